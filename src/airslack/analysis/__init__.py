@@ -1,0 +1,1 @@
+"""What a plan means: its tables, reasons, bottlenecks and what-ifs."""

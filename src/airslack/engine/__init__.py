@@ -1,0 +1,1 @@
+"""The joint method: column generation and sweeps around one pricing kernel."""

@@ -1,0 +1,1 @@
+"""Scenarios and solutions as validated, immutable values. Imports no other part of airslack."""

@@ -1,0 +1,51 @@
+"""What can go wrong, in terms that a user can act on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+SHOWN_PROBLEMS = 50
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in the input. `row` counts from 1: in the file if there is one, else the table."""
+
+    message: str
+    remedy: str = ""
+    source: str = ""
+    row: int | None = None
+
+    def __str__(self) -> str:
+        row = "" if self.row is None else f"row {self.row}"
+        where = ", ".join(part for part in (self.source, row) if part)
+        text = f"{self.message}. {self.remedy}." if self.remedy else f"{self.message}."
+        return f"{where}: {text}" if where else text
+
+
+class InputError(ValueError):
+    """The input cannot be used. `problems` holds every fault found."""
+
+    def __init__(self, problems: Problem | Iterable[Problem]) -> None:
+        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:SHOWN_PROBLEMS]]
+        if len(self.problems) > SHOWN_PROBLEMS:
+            lines.append(f"... and {len(self.problems) - SHOWN_PROBLEMS:,} more.")
+        return "\n".join(lines)
+
+
+class NoPlanError(RuntimeError):
+    """A method returned no plan. `proved` is true only when none can exist."""
+
+    def __init__(self, message: str, proved: bool = False, flights: Iterable[str] = ()) -> None:
+        self.message, self.proved, self.flights = message, proved, tuple(flights)
+        super().__init__(message, proved, self.flights)
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class InputWarning(UserWarning):
+    """The input is usable, but probably not what was meant."""

@@ -1,0 +1,60 @@
+"""What a method may spend, and how it tells of its progress."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from airslack.model.summary import Stop
+
+
+class Progress(NamedTuple):
+    """The state of a solve, in the units of summary.json. None stands for not known yet."""
+
+    step: str  # "compiling", "overload", "delay cost", "moved windows", "total width", "shortfall"
+    best: float | None
+    bound: float | None
+    seconds: float
+
+
+@dataclass
+class Run:
+    """One solve's clock and options. A method polls `over` and returns its best when it is true."""
+
+    time_limit: float = math.inf
+    gap: float = 0.0  # a step may stop once it is proved within this share of its optimum
+    seed: int = 0
+    threads: int = 1
+    on_progress: Callable[[Progress], None] | None = None
+    interrupted: bool = False  # set from outside, on Ctrl-C
+    stopped: Stop = "finished"  # set by the method when it ends short of a proof
+    phase_seconds: dict[str, float] = field(default_factory=dict)
+    began: float = field(default_factory=time.perf_counter)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.began
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def over(self) -> bool:
+        return self.remaining <= 0
+
+    def report(self, step: str, best: float | None = None, bound: float | None = None) -> None:
+        if self.on_progress:
+            self.on_progress(Progress(step, best, bound, self.elapsed))
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Add the time spent inside to `phase_seconds[name]`."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            spent = time.perf_counter() - began
+            self.phase_seconds[name] = self.phase_seconds.get(name, 0.0) + spent

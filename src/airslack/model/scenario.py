@@ -1,0 +1,103 @@
+"""A day to plan: flights, routes, capacities and settings."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from airslack.model.capacity import Capacity
+from airslack.model.flight import Flight, Timing
+from airslack.model.route import Network, Route
+from airslack.model.settings import Settings
+
+
+@dataclass(frozen=True, repr=False)
+class Scenario:
+    """Validated when built, and never changed: `replace` gives a new one.
+
+    `geometry` is an optional GeoJSON FeatureCollection for maps. Each feature has the properties
+    `name` and `kind`: a `sector` outline or an `airport` point.
+    """
+
+    flights: Sequence[Flight]
+    routes: Sequence[Route]
+    capacities: Sequence[Capacity] = ()
+    settings: Settings = field(default_factory=Settings)
+    geometry: Mapping[str, Any] | None = field(default=None, hash=False)
+
+    def __post_init__(self) -> None:
+        for name in ("flights", "routes", "capacities"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scenario {self.name!r}: {len(self.flights):,} flights, "
+            f"{len(self.routes):,} routes, {len(self.capacities):,} capacity rows>"
+        )
+
+    def replace(self, **changes: Any) -> "Scenario":
+        """A copy with other tables or settings: `replace(max_delay_min=60, capacities=[...])`."""
+        parts = {f.name: changes.pop(f.name) for f in dataclasses.fields(self) if f.name in changes}
+        settings = dataclasses.replace(parts.pop("settings", self.settings), **changes)
+        return dataclasses.replace(self, settings=settings, **parts)
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @cached_property
+    def start(self) -> datetime:
+        """The beginning of period 0, in UTC."""
+        if self.settings.start is not None:
+            return self.settings.start.astimezone(UTC)
+        first = min(flight.departure for flight in self.flights).astimezone(UTC)
+        return first.replace(minute=0, second=0, microsecond=0)
+
+    def period_of(self, time: datetime) -> int:
+        """The period that holds `time`."""
+        return int((time - self.start).total_seconds() // (60 * self.settings.period_min))
+
+    def time_of(self, period: int) -> datetime:
+        """When `period` begins."""
+        return self.start + timedelta(minutes=int(period) * self.settings.period_min)
+
+    @cached_property
+    def networks(self) -> Mapping[str, Network]:
+        """The routes that some flight takes, in periods, by name."""
+        used = {flight.route for flight in self.flights}
+        period = self.settings.period_min
+        return {route.name: route.network(period) for route in self.routes if route.name in used}
+
+    @cached_property
+    def timings(self) -> Mapping[str, Timing]:
+        """Each flight's rules in periods, by name."""
+        return {flight.name: self._timing(flight) for flight in self.flights}
+
+    @cached_property
+    def rotations(self) -> tuple[tuple[Flight, ...], ...]:
+        """The flights of each aircraft in flying order. An unlinked flight is a rotation of one."""
+        following = {flight.previous: flight for flight in self.flights if flight.previous}
+        chains = [[flight] for flight in self.flights if not flight.previous]
+        for chain in chains:
+            while chain[-1].name in following:
+                chain.append(following[chain[-1].name])
+        return tuple(tuple(chain) for chain in chains)
+
+    def _timing(self, flight: Flight) -> Timing:
+        settings = self.settings
+        departure = self.period_of(flight.departure)
+        shortest = self.networks[flight.route].shortest
+        due = departure + settings.on_time - 1
+        max_delay = settings.max_delay_min if flight.max_delay_min is None else flight.max_delay_min
+        return Timing(
+            departure=departure,
+            shortest=shortest,
+            departure_due=due,
+            arrival_due=due + shortest,
+            max_delay=max_delay // settings.period_min,
+            turnaround=math.ceil(flight.turnaround_min / settings.period_min),
+            cancel_cost=settings.cancel_cost if flight.cancel_cost is None else flight.cancel_cost,
+        )

@@ -1,0 +1,44 @@
+"""The keys of scenario.toml."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+Flexibility = Literal["total", "fair"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The rules that hold for every flight. The defaults are those of the paper's instances."""
+
+    name: str = "scenario"
+    start: datetime | None = None  # None: the UTC hour of the first departure
+    period_min: int = 5
+    min_window_min: int = 5
+    max_window_min: int = 15
+    on_time_min: int = 15
+    max_delay_min: int = 30
+    max_extra_duration_min: int = 20
+    departure_exponent: float = 1.05
+    arrival_exponent: float = 1.05
+    flexibility: Flexibility = "total"
+    airborne_weight: float = 0.0
+    cancel_cost: float | None = None
+    note: str = ""  # where the data comes from, and what in it is modelled
+
+    @property
+    def min_window(self) -> int:
+        """In periods, like the other properties."""
+        return self.min_window_min // self.period_min
+
+    @property
+    def max_window(self) -> int:
+        return self.max_window_min // self.period_min
+
+    @property
+    def on_time(self) -> int:
+        return self.on_time_min // self.period_min
+
+    @property
+    def max_extra_duration(self) -> int:
+        return self.max_extra_duration_min // self.period_min

@@ -1,0 +1,51 @@
+"""What a method returns: windows in periods, with what it proved about them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from airslack.model.blocks import Block
+from airslack.model.flight import Flight
+from airslack.model.scenario import Scenario
+
+
+class Window(NamedTuple):
+    """The first and last period in which a flight may pass a node."""
+
+    node: str
+    first: int
+    last: int
+
+    @property
+    def width(self) -> int:
+        return self.last - self.first + 1
+
+
+# Each flight's windows from take-off to landing, by name. A cancelled flight has none.
+Assignment = Mapping[str, Sequence[Window]]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An assignment and its proofs. A bound is None where the method knows none."""
+
+    windows: Assignment
+    optimal: bool = False  # every step is proved, for the joint problem
+    delay_cost_bound: float | None = None
+    # Among plans no dearer than this one: the most total width (periods), or the least shortfall.
+    flexibility_bound: float | None = None
+    overload_bound: int | None = None  # set only where overloads were allowed
+    prices: Mapping[Block, float] = field(default_factory=dict)  # delay cost per slot, where > 0
+
+
+def delay_cost(scenario: Scenario, flight: Flight, windows: Sequence[Window]) -> float:
+    """One flight's share of the step 1 objective."""
+    settings, timing = scenario.settings, scenario.timings[flight.name]
+    if not windows:
+        return timing.cancel_cost or 0.0
+    take_off, landing = windows[0], windows[-1]
+    return flight.weight * float(
+        max(0, take_off.last - timing.departure_due) ** settings.departure_exponent
+        + max(0, landing.last - timing.arrival_due) ** settings.arrival_exponent
+        + settings.airborne_weight * (landing.first - take_off.first - timing.shortest)
+    )

@@ -1,0 +1,1 @@
+"""Where scenarios come from: the generator and the importers."""
