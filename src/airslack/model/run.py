@@ -32,6 +32,7 @@ class Run:
     stopped: Stop = "finished"  # set by the method when it ends short of a proof
     phase_seconds: dict[str, float] = field(default_factory=dict)
     began: float = field(default_factory=time.perf_counter)
+    parent: "Run | None" = None
 
     @property
     def elapsed(self) -> float:
@@ -39,7 +40,8 @@ class Run:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+        interrupted = (self.parent or self).interrupted
+        return 0.0 if interrupted else max(0.0, self.time_limit - self.elapsed)
 
     @property
     def over(self) -> bool:
@@ -48,6 +50,22 @@ class Run:
     def report(self, step: str, best: float | None = None, bound: float | None = None) -> None:
         if self.on_progress:
             self.on_progress(Progress(step, best, bound, self.elapsed))
+
+    def aside(self) -> "Run":
+        """A clock for another thread, which the shares taken on this one do not shorten."""
+        return Run(self.time_limit, began=self.began, parent=self)
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Inside, the run is over once this fraction of the remaining time is spent."""
+        whole = self.time_limit
+        self.time_limit = min(whole, self.elapsed + fraction * self.remaining)
+        try:
+            yield
+        finally:
+            if self.over:
+                self.stopped = "time limit"
+            self.time_limit = whole
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

@@ -1,0 +1,29 @@
+"""The paper's fast variant: step 1 fixes routes and openings, and step 2 chooses the closings."""
+
+import dataclasses
+
+from airslack.engine import search
+from airslack.engine.arrays import COST, SQUEEZE
+from airslack.engine.layout import Commitments, Layout
+from airslack.model.run import Run
+from airslack.model.scenario import Scenario
+from airslack.model.solution import Solution
+
+
+def solve(scenario: Scenario, run: Run) -> Solution:
+    """Never `optimal`, and without a bound on flexibility: other openings may allow more."""
+    with run.phase("set-up"):
+        layout = Layout(scenario)
+    classical = search.first_plan(layout, run)
+    with run.share(0.6):
+        search.improve(classical, [COST])
+    first, stopped = search.solution(classical), run.stopped
+
+    with run.phase("set-up"):
+        layout = Layout(scenario, Commitments(openings=first.windows))
+    closings = search.first_plan(layout, run, layout.windows(first.windows))
+    search.improve(closings, [SQUEEZE])
+    if run.stopped == "finished":
+        run.stopped = stopped
+    windows = layout.assignment(closings.windows)
+    return dataclasses.replace(first, windows=windows, optimal=False, flexibility_bound=None)

@@ -1,0 +1,29 @@
+"""The paper's two steps, solved jointly over routes, openings and closings."""
+
+from airslack.engine import search
+from airslack.engine.arrays import MEASURES
+from airslack.engine.layout import Commitments, Layout
+from airslack.model.run import Run
+from airslack.model.scenario import Scenario
+from airslack.model.solution import Assignment, Solution
+
+
+def solve(
+    scenario: Scenario,
+    run: Run,
+    *,
+    allow_overload: bool = False,
+    commitments: Commitments | None = None,
+    warm_start: Assignment | None = None,
+) -> Solution:
+    with run.phase("set-up"):
+        layout = Layout(scenario, commitments)
+        start = None
+        if warm_start and not commitments:
+            # The rules may have changed, so take the valid windows closest to those given.
+            guided = Layout(scenario, Commitments(issued=warm_start))
+            closest = search.unhindered(guided, search.prepare(guided, run))
+            start = layout.windows(guided.assignment(closest))
+    best = search.first_plan(layout, run, start, allow_overload)
+    search.improve(best, range(MEASURES))
+    return search.solution(best, allow_overload)
