@@ -2,19 +2,25 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from airslack.model.capacity import Capacity, Kind
 from airslack.model.errors import InputError, Problem
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
+from airslack.model.validation import suggestion
 
 NO_LIMIT = 1 << 30
 MAX_BLOCKS = 50_000_000
+
+TAKE_OFF: tuple[Kind, ...] = ("departure", "movement")
+EN_ROUTE: tuple[Kind, ...] = ("entry", "occupancy")
+LANDING: tuple[Kind, ...] = ("arrival", "movement")
 
 
 class Block(NamedTuple):
@@ -45,8 +51,10 @@ class Series(NamedTuple):
         return range(self.offset + low, self.offset + high)
 
 
-def matching(pattern: str, locations: Iterable[str]) -> list[str]:
+def matching(pattern: str, locations: Collection[str]) -> list[str]:
     """The locations that a capacity row names. Only `*` and `?` are special."""
+    if "*" not in pattern and "?" not in pattern:
+        return [pattern] if pattern in locations else []
     regex = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."), re.DOTALL)
     return [location for location in locations if regex.fullmatch(location)]
 
@@ -67,6 +75,24 @@ def counted_locations(scenario: Scenario) -> dict[Kind, set[str]]:
     }
 
 
+def doubtful_rows(scenario: Scenario, rows: Iterable[Capacity]) -> Iterator[Problem]:
+    """Capacity rows that are valid, but probably not what was meant. Rows count from 1."""
+    counted = counted_locations(scenario)
+    for number, row in enumerate(rows, start=1):
+        if not matching(row.location, counted[row.kind]):
+            message = (
+                f"{row.location!r} matches no place with {row.kind} traffic, so limits nothing"
+            )
+            remedy = suggestion(row.location, counted[row.kind], "Check the name and the kind")
+            yield Problem(message, remedy, "capacities", number)
+        step = row.step_min or row.per_min
+        for key, time in (("from", row.since), ("until", row.until)):
+            if time and (time - scenario.start).total_seconds() % (60 * step):
+                message = f"{key} {time:%H:%M} is not the beginning of a block"
+                remedy = f"Blocks begin every {step} min from {scenario.start:%H:%M} UTC"
+                yield Problem(message, remedy, "capacities", number)
+
+
 class Blocks:
     """All blocks of a scenario. `capacity[number]` is NO_LIMIT where no row covers the block.
 
@@ -79,6 +105,7 @@ class Blocks:
         first, last = _horizon(scenario, also)
         self.series: list[Series] = []
         self._by_place: dict[tuple[str, Kind], list[Series]] = {}
+        self._by_node: dict[tuple[str, tuple[Kind, ...]], list[Series]] = {}
         total = 0
         for location, kind, length, step in sorted(rows):
             begin = (first - length) // step * step
@@ -116,17 +143,22 @@ class Blocks:
         """
         path = list(windows)
         for position, (node, first, last) in enumerate(path):
-            place = location_of(node)
-            if position == 0:
-                spans = [(series, last) for series in self.at(place, "departure", "movement")]
-            elif position == len(path) - 1:
-                spans = [(series, last) for series in self.at(place, "arrival", "movement")]
-            else:
-                spans = [(series, last) for series in self.at(place, "entry")]
-                spans += [(series, path[position + 1][2]) for series in self.at(place, "occupancy")]
-            for series, until in spans:
+            for series in self.counting(node, position, len(path)):
+                until = path[position + 1][2] if series.kind == "occupancy" else last
                 for number in series.touched(first, until):
                     yield position, number
+
+    def counting(self, node: str, position: int, length: int) -> list[Series]:
+        """The limits that count a window at this position of a path of this length."""
+        kinds = TAKE_OFF if position == 0 else LANDING if position == length - 1 else EN_ROUTE
+        if (node, kinds) not in self._by_node:
+            self._by_node[node, kinds] = self.at(location_of(node), *kinds)
+        return self._by_node[node, kinds]
+
+    def load(self, flights: Iterable[Iterable[tuple[str, int, int]]]) -> NDArray[np.int64]:
+        """The counts in each block, given each flight's windows."""
+        numbers = [number for windows in flights for _, number in self.touched(windows)]
+        return np.bincount(np.array(numbers, dtype=np.int64), minlength=len(self))
 
     def _number_from(self, series: Series, time: datetime | None, default: int) -> int:
         """The number of the first block that begins in the period of `time` or later."""
@@ -141,12 +173,8 @@ def _rows_by_limit(scenario: Scenario) -> dict[tuple[str, Kind, int, int], list[
     counted = counted_locations(scenario)
     rows = defaultdict(list)
     for row in scenario.capacities:
-        length, step = row.per_min // period, (row.step_min or row.per_min) // period
-        if "*" in row.location or "?" in row.location:
-            locations = matching(row.location, counted[row.kind])
-        else:
-            locations = [row.location] if row.location in counted[row.kind] else []
-        for location in locations:
+        length, step = int(row.per_min) // period, int(row.step_min or row.per_min) // period
+        for location in matching(row.location, counted[row.kind]):
             rows[location, row.kind, length, step].append(row)
     return rows
 

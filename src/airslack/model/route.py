@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 
@@ -27,6 +28,9 @@ class Network(NamedTuple):
     earliest: tuple[int, ...]  # least periods from take-off to each node
     # For each node, its incoming legs as (index of the tail, periods), the quickest way first.
     incoming: tuple[tuple[tuple[int, int], ...], ...]
+    quickest: tuple[
+        int, ...
+    ] = ()  # for each node, how many of those legs tie for the least minutes
 
     @property
     def shortest(self) -> int:
@@ -38,6 +42,14 @@ class Network(NamedTuple):
         while path[-1]:
             path.append(self.incoming[path[-1]][0][0])
         return path[::-1]
+
+    def is_quickest(self, path: Sequence[str]) -> bool:
+        """Whether the path takes the least minutes; any other is a reroute."""
+        indices = [self.nodes.index(node) for node in path]
+        return all(
+            any(tail == leg[0] for leg in self.incoming[head][: self.quickest[head]])
+            for tail, head in pairwise(indices)
+        )
 
     def after(self, flown: Sequence[str]) -> "Network":
         """The paths that begin with the nodes `flown`. Times still count along the quickest."""
@@ -103,11 +115,12 @@ class Route:
         legs_into: list[list[tuple[int, float]]] = [[] for _ in nodes]
         for tail, head, minutes in self.legs:
             legs_into[index[head]].append((index[tail], minutes))
-        elapsed, earliest = [0.0], [0]
+        elapsed, earliest, quickest = [0.0], [0], [0]
         incoming: list[tuple[tuple[int, int], ...]] = [()]
         for legs in legs_into[1:]:
             ways = sorted([(elapsed[tail] + minutes, tail) for tail, minutes in legs])
             elapsed.append(ways[0][0])
             earliest.append(nearest(ways[0][0]))
+            quickest.append(sum([at <= elapsed[-1] + 1e-9 for at, _ in ways]))
             incoming.append(tuple([(tail, nearest(at) - earliest[tail]) for at, tail in ways]))
-        return Network(tuple(nodes), tuple(earliest), tuple(incoming))
+        return Network(tuple(nodes), tuple(earliest), tuple(incoming), tuple(quickest))

@@ -9,9 +9,11 @@ from functools import cached_property
 from typing import Any
 
 from airslack.model.capacity import Capacity
+from airslack.model.errors import InputError, Problem
 from airslack.model.flight import Flight, Timing
 from airslack.model.route import Network, Route
-from airslack.model.settings import Settings
+from airslack.model.settings import KEYS, Settings
+from airslack.model.validation import find_problems, suggestion
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +33,8 @@ class Scenario:
     def __post_init__(self) -> None:
         for name in ("flights", "routes", "capacities"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        if problems := find_problems(self.flights, self.routes, self.capacities, self.settings):
+            raise InputError(problems)
 
     def __repr__(self) -> str:
         return (
@@ -41,6 +45,12 @@ class Scenario:
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with other tables or settings: `replace(max_delay_min=60, capacities=[...])`."""
         parts = {f.name: changes.pop(f.name) for f in dataclasses.fields(self) if f.name in changes}
+        if unknown := [key for key in changes if key not in KEYS]:
+            listed = f"The settings are {', '.join(KEYS)}"
+            raise InputError(
+                Problem(f"{key!r} is not a setting", suggestion(key, KEYS, listed))
+                for key in unknown
+            )
         settings = dataclasses.replace(parts.pop("settings", self.settings), **changes)
         return dataclasses.replace(self, settings=settings, **parts)
 
@@ -97,7 +107,7 @@ class Scenario:
             shortest=shortest,
             departure_due=due,
             arrival_due=due + shortest,
-            max_delay=max_delay // settings.period_min,
+            max_delay=int(max_delay) // settings.period_min,
             turnaround=math.ceil(flight.turnaround_min / settings.period_min),
             cancel_cost=settings.cancel_cost if flight.cancel_cost is None else flight.cancel_cost,
         )

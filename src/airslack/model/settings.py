@@ -1,7 +1,8 @@
 """The keys of scenario.toml."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
+from numbers import Real
 from typing import Literal
 
 Flexibility = Literal["total", "fair"]
@@ -26,6 +27,11 @@ class Settings:
     cancel_cost: float | None = None
     note: str = ""  # where the data comes from, and what in it is modelled
 
+    def __post_init__(self) -> None:
+        for key, value in vars(self).items():  # 15.0 from a data frame is as good as 15
+            if key.endswith("_min") and isinstance(value, Real) and not isinstance(value, bool):
+                object.__setattr__(self, key, int(value) if float(value).is_integer() else value)
+
     @property
     def min_window(self) -> int:
         """In periods, like the other properties."""
@@ -42,3 +48,6 @@ class Settings:
     @property
     def max_extra_duration(self) -> int:
         return self.max_extra_duration_min // self.period_min
+
+
+KEYS = tuple(field.name for field in fields(Settings))

@@ -26,6 +26,16 @@ Assignment = Mapping[str, Sequence[Window]]
 
 
 @dataclass(frozen=True)
+class Commitments:
+    """What was decided before this solve."""
+
+    issued: Assignment = field(default_factory=dict)  # to keep where that costs nothing
+    now: int | None = None  # the first period in which a new window may open
+    standing: Assignment = field(default_factory=dict)  # each departed flight's opened windows
+    openings: Assignment = field(default_factory=dict)  # paths and openings that are fixed
+
+
+@dataclass(frozen=True)
 class Solution:
     """An assignment and its proofs. A bound is None where the method knows none."""
 

@@ -1,0 +1,164 @@
+"""A scenario on disk: a folder of tables, or one workbook."""
+
+import dataclasses
+import json
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from airslack.files.output import csv_bytes, write_folder
+from airslack.files.scenario_tables import (
+    COLUMNS,
+    OPTIONAL,
+    capacities_from,
+    column_problems,
+    scenario_from_tables,
+    scenario_to_frames,
+    warn,
+)
+from airslack.files.settings_file import read_toml, toml_bytes, typed_settings
+from airslack.files.streams import read_text
+from airslack.files.table import Table, key_of, read_table, sheet_names
+from airslack.files.values import DateOrder
+from airslack.model import limits
+from airslack.model.capacity import Capacity
+from airslack.model.errors import InputError, Problem
+from airslack.model.scenario import Scenario
+from airslack.model.validation import capacity_faults
+
+SCENARIO_FILES = ("flights.csv", "routes.csv", "capacities.csv", "map.geojson", "scenario.toml")
+_SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xls", "parquet", "csv.gz", "csv.xz", "csv.zip", "zip")
+_MOST_ROWS = {
+    "flights": limits.MAX_FLIGHTS,
+    "routes": limits.MAX_LEGS,
+    "capacities": limits.MAX_CAPACITY_ROWS,
+}
+
+
+def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = None) -> Scenario:
+    """Read a scenario's folder or workbook. InputError lists every problem found."""
+    path = Path(path)
+    if path.name.lower() == "scenario.toml":
+        path = path.parent
+    if not path.exists():
+        raise InputError(Problem("no such folder or file", "Check the path", str(path)))
+    problems: list[Problem] = []
+    if path.is_dir():
+        files = {file.name.lower(): file for file in path.iterdir()}
+        settings_file = files.get("scenario.toml")
+        written, source = {}, str(settings_file or path)
+        try:
+            written = read_toml(settings_file) if settings_file else {}
+        except InputError as error:
+            problems += error.problems
+        places = {
+            name: [(files[f"{name}.{s}"], None) for s in _SUFFIXES if f"{name}.{s}" in files]
+            for name in COLUMNS
+        }
+        books = [file for name, file in files.items() if name.endswith(".xlsx") and name[0] != "~"]
+        if not any(places.values()) and len(books) == 1:
+            return _read_workbook(books[0], written, problems, date_order)
+        settings = typed_settings(
+            {"name": path.resolve().name} | written, source, problems, date_order
+        )
+        tables = _read_tables(path, places, problems)
+        geometry = _read_map(files.get("map.geojson"))
+        return scenario_from_tables(tables, settings, source, problems, date_order, geometry)
+    return _read_workbook(path, {}, problems, date_order)
+
+
+def _read_workbook(
+    path: Path, written: dict[str, Any], problems: list[Problem], date_order: DateOrder | None
+) -> Scenario:
+    sheets = {key_of(name.lower().removesuffix(".csv")): name for name in sheet_names(path)}
+    if sheet := sheets.get("settings") or sheets.get("scenario"):
+        table = read_table(path, ("key", "setting", "value"), sheet=sheet)
+        if "value" not in table or not ("key" in table or "setting" in table):
+            raise InputError(Problem("needs the columns key and value", "Add them", table.source))
+        keys = table.text("key" if "key" in table else "setting")
+        written |= {k: v for k, v in zip(keys, table.text("value"), strict=True) if k and v}
+    settings = typed_settings({"name": path.stem} | written, str(path), problems, date_order)
+    places = {name: [(path, sheets[name])] if name in sheets else [] for name in COLUMNS}
+    tables = _read_tables(path, places, problems)
+    return scenario_from_tables(tables, settings, str(path), problems, date_order)
+
+
+def _read_tables(
+    path: Path, places: Mapping[str, list[Any]], problems: list[Problem]
+) -> dict[str, Table]:
+    tables = {}
+    for name, found in places.items():
+        if not found:
+            remedy = f"Add {name}.csv, or a sheet named {name}; a header alone is a table"
+            problems.append(Problem(f"has no {name} table", remedy, str(path)))
+        elif len(found) > 1:
+            both = " and ".join(file.name for file, _ in found)
+            problems.append(Problem(f"has {both}", "Keep the one to plan with", str(path)))
+        else:
+            file, sheet = found[0]
+            try:
+                tables[name] = read_table(
+                    file, COLUMNS[name], sheet=sheet, most_rows=_MOST_ROWS[name]
+                )
+            except InputError as error:
+                problems += error.problems
+    if len(tables) < len(places):
+        raise InputError(problems)
+    return tables
+
+
+def _read_map(path: Path | None) -> dict[str, Any] | None:
+    if path is None:
+        return None
+    try:
+        collection: dict[str, Any] = json.loads(read_text(path))
+        if all(
+            f["properties"]["name"] and f["geometry"]["coordinates"] for f in collection["features"]
+        ):
+            return collection
+    except (ValueError, KeyError, TypeError):
+        pass
+    remedy = "Give each feature a geometry and the property name"
+    warn([Problem("is not a GeoJSON map of named places, and is ignored", remedy, str(path))])
+    return None
+
+
+def read_capacities(
+    path: str | PathLike[str], *, date_order: DateOrder | None = None, period_min: int = 1
+) -> list[Capacity]:
+    """Read a table with the columns of capacities.csv, for a scenario with this period."""
+    table = read_table(Path(path), COLUMNS["capacities"], most_rows=limits.MAX_CAPACITY_ROWS)
+    problems = column_problems(table, "capacities")
+    if not problems:
+        rows, numbers = capacities_from(table, problems, date_order)
+        unread = {problem.row for problem in problems}
+        for row, number in zip(rows, numbers, strict=True):
+            faults = () if number in unread else capacity_faults(row, period_min)
+            problems += [Problem(*fault, table.source, number) for fault in faults]
+    if problems:
+        raise InputError(problems)
+    return rows
+
+
+def write_scenario(scenario: Scenario, folder: str | PathLike[str]) -> None:
+    """Write a folder that `read_scenario` reads back."""
+    write_folder(Path(folder), "scenario", scenario_files(scenario))
+
+
+def scenario_files(scenario: Scenario) -> dict[str, bytes]:
+    files = {}
+    for name, frame in scenario_to_frames(scenario).items():
+        unused = [c for c in OPTIONAL[name] if frame[c].null_count() == len(frame)]
+        if name == "flights" and (frame["weight"] == 1).all():
+            unused.append("weight")
+        whole = [c.name for c in frame if c.dtype == pl.Float64 and (c % 1 == 0).all()]
+        files[f"{name}.csv"] = csv_bytes(frame.cast(dict.fromkeys(whole, pl.Int64)).drop(unused))
+    if scenario.geometry:
+        files["map.geojson"] = json.dumps(scenario.geometry, separators=(",", ":")).encode()
+    files["scenario.toml"] = toml_bytes(
+        dataclasses.replace(scenario.settings, start=scenario.start)
+    )
+    return files

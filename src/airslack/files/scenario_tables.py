@@ -1,0 +1,274 @@
+"""A scenario's three tables, to and from the model."""
+
+import dataclasses
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import UTC
+from typing import Any
+
+import polars as pl
+
+from airslack.files.settings_file import typed_settings
+from airslack.files.table import ROW, Table, key_of, table_from_frame
+from airslack.files.values import UTC_TIME, DateOrder, read_numbers, read_times
+from airslack.model.blocks import doubtful_rows
+from airslack.model.capacity import Capacity
+from airslack.model.errors import InputError, InputWarning, Problem
+from airslack.model.flight import Flight
+from airslack.model.route import Leg, Route
+from airslack.model.scenario import Scenario
+from airslack.model.settings import Settings
+from airslack.model.validation import suggestion
+
+REQUIRED = {
+    "flights": ("flight", "origin", "destination", "departure", "route"),
+    "routes": ("route", "from", "to", "minutes"),
+    "capacities": ("location", "kind", "capacity", "per_min"),
+}
+OPTIONAL = {
+    "flights": ("previous", "turnaround_min", "weight", "max_delay_min", "cancel_cost"),
+    "routes": (),
+    "capacities": ("step_min", "from", "until"),
+}
+COLUMNS = {name: (*REQUIRED[name], *OPTIONAL[name]) for name in REQUIRED}
+SHOWN_WARNINGS = 10
+
+
+def scenario_from_frames(
+    flights: Any,
+    routes: Any,
+    capacities: Any = None,
+    *,
+    date_order: DateOrder | None = None,
+    **settings: Any,
+) -> Scenario:
+    """A scenario from polars or pandas frames with the columns of the CSV files."""
+    frames = {"flights": flights, "routes": routes, "capacities": capacities}
+    tables = {
+        name: table_from_frame(frame, name) for name, frame in frames.items() if frame is not None
+    }
+    problems: list[Problem] = []
+    values = typed_settings(settings, "settings", problems, date_order)
+    return scenario_from_tables(tables, values, "settings", problems, date_order)
+
+
+def scenario_to_frames(scenario: Scenario) -> dict[str, pl.DataFrame]:
+    """The tables `flights`, `routes` and `capacities`."""
+    text, number = pl.String, pl.Float64
+    flights = pl.DataFrame(
+        [
+            (
+                *(
+                    f.name,
+                    f.origin,
+                    f.destination,
+                    f.departure.astimezone(UTC),
+                    f.route,
+                    f.previous,
+                ),
+                *(f.turnaround_min if f.previous or f.turnaround_min else None, f.weight),
+                *(f.max_delay_min, f.cancel_cost),
+            )
+            for f in scenario.flights
+        ],
+        dict(
+            zip(
+                COLUMNS["flights"],
+                [*[text] * 3, UTC_TIME, text, text, number, number, pl.Int64, number],
+                strict=True,
+            )
+        ),
+        orient="row",
+        strict=False,
+    )
+    legs = [(route.name, *leg) for route in scenario.routes for leg in route.legs]
+    schema = dict(zip(COLUMNS["routes"], [text, text, text, number], strict=True))
+    return {
+        "flights": flights.hstack(passed_through(scenario.flights, flights.columns)),
+        "routes": pl.DataFrame(legs, schema, orient="row", strict=False),
+        "capacities": capacities_frame(scenario.capacities),
+    }
+
+
+def capacities_frame(rows: Sequence[Capacity]) -> pl.DataFrame:
+    types = [pl.String, pl.String, pl.Int64, pl.Int64, pl.Int64, UTC_TIME, UTC_TIME]
+    values = [
+        (
+            *(row.location, row.kind, row.capacity, row.per_min, row.step_min),
+            *(time and time.astimezone(UTC) for time in (row.since, row.until)),
+        )
+        for row in rows
+    ]
+    schema = dict(zip(COLUMNS["capacities"], types, strict=True))
+    return pl.DataFrame(values, schema, orient="row", strict=False)
+
+
+def passed_through(flights: Sequence[Flight], taken: Sequence[str]) -> list[pl.Series]:
+    """The flights' own columns. One whose name is `taken` gets the prefix `input_`."""
+    keys, columns = set(map(key_of, taken)), []
+    for name in dict.fromkeys(name for flight in flights for name in flight.extra):
+        header = name
+        while key_of(header) in keys:
+            header = f"input_{header}"
+        keys.add(key_of(header))
+        cells = [flight.extra.get(name) for flight in flights]
+        columns.append(pl.Series(header, cells, pl.String, strict=False))
+    return columns
+
+
+def scenario_from_tables(
+    tables: Mapping[str, Table],
+    settings: Mapping[str, Any],
+    settings_source: str,
+    problems: list[Problem],
+    date_order: DateOrder | None = None,
+    geometry: Mapping[str, Any] | None = None,
+) -> Scenario:
+    """Raises with the `problems` so far and all that it finds, each at its row in the file."""
+    if missing := [problem for name in tables for problem in column_problems(tables[name], name)]:
+        raise InputError(problems + missing)
+    flights, flight_rows = _flights(tables["flights"], problems, date_order)
+    routes, leg_rows = _routes(tables["routes"], problems)
+    capacities, capacity_rows = [], []
+    if "capacities" in tables:
+        capacities, capacity_rows = capacities_from(tables["capacities"], problems, date_order)
+    rows = {"flights": flight_rows, "routes": leg_rows, "capacities": capacity_rows}
+
+    def located(problem: Problem) -> Problem:
+        if problem.source == "settings":
+            return dataclasses.replace(problem, source=settings_source)
+        found = rows[problem.source]
+        row = found[problem.row - 1] if problem.row and problem.row <= len(found) else None
+        return dataclasses.replace(problem, source=tables[problem.source].source, row=row)
+
+    try:
+        scenario = Scenario(flights, routes, capacities, Settings(**settings), geometry)
+    except InputError as error:
+        # A cell that could not be read would only be reported again, as missing.
+        known = {(problem.source, problem.row) for problem in problems if problem.row}
+        again = ("is None", "is ''", "'' is unknown", "is nan")
+        problems += [
+            problem
+            for problem in map(located, error.problems)
+            if (problem.source, problem.row) not in known or not problem.message.endswith(again)
+        ]
+    if problems:
+        raise InputError(sorted(problems, key=lambda problem: (problem.source, problem.row or 0)))
+    warn([located(problem) for problem in doubtful_rows(scenario, capacities)])
+    return scenario
+
+
+def warn(problems: Sequence[Problem]) -> None:
+    for problem in problems[:SHOWN_WARNINGS]:
+        warnings.warn(str(problem), InputWarning, stacklevel=3)
+    if (more := len(problems) - SHOWN_WARNINGS) > 0:
+        warnings.warn(f"... and {more:,} more like these.", InputWarning, stacklevel=3)
+
+
+def column_problems(table: Table, name: str) -> list[Problem]:
+    """Required columns that are missing. Warns of a column that looks like an optional one."""
+    known = set(map(key_of, COLUMNS[name]))
+    others = [header for key, header in table.headers.items() if key not in known]
+    absent = [column for column in OPTIONAL[name] if column not in table]
+    warn(
+        [
+            Problem(f"the column {header!r} is not used for planning", remedy, table.source)
+            for header in others
+            if (remedy := suggestion(header, absent, ""))
+        ]
+    )
+    found = f"Add it, or rename one of: {', '.join(others[:12])}" if others else "Add it"
+    return [
+        Problem(f"the column {column!r} is missing", found, table.source)
+        for column in REQUIRED[name]
+        if column not in table
+    ]
+
+
+def _columns(
+    table: Table, name: str, problems: list[Problem], date_order: DateOrder | None = None
+) -> dict[str, list[Any]]:
+    """Each column's values, None where empty or unreadable."""
+    columns = {}
+    for column in COLUMNS[name]:
+        known = len(problems)
+        if column in ("departure", "until") or (name, column) == ("capacities", "from"):
+            values = read_times(table, column, problems, date_order)
+        elif column.endswith("_min") or column in ("weight", "cancel_cost", "minutes", "capacity"):
+            values = read_numbers(table, column, problems)
+        else:
+            values = table.text(column)
+        if column in REQUIRED[name]:
+            reported = {problem.row for problem in problems[known:]}
+            empty = [
+                table.problem(k, f"{column} is empty", "Fill it in")
+                for k in values.is_null().arg_true()
+            ]
+            problems += [problem for problem in empty if problem.row not in reported]
+        columns[column] = values.to_list()
+    return columns
+
+
+def _whole(value: float | None) -> Any:
+    return int(value) if value is not None and value.is_integer() else value
+
+
+def _flights(
+    table: Table, problems: list[Problem], date_order: DateOrder | None
+) -> tuple[list[Flight], list[int]]:
+    columns = _columns(table, "flights", problems, date_order)
+    known = set(map(key_of, COLUMNS["flights"]))
+    extra = {
+        name: table.frame[key].to_list() for key, name in table.headers.items() if key not in known
+    }
+    names = set(columns["flight"])
+    flights = []
+    for index, row in enumerate(zip(*columns.values(), strict=True)):
+        name, origin, destination, departure, route, previous, turnaround, weight, delay, cancel = (
+            row
+        )
+        if previous not in names and str(previous).lower() in (
+            "na",
+            "n/a",
+            "nan",
+            "null",
+            "none",
+            "-",
+        ):
+            previous = None
+        flights.append(
+            Flight(
+                *(name or "", origin, destination, departure, route or "", previous),
+                turnaround_min=_whole(turnaround or 0.0),
+                weight=1.0 if weight is None else weight,
+                max_delay_min=_whole(delay),
+                cancel_cost=cancel,
+                extra={key: cells[index] for key, cells in extra.items() if cells[index]},
+            )
+        )
+    return flights, table.frame[ROW].to_list()
+
+
+def _routes(table: Table, problems: list[Problem]) -> tuple[list[Route], list[int]]:
+    legs, rows = defaultdict(list), defaultdict(list)
+    columns = _columns(table, "routes", problems).values()
+    for row, name, tail, head, minutes in zip(table.frame[ROW], *columns, strict=True):
+        if name and tail and head:
+            legs[name].append(Leg(tail, head, minutes))
+            rows[name].append(row)
+    routes = [Route(name, tuple(own)) for name, own in legs.items()]
+    return routes, [row for own in rows.values() for row in own]
+
+
+def capacities_from(
+    table: Table, problems: list[Problem], date_order: DateOrder | None
+) -> tuple[list[Capacity], list[int]]:
+    columns = _columns(table, "capacities", problems, date_order).values()
+    rows = [
+        Capacity(
+            place or "", kind and kind.lower(), _whole(count), _whole(per), _whole(step), *span
+        )
+        for place, kind, count, per, step, *span in zip(*columns, strict=True)
+    ]
+    return rows, table.frame[ROW].to_list()

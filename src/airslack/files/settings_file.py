@@ -1,0 +1,92 @@
+"""Settings from scenario.toml, from a workbook's sheet, or from KEY=VALUE on a command line."""
+
+import dataclasses
+import re
+import tomllib
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from airslack.files.streams import read_text
+from airslack.files.table import key_of
+from airslack.files.values import DateOrder, order_shown_by, parse_time
+from airslack.model.errors import InputError, Problem
+from airslack.model.settings import KEYS, Settings
+from airslack.model.validation import suggestion
+
+FORMAT = 1
+_KEY_FOR = {key_of(key): key for key in (*KEYS, "format")}
+
+
+def check_format(value: object, source: str) -> None:
+    if str(value).strip() not in (str(FORMAT), f"{FORMAT}.0"):
+        message = f"format is {value!r}, and this airslack reads format {FORMAT}"
+        raise InputError(Problem(message, "Upgrade airslack if the file is newer", source))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = "\n".join(read_text(path).splitlines()).replace("\u00a0", " ")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        row = re.search(r"line (\d+)", str(error))
+        line = text.splitlines()[int(row[1]) - 1 if row else -1].strip()
+        remedy = 'Write key = value, with text in "straight quotes" and a point for decimals'
+        message = f"{line[:60]!r} is not TOML ({str(error).split(' (at')[0]})"
+        raise InputError(
+            Problem(message, remedy, str(path), int(row[1]) if row else None)
+        ) from None
+
+
+def typed_settings(
+    written: Mapping[str, Any],
+    source: str,
+    problems: list[Problem],
+    date_order: DateOrder | None = None,
+) -> dict[str, Any]:
+    """The values by their proper keys. Those that cannot be read go to `problems`."""
+    values = {}
+    for name, value in written.items():
+        if (key := _KEY_FOR.get(key_of(name))) is None:
+            remedy = suggestion(name, KEYS, f"The settings are {', '.join(KEYS)}")
+            problems.append(Problem(f"{name!r} is not a setting", remedy, source))
+        elif key == "format":
+            check_format(value, source)
+        else:
+            try:
+                values[key] = _typed(key, value, date_order)
+            except InputError as error:
+                problems += [dataclasses.replace(p, source=source) for p in error.problems]
+    return values
+
+
+def _typed(key: str, value: Any, date_order: DateOrder | None) -> Any:
+    if key in ("name", "note"):
+        return str(value or "")
+    if key in ("start", "cancel_cost") and str(value).strip().lower() in ("", "none"):
+        return None
+    if key == "flexibility":
+        return str(value).strip().lower()
+    if key == "start":
+        text = value.isoformat() if isinstance(value, date) else str(value)
+        if (time := parse_time(text, date_order or order_shown_by([text]))) is None:
+            raise InputError(
+                Problem(f"start is {text!r}", "Give a time such as 2024-09-05T06:00:00Z")
+            )
+        return time
+    if isinstance(value, str) and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", value):
+        try:
+            return float(value.replace(",", "."))
+        except ValueError:
+            pass
+    return value  # the scenario's validation says what is wrong with it
+
+
+def toml_bytes(settings: Settings) -> bytes:
+    values = {
+        key: value for key, value in dataclasses.asdict(settings).items() if value not in (None, "")
+    }
+    return tomli_w.dumps({"format": FORMAT, **values}).encode()

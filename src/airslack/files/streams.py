@@ -1,0 +1,92 @@
+"""Opening a file whatever it is packed in, and whatever its text encoding."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any, TypeVar
+
+from airslack.model.errors import InputError, Problem
+
+Result = TypeVar("Result")
+
+_PACKED: dict[bytes, Callable[[Path], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ": lzma.open,
+    b"BZh9": bz2.open,
+}
+_DAMAGED = (OSError, EOFError, zipfile.BadZipFile, lzma.LZMAError, zlib.error)
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[IO[bytes]]:
+    """The content of a plain or compressed file, or of the one data file in a zip."""
+    try:
+        with ExitStack() as stack:
+            stream: IO[bytes] = stack.enter_context(path.open("rb"))
+            magic = stream.read(8)
+            stream.seek(0)
+            if magic.startswith(b"PK\x03\x04"):
+                archive = stack.enter_context(zipfile.ZipFile(path))
+                if not any(name.startswith("xl/") for name in archive.namelist()):
+                    stream = stack.enter_context(archive.open(_data_member(path, archive)))
+            for prefix, opener in _PACKED.items():
+                if magic.startswith(prefix):
+                    stream = stack.enter_context(opener(path))
+            stream.seek(0)
+            yield stream
+    except FileNotFoundError:
+        raise InputError(Problem("no such file", "Check the path", str(path))) from None
+    except _DAMAGED as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(Problem(f"cannot be read ({reason})", "", str(path))) from None
+
+
+def _data_member(path: Path, archive: zipfile.ZipFile) -> str:
+    names = [
+        name
+        for name in archive.namelist()
+        if not name.endswith(("/", ".html", ".htm", ".pdf", ".md", ".DS_Store"))
+        and not any(
+            word in name.lower() for word in ("readme", "__macosx", "documentation", "term.csv")
+        )
+    ]
+    if len(names) != 1:
+        message = f"holds {len(names)} data files ({', '.join(names[:5])})"
+        raise InputError(Problem(message, "Unpack it and name the files to read", str(path)))
+    return names[0]
+
+
+def read_text_with(path: Path, read: Callable[[IO[str]], Result]) -> Result:
+    """Call `read` on the decoded file: as marked, else as UTF-8, else as Windows-1252."""
+    with open_bytes(path) as stream:
+        marked = _marked_encoding(stream.read(200))
+    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
+        try:
+            with open_bytes(path) as stream:
+                return read(io.TextIOWrapper(stream, encoding, newline=""))
+        except UnicodeError:
+            continue
+    raise InputError(Problem("is not text in a known encoding", "Save it as UTF-8", str(path)))
+
+
+def read_text(path: Path, most: int = -1) -> str:
+    return read_text_with(path, lambda text: text.read(most))
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head.startswith(codecs.BOM_UTF8):
+        return "utf-8-sig"
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None

@@ -1,0 +1,260 @@
+"""The one table reader: CSV in any dialect, workbooks and Parquet, with every cell as text."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import IO, Any
+
+import polars as pl
+
+from airslack.files.streams import open_bytes, read_text_with
+from airslack.model.errors import InputError, Problem
+
+ROW = "#row"  # the column of row numbers; `key_of` never yields a "#"
+FORMULA = r"'*[=+\-@\t\r]"  # how a cell begins that a spreadsheet would run, or our guard for one
+HEADER_WITHIN = 50  # rows
+MAX_ROWS = 50_000_000
+CHUNK = 50_000
+
+
+def key_of(header: str) -> str:
+    """`Turnaround (min)` and `turnaround_min` are the same column."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    """`frame` has a text column for each key, null where a cell is empty, and ROW."""
+
+    source: str
+    frame: pl.DataFrame
+    headers: Mapping[str, str]  # as written, by key
+    delimiter: str = ""
+
+    def __contains__(self, column: str) -> bool:
+        return key_of(column) in self.headers
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def text(self, column: str) -> pl.Series:
+        """The column, or nulls if the table lacks it."""
+        if column in self:
+            return self.frame[key_of(column)]
+        return pl.repeat(None, len(self), dtype=pl.String, eager=True)
+
+    def problem(self, index: int, message: str, remedy: str) -> Problem:
+        return Problem(message, remedy, self.source, self.frame[ROW][index])
+
+
+@dataclass(frozen=True)
+class _Request:
+    source: str
+    known: frozenset[str]
+    only_known: bool
+    most_rows: int
+
+
+def read_table(
+    path: Path,
+    known: Collection[str],
+    *,
+    only_known: bool = False,
+    sheet: str | None = None,
+    most_rows: int = MAX_ROWS,
+    sample: bool = False,
+) -> Table:
+    """Read the table whose header row holds most of the `known` column names.
+
+    `only_known` drops the other columns while reading. `sample` reads only the first rows.
+    """
+    source = f"{path}, sheet {sheet}" if sheet else str(path)
+    request = _Request(source, frozenset(map(key_of, known)), only_known, most_rows)
+    with open_bytes(path) as stream:
+        magic = stream.read(4)
+        content = (
+            magic + stream.read() if magic in (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0") else b""
+        )
+    if not content:
+        return read_text_with(path, lambda text: _read_csv(text, request, sample))
+    try:
+        if magic != b"PAR1":
+            return _read_workbook(content, sheet, request)
+        names = [
+            n
+            for n in pl.read_parquet_schema(content)
+            if not only_known or key_of(n) in request.known
+        ]
+        frame = pl.read_parquet(
+            content, columns=names or None, n_rows=1 if sample else most_rows + 1
+        )
+        return table_from_frame(frame, source, most_rows)
+    except InputError:
+        raise
+    except Exception as error:  # each library has its own classes for a damaged file
+        reason = str(error).splitlines()[0]
+        raise InputError(Problem(f"cannot be read ({reason})", "Save it again", source)) from None
+
+
+def sheet_names(path: Path) -> list[str]:
+    import fastexcel
+
+    with open_bytes(path) as stream:
+        content = stream.read()
+    try:
+        return fastexcel.read_excel(content).sheet_names
+    except fastexcel.FastExcelError:
+        remedy = "Name the scenario's folder, or a workbook with a sheet for each table"
+        raise InputError(Problem("is not a folder or a workbook", remedy, str(path))) from None
+
+
+def table_from_frame(frame: Any, source: str, most_rows: int = MAX_ROWS) -> Table:
+    """From a polars or pandas frame, or whatever `polars.DataFrame` accepts."""
+    if hasattr(frame, "isna"):  # by way of lists, as polars would need pyarrow for pandas
+        frame = frame.astype(object).where(frame.notna(), None).to_dict("list")
+    frame = pl.DataFrame(frame, strict=False)
+    _refuse_past(most_rows, len(frame), source)
+    columns = _columns(frame.columns, _Request(source, frozenset(), False, most_rows))
+    texts = {}
+    for key, (index, _) in columns.items():
+        series = frame.to_series(index)
+        if series.dtype.is_float():  # a whole number may be a name, which must not gain a ".0"
+            series = series.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        if not series.dtype.is_nested():
+            texts[key] = series.cast(pl.String)
+    cleaned = _cleaned(pl.DataFrame(texts).with_row_index(ROW, 1), guarded=False)
+    return Table(source, cleaned, {key: columns[key][1] for key in texts})
+
+
+def _read_workbook(content: bytes, sheet: str | None, request: _Request) -> Table:
+    import fastexcel
+
+    book = fastexcel.read_excel(content)
+
+    def rows(name: str) -> Iterator[tuple[int, list[str]]]:
+        frame = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+        return enumerate(([cell or "" for cell in row] for row in frame.iter_rows()), start=1)
+
+    names = [sheet] if sheet else book.sheet_names
+    if len(names) > 1:
+        names = [
+            max(names, key=lambda name: _header(islice(rows(name), HEADER_WITHIN), request)[0])
+        ]
+    return _collect(rows(names[0]), request, "")
+
+
+def _read_csv(text: IO[str], request: _Request, sample: bool) -> Table:
+    head = list(islice(text, HEADER_WITHIN))
+    if any("\0" in line for line in head):
+        raise InputError(
+            Problem("is not a table", "Save it as CSV, .xlsx or .parquet", request.source)
+        )
+
+    def score(delimiter: str) -> tuple[int, int]:
+        rows = [(0, next(csv.reader([line[:100_000]], delimiter=delimiter), [])) for line in head]
+        return _header(rows, request)[0], max((len(cells) for _, cells in rows[:1]), default=0)
+
+    delimiter = max(",;\t|", key=score)
+    rows = _csv_rows(head if sample else chain(head, text), delimiter, request.source, sample)
+    return _collect(rows, request, delimiter)
+
+
+def _csv_rows(
+    lines: Iterable[str], delimiter: str, source: str, cut: bool
+) -> Iterator[tuple[int, list[str]]]:
+    # An unclosed quote swallows the rest of the file, and with it this mark.
+    end = "\x1a\x1a"
+    reader = csv.reader(chain(lines, [end]), delimiter=delimiter, skipinitialspace=True)
+    row = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith(end):
+                if cells == [end] or cut:
+                    return
+                break
+            yield row, cells
+            row = reader.line_num + 1
+    except csv.Error:
+        pass
+    raise InputError(Problem("a quote is never closed", 'Close it, or write it as ""', source, row))
+
+
+def _header(rows: Iterable[tuple[int, list[str]]], request: _Request) -> tuple[int, int]:
+    """How many known names the likeliest header holds, and its position."""
+    scores = [
+        (len(request.known & set(map(key_of, cells))), -position)
+        for position, (_, cells) in enumerate(rows)
+        if any(cell.strip() for cell in cells)
+    ]
+    known, position = max(scores, default=(0, 0))
+    return known, -position
+
+
+def _columns(header: Sequence[str], request: _Request) -> dict[str, tuple[int, str]]:
+    columns: dict[str, tuple[int, str]] = {}
+    for index, name in enumerate(header):
+        key = key_of(name)
+        if key in columns:
+            message = f"the columns {columns[key][1]!r} and {name!r} have the same name"
+            raise InputError(Problem(message, "Rename or remove one", request.source))
+        if key and (key in request.known or not request.only_known):
+            columns[key] = index, re.sub(f"^'({FORMULA})", r"\1", name.strip())
+    return columns
+
+
+def _collect(rows: Iterator[tuple[int, list[str]]], request: _Request, delimiter: str) -> Table:
+    head = list(islice(rows, HEADER_WITHIN))
+    if not any(cell.strip() for _, cells in head for cell in cells):
+        raise InputError(Problem("is empty", "Give it a header row", request.source))
+    position = _header(head, request)[1]
+    header = head[position][1]
+    columns = _columns(header, request)
+    width = 1 + max((index for index, name in enumerate(header) if name.strip()), default=0)
+    indices = [index for index, _ in columns.values()]
+    schema = {ROW: pl.UInt32, **dict.fromkeys(columns, pl.String)}
+
+    frames, problems, count = [], [], 0
+    body = chain(head[position + 1 :], rows)
+    while True:
+        chunk: list[list[Any]] = []
+        seen = 0
+        for row, cells in islice(body, CHUNK):
+            seen += 1
+            if len(cells) > width and (extra := "".join(cells[width:]).strip()):
+                message = f"{extra[:40]!r} stands beyond the last column"
+                remedy = "Quote cells that hold the separator, or give the column a header"
+                problems.append(Problem(message, remedy, request.source, row))
+            elif cells != header and not (
+                len(cells) == 1 < width and cells[0].startswith(("#", "\x1a"))
+            ):
+                cells += [""] * (width - len(cells))
+                chunk.append([row, *[cells[index] for index in indices]])
+        frames.append(_cleaned(pl.DataFrame(chunk, schema, orient="row"), guarded=True))
+        count += len(frames[-1])
+        _refuse_past(request.most_rows, count, request.source)
+        if seen < CHUNK or problems:
+            break
+    if problems:
+        raise InputError(problems)
+    headers = {key: name for key, (_, name) in columns.items()}
+    return Table(request.source, pl.concat(frames), headers, delimiter)
+
+
+def _cleaned(frame: pl.DataFrame, guarded: bool) -> pl.DataFrame:
+    """Trim the cells, remove the guard that we put before a formula, and drop empty rows."""
+    if frame.width == 1:
+        return frame
+    cells = pl.exclude(ROW).str.replace_all("[\ufeff\u200b]", "").str.strip_chars()
+    if guarded:
+        cells = cells.str.replace(f"^'({FORMULA})", "$1")
+    frame = frame.with_columns(cells.replace("", None))
+    return frame.filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
+
+
+def _refuse_past(most: int, rows: int, source: str) -> None:
+    if rows > most:
+        raise InputError(Problem(f"has more than {most:,} rows, the limit", "Split it", source))

@@ -1,0 +1,152 @@
+"""Numbers and times as people write them. What is ambiguous gets a message, never a guess."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+import polars as pl
+from dateutil import parser, tz
+
+from airslack.files.table import Table
+from airslack.model.errors import InputError, Problem
+
+DateOrder = Literal["day-first", "month-first"]
+UTC_TIME = pl.Datetime("us", "UTC")
+
+_NOT_GIVEN = ["na", "n/a", "#n/a", "nan", "null", "none", "-", r"\n"]
+_NUMERIC_DATE = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+_ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|\+00:00)?$"
+
+
+def _given(table: Table, column: str) -> pl.Series:
+    text = table.text(column)
+    return text.set(text.str.to_lowercase().is_in(_NOT_GIVEN).fill_null(False), None)
+
+
+def read_numbers(table: Table, column: str, problems: list[Problem]) -> pl.Series:
+    """Floats; null where the cell is empty, or unreadable and added to `problems`."""
+    written = _given(table, column)
+    text = written.str.replace_all(r"(\d)[\s'\u2019](\d{3})", "$1$2").str.replace("\u2212", "-")
+    grouped = {mark: text.str.contains(rf"^[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$") for mark in ",."}
+    decimal = {
+        mark: (text.str.contains(rf"^[^{mark}]*[{mark}]\d+$") & ~grouped[mark]).any()
+        for mark in ",."
+    }
+    comma = decimal[","] or (table.delimiter == ";" and not decimal["."])
+    # "1,500" is 1.5 or 1500, unless the column or the file's dialect shows which.
+    unclear = None
+    if decimal[","] == decimal["."]:
+        unclear = (
+            grouped["."] | (grouped[","] & text.str.ends_with("000")) if comma else grouped[","]
+        )
+    if comma:
+        thousands = text.str.contains(r"^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$")
+        text = text.str.replace_all(".", "", literal=True).zip_with(thousands, text)
+        text = text.str.replace(",", ".")
+    else:
+        thousands = text.str.contains(r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$")
+        text = text.str.replace_all(",", "").zip_with(thousands, text)
+    numbers = text.cast(pl.Float64, strict=False)
+    unreadable = written.is_not_null() & ~numbers.is_finite().fill_null(False)
+    for index in unreadable.arg_true():
+        problems.append(table.problem(index, f"{column} is {written[index]!r}", "Give a number"))
+    if unclear is not None and unclear.any():
+        index = unclear.arg_true()[0]
+        message = f"{column} is {written[index]!r}, which could be thousands or a decimal"
+        remedy = "Write it without a thousands mark, or with another number of decimals"
+        raise InputError([*problems, table.problem(index, message, remedy)])
+    return numbers.set(unreadable, None)
+
+
+def read_times(
+    table: Table, column: str, problems: list[Problem], date_order: DateOrder | None = None
+) -> pl.Series:
+    """UTC times; null where the cell is empty, or unreadable and added to `problems`."""
+    text = _given(table, column)
+    if text.str.contains(_ISO).all():
+        plain = text.str.replace(r"(Z|\+00:00)$", "").str.replace(" ", "T")
+        times = plain.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False)
+        times = times.dt.replace_time_zone("UTC")
+    else:
+        spellings = text.drop_nulls().unique(maintain_order=True).to_list()
+        try:
+            date_order = date_order or order_shown_by(spellings)
+        except InputError as error:
+            (problem,) = error.problems
+            index = text.index_of(problem.source) or 0
+            raise InputError(
+                [*problems, table.problem(index, f"{column} {problem.message}", problem.remedy)]
+            ) from None
+        parsed = pl.Series(
+            [parse_time(spelling, date_order) for spelling in spellings], dtype=UTC_TIME
+        )
+        times = text.replace_strict(spellings, parsed, default=None, return_dtype=UTC_TIME)
+    for index in (text.is_not_null() & times.is_null()).arg_true():
+        remedy = "Give a date and time such as 2024-09-05 14:30, in UTC or with an offset"
+        problems.append(table.problem(index, f"{column} is {text[index]!r}", remedy))
+    return times
+
+
+def order_shown_by(spellings: list[str]) -> DateOrder | None:
+    """The order that these dates prove. Raises if it matters and they leave it open."""
+    shown: set[DateOrder] = set()
+    open_to_both = None
+    for spelling in spellings:
+        if match := _NUMERIC_DATE.search(spelling):
+            first, mark, second = int(match[1]), match[2], int(match[3])
+            if first > 12 or mark == ".":  # nobody puts the month first with dots
+                shown.add("day-first")
+            elif second > 12:
+                shown.add("month-first")
+            elif first != second:
+                open_to_both = open_to_both or spelling
+    if len(shown) != 1 and open_to_both:
+        message = f"{open_to_both!r} could be day-first or month-first"
+        remedy = "Say which with --date-order day-first or --date-order month-first"
+        raise InputError(Problem(message, remedy, source=open_to_both))
+    return shown.pop() if len(shown) == 1 else None
+
+
+def parse_time(text: str, date_order: DateOrder | None = None) -> datetime | None:
+    """One time, in UTC unless it has an offset. None if it is not a whole, clear date."""
+    try:
+        time = _parse(" ".join(text.split()), date_order)
+        return time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _parse(text: str, date_order: DateOrder | None) -> datetime:
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return _SPREADSHEET_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+    if re.fullmatch(r"1\d{9}(\.\d+|\d{3})?", text):
+        return datetime.fromtimestamp(float(text) / (1000 if float(text) > 1e11 else 1), UTC)
+    text, midnights = re.subn(r"(?<=[ T])24:00(?!:[1-9]|:0[1-9])", "00:00", text)
+    if match := _NUMERIC_DATE.search(text):
+        first, second, year = int(match[1]), int(match[3]), int(match[4])
+        day_first = date_order == "day-first" if date_order else first > 12
+        day, month = (first, second) if day_first else (second, first)
+        year += 0 if year > 99 else 2000 if year < 70 else 1900
+        text = f"{text[: match.start()]}{year}-{month:02}-{day:02}{text[match.end() :]}"
+    if (match := re.match(r"\d{4}\D(\d\d?)\D", text)) and int(match[1]) > 12:
+        raise ValueError("no such month")
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        text = re.sub(r"(UTC|GMT) ?(?=[+-]\d)", "", text)  # dateutil would turn the sign round
+        text = re.sub(r"(?<=\s)(\d{1,2})[.h](\d\d)$", r"\1:\2", text)
+        # dateutil fills what is missing from its default, so two defaults expose it.
+        time, again = (
+            parser.parse(text, default=default, tzinfos=_zone)
+            for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))  # noqa: DTZ001
+        )
+        if time != again:
+            raise ValueError("not a whole date") from None
+    return time + timedelta(days=midnights)
+
+
+def _zone(name: str | None, offset: int | None) -> tz.tzoffset | None:
+    if offset is None and name:
+        raise ValueError("names such as CST mean several zones")
+    return None if offset is None else tz.tzoffset(name, offset)

@@ -1,0 +1,15 @@
+"""The largest input that is accepted. Each is far above real use."""
+
+DAY_MIN = 24 * 60
+
+MAX_FLIGHTS = 500_000
+MAX_LEGS = 10_000_000
+MAX_CAPACITY_ROWS = 2_000_000
+MAX_SPAN_DAYS = 31
+MAX_DELAY_MIN = DAY_MIN
+MAX_FLYING_MIN = 2 * DAY_MIN
+MAX_ROUTE_NODES = 2_000
+MAX_WINDOW_PERIODS = 60
+MAX_EXTRA_PERIODS = 300
+MAX_EXPONENT = 4
+MAX_WEIGHT = 1e6  # for cancel_cost and airborne_weight too

@@ -1,0 +1,251 @@
+"""The rules that a scenario's parts must meet. Problems name a table, and a row counted from 1."""
+
+import difflib
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime, timedelta
+from numbers import Real
+
+from airslack.model import limits
+from airslack.model.capacity import KINDS, Capacity
+from airslack.model.errors import Problem
+from airslack.model.flight import Flight
+from airslack.model.route import Route, location_of
+from airslack.model.settings import Settings
+
+Fault = tuple[str, str]  # what is wrong, and the remedy
+
+
+def suggestion(word: str, choices: Collection[str], otherwise: str) -> str:
+    """A remedy for a name that is not among the choices."""
+    folded = {choice.casefold(): choice for choice in choices} if len(choices) < 2_000 else {}
+    close = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.75)
+    return f"Write {folded[close[0]]!r} if that is what you mean" if close else otherwise
+
+
+def find_problems(
+    flights: Sequence[Flight],
+    routes: Sequence[Route],
+    capacities: Sequence[Capacity],
+    settings: Settings,
+) -> list[Problem]:
+    for table, size, most in (
+        ("flights", len(flights), limits.MAX_FLIGHTS),
+        ("routes", sum(len(route.legs) for route in routes), limits.MAX_LEGS),
+        ("capacities", len(capacities), limits.MAX_CAPACITY_ROWS),
+    ):
+        if size > most:
+            return [Problem(f"{size:,} rows; the limit is {most:,}", "Split the scenario", table)]
+    problems = [Problem(*fault, "settings") for fault in _settings_faults(settings)]
+    period = 1 if any(_number("", settings.period_min, 1, 60, 1)) else int(settings.period_min)
+
+    ends: dict[str, tuple[str, str] | None] = {}
+    row = 1
+    for route in routes:
+        nodes = route.ordered_nodes()
+        faults = list(_route_faults(route, nodes))
+        if route.name in ends:
+            faults.append((0, (f"route {route.name!r} is given twice", "Rename one")))
+        problems += [Problem(*fault, "routes", row + leg) for leg, fault in faults]
+        ends[route.name] = None if faults else (location_of(nodes[0]), location_of(nodes[-1]))
+        row += len(route.legs)
+    for row, fault in _flight_faults(flights, ends, period):
+        problems.append(Problem(*fault, "flights", row))
+    problems += _span_problems(flights, settings)
+    for row, capacity in enumerate(capacities, start=1):
+        problems += [Problem(*f, "capacities", row) for f in capacity_faults(capacity, period)]
+    return problems
+
+
+def _number(name: str, value: object, low: float, high: float, step: int = 0) -> Iterator[Fault]:
+    if isinstance(value, bool) or not isinstance(value, int | float | Real):
+        yield f"{name} is {value!r}", "Give a number"
+    elif not low <= float(value) <= high:
+        yield f"{name} is {float(value):.10g}", f"Give a value from {low:,.10g} to {high:,.10g}"
+    elif step and float(value) % step:
+        remedy = "Give a whole number" if step == 1 else f"Give a multiple of period_min ({step})"
+        yield f"{name} is {float(value):.10g}", remedy
+
+
+def _time(name: str, value: object) -> Iterator[Fault]:
+    if not isinstance(value, datetime) or value.tzinfo is None:
+        yield f"{name} is {value!r}", "Give a date and time with a zone"
+    elif not 1900 <= value.year <= 2200:
+        yield f"{name} is in the year {value.year}", "Give a year from 1900 to 2200"
+
+
+def _name(name: str, value: object) -> Iterator[Fault]:
+    if not isinstance(value, str) or not value or value != value.strip():
+        yield f"{name} is {value!r}", "Give a name, as text without spaces around it"
+
+
+def _settings_faults(settings: Settings) -> Iterator[Fault]:
+    bad_period = list(_number("period_min", settings.period_min, 1, 60, 1))
+    yield from bad_period
+    period = 1 if bad_period else int(settings.period_min)
+    widest = min(limits.DAY_MIN, limits.MAX_WINDOW_PERIODS * period)
+    durations = [
+        fault
+        for key, low, high in (
+            ("min_window_min", period, widest),
+            ("max_window_min", period, widest),
+            ("on_time_min", period, limits.DAY_MIN),
+            ("max_delay_min", 0, limits.MAX_DELAY_MIN),
+            (
+                "max_extra_duration_min",
+                period,
+                min(limits.DAY_MIN, limits.MAX_EXTRA_PERIODS * period),
+            ),
+        )
+        for fault in _number(key, getattr(settings, key), low, high, period)
+    ]
+    yield from durations
+    for key in () if durations else ("max_window_min", "max_extra_duration_min"):
+        if (value := getattr(settings, key)) < settings.min_window_min:
+            yield f"{key} is {value}", f"Give at least min_window_min ({settings.min_window_min})"
+    for key in ("departure_exponent", "arrival_exponent"):
+        yield from _number(key, getattr(settings, key), 1, limits.MAX_EXPONENT)
+    yield from _number("airborne_weight", settings.airborne_weight, 0, limits.MAX_WEIGHT)
+    if settings.cancel_cost is not None:
+        yield from _number("cancel_cost", settings.cancel_cost, 0, limits.MAX_WEIGHT)
+    if settings.flexibility not in ("total", "fair"):
+        yield f"flexibility is {settings.flexibility!r}", 'Give "total" or "fair"'
+    if settings.start is not None:
+        yield from _time("start", settings.start)
+
+
+def _route_faults(route: Route, nodes: list[str]) -> Iterator[tuple[int, Fault]]:
+    """Each with the index of the leg at fault."""
+    named, seen, total = f"route {route.name!r}", set(), dict.fromkeys(nodes, 0.0)
+    for index, (tail, head, minutes) in enumerate(route.legs):
+        if not (type(minutes) in (int, float) and 0 <= minutes <= limits.MAX_FLYING_MIN):
+            for fault in _number("minutes", minutes, 0, limits.MAX_FLYING_MIN):
+                yield index, fault
+                total = {}
+        if (tail, head) in seen:
+            yield index, (f"{named} has the leg {tail} to {head} twice", "Keep one")
+        seen.add((tail, head))
+    tails, heads = {leg.tail for leg in route.legs}, {leg.head for leg in route.legs}
+    if not route.legs:
+        yield 0, (f"{named} has no legs", "Add at least the leg from origin to destination")
+    elif len(nodes) < len(tails | heads):
+        back = {leg.head: index for index, leg in enumerate(route.legs) if leg.tail not in nodes}
+        node = next(iter(back))
+        for _ in back:  # walking backwards ends up on the cycle itself
+            node = route.legs[back[node]].tail
+        remedy = f"Name a second visit {location_of(node) + '#2'!r}"
+        yield back[node], (f"{named} has a cycle through {node!r}", remedy)
+    elif len(nodes) > limits.MAX_ROUTE_NODES:
+        yield 0, (f"{named} has over {limits.MAX_ROUTE_NODES:,} nodes", "Use fewer alternatives")
+    elif len(tails - heads) > 1 or len(heads - tails) > 1:
+        for word, loose in (("starts", tails - heads), ("ends", heads - tails)):
+            if len(loose) > 1:
+                index = max(k for k, leg in enumerate(route.legs) if loose & {leg.tail, leg.head})
+                listed = ", ".join(sorted(map(repr, loose)))
+                remedy = "Join every path from the origin to the destination"
+                yield index, (f"{named} has several {word}: {listed}", remedy)
+    elif total and sum(leg.minutes for leg in route.legs) > limits.MAX_FLYING_MIN:
+        if route.network(1).shortest > limits.MAX_FLYING_MIN:
+            yield 0, (f"{named} takes over {limits.MAX_FLYING_MIN:,} minutes", "Check the unit")
+
+
+def _flight_faults(
+    flights: Sequence[Flight], ends: dict[str, tuple[str, str] | None], period: int
+) -> Iterator[tuple[int | None, Fault]]:
+    if not flights:
+        yield None, ("there are no flights", "Add a row for each flight")
+    named: dict[str, Flight] = {}
+    for row, flight in enumerate(flights, start=1):
+        if flight.name in named:
+            yield row, (f"flight {flight.name!r} is given twice", "Give each leg its own name")
+        named.setdefault(flight.name, flight)
+        yield from ((row, fault) for fault in _own_faults(flight, ends, period))
+
+    following: dict[str, str] = {}
+    for row, flight in enumerate(flights, start=1):
+        if not (previous := flight.previous):
+            continue
+        about = f"previous is {previous!r}"
+        if previous not in named:
+            remedy = suggestion(str(previous), named, "Add it, or leave the cell empty")
+            yield row, (f"{about}, which is not a flight", remedy)
+        elif (there := named[previous].destination) != flight.origin:
+            fault = (
+                f"{about}, which lands at {there}, but {flight.name} leaves from {flight.origin}"
+            )
+            yield row, (fault, "Correct it, or leave the cell empty")
+        elif previous in following:
+            yield row, (f"{about}, which {following[previous]} follows already", "Keep one")
+        following.setdefault(previous, flight.name)
+
+    walked: dict[str, int] = {}
+    for row, flight in enumerate(flights, start=1):
+        name: str | None = flight.name
+        while name in named and name not in walked:
+            walked[name] = row
+            name = named[name].previous
+        if name is not None and walked.get(name) == row:
+            fault = f"previous is {flight.previous!r}, and the rotation loops back to {name!r}"
+            yield row, (fault, "Leave previous empty for the aircraft's first flight")
+
+
+def _own_faults(
+    flight: Flight, ends: dict[str, tuple[str, str] | None], period: int
+) -> Iterator[Fault]:
+    yield from _name("flight", flight.name)
+    yield from _time("departure", flight.departure)
+    yield from _number("turnaround_min", flight.turnaround_min, 0, limits.MAX_FLYING_MIN)
+    yield from _number("weight", flight.weight, 0, limits.MAX_WEIGHT)
+    if flight.max_delay_min is not None:
+        yield from _number("max_delay_min", flight.max_delay_min, 0, limits.MAX_DELAY_MIN, period)
+    if flight.cancel_cost is not None:
+        yield from _number("cancel_cost", flight.cancel_cost, 0, limits.MAX_WEIGHT)
+    if flight.route not in ends:
+        remedy = suggestion(str(flight.route), ends, "Add its legs to the routes")
+        yield f"route {flight.route!r} is unknown", remedy
+    elif (pair := ends[flight.route]) and pair != (flight.origin, flight.destination):
+        yield (
+            f"route {flight.route!r} runs from {pair[0]} to {pair[1]}, but the flight from "
+            f"{flight.origin} to {flight.destination}",
+            "Correct the route or the airports",
+        )
+
+
+def _span_problems(flights: Sequence[Flight], settings: Settings) -> Iterator[Problem]:
+    times = [
+        (f.departure, row) for row, f in enumerate(flights, 1) if not any(_time("", f.departure))
+    ]
+    if not times:
+        return
+    times.sort()
+    first, middle, last = times[0], times[len(times) // 2][0], times[-1]
+    if last[0] - first[0] > timedelta(days=limits.MAX_SPAN_DAYS):
+        time, row = max(first, last, key=lambda end: abs(end[0] - middle))
+        message = (
+            f"departure {time:%Y-%m-%d %H:%M} makes the flights span {(last[0] - first[0]).days:,} "
+            f"days; the limit is {limits.MAX_SPAN_DAYS}"
+        )
+        yield Problem(message, "Correct the date, or split the scenario", "flights", row)
+    elif settings.start and not any(_time("", settings.start)):
+        if abs(settings.start - middle) > timedelta(days=366):
+            message = (
+                f"start is {settings.start:%Y-%m-%d}, but the flights are on {middle:%Y-%m-%d}"
+            )
+            yield Problem(message, "Correct it, or leave it out", "settings")
+
+
+def capacity_faults(row: Capacity, period: int) -> Iterator[Fault]:
+    yield from _name("location", row.location)
+    if row.kind not in KINDS:
+        yield (
+            f"kind is {row.kind!r}",
+            suggestion(str(row.kind), KINDS, f"Give one of {', '.join(KINDS)}"),
+        )
+    yield from _number("capacity", row.capacity, 0, 1e9, 1)
+    yield from _number("per_min", row.per_min, period, limits.DAY_MIN, period)
+    if row.step_min is not None:
+        yield from _number("step_min", row.step_min, period, limits.DAY_MIN, period)
+    ends = {"from": row.since, "until": row.until}
+    faults = [fault for key, time in ends.items() if time is not None for fault in _time(key, time)]
+    yield from faults
+    if not faults and row.since and row.until and row.until <= row.since:
+        yield f"until ({row.until:%Y-%m-%d %H:%M}) is not after from", "Check the date"

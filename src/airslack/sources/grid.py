@@ -1,0 +1,198 @@
+"""The paper's random instances: airports on a grid of square sectors."""
+
+import random
+from collections import defaultdict
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from airslack.model.capacity import Capacity
+from airslack.model.errors import InputError, Problem
+from airslack.model.flight import Flight
+from airslack.model.limits import DAY_MIN, MAX_FLIGHTS, MAX_SPAN_DAYS
+from airslack.model.route import Leg, Route
+from airslack.model.scenario import Scenario
+from airslack.model.settings import Settings
+
+START = datetime(2010, 6, 1, 6, tzinfo=UTC)
+SLOT_MIN = 5  # departures are scheduled on this grid
+Cell = tuple[int, int]
+
+
+def generate(
+    seed: int = 0,
+    *,
+    flights: int = 300,
+    capacity: int = 11,
+    size: int = 5,
+    airports: int = 5,
+    hubs: int = 3,
+    min_distance: int = 3,
+    max_distance: int = 8,
+    sector_min: int = 10,
+    horizon_min: int = 100,
+    continued: float = 0.0,
+    turnaround_min: int = 30,
+    **settings: Any,
+) -> Scenario:
+    """A made-up scenario. The same arguments always give the same one.
+
+    The grid has `size` by `size` sectors, each crossed in `sector_min`. Flights join airports
+    `min_distance` to `max_distance` cells apart, one of them a hub, by any shortest path, and leave
+    within `horizon_min`. About the share `continued` follow an earlier flight instead. Every place
+    takes `capacity` flights in 15 minutes. Other keywords are settings of the scenario.
+    """
+    ranges = {
+        "flights": (flights, 1, MAX_FLIGHTS),
+        "size": (size, 2, 500),
+        "airports": (airports, 2, 20_000),
+        "hubs": (hubs, 1, airports),
+        "min_distance": (min_distance, 1, 40),
+        "max_distance": (max_distance, min_distance, 40),
+        "sector_min": (sector_min, 1, 60),
+        "horizon_min": (horizon_min, SLOT_MIN, MAX_SPAN_DAYS * DAY_MIN),
+        "continued": (continued, 0, 1),
+        "turnaround_min": (turnaround_min, 0, DAY_MIN),
+        "capacity": (capacity, 0, 1_000_000),
+    }
+    if problems := [
+        Problem(f"{name} is {value}", f"Give a value from {low:,} to {high:,}")
+        for name, (value, low, high) in ranges.items()
+        if not low <= value <= high
+    ]:
+        raise InputError(problems)
+
+    draw = random.Random(seed)
+    names = [f"HUB{k + 1}" if k < hubs else f"REG{k + 1 - hubs}" for k in range(airports)]
+    cells = dict(zip(names, _place_airports(draw, size, airports, min_distance), strict=True))
+    pairs = _pairs(cells, max_distance)
+    minutes = {pair: sector_min * _distance(cells[pair[0]], cells[pair[1]]) for pair in pairs}
+    schedule = _schedule(draw, minutes, flights, horizon_min, continued, turnaround_min)
+    flown = sorted({(flight.origin, flight.destination) for flight in schedule})
+    scenario = Scenario(
+        schedule,
+        [_route(origin, destination, cells, size, sector_min) for origin, destination in flown],
+        [Capacity("*", kind, capacity, 15) for kind in ("departure", "arrival", "entry")],
+        Settings(f"grid seed {seed}", START, note="Generated: traffic and capacities are made up."),
+        _map(cells, size),
+    )
+    return scenario.replace(**settings) if settings else scenario
+
+
+def _distance(one: Cell, other: Cell) -> int:
+    return abs(one[0] - other[0]) + abs(one[1] - other[1])
+
+
+def _around(cell: Cell, reach: int) -> list[Cell]:
+    steps = range(-reach, reach + 1)
+    return [
+        (cell[0] + dx, cell[1] + dy) for dx in steps for dy in steps if abs(dx) + abs(dy) <= reach
+    ]
+
+
+def _place_airports(draw: random.Random, size: int, count: int, spacing: int) -> list[Cell]:
+    grid = [(x, y) for x in range(size) for y in range(size)]
+    for _ in range(max(3, 200_000 // len(grid))):
+        draw.shuffle(grid)
+        placed, too_near = [], set[Cell]()
+        for cell in grid:
+            if cell not in too_near:
+                placed.append(cell)
+                too_near.update(_around(cell, spacing - 1))
+        if len(placed) >= count:
+            return draw.sample(placed, count)
+    message = f"{count} airports do not fit {spacing} cells apart on a grid of size {size}"
+    raise InputError(Problem(message, "Raise size, or lower airports or min_distance"))
+
+
+def _pairs(cells: dict[str, Cell], reach: int) -> list[tuple[str, str]]:
+    at = {cell: name for name, cell in cells.items()}
+    pairs = [
+        (origin, at[cell])
+        for origin in cells
+        for cell in _around(cells[origin], reach)
+        if at.get(cell, origin) != origin and "HUB" in origin + at[cell]
+    ]
+    if not pairs:
+        raise InputError(
+            Problem(f"no hub has an airport within {reach} cells", "Raise max_distance")
+        )
+    return pairs
+
+
+def _schedule(
+    draw: random.Random,
+    minutes: dict[tuple[str, str], int],
+    count: int,
+    horizon_min: int,
+    continued: float,
+    turnaround_min: int,
+) -> list[Flight]:
+    pairs, onward = list(minutes), defaultdict(list)
+    for pair in pairs:
+        onward[pair[0]].append(pair)
+    flights: list[Flight] = []
+    aircraft: list[Flight] = []  # the last flight of each
+    for number in range(1, count + 1):
+        previous = None
+        if aircraft and draw.random() < continued:
+            index = draw.randrange(len(aircraft))
+            previous, aircraft[index] = aircraft[index], aircraft[-1]
+            aircraft.pop()
+            pair = draw.choice(onward[previous.destination])
+            ground = turnaround_min + SLOT_MIN * draw.randrange(4)
+            wait = minutes[previous.origin, previous.destination] + ground
+            departure = previous.departure + timedelta(minutes=wait)
+        else:
+            pair = draw.choice(pairs)
+            departure = START + timedelta(minutes=draw.randrange(0, horizon_min, SLOT_MIN))
+        link = (previous.name, turnaround_min) if previous else (None, 0)
+        flights.append(
+            Flight(f"F{number:0{len(str(count))}}", *pair, departure, "-".join(pair), *link)
+        )
+        aircraft.append(flights[-1])
+    return flights
+
+
+def _sector(cell: Cell, size: int) -> str:
+    digits = len(str(size - 1))
+    return f"S{cell[0]:0{digits}}{cell[1]:0{digits}}"
+
+
+def _route(origin: str, destination: str, cells: dict[str, Cell], size: int, minutes: int) -> Route:
+    """Every path between neighbouring cells that never turns away from the destination."""
+    (x0, y0), (x1, y1) = cells[origin], cells[destination]
+    dx, dy = (1 if x1 >= x0 else -1), (1 if y1 >= y0 else -1)
+    box = [(x, y) for x in range(x0, x1 + dx, dx) for y in range(y0, y1 + dy, dy)]
+    node = {cell: _sector(cell, size) for cell in box} | {box[0]: origin, box[-1]: destination}
+    legs = [
+        Leg(node[x, y], node[ahead], minutes)
+        for x, y in box
+        for ahead in ((x + dx, y), (x, y + dy))
+        if ahead in node
+    ]
+    return Route(f"{origin}-{destination}", tuple(legs))
+
+
+def _map(cells: dict[str, Cell], size: int) -> dict[str, Any]:
+    side = min(1.0, 20 / size)  # degrees; the grid lies at the equator, where squares stay square
+
+    def point(x: float, y: float) -> list[float]:
+        return [round(x * side, 4), round(y * side, 4)]
+
+    features = []
+    for x in range(size):
+        for y in range(size):
+            ring = [point(x + dx, y + dy) for dx, dy in ((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))]
+            features.append(
+                feature(_sector((x, y), size), "sector", {"type": "Polygon", "coordinates": [ring]})
+            )
+    for name, (x, y) in cells.items():
+        features.append(
+            feature(name, "airport", {"type": "Point", "coordinates": point(x + 0.5, y + 0.5)})
+        )
+    return {"type": "FeatureCollection", "features": features}
+
+
+def feature(name: str, kind: str, geometry: dict[str, Any]) -> dict[str, Any]:
+    """A place on a scenario's map."""
+    return {"type": "Feature", "properties": {"name": name, "kind": kind}, "geometry": geometry}
