@@ -1,7 +1,6 @@
 """From a scenario to flat arrays, and between assignments and arrays of windows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,17 +11,7 @@ from airslack.model.capacity import Kind
 from airslack.model.flight import Flight
 from airslack.model.route import Network, location_of
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Assignment, Window
-
-
-@dataclass(frozen=True)
-class Commitments:
-    """What was decided before this solve."""
-
-    issued: Assignment = field(default_factory=dict)  # to keep where that costs nothing
-    now: int = UNSET  # the first period in which a new window may open
-    standing: Assignment = field(default_factory=dict)  # each departed flight's opened windows
-    openings: Assignment = field(default_factory=dict)  # paths and openings that are fixed
+from airslack.model.solution import Assignment, Commitments, Window
 
 
 class Layout:
@@ -31,6 +20,7 @@ class Layout:
     def __init__(self, scenario: Scenario, commitments: Commitments | None = None) -> None:
         self.scenario = scenario
         self.commitments = commitments = commitments or Commitments()
+        self._now = UNSET if commitments.now is None else commitments.now
         reach = scenario.settings.max_extra_duration
         self.blocks = Blocks(
             scenario,
@@ -103,7 +93,7 @@ class Layout:
             airborne_weight=float(settings.airborne_weight),
             min_window=settings.min_window,
             max_extra=settings.max_extra_duration,
-            now=self.commitments.now,
+            now=self._now,
         )
 
     def _flight(self, flight: Flight) -> tuple[float, ...]:
@@ -112,7 +102,7 @@ class Layout:
         standing = commitments.standing.get(flight.name, ())
         openings = commitments.openings.get(flight.name)
         first_node, nodes, fewest, most, issued = self._route(flight, standing, openings or ())
-        departure = max(timing.departure, commitments.now)
+        departure = max(timing.departure, self._now)
         take_off_by = land_by = timing.departure_due + timing.max_delay
         cancel_cost = np.inf if timing.cancel_cost is None or openings else timing.cancel_cost
         if standing:

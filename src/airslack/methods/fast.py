@@ -4,10 +4,10 @@ import dataclasses
 
 from airslack.engine import search
 from airslack.engine.arrays import COST, SQUEEZE
-from airslack.engine.layout import Commitments, Layout
+from airslack.engine.layout import Layout
 from airslack.model.run import Run
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Solution
+from airslack.model.solution import Commitments, Solution
 
 
 def solve(scenario: Scenario, run: Run) -> Solution:

@@ -2,10 +2,10 @@
 
 from airslack.engine import search
 from airslack.engine.arrays import MEASURES
-from airslack.engine.layout import Commitments, Layout
+from airslack.engine.layout import Layout
 from airslack.model.run import Run
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Assignment, Solution
+from airslack.model.solution import Assignment, Commitments, Solution
 
 
 def solve(

@@ -1,0 +1,6 @@
+"""`python -m airslack`."""
+
+from airslack.cli.main import main
+
+if __name__ == "__main__":
+    main()

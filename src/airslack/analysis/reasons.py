@@ -1,0 +1,157 @@
+"""Why a window is no wider.
+
+To widen a window is to move one of its ends out by a period. The flying times then push the
+neighbouring windows, which widen too, or slide if they are at their widest; none gets narrower.
+The reason is the first rule that the result breaks, wherever along the flight that happens.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from airslack.analysis.traffic import Traffic
+from airslack.model.flight import Flight
+from airslack.model.solution import Assignment, Window, delay_cost
+
+
+class Reason(NamedTuple):
+    rule: str
+    text: str
+    block: int | None = None
+
+
+NOTHING = Reason("nothing", "nothing")
+# Of a window's two reasons, `limited_by` shows the one that comes first here.
+_TELLING = (
+    *("nothing", "already open", "full", "issued", "turnaround", "duration", "delay cost"),
+    *("maximum delay", "now", "schedule"),
+)
+
+
+def main_reason(opens: Reason, closes: Reason) -> Reason:
+    return min(closes, opens, key=lambda reason: _TELLING.index(reason.rule))
+
+
+class Reasons:
+    """`now` and `issued` are those of a re-plan."""
+
+    def __init__(
+        self, traffic: Traffic, now: datetime | None = None, issued: Assignment | None = None
+    ) -> None:
+        self._traffic, self._scenario = traffic, traffic.scenario
+        self._spare = traffic.spare.tolist()
+        self._now = None if now is None else traffic.scenario.period_of(now)
+        self._now_begins_period = (
+            now is not None and traffic.scenario.time_of(self._now or 0) == now
+        )
+        self._issued = issued or {}
+        self._following = {f.previous: f for f in traffic.scenario.flights if f.previous}
+        self._full: dict[int, Reason] = {}
+
+    def of_flight(self, flight: Flight) -> list[tuple[Reason, Reason] | None]:
+        """For each window, why it opens no earlier and closes no later; None at full width."""
+        path, widest = self._traffic.windows[flight.name], self._scenario.settings.max_window
+        if all(window.width == widest for window in path):
+            return [None] * len(path)
+        periods = self._scenario.networks[flight.route].leg_periods()
+        legs = [periods[path[k].node, path[k + 1].node] for k in range(len(path) - 1)]
+        return [
+            None
+            if window.width == widest
+            else (
+                self._obstacle(flight, path, widened(path, legs, position, -1, widest)),
+                self._obstacle(flight, path, widened(path, legs, position, +1, widest)),
+            )
+            for position, window in enumerate(path)
+        ]
+
+    def _obstacle(self, flight: Flight, path: Sequence[Window], moved: dict[int, Window]) -> Reason:
+        if self._now is not None:
+            if any(path[position].first <= self._now for position in moved):
+                return Reason("already open", "already open")
+            if any(new.first < self._now + (not self._now_begins_period) for new in moved.values()):
+                return Reason("now", "time of the re-plan")
+        if 0 in moved or len(path) - 1 in moved:
+            ends = moved.get(0, path[0]), moved.get(len(path) - 1, path[-1])
+            if reason := self._rule_at_ends(flight, path, *ends):
+                return reason
+        if reason := self._full_block(path, moved):
+            return reason
+        if any(path[position] in self._issued.get(flight.name, ()) for position in moved):
+            return Reason("issued", "kept as issued")
+        return NOTHING
+
+    def _rule_at_ends(
+        self, flight: Flight, path: Sequence[Window], take_off: Window, landing: Window
+    ) -> Reason | None:
+        scenario, windows = self._scenario, self._traffic.windows
+        timing = scenario.timings[flight.name]
+        if take_off.first < min(timing.departure, path[0].first):
+            return Reason("schedule", "scheduled departure")
+        if take_off.last > max(timing.departure_due + timing.max_delay, path[0].last) or (
+            landing.last > max(timing.arrival_due + timing.max_delay, path[-1].last)
+        ):
+            return Reason("maximum delay", "maximum delay")
+        if take_off.first < path[0].first and (before := windows.get(flight.previous or "")):
+            if take_off.first < before[-1].last + timing.turnaround:
+                return Reason("turnaround", f"turnaround after {flight.previous}")
+        added = delay_cost(scenario, flight, (take_off, landing)) - delay_cost(
+            scenario, flight, path
+        )
+        if added > 1e-9:
+            return Reason("delay cost", f"delay cost +{added:.4g}")
+        if landing.last - take_off.first >= timing.shortest + scenario.settings.max_extra_duration:
+            return Reason("duration", "duration limit")
+        following = self._following.get(flight.name)
+        if following and landing.last > path[-1].last and (after := windows[following.name]):
+            if after[0].first < landing.last + scenario.timings[following.name].turnaround:
+                return Reason("turnaround", f"turnaround before {following.name}")
+        return None
+
+    def _full_block(self, path: Sequence[Window], moved: dict[int, Window]) -> Reason | None:
+        """The nearest block that the move would overload."""
+        blocks, change = self._traffic.blocks, dict[int, int]()
+        # A later close also lengthens the stay in the sector before it.
+        for position in [*moved, *range(max(0, min(moved) - 1), min(moved))]:
+            old, new = path[position], moved.get(position, path[position])
+            for series in blocks.counting(old.node, position, len(path)):
+                was, is_now = old.last, new.last
+                if series.kind == "occupancy":
+                    was, is_now = (
+                        path[position + 1].last,
+                        moved.get(position + 1, path[position + 1]).last,
+                    )
+                before, after = series.touched(old.first, was), series.touched(new.first, is_now)
+                if before != after:
+                    for sign, numbers in ((1, after), (-1, before)):
+                        for number in numbers:
+                            change[number] = change.get(number, 0) + sign
+        for number, added in change.items():
+            if added > max(0, self._spare[number]):
+                if number not in self._full:
+                    self._full[number] = Reason(
+                        "full", f"full: {self._traffic.name(number)}", number
+                    )
+                return self._full[number]
+        return None
+
+
+def widened(
+    path: Sequence[Window], legs: Sequence[int], position: int, way: int, widest: int
+) -> dict[int, Window]:
+    """The windows that move, by position, when one opens earlier (-1) or closes later (+1)."""
+    moved = {}
+    leading, trailing = True, False  # whether the end that faces `way`, and the other end, move
+    while leading:
+        node, first, last = path[position]
+        opens, closes = (trailing, leading) if way > 0 else (leading, trailing)
+        moved[position] = new = Window(node, first + way * opens, last + way * closes)
+        position += way
+        if not 0 <= position < len(path):
+            break
+        other, leg = path[position], legs[position - (way > 0)]
+        pushed = way * (other.first - new.first) < leg, way * (other.last - new.last) < leg
+        trailing, leading = pushed if way > 0 else pushed[::-1]
+        leading = leading or trailing
+        trailing = trailing or other.width == widest
+    return moved

@@ -1,0 +1,101 @@
+"""What the commands print. Users' text is never read as markup or as terminal codes."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from airslack.model.run import Progress
+
+if TYPE_CHECKING:
+    import polars as pl
+
+PLAIN_EVERY = 2.0  # seconds between progress lines in a log
+
+
+def printable(text: object) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], str(text))
+
+
+def say(text: object = "") -> None:
+    print(printable(text))
+
+
+def tell(text: object) -> None:
+    """For what is not the result: progress, warnings and errors."""
+    print(printable(text), file=sys.stderr)
+
+
+def say_table(frame: "pl.DataFrame", most: int = 20) -> None:
+    """Aligned columns, with numbers to the right."""
+    columns = []
+    for series in frame.head(most):
+        cells = [series.name, *(printable(_cell(value)) for value in series)]
+        width = max(map(len, cells))
+        columns.append(
+            [c.rjust(width) if series.dtype.is_numeric() else c.ljust(width) for c in cells]
+        )
+    for row in zip(*columns, strict=True):
+        say("  ".join(row).rstrip())
+    if len(frame) > most:
+        say(f"... and {len(frame) - most:,} more rows")
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.2f}".removesuffix(".00")
+    if hasattr(value, "hour"):
+        return f"{value:%Y-%m-%d %H:%M}"
+    return "" if value is None else f"{value:,}" if type(value) is int else str(value)
+
+
+def _progress_line(progress: Progress) -> str:
+    figures = {"best": progress.best, "bound": progress.bound}
+    known = "  ".join(f"{name} {_cell(float(v))}" for name, v in figures.items() if v is not None)
+    return f"{progress.seconds:6.1f} s  {progress.step:<13}  {known}".rstrip()
+
+
+@contextmanager
+def solve_progress() -> Iterator[Callable[[Progress], None]]:
+    """A live line on a terminal; elsewhere a plain line for each step, and for news now and then."""
+    from rich.console import Console
+    from rich.text import Text
+
+    shown: Progress | None = None
+    console = Console(stderr=True)
+
+    def show(progress: Progress) -> None:
+        nonlocal shown
+        if progress.step == "compiling":
+            tell("Compiling the kernels. This happens once, and takes some 15 seconds.")
+        elif sys.stderr.isatty():
+            status.update(Text(_progress_line(progress)))
+        elif (
+            shown is None
+            or shown.step != progress.step
+            or (shown[:3] != progress[:3] and progress.seconds >= shown.seconds + PLAIN_EVERY)
+        ):
+            tell(_progress_line(shown := progress))
+
+    status = console.status("planning")
+    if sys.stderr.isatty():
+        with status:
+            yield show
+    else:
+        yield show
+
+
+@contextmanager
+def case_progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar for many solves, called with how many are done and how many there are."""
+    from rich import progress
+    from rich.console import Console
+
+    if not sys.stderr.isatty():
+        yield lambda done, total: tell(f"{done} of {total} cases done")
+        return
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    with progress.Progress(*columns, console=Console(stderr=True)) as bar:
+        task = bar.add_task("cases", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,51 @@
+"""The `airslack` command, and its exit codes."""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from airslack.cli import importing, insight, planning, research
+from airslack.cli.console import say, tell
+from airslack.model.errors import InputError, InputWarning, NoPlanError
+from airslack.version import __version__
+
+BAD_INPUT, NO_PLAN = 2, 3
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for group in (planning, importing, insight, research):
+    app.add_typer(group.app)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        say(f"airslack {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Time windows for air traffic: the least delay, then the most slack. Start with `demo`."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+        try:
+            app(arguments, prog_name="airslack")
+        except InputError as error:
+            tell(
+                f"Error: {error}"
+                if len(error.problems) == 1
+                else f"{len(error.problems):,} errors:\n{error}"
+            )
+            sys.exit(BAD_INPUT)
+        except NoPlanError as error:
+            tell(error)
+            sys.exit(NO_PLAN)

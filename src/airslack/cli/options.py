@@ -1,0 +1,69 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from airslack.model.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from airslack.model.capacity import Capacity
+    from airslack.model.scenario import Scenario
+
+
+class Order(StrEnum):
+    DAY = "day-first"
+    MONTH = "month-first"
+
+
+ScenarioPath = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A scenario's folder or workbook.")
+]
+PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's folder.")]
+OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
+DateOrder = Annotated[Order | None, typer.Option(help="How to read dates such as 01/02/2024.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each solve.")]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated."),
+]
+ExtraCapacities = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Capacity rows that override the scenario's.")
+]
+
+
+def order_of(option: Order | None) -> Any:
+    return option and option.value
+
+
+def pairs_from(texts: list[str] | None, flag: str) -> list[tuple[str, str]]:
+    parts = [text.partition("=") for text in texts or ()]
+    if bad := [key for key, equals, _ in parts if not equals]:
+        raise InputError(Problem(f"{text!r} has no '='", "Write NAME=VALUE", flag) for text in bad)
+    return [(key.strip(), value.strip().strip("\"'")) for key, _, value in parts]
+
+
+def settings_from(texts: list[str] | None, date_order: Order | None = None) -> dict[str, Any]:
+    from airslack.files.settings_file import typed_settings
+
+    problems: list[Problem] = []
+    settings = typed_settings(
+        dict(pairs_from(texts, "--set")), "--set", problems, order_of(date_order)
+    )
+    if problems:
+        raise InputError(problems)
+    return settings
+
+
+def capacities_from(
+    path: Path | None, scenario: "Scenario", settings: dict[str, Any], date_order: Order | None
+) -> list["Capacity"]:
+    from airslack.files.scenario_folder import read_capacities
+
+    if path is None:
+        return []
+    period = 1 if "period_min" in settings else scenario.settings.period_min
+    return read_capacities(path, date_order=order_of(date_order), period_min=period)

@@ -1,0 +1,157 @@
+"""The commands demo, solve, check and generate."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import airslack
+from airslack.cli import options
+from airslack.cli.console import say, solve_progress
+from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
+from airslack.model.errors import InputError, Problem
+
+app = typer.Typer()
+DEMO_SEED = 3
+
+
+@app.command()
+def demo(out: options.OutFolder = Path("airslack-demo")) -> None:
+    """Plan a made-up morning of 300 flights, and write its report."""
+    from airslack.files.output import check_file, check_folder
+    from airslack.files.plan_folder import PLAN_FILES
+
+    check_folder(out / "plan", "plan", PLAN_FILES)
+    check_file(out / "report.html")
+    scenario = airslack.generate(DEMO_SEED, name="demo")
+    airslack.write_scenario(scenario, out / "scenario")
+    with solve_progress() as show:
+        plan = airslack.solve(scenario, on_progress=show)
+    plan.write(out / "plan")
+    airslack.write_report(scenario, plan, out / "report.html")
+    say(plan)
+    say(f"Scenario    {out / 'scenario'} (made up)")
+    say(f"Plan        {out / 'plan'}")
+    say(f"Report      {out / 'report.html'}")
+
+
+@app.command()
+def solve(
+    scenario: options.ScenarioPath,
+    out: options.OutFolder,
+    method: Annotated[str, typer.Option(metavar="|".join(METHODS))] = "joint",
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For the whole command.")
+    ] = DEFAULT_TIME_LIMIT,
+    gap: Annotated[
+        float, typer.Option(help="End a step once it is proved this close: 0.01 is 1%.")
+    ] = 0.0,
+    threads: Annotated[int | None, typer.Option(help="Default: all cores.")] = None,
+    seed: options.Seed = 0,
+    set_: options.Set = None,
+    capacities: options.ExtraCapacities = None,
+    allow_overload: Annotated[
+        bool,
+        typer.Option("--allow-overload", help="If no plan fits, overload as little as possible."),
+    ] = False,
+    from_plan: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Re-plan from this plan.")
+    ] = None,
+    now: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When the re-plan is made.")
+    ] = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Give every flight its windows. Ctrl-C writes the best plan so far."""
+    began = time.perf_counter()
+    from airslack.files.output import check_folder
+    from airslack.files.plan_folder import PLAN_FILES
+    from airslack.files.values import order_shown_by, parse_time
+
+    order = options.order_of(date_order)
+    check_folder(out, "plan", PLAN_FILES)
+    settings = options.settings_from(set_, date_order)
+    moment = now and parse_time(now, order or order_shown_by([now]))
+    if now is not None and not moment:
+        raise InputError(
+            Problem(f"--now is {now!r}", "Give a date and time, such as 2024-09-05T18:00Z")
+        )
+    day = airslack.read_scenario(scenario, date_order=order)
+    extra = options.capacities_from(capacities, day, settings, date_order)
+    earlier = from_plan and airslack.read_plan(from_plan, date_order=order)
+    solver = airslack.solve  # its imports take time too
+    left = max(time_limit - (time.perf_counter() - began), min(time_limit, time_limit / 4))
+    with solve_progress() as show:
+        plan = solver(
+            day,
+            method=method,
+            time_limit=left,
+            gap=gap,
+            threads=threads,
+            seed=seed,
+            settings=settings,
+            capacities=extra,
+            allow_overload=allow_overload,
+            from_plan=earlier,
+            now=moment or None,
+            on_progress=show,
+        )
+    plan.write(out)
+    say(plan)
+    say(f"Plan        {out}: {', '.join(f'{name}.csv' for name in plan.tables)}, summary.json")
+
+
+@app.command()
+def check(
+    scenario: options.ScenarioPath, plan: options.PlanPath, date_order: options.DateOrder = None
+) -> None:
+    """Judge a plan by the rules. Exits with 1 if it breaks any."""
+    order = options.order_of(date_order)
+    judged = airslack.read_plan(plan, date_order=order)
+    violations = airslack.check_plan(airslack.read_scenario(scenario, date_order=order), judged)
+    for violation in violations:
+        say(violation)
+    if violations:
+        declared = len(judged.tables["overloads"])
+        note = f" The plan itself lists {declared:,} overloads." if declared else ""
+        say(f"{len(violations):,} violation{'s' * (len(violations) > 1)}.{note}")
+        raise typer.Exit(1)
+    say(f"No violations: all {len(judged.windows):,} windows keep every rule.")
+
+
+@app.command()
+def generate(
+    out: options.OutFolder,
+    seed: options.Seed = 0,
+    flights: int = 300,
+    capacity: Annotated[int, typer.Option(help="Flights in 15 minutes, at every place.")] = 11,
+    size: Annotated[int, typer.Option(help="Sectors along each side of the grid.")] = 5,
+    airports: Annotated[int, typer.Option(help="Hubs included.")] = 5,
+    hubs: int = 3,
+    min_distance: Annotated[int, typer.Option(help="Cells between any two airports.")] = 3,
+    max_distance: Annotated[int, typer.Option(help="Cells in the longest flight.")] = 8,
+    sector_min: Annotated[int, typer.Option(help="Minutes to cross a sector.")] = 10,
+    horizon_min: Annotated[int, typer.Option(help="Minutes in which first flights leave.")] = 100,
+    continued: Annotated[float, typer.Option(help="Share of flights that follow another.")] = 0.0,
+    turnaround_min: int = 30,
+    set_: options.Set = None,
+) -> None:
+    """Write a random scenario like those of the paper."""
+    scenario = airslack.generate(
+        seed,
+        flights=flights,
+        capacity=capacity,
+        size=size,
+        airports=airports,
+        hubs=hubs,
+        min_distance=min_distance,
+        max_distance=max_distance,
+        sector_min=sector_min,
+        horizon_min=horizon_min,
+        continued=continued,
+        turnaround_min=turnaround_min,
+        **options.settings_from(set_),
+    )
+    airslack.write_scenario(scenario, out)
+    say(f"Wrote {flights:,} made-up flights between {airports:,} airports to {out}")

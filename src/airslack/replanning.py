@@ -1,0 +1,46 @@
+"""What an earlier plan commits a later one to."""
+
+from datetime import datetime
+from itertools import pairwise
+
+from airslack.model.errors import InputError, Problem
+from airslack.model.scenario import Scenario
+from airslack.model.solution import Commitments, Window
+from airslack.plan import Plan
+
+
+def commitments_from(scenario: Scenario, plan: Plan, now: datetime) -> Commitments:
+    """Windows that have opened by `now` stand. The others were issued, and are to be kept."""
+    earlier = plan.assignment(scenario)
+    issued = {f.name: tuple(earlier[f.name]) for f in scenario.flights if f.name in earlier}
+    if not issued:
+        message = "the earlier plan has none of this scenario's flights"
+        raise InputError(Problem(message, "Flights are matched by name; check --from-plan"))
+    period = scenario.period_of(now)
+    standing, problems = {}, []
+    for flight in scenario.flights:
+        if opened := [window for window in issued.get(flight.name, ()) if window.first <= period]:
+            standing[flight.name] = opened
+            if fault := _contradiction(scenario, flight.route, opened):
+                message = f"{flight.name} has departed, but {fault}"
+                problems.append(
+                    Problem(message, "Keep the part flown as it was, or remove the flight")
+                )
+    if problems:
+        raise InputError(problems)
+    first_free = period + (scenario.time_of(period) < now)
+    return Commitments(issued=issued, now=first_free, standing=standing)
+
+
+def _contradiction(scenario: Scenario, route: str, opened: list[Window]) -> str | None:
+    network, settings = scenario.networks[route], scenario.settings
+    if opened[0].node != network.nodes[0]:
+        return f"from {opened[0].node}, where its route no longer begins"
+    legs = network.leg_periods()
+    for tail, head in pairwise(opened):
+        leg = legs.get((tail.node, head.node))
+        if leg is None or min(head.first - tail.first, head.last - tail.last) < leg:
+            return f"its route no longer has the leg from {tail.node} to {head.node} as flown"
+    if not all(settings.min_window <= window.width <= settings.max_window for window in opened):
+        return "the settings no longer allow the width of its open windows"
+    return None

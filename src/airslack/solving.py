@@ -1,0 +1,158 @@
+"""From a scenario to a checked plan, by any method."""
+
+import dataclasses
+import importlib
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
+
+from airslack.analysis.tables import build_plan
+from airslack.check import check_plan
+from airslack.files.scenario_tables import warn
+from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
+from airslack.model.blocks import doubtful_rows
+from airslack.model.capacity import Capacity
+from airslack.model.changes import Changes
+from airslack.model.errors import InputError, Problem
+from airslack.model.run import Progress, Run
+from airslack.model.scenario import Scenario
+from airslack.model.solution import Solution
+from airslack.plan import Plan
+from airslack.replanning import commitments_from
+
+# Explaining, checking and writing a plan take about this long, which the search must leave.
+FINISH_SECONDS_PER_WINDOW = 3e-5
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    method: str = "joint",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    gap: float = 0.0,
+    threads: int | None = None,
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    capacities: Sequence[Capacity] = (),
+    allow_overload: bool = False,
+    from_plan: Plan | None = None,
+    now: datetime | None = None,
+    warm_start: Plan | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Plan a scenario: first the least delay cost, then the widest windows at that cost.
+
+    `time_limit` is in seconds. A step may stop once it is proved within `gap` (0.01 is 1%).
+    `settings` and `capacities` change this run only, and the plan records them.
+    `from_plan` and `now` re-plan: what has opened stands, and the rest moves as little as it can.
+    `warm_start` only tells the search where to begin. Ctrl-C returns the best plan so far.
+
+    Raises InputError for bad input, and NoPlanError if no plan exists or none was found in time.
+    """
+    special = allow_overload or from_plan is not None or warm_start is not None
+    _check_options(
+        method, time_limit, gap, threads, seed, special, (from_plan is None) == (now is None)
+    )
+    run = Run(time_limit, gap, seed, threads or os.cpu_count() or 1, on_progress)
+    with _noting_interrupts(run):
+        changes = Changes(dict(settings or {}), tuple(capacities))
+        scenario = changes.apply(scenario)
+        if capacities:
+            doubts = doubtful_rows(scenario, capacities)
+            warn([dataclasses.replace(doubt, source="extra capacities") for doubt in doubts])
+        options: dict[str, Any] = {}
+        if allow_overload:
+            options["allow_overload"] = True
+        if warm_start is not None:
+            options["warm_start"] = warm_start.assignment(scenario)
+        issued = None
+        if from_plan is not None and now is not None:
+            now = now.replace(tzinfo=now.tzinfo or UTC).astimezone(UTC)
+            commitments = commitments_from(scenario, from_plan, now)
+            options |= {"commitments": commitments, "allow_overload": True}
+            issued = commitments.issued
+
+        lengths = {
+            name: len(network.shortest_path()) for name, network in scenario.networks.items()
+        }
+        finish = FINISH_SECONDS_PER_WINDOW * sum(
+            lengths[flight.route] for flight in scenario.flights
+        )
+        run.time_limit = max(time_limit - finish, time_limit / 2)
+        module = importlib.import_module(f"airslack.methods.{method}")
+        solution: Solution = module.solve(scenario, run, **options)
+        plan = build_plan(scenario, solution, run, method=method, now=now, issued=issued)
+        with run.phase("check"):
+            _insist_on_rules(scenario, plan, "allow_overload" in options)
+    phases = {name: round(seconds, 3) for name, seconds in run.phase_seconds.items()}
+    summary = dataclasses.replace(
+        plan.summary, changes=changes, seconds=round(run.elapsed, 3), phase_seconds=phases
+    )
+    return Plan(summary, plan.tables)
+
+
+def _check_options(
+    method: str,
+    time_limit: float,
+    gap: float,
+    threads: int | None,
+    seed: int,
+    special: bool,
+    paired: bool,
+) -> None:
+    faults = [
+        (method not in METHODS, f"the method is {method!r}", f"Choose from {', '.join(METHODS)}"),
+        (not time_limit > 0, f"the time limit is {time_limit}", "Give seconds, above 0"),
+        (not 0 <= gap < 1, f"the gap is {gap}", "Give a share, such as 0.01 for 1%"),
+        (threads is not None and threads < 1, f"threads is {threads}", "Give 1 or more"),
+        (
+            not 0 <= seed < 2**31,
+            f"the seed is {seed}",
+            "Give a whole number from 0 to 2,147,483,647",
+        ),
+        (
+            not paired,
+            "re-planning needs both the earlier plan and the time",
+            "Give --from-plan and --now",
+        ),
+        (
+            special and method != "joint",
+            f"the {method} method cannot re-plan, start warm or allow overloads",
+            "Use the joint method",
+        ),
+    ]
+    if problems := [Problem(message, remedy) for wrong, message, remedy in faults if wrong]:
+        raise InputError(problems)
+
+
+def _insist_on_rules(scenario: Scenario, plan: Plan, allow_overload: bool) -> None:
+    violations = check_plan(scenario, plan)
+    overloads = [violation for violation in violations if violation.rule == "capacity"]
+    if allow_overload and len(overloads) == len(plan.tables["overloads"]):
+        violations = [violation for violation in violations if violation.rule != "capacity"]
+    if violations:
+        raise RuntimeError(f"a bug in airslack: its plan fails its own check ({violations[0]})")
+
+
+@contextmanager
+def _noting_interrupts(run: Run) -> Iterator[None]:
+    """The first Ctrl-C ends the search in good order; the second is not caught."""
+    default = signal.default_int_handler
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not default:
+        yield
+        return
+
+    def note(*_: object) -> None:
+        run.interrupted = True
+        signal.signal(signal.SIGINT, default)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, default)
