@@ -7,11 +7,8 @@ from airslack.engine.goal import tolerance
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.master import WHOLE, Master
 
-import os
-
-FIXES_TRIED = int(os.environ.get("TRIED", 3))
-FIXINT = float(os.environ.get("FIXINT", 0))
-BATCH = float(os.environ.get("BATCH", 0.15))
+BATCH = 0.15  # the share of split rotations that a dive tries to fix at once
+FIXES_TRIED = 3
 
 
 class Columns:
@@ -57,17 +54,6 @@ class Columns:
             split = np.flatnonzero(share < WHOLE)
             if not len(split):
                 break
-            if FIXINT:
-                whole = [
-                    r
-                    for r in np.flatnonzero(
-                        (share >= WHOLE)
-                        & (master._rotation_row >= 0)
-                        & (best.random.random(len(share)) < FIXINT)
-                    )
-                    if r not in fixed
-                ]
-                self._fix(fixed, np.array(whole, dtype=int), leader)
             split = split[np.argsort(noise * best.random.random(len(split)) - share[split])]
             target = max(target, self.goal.rounded(master.value))
             # Try a batch, then single rotations, and keep the first that costs nothing.

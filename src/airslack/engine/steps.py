@@ -20,6 +20,7 @@ from airslack.engine.untangling import cost_unit, untangle
 from airslack.engine.widening import Widener
 
 FIRST_PASSES = 24
+DIVES = 2  # each round
 
 
 def least_overload(best: Incumbent, allowed: bool) -> None:
@@ -90,11 +91,6 @@ def most_flexible(best: Incumbent, measure: int) -> None:
         if not _done(best, measure):
             _bargain_and_climb(best, measure, widener, ascent, passes)
             passes *= 2
-
-
-import os
-
-DIVES = int(os.environ.get("DIVES", 2))
 
 
 def _bargain_and_climb(

@@ -59,3 +59,10 @@ def delay_cost(scenario: Scenario, flight: Flight, windows: Sequence[Window]) ->
         + max(0, landing.last - timing.arrival_due) ** settings.arrival_exponent
         + settings.airborne_weight * (landing.first - take_off.first - timing.shortest)
     )
+
+
+def on_shortest_path(scenario: Scenario, flight: Flight, take_off: int, width: int) -> list[Window]:
+    """Windows of one width along the quickest path, with no holding."""
+    network = scenario.networks[flight.route]
+    times = [(index, take_off + network.earliest[index]) for index in network.shortest_path()]
+    return [Window(network.nodes[index], time, time + width - 1) for index, time in times]
