@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from airslack.model.blocks import Blocks
 from airslack.model.errors import InputError, Problem
-from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Assignment, Window
+from airslack.model.solution import Assignment, Window, on_shortest_path
 from airslack.plan import Plan
 
 
@@ -56,13 +55,6 @@ class Traffic:
     def name(self, number: int) -> str:
         location, kind, since, until, *_ = self.row(number)
         return f"{location} {kind} {since:%Y-%m-%d %H:%M}-{until:%H:%M}"
-
-
-def on_shortest_path(scenario: Scenario, flight: Flight, take_off: int, width: int) -> list[Window]:
-    """Windows of one width along the quickest path, with no holding."""
-    network = scenario.networks[flight.route]
-    times = [(index, take_off + network.earliest[index]) for index in network.shortest_path()]
-    return [Window(network.nodes[index], time, time + width - 1) for index, time in times]
 
 
 def as_scheduled(scenario: Scenario) -> dict[str, list[Window]]:

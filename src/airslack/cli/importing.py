@@ -1,3 +1,121 @@
+"""The commands import and demand."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any
+
 import typer
+from typer.core import TyperCommand
+
+import airslack
+from airslack.cli import options
+from airslack.cli.console import say, say_table
 
 app = typer.Typer()
+
+
+class _SeveralSectors(TyperCommand):
+    """Lets `--sectors a.are a.sls` take every file up to the next flag."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spelt: list[str] = []
+        for word in args:
+            follows_a_file = spelt[-2:-1] == ["--sectors"] and not word.startswith("-")
+            spelt += ["--sectors", word] if follows_a_file else [word]
+        return super().parse_args(ctx, spelt)
+
+
+@app.command("import", cls=_SeveralSectors)
+def import_(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Schedules or trajectories.")
+    ],
+    out: options.OutFolder,
+    sectors: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE...", help="GeoJSON or NEST. Default: a grid.")
+    ] = None,
+    date: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The day to take."),
+    ] = None,
+    capacities: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: modelled from demand.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="OURS=YOURS", help="Such as origin=From_Airport.")
+    ] = None,
+    date_order: options.DateOrder = None,
+    utc: Annotated[
+        bool, typer.Option("--utc", help="A schedule's times are UTC, not local.")
+    ] = False,
+    keep_cancelled: Annotated[
+        bool, typer.Option("--keep-cancelled", help="Plan cancelled flights too.")
+    ] = False,
+    taxi_min: Annotated[float, typer.Option(help="From the gate to take-off.")] = 15,
+    turnaround_min: Annotated[float, typer.Option(help="From landing to the next take-off.")] = 45,
+    alternatives: Annotated[
+        int, typer.Option(metavar="N", help="Detours beside each great circle.")
+    ] = 0,
+    sector_name: Annotated[
+        str | None, typer.Option(metavar="PROPERTY", help="What names a GeoJSON sector.")
+    ] = None,
+    grid_degrees: Annotated[float, typer.Option(help="The side of a cell, without --sectors.")] = 2,
+    min_stay_s: Annotated[float, typer.Option(help="A shorter stay in a sector is no entry.")] = 60,
+    capacity_share: Annotated[
+        float, typer.Option(help="Of the busiest quarter-hour, when modelled.")
+    ] = 0.9,
+    min_capacity: Annotated[int, typer.Option(help="The least modelled capacity.")] = 6,
+    set_: options.Set = None,
+) -> None:
+    """Turn traffic and airspace files into a scenario."""
+    from airslack.files.output import check_folder
+    from airslack.importing import IMPORT_FILES
+
+    check_folder(out, "scenario", IMPORT_FILES)
+    imported = airslack.import_scenario(
+        files,
+        sectors=sectors or (),
+        capacities=capacities,
+        day=date and date.date(),
+        columns=dict(options.pairs_from(column, "--column")),
+        date_order=options.order_of(date_order),
+        utc=utc,
+        keep_cancelled=keep_cancelled,
+        taxi_min=taxi_min,
+        turnaround_min=turnaround_min,
+        alternatives=alternatives,
+        sector_name=sector_name,
+        grid_degrees=grid_degrees,
+        min_stay_s=min_stay_s,
+        capacity_share=capacity_share,
+        min_capacity=min_capacity,
+        settings=options.settings_from(set_, date_order),
+    )
+    imported.write(out)
+    say(imported.account)
+    say(
+        f"Wrote {len(imported.scenario.flights):,} flights to {out}; dropped rows are in dropped.csv."
+    )
+
+
+@app.command()
+def demand(
+    scenario: options.ScenarioPath,
+    top: Annotated[int, typer.Option(min=1, help="How many rows to print.")] = 15,
+    out: options.TableFolder = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Show where and when the unplanned schedule exceeds capacity."""
+    day = airslack.read_scenario(scenario, date_order=options.order_of(date_order))
+    table = airslack.demand(day)
+    if table.is_empty():
+        say("The schedule exceeds no capacity.")
+    else:
+        say(
+            f"As scheduled, {len(table):,} blocks at {table['location'].n_unique():,} places are over "
+            f"capacity, by {table['excess'].sum():,} flights in all. Times are UTC."
+        )
+        say_table(table, top)
+    if day.settings.note:
+        say(day.settings.note)
+    options.write_tables(out, "demand", {"demand": table})

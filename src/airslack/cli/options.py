@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from airslack.cli.console import say
 from airslack.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ ScenarioPath = Annotated[
 ]
 PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's folder.")]
 OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
+TableFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the tables there.")]
 DateOrder = Annotated[Order | None, typer.Option(help="How to read dates such as 01/02/2024.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each solve.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
@@ -67,3 +69,11 @@ def capacities_from(
         return []
     period = 1 if "period_min" in settings else scenario.settings.period_min
     return read_capacities(path, date_order=order_of(date_order), period_min=period)
+
+
+def write_tables(out: Path | None, kind: str, tables: dict[str, Any]) -> None:
+    from airslack.files.output import csv_bytes, write_folder
+
+    if out is not None:
+        write_folder(out, kind, {f"{name}.csv": csv_bytes(table) for name, table in tables.items()})
+        say(f"Wrote {', '.join(f'{name}.csv' for name in tables)} to {out}")

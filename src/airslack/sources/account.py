@@ -1,0 +1,65 @@
+"""The account of an import: what became of every row."""
+
+from collections import Counter
+
+import polars as pl
+
+from airslack.files.table import ROW, Table
+
+_DROPPED = {"file": pl.String, "row": pl.Int64, "reason": pl.String, "content": pl.String}
+
+
+def rows_of(table: Table, **columns: pl.Series) -> pl.DataFrame:
+    """These columns of a table, with what the account needs to list a row that is dropped."""
+    content = pl.concat_str(pl.exclude(ROW).fill_null(""), separator=" | ").alias("content")
+    marks = table.frame.select(
+        pl.lit(table.source).alias("file"), pl.col(ROW).cast(pl.Int64).alias("row"), content
+    )
+    return marks.with_columns(**columns)
+
+
+class Account:
+    """Rows of traffic are kept, dropped, or of another day. Repairs count what they name."""
+
+    def __init__(self) -> None:
+        self.read = self.other_days = 0
+        self.repairs: Counter[str] = Counter()
+        self.notes: list[str] = []
+        self._dropped = [pl.DataFrame(schema=_DROPPED)]
+
+    @property
+    def dropped(self) -> pl.DataFrame:
+        return pl.concat(self._dropped).sort("file", "row")
+
+    @property
+    def kept(self) -> int:
+        return self.read - self.other_days - sum(map(len, self._dropped))
+
+    def drop(self, rows: pl.DataFrame, which: pl.Expr, reason: str | pl.Expr) -> pl.DataFrame:
+        """Record the rows for which the condition holds, and return the others."""
+        marked = rows.with_columns(gone=which.fill_null(False))
+        why = pl.lit(reason) if isinstance(reason, str) else reason
+        self._dropped.append(marked.filter("gone").with_columns(reason=why).select(*_DROPPED))
+        return marked.filter(~pl.col("gone")).drop("gone")
+
+    def repair(self, what: str, count: float) -> None:
+        if count:
+            self.repairs[what] += int(count)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def __str__(self) -> str:
+        dropped = self.dropped
+        lines = [f"Rows read   {self.read:,}", f"Kept        {self.kept:,}"]
+        if self.other_days:
+            lines.append(f"Other days  {self.other_days:,}")
+        lines.append(f"Dropped     {len(dropped):,}")
+        lines += [
+            f"  {count:>8,}  {why}" for why, count in Counter(dropped["reason"]).most_common()
+        ]
+        if self.repairs:
+            lines.append("Repaired")
+            lines += [f"  {count:>8,}  {what}" for what, count in self.repairs.most_common()]
+        return "\n".join([*lines, *self.notes])
