@@ -109,3 +109,30 @@ def _capacities(random, rules, routes):
             span = at(since), at(since + step)
             rows.append(Capacity(location, kind, capacity, per_min, step_min, *span))
     return rows
+
+
+def queue(flights=4, capacities=None, **settings):
+    """Flights that all leave A at 06:00 for B, through X. By default A takes one in 15 minutes.
+
+    Take-off is on time in periods 0 to 2, X is 2 periods on, and B 4.
+    """
+    return Scenario(
+        [Flight(f"F{number}", "A", "B", START, "A-B") for number in range(flights)],
+        [
+            Route("A-B", [("A", "X", 10), ("X", "B", 10)]),
+            Route("B-A", [("B", "X", 10), ("X", "A", 10)]),
+        ],
+        [Capacity("A", "departure", 1, 15)] if capacities is None else capacities,
+        Settings(**{"start": START, "departure_exponent": 1, "arrival_exponent": 1, **settings}),
+    )
+
+
+def figures(plan):
+    """In the order of `brute_force.Optimum`, less the moved windows."""
+    fair = plan.summary.settings.flexibility == "fair"
+    flexibility = plan.shortfall if fair else plan.total_width_min
+    return plan.summary.overload, round(plan.delay_cost, 6), flexibility
+
+
+def expected(optimum):
+    return optimum.overload, round(optimum.delay_cost, 6), optimum.flexibility

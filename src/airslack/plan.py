@@ -64,7 +64,7 @@ class Plan:
         seconds = self.windows.sort("seq", maintain_order=True).select(
             "flight", "node", (pl.col("opens", "closes") - scenario.start).dt.total_seconds()
         )
-        if (seconds["opens"] % step).any() or (seconds["closes"] % step).any():
+        if (seconds["opens"] % step + seconds["closes"] % step).sum():
             message = "the plan's windows do not fall on this scenario's periods"
             raise InputError(Problem(message, "Use the same period_min and start for both"))
         windows: dict[str, list[Window]] = {name: [] for name in self.flights["flight"]}

@@ -1,3 +1,131 @@
+"""The commands export, study and reproduce."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
 import typer
 
+import airslack
+from airslack.cli import options
+from airslack.cli.console import case_progress, say, say_table, solve_progress
+from airslack.methods import DEFAULT_TIME_LIMIT
+from airslack.model.errors import InputError, Problem
+
 app = typer.Typer()
+Workers = Annotated[int | None, typer.Option(min=1, help="Local processes. Default: one a core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+@app.command()
+def export(
+    scenario: options.ScenarioPath,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Ending in .mps or .lp.")],
+    step: Annotated[int, typer.Option(min=1, max=2)] = 1,
+    delay_cost: Annotated[
+        float | None, typer.Option(min=0, help="What step 2 is held to. Default: solve step 1.")
+    ] = None,
+    set_: options.Set = None,
+    capacities: options.ExtraCapacities = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Write a step of the paper's MILP for another solver."""
+    from airslack.methods.formulation import refuse_what_it_lacks
+    from airslack.model.changes import Changes
+
+    day = airslack.read_scenario(scenario, date_order=options.order_of(date_order))
+    settings = options.settings_from(set_, date_order)
+    day = Changes(settings, options.capacities_from(capacities, day, settings, date_order)).apply(
+        day
+    )
+    refuse_what_it_lacks(day)
+    if step == 2 and delay_cost is None:
+        with solve_progress() as show:
+            summary = airslack.solve(day, method="fast", on_progress=show).summary
+        delay_cost = summary.delay_cost
+        say(f"Step 1 gave a delay cost of {delay_cost} (bound {summary.delay_cost_bound}).")
+    airslack.export(day, out, step=step, delay_cost=delay_cost)
+    say(f"Wrote step {step} to {out}")
+
+
+@app.command()
+def study(
+    out: options.OutFolder,
+    scenarios: Annotated[list[Path] | None, typer.Argument(help="Folders or workbooks.")] = None,
+    seeds: Annotated[
+        str, typer.Option(metavar="0-29", help="Generated scenarios: ranges or a list.")
+    ] = "",
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B", help="Values of a setting, or of a flag of `generate`."),
+    ] = None,
+    method: Annotated[list[str] | None, typer.Option(help="One or more. Default: joint.")] = None,
+    time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    gap: float = 0.0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Solve a grid of scenarios, settings and methods into one table. Run it again to resume."""
+    varied = {key.replace("-", "_"): text for key, text in options.pairs_from(vary, "--vary")}
+    with case_progress() as show:
+        table = airslack.run_study(
+            scenarios or [],
+            seeds=_seeds(seeds),
+            vary={
+                key: [_value(key, part) for part in text.split(",")] for key, text in varied.items()
+            },
+            methods=[name for names in method or ["joint"] for name in names.split(",")],
+            time_limit=time_limit,
+            gap=gap,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            on_progress=show,
+        )
+    say_table(table["status"].value_counts(name="cases").sort("status"))
+    say(f"Wrote {out / 'results.csv'}")
+
+
+def _seeds(text: str) -> list[int]:
+    seeds: list[int] = []
+    for part in filter(None, text.replace(" ", "").split(",")):
+        if not (match := re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", part)):
+            raise InputError(
+                Problem(f"--seeds has {part!r}", "Write 0-29 or 1,5,7, below a million")
+            )
+        seeds += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return seeds
+
+
+def _value(key: str, text: str) -> Any:
+    from airslack.model.settings import KEYS
+    from airslack.study.runner import GENERATOR_KEYS
+
+    if key in KEYS:
+        return options.settings_from([f"{key}={text}"])[key]
+    try:
+        return GENERATOR_KEYS.get(key, str)(text)
+    except ValueError:
+        raise InputError(Problem(f"{key} is {text!r}", "Give a number", "--vary")) from None
+
+
+@app.command()
+def reproduce(
+    out: options.OutFolder = Path("airslack-paper"),
+    instances: int = 30,
+    time_limit: options.TimeLimit = 60.0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Redo the paper's tables and figure on generated instances."""
+    with case_progress() as show:
+        tables = airslack.reproduce(
+            out,
+            instances=instances,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            on_progress=show,
+        )
+    say_table(tables["table3"])
+    say(f"Wrote the tables to {out}; open {out / 'index.html'}")

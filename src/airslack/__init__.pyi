@@ -1,0 +1,37 @@
+# The public names. __init__.py reads this file to import each on first use.
+
+from .analysis.advice import advise as advise
+from .analysis.comparison import compare as compare
+from .analysis.demand import demand as demand
+from .analysis.explanation import explain as explain
+from .analysis.simulation import read_delays as read_delays
+from .analysis.simulation import simulate as simulate
+from .check import Violation as Violation
+from .check import check_plan as check_plan
+from .files.scenario_folder import read_capacities as read_capacities
+from .files.scenario_folder import read_scenario as read_scenario
+from .files.scenario_folder import write_scenario as write_scenario
+from .files.scenario_tables import scenario_from_frames as scenario_from_frames
+from .files.scenario_tables import scenario_to_frames as scenario_to_frames
+from .importing import import_scenario as import_scenario
+from .methods.export import export as export
+from .model.capacity import Capacity as Capacity
+from .model.errors import InputError as InputError
+from .model.errors import InputWarning as InputWarning
+from .model.errors import NoPlanError as NoPlanError
+from .model.flight import Flight as Flight
+from .model.route import Leg as Leg
+from .model.route import Route as Route
+from .model.run import Progress as Progress
+from .model.scenario import Scenario as Scenario
+from .model.settings import Settings as Settings
+from .model.summary import Summary as Summary
+from .plan import Plan as Plan
+from .plan import read_plan as read_plan
+from .report.figures import Figures as Figures
+from .report.page import write_report as write_report
+from .solving import solve as solve
+from .sources.grid import generate as generate
+from .study.reproduction import reproduce as reproduce
+from .study.runner import run_study as run_study
+from .version import __version__ as __version__

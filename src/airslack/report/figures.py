@@ -1,0 +1,140 @@
+"""The report's figures as Plotly objects, for notebooks."""
+
+from datetime import timedelta
+from html import escape
+
+import plotly.graph_objects as go
+from plotly.colors import sample_colorscale
+
+from airslack.model.errors import InputError, Problem
+from airslack.model.scenario import Scenario
+from airslack.model.validation import suggestion
+from airslack.plan import Plan
+from airslack.report.profiles import Drawn
+
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a939b"  # told apart with any colour vision
+SCALE = "YlOrBr"
+
+
+def _figure(title: str, x: str = "", y: str = "") -> go.Figure:
+    return go.Figure(
+        layout={
+            "title": escape(title),
+            "xaxis_title": x,
+            "yaxis_title": y,
+            "template": "plotly_white",
+        }
+    )
+
+
+class Figures:
+    """`Figures(scenario, plan).load("HUB1").show()`"""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self._drawn, self._plan = Drawn(scenario, plan), plan
+
+    def map(self) -> go.Figure:
+        """Places by the width that they take away; the heat map if the scenario has no outlines."""
+        sectors, airports = self._drawn.shapes
+        if not (sectors or airports):
+            return self.heat_map()
+        lost = dict(self._plan.tables["places"].select("location", "width_lost_min").iter_rows())
+        most = max([1, *lost.values()])
+        figure = _figure("Width taken away (min)", "Longitude", "Latitude")
+        for name, rings in sectors.items():
+            x, y = zip(*(point for ring in rings for point in (*ring, (None, None))), strict=True)
+            colour = sample_colorscale(SCALE, lost.get(name, 0) / most)[0]
+            label = f"{escape(name)}: {lost.get(name, 0):,} min"
+            line = {"color": GREY, "width": 0.5}
+            figure.add_scatter(
+                x=x, y=y, mode="lines", fill="toself", fillcolor=colour, line=line, name=label
+            )
+        marker = {
+            "color": [lost.get(name, 0) for name in airports],
+            "colorscale": SCALE,
+            "cmin": 0,
+            "cmax": most,
+        }
+        figure.add_scatter(
+            x=[at[0] for at in airports.values()],
+            y=[at[1] for at in airports.values()],
+            text=[escape(name) for name in airports],
+            mode="markers",
+            marker=marker | {"showscale": True, "size": 10, "line": {"width": 1}},
+            name="airports",
+        )
+        return figure.update_layout(showlegend=False, yaxis_scaleanchor="x")
+
+    def heat_map(self, places: int = 30) -> go.Figure:
+        """The worst places, by hour."""
+        worst = self._plan.tables["places"]["location"].head(places).to_list()
+        losses = self._drawn.hourly_losses
+        losses = losses.filter(losses["location"].is_in(worst))
+        names = [escape(name) for name in losses["location"]]
+        figure = _figure("Width taken away (min)", "UTC")
+        figure.add_heatmap(
+            x=losses["hour"].to_list(),
+            y=names,
+            z=losses["width_lost_min"].to_list(),
+            colorscale=SCALE,
+        )
+        return figure.update_yaxes(
+            type="category", categoryarray=[escape(name) for name in worst[::-1]]
+        )
+
+    def load(self, place: str, kind: str | None = None) -> go.Figure:
+        """Demand, planned load and capacity over time, for the first limit at a place or of `kind`."""
+        profiles = self._drawn.profiles
+        if not (found := [p for p in profiles.get(place, ()) if kind in (None, p.kind)]):
+            raise InputError(
+                Problem(
+                    f"{place!r} has no such limit", suggestion(place, profiles, "Check the name")
+                )
+            )
+        profile, start = found[0], self._drawn.scenario.start
+        times = [
+            start + timedelta(minutes=profile.begin + k * profile.step)
+            for k in range(len(profile.load))
+        ]
+        figure = _figure(
+            f"{place}: {profile.kind}", "Block begins (UTC)", f"Flights in {profile.length} min"
+        )
+        figure.add_bar(x=times, y=profile.load, name="planned load", marker_color=BLUE)
+        for name, values, colour in (
+            ("demand", profile.demand, ORANGE),
+            ("capacity", profile.capacity, "black"),
+        ):
+            figure.add_scatter(
+                x=times, y=values, name=name, mode="lines", line={"shape": "hvh", "color": colour}
+            )
+        return figure
+
+    def widths(self) -> go.Figure:
+        """The share of windows of each width, by phase."""
+        figure = _figure("Window widths", "Width (min)", "Share of windows")
+        for phase, colour in (("departure", BLUE), ("entry", GREY), ("arrival", ORANGE)):
+            own = self._plan.tables["phases"].filter(phase=phase)
+            figure.add_bar(
+                x=own["width_min"].to_list(),
+                y=own["share"].to_list(),
+                name=phase,
+                marker_color=colour,
+            )
+        return figure.update_yaxes(tickformat=".0%")
+
+    def flight(self, name: str) -> go.Figure:
+        """A flight's windows on a time line, with their reasons."""
+        own = self._plan.windows.filter(flight=name).sort("seq")
+        if own.is_empty():
+            raise InputError(
+                Problem(f"flight {name!r} has no windows", "Take a name from plan.flights")
+            )
+        figure = _figure(name, "UTC").add_bar(
+            base=own["opens"].to_list(),
+            x=(own["width_min"] * 60_000).to_list(),
+            y=[escape(node) for node in own["node"]],
+            hovertext=[escape(reason or "full width") for reason in own["limited_by"]],
+            marker_color=[ORANGE if reason else BLUE for reason in own["limited_by"]],
+            orientation="h",
+        )
+        return figure.update_xaxes(type="date").update_yaxes(type="category", autorange="reversed")

@@ -1,0 +1,92 @@
+"""One case of a study: self-contained, so that a worker needs no shared disk."""
+
+import hashlib
+import tempfile
+import warnings
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import airslack
+from airslack.model.errors import InputError, InputWarning, NoPlanError
+from airslack.model.scenario import Scenario
+from airslack.plan import Plan
+
+FIGURES = (
+    *("status", "stopped", "seconds", "flights", "windows", "delay_cost", "delay_cost_bound"),
+    *("delay_min", "total_width_min", "total_width_min_bound", "shortfall", "shortfall_bound"),
+    *("delayed_flights", "rerouted_flights", "critical_flights", "cancelled_flights"),
+)
+WIDTHS = ("narrow", "middle", "wide")  # the least width allowed, any other, the most
+
+
+@dataclass(frozen=True)
+class Case:
+    """The scenario is `files` by name or, if there are none, generated from `generator`."""
+
+    name: str
+    files: Mapping[str, bytes]
+    generator: Mapping[str, Any]
+    settings: Mapping[str, Any]
+    options: Mapping[str, Any]  # for `solve`
+
+    @property
+    def key(self) -> str:
+        """Changes with anything that could change the result."""
+        digest = hashlib.sha256(
+            repr((self.name, self.generator, self.settings, self.options)).encode()
+        )
+        digest.update(airslack.__version__.encode())
+        for name, content in sorted(self.files.items()):
+            digest.update(name.encode() + content)
+        return digest.hexdigest()[:24]
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        varied = {f"grid_{k}" if k in FIGURES else k: v for k, v in self.generator.items()}
+        return {"scenario": self.name, **varied, **self.settings, "method": self.options["method"]}
+
+
+def run_case(case: Case) -> dict[str, Any]:
+    """The case's figures. A case that cannot be solved is a result too."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            plan = airslack.solve(
+                _scenario(case), settings=case.settings, threads=1, **case.options
+            )
+    except NoPlanError as error:
+        return {"status": "infeasible" if error.proved else "no plan found", "message": str(error)}
+    except InputError as error:
+        return {"status": "bad input", "message": str(error)}
+    return {key: getattr(plan.summary, key) for key in FIGURES} | _width_counts(plan)
+
+
+def _scenario(case: Case) -> Scenario:
+    if case.generator:
+        generated: Scenario = airslack.generate(**case.generator)
+        return generated
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in case.files.items():
+            Path(folder, name).write_bytes(content)
+        try:
+            scenario: Scenario = airslack.read_scenario(folder)
+        except InputError as error:
+            raise InputError(
+                type(p)(p.message, p.remedy, p.source.replace(folder, case.name), p.row)
+                for p in error.problems
+            ) from None
+        return scenario
+
+
+def _width_counts(plan: Plan) -> dict[str, int]:
+    settings = plan.summary.settings
+    named = {settings.min_window_min: "narrow", settings.max_window_min: "wide"}
+    windows = Counter(named.get(width, "middle") for width in plan.windows["width_min"])
+    pairs = plan.flights.select("departure_width_min", "arrival_width_min").drop_nulls().iter_rows()
+    ends = Counter((named.get(a, "middle"), named.get(b, "middle")) for a, b in pairs)
+    return {f"{width}_windows": windows[width] for width in WIDTHS} | {
+        f"{a}_to_{b}_flights": ends[a, b] for a, b in product(WIDTHS, repeat=2)
+    }

@@ -1,0 +1,65 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+import airslack
+from airslack.cli.main import main
+
+# Tiny scenarios come from one seed each, so there is nothing to shrink.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("the benchmark data and the referee are not beside the checkout")
+    return SHARED
+
+
+@pytest.fixture
+def referee(shared, tmp_path):
+    """Asserts that the outside judge accepts a plan."""
+
+    def judge(scenario, plan):
+        airslack.write_scenario(scenario, tmp_path / "judged")
+        plan.write(tmp_path / "judged-plan")
+        command = [sys.executable, shared / "referee.py", "judged", "judged-plan"]
+        verdict = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert verdict.returncode == 0, verdict.stdout + verdict.stderr
+
+    return judge
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in a scratch folder, and returns its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return ended.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def busy():
+    """A generated scenario with delays and rotations, and its optimal plan."""
+    scenario = airslack.generate(2, flights=70, capacity=4, horizon_min=60, continued=0.15)
+    plan = airslack.solve(scenario)
+    assert plan.status == "optimal" and plan.delay_cost > 0
+    return scenario, plan

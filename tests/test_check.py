@@ -1,0 +1,125 @@
+"""Each rule, broken in a plan that is otherwise valid."""
+
+from dataclasses import replace
+
+import polars as pl
+import pytest
+from tiny import START, at, queue
+
+import airslack
+from airslack import Capacity, Flight, Plan
+
+VALID = [("A", 0, 2), ("X", 2, 4), ("B", 4, 6)]
+
+
+def plan_with(paths, cancelled=(), **summary):
+    """A real plan's shell around these windows, its figures left unstated."""
+    shell = airslack.solve(queue(1))
+    rows = [
+        (name, seq, node, at(5 * first), at(5 * last + 5), 5 * (last - first + 1))
+        for name, path in paths.items()
+        for seq, (node, first, last) in enumerate(path)
+    ]
+    columns = ("flight", "seq", "node", "opens", "closes", "width_min")
+    windows = pl.DataFrame(rows, shell.windows.select(columns).schema, orient="row")
+    flights = pl.DataFrame(
+        {"flight": list(cancelled), "cancelled": True},
+        {"flight": pl.String, "cancelled": pl.Boolean},
+    )
+    unstated = {"delay_cost": None, "total_width_min": None, "shortfall": None}
+    return Plan(
+        replace(shell.summary, **unstated | summary), {"windows": windows, "flights": flights}
+    )
+
+
+def broken(scenario, paths, **options):
+    return [
+        violation.rule for violation in airslack.check_plan(scenario, plan_with(paths, **options))
+    ]
+
+
+def shifted(periods):
+    return [(node, first + periods, last + periods) for node, first, last in VALID]
+
+
+def test_the_valid_plan_is_valid():
+    assert broken(queue(1), {"F0": VALID}, delay_cost=0, total_width_min=45, shortfall=0) == []
+
+
+@pytest.mark.parametrize(
+    ("rule", "path", "settings"),
+    [
+        ("width", [("A", 0, 2), ("X", 2, 4), ("B", 4, 7)], {}),
+        ("width", [("A", 0, 0), ("X", 2, 4), ("B", 4, 6)], {"min_window_min": 10}),
+        ("path", [("A", 0, 2), ("B", 4, 6)], {}),
+        ("path", [("A", 0, 2), ("X", 2, 4)], {}),
+        ("flying time", [("A", 1, 2), ("X", 2, 4), ("B", 4, 6)], {}),
+        ("flying time", [("A", 0, 2), ("X", 2, 3), ("B", 4, 6)], {}),
+        ("early start", shifted(-1), {}),
+        ("lateness", [("A", 6, 8), ("X", 8, 10), ("B", 11, 13)], {}),
+        ("duration", [("A", 0, 2), ("X", 2, 4), ("B", 6, 8)], {}),
+    ],
+)
+def test_a_flight_s_own_rules(rule, path, settings):
+    assert broken(queue(1, [], **settings), {"F0": path}) == [rule]
+
+
+def test_an_exempt_flight_may_not_be_late_at_all():
+    scenario = queue(1, [])
+    exempt = scenario.replace(flights=[replace(scenario.flights[0], max_delay_min=0)])
+    assert broken(exempt, {"F0": shifted(1)}) == ["lateness", "lateness"]
+
+
+def test_turnaround_and_cancellation():
+    back = Flight("BACK", "B", "A", at(30), "B-A", previous="F0", turnaround_min=6)
+    scenario = queue(1, []).replace(flights=[*queue(1).flights, back])
+
+    def leaving(first):
+        return [(node, first + 2 * k, first + 2 * k) for k, node in enumerate("BXA")]
+
+    assert broken(scenario, {"F0": VALID, "BACK": leaving(8)}) == []
+    assert broken(scenario, {"F0": VALID, "BACK": leaving(7)}) == ["turnaround"]
+    assert broken(scenario, {"F0": VALID}) == ["flight"]
+    assert broken(scenario, {"F0": VALID}, cancelled=["BACK"]) == ["cancellation"]
+    scenario = scenario.replace(cancel_cost=4)
+    assert broken(scenario, {"F0": VALID}, cancelled=["BACK"], delay_cost=4) == []
+    assert broken(scenario, {"BACK": leaving(8)}, cancelled=["F0"]) == ["turnaround"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "later", "violations"),
+    [
+        ([Capacity("A", "departure", 1, 15)], 2, 1),  # one shared period is enough
+        ([Capacity("A", "departure", 1, 15)], 3, 0),
+        ([Capacity("A", "departure", 1, 15, 5)], 3, 2),
+        ([Capacity("B", "arrival", 1, 15)], 3, 1),
+        ([Capacity("?", "movement", 1, 60)], 3, 2),
+        ([Capacity("X", "entry", 1, 5)], 3, 0),
+        ([Capacity("X", "occupancy", 1, 5)], 3, 2),
+        ([Capacity("*", "entry", 0, 60), Capacity("X", "entry", 2, 60, None, START, at(60))], 3, 0),
+        ([Capacity("*", "entry", 2, 60), Capacity("X", "entry", 0, 60, None, START, at(60))], 3, 1),
+    ],
+)
+def test_capacity(rows, later, violations):
+    assert broken(queue(2, rows), {"F0": VALID, "F1": shifted(later)}) == ["capacity"] * violations
+
+
+def test_strangers_and_a_false_summary():
+    assert broken(queue(1, []), {"F0": VALID, "GHOST": VALID}) == ["flight"]
+    assert broken(queue(1), {"F0": VALID}, delay_cost=1) == ["summary"]
+
+
+def test_a_window_off_the_periods():
+    plan = plan_with({"F0": VALID})
+    plan.tables["windows"] = plan.windows.with_columns(
+        pl.col("opens", "closes") + pl.duration(minutes=1)
+    )
+    assert {violation.rule for violation in airslack.check_plan(queue(1), plan)} == {"period"}
+
+
+def test_a_violation_names_flight_place_and_time():
+    (violation,) = airslack.check_plan(queue(2), plan_with({"F0": VALID, "F1": VALID}))
+    assert (
+        str(violation)
+        == "capacity: A, 2030-01-01 06:00 UTC: departure count of 2 in 15 min, capacity 1 (F0, F1)"
+    )

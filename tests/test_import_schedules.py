@@ -1,0 +1,136 @@
+"""Made-up rows in the layouts that users have."""
+
+import zipfile
+from datetime import date
+
+import pytest
+
+import airslack
+from airslack import InputError
+
+BTS = "FL_DATE,OP_CARRIER,OP_CARRIER_FL_NUM,TAIL_NUM,ORIGIN,DEST,CRS_DEP_TIME,CRS_ELAPSED_TIME,CANCELLED,\n"
+
+
+@pytest.fixture
+def imported(tmp_path):
+    def imported(text, **options):
+        (tmp_path / "flights.csv").write_text(text)
+        return airslack.import_scenario(tmp_path / "flights.csv", **options)
+
+    return imported
+
+
+def take_offs(result):
+    return [f"{flight.departure:%Y-%m-%d %H:%M}" for flight in result.scenario.flights]
+
+
+@pytest.mark.parametrize(
+    ("day", "origin", "clock", "take_off"),
+    [
+        ("2024-07-01", "JFK", "2400", "2024-07-02 04:15"),
+        ("2024-07-01", "JFK", "5", "2024-07-01 04:20"),
+        ("2024-07-01", "JFK", "630.0", "2024-07-01 10:45"),
+        ("2024-07-01", "JFK", "6:30 PM", "2024-07-01 22:45"),
+        ("2024-07-01", "PHX", "1200", "2024-07-01 19:15"),
+        ("2024-01-01", "PHX", "1200", "2024-01-01 19:15"),
+        ("2024-07-01", "HNL", "2200", "2024-07-02 08:15"),
+        ("2024-03-10", "JFK", "0159", "2024-03-10 07:14"),
+        ("2024-03-10", "JFK", "0230", "2024-03-10 07:45"),  # a time that never came
+        ("2024-03-10", "JFK", "0300", "2024-03-10 07:15"),
+        ("2024-11-03", "JFK", "0130", "2024-11-03 05:45"),  # one that came twice
+        ("2024-11-03", "JFK", "0200", "2024-11-03 07:15"),
+        ("1/2/2025 12:00:00 AM", "JFK", "0900", "2025-01-02 14:15"),
+    ],
+)
+def test_local_times_become_utc(imported, day, origin, clock, take_off):
+    assert take_offs(imported(f"{BTS}{day},XX,1,N1,{origin},LAX,{clock},300,0.00,\n")) == [take_off]
+
+
+def test_an_overnight_flight_arrives_the_next_day(imported):
+    (flight,) = imported(f"{BTS}2024-07-01,XX,1,N1,LAX,JFK,2330,320,0.00,\n").scenario.flights
+    assert (flight.name, flight.extra["scheduled_arrival"]) == ("XX1", "2024-07-02T11:50:00Z")
+
+
+def test_every_row_is_accounted_for_and_tails_become_rotations(imported):
+    result = imported(
+        BTS
+        + "2024-07-01,XX,1,N1,JFK,BOS,0800,70,0,\n"
+        + "2024-07-01,XX,1,N1,BOS,DCA,1000,90,0,\n"
+        + "2024-07-01,XX,2,N1,DCA,ORD,1100,90,0,\n"  # before it arrives
+        + "2024-07-01,XX,3,N1,DEN,LAX,1800,90,0,\n"  # from elsewhere
+        + "2024-07-01,XX,3,N1,DEN,LAX,1800,90,0,\n"
+        + "2024-07-01,XX,4,N2,JFK,BOS,0900,70,1.00,\n"
+        + "2024-07-01,XX,5,N3,Q9Q,BOS,0900,70,0,\n"
+        + "2024-07-01,XX,6,N4,JFK,BOS,2575,70,0,\n"
+        + "2024-07-05,XX,7,N5,JFK,BOS,0900,70,0,\n",
+        day=date(2024, 7, 1),
+    )
+    links = [(flight.name, flight.previous) for flight in result.scenario.flights]
+    assert links == [("XX1", None), ("XX1.2", "XX1"), ("XX2", None), ("XX3", None)]
+    account = result.account
+    assert (account.read, account.kept, account.other_days) == (9, 4, 1)
+    assert account.dropped.select("row", "reason").rows() == [
+        (6, "repeats an earlier row"),
+        (7, "cancelled"),
+        (8, "unknown airport Q9Q"),
+        (9, "no readable date and scheduled time"),
+    ]
+
+
+def test_a_month_needs_a_date_and_the_message_lists_the_days(imported):
+    rows = "".join(f"2024-07-0{day},XX,1,N1,JFK,BOS,0800,70,0,\n" for day in (1, 2, 3))
+    with pytest.raises(InputError, match="--date from: 2024-07-01, 2024-07-02, 2024-07-03"):
+        imported(BTS + rows)
+
+
+def test_actual_times_are_not_taken_for_scheduled_ones(imported):
+    with pytest.raises(InputError, match=r"no scheduled times.*CRSDepTime"):
+        imported("FL_DATE,ORIGIN,DEST,DEP_TIME\n2024-07-01,JFK,BOS,0812\n")
+
+
+def test_nycflights13(imported):
+    header = "year,month,day,dep_time,sched_dep_time,carrier,flight,tailnum,origin,dest\n"
+    result = imported(
+        header + "2013,2,1,612,605,ZZ,9,NA,EWR,IAH\n2013,2,1,NA,700,ZZ,8,NA,LGA,ATL\n"
+    )
+    assert take_offs(result) == ["2013-02-01 11:20"]
+    assert result.account.dropped["reason"].to_list() == ["cancelled"]
+
+
+def test_any_table_with_mapped_columns_and_icao_codes(imported):
+    text = "Von;Nach;Ab\nEDDF;EGLL;13.07.2024 08:00\nlszh;EGLL;2024-07-13T09:00:00Z\n"
+    columns = {"origin": "Von", "destination": "Nach", "departure": "Ab"}
+    assert take_offs(imported(text, columns=columns, taxi_min=0)) == [
+        "2024-07-13 06:00",
+        "2024-07-13 09:00",
+    ]
+    assert take_offs(imported(text, columns=columns, taxi_min=0, utc=True))[0] == "2024-07-13 08:00"
+    with pytest.raises(InputError, match="--column origin=NAME"):
+        imported(text.replace("Ab", "departure"))
+
+
+def test_from_a_zip_to_a_plan_with_capacities_that_leave_it_solvable(cli):
+    rows = "".join(f"2024-07-01,XX,{k},,JFK,ORD,0800,150,0,\n" for k in range(40))
+    with zipfile.ZipFile("month.zip", "w") as archive:
+        archive.writestr("readme.html", "<p>About")
+        archive.writestr("On_Time.csv", BTS + rows)
+    flags = "--alternatives 2 --capacity-share 0.1 --min-capacity 1 --set max_delay_min=30"
+    code, printed, _ = cli("import", "month.zip", "--out", "day", *flags.split())
+    assert code == 0 and "Capacities are MODELLED" in printed and "were raised" in printed
+    scenario = airslack.read_scenario("day")
+    assert (scenario.settings.flexibility, scenario.settings.airborne_weight) == ("fair", 3)
+    assert "MODELLED" in scenario.settings.note
+    assert sum(leg.tail == "JFK" for leg in scenario.routes[0].legs) == 3
+    assert cli("solve", "day", "--out", "plan", "--method", "fpfs")[0] == 0
+    assert "JFK" in cli("demand", "day", "--top", 100)[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "day", "flights"),
+    [("custom_2024", None, 399), ("kaggle_2015", None, 363), ("prezipped", date(2026, 7, 4), 1)],
+)
+def test_real_bts_layouts(shared, name, day, flights):
+    assert (
+        len(airslack.import_scenario(shared / f"data/bts_{name}.csv", day=day).scenario.flights)
+        == flights
+    )
