@@ -22,9 +22,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import variations
-
 import airslack
+import variations
 
 MILP_CAP = 240
 SUITES = ("grid", "milp", "scale", "day", "stress")
@@ -122,7 +121,7 @@ def case_row(name: str, timed: Timed) -> None:
         f"{timed.seconds:.1f}",
         f"{timed.megabytes:,.0f}",
         f"{s.delay_cost:,.2f} ({s.delay_cost_bound:,.2f})",
-        f"{'shortfall' if fair else 'width'} {value:,} ({'none' if bound is None else f'{bound:,}'})",
+        f"{'shortfall' if fair else 'width'} {value:,} ({bound and f'{bound:,}'})",
         phases,
     )
 
@@ -163,7 +162,8 @@ def milp(bench: Bench, named: list[airslack.Scenario]) -> None:
             proved = timed.summary and timed.summary.status == "optimal"
             seconds.append(timed.seconds if proved else MILP_CAP)
     print(
-        f"\nMeans: joint {statistics.mean(joint):.2f} s, MILP {statistics.mean(counted):.0f} s (a run cut short counts {MILP_CAP})."
+        f"\nMeans: joint {statistics.mean(joint):.2f} s, "
+        f"MILP {statistics.mean(counted):.0f} s (a run cut short counts {MILP_CAP})."
     )
 
 
@@ -179,7 +179,7 @@ def scale(bench: Bench) -> None:
 def day(bench: Bench, scenario: airslack.Scenario) -> Iterator[tuple[str, Timed]]:
     yield "30 s", bench.time(scenario, time_limit=30)
     yield "120 s", bench.time(scenario, time_limit=120)
-    issued, now = bench.last / "plan", variations.busy_hour(scenario, 0.45)
+    issued, now = bench.last / "plan", variations.busy_hour(scenario, 0.5)
     storm = variations.storm(scenario, 7, now + timedelta(hours=1))
     stormy = scenario.replace(capacities=[*scenario.capacities, *storm])
     replanned = bench.time(stormy, time_limit=60, from_plan=issued, now=now)
@@ -218,9 +218,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["NUMBA_CACHE_DIR"] = scratch
-        print(
-            f"{os.cpu_count()} cores. Compiling the kernels: {in_fresh_process(load_kernels):.1f} s."
-        )
+        print(f"{os.cpu_count()} cores. Compiling: {in_fresh_process(load_kernels):.1f} s.")
         bench = Bench(arguments.keep or Path(scratch))
         if "grid" in suites:
             grid(bench, small, arguments.seeds)

@@ -31,21 +31,16 @@ def network(flights: int, seed: int) -> Scenario:
 
 
 def storm(scenario: Scenario, seed: int, begins: datetime) -> list[Capacity]:
-    """Rows that halve the entries of a busy sector and of its neighbours."""
-    paths = [[location_of(w.node) for w in path[1:-1]] for path in as_scheduled(scenario).values()]
-    busiest = Counter(sector for path in paths for sector in path).most_common(40)
-    eye = random.Random(seed).choice(busiest)[0]
-    near = Counter(
-        sector
-        for path in paths
-        if eye in path
-        for sector in path[max(0, path.index(eye) - 2) : path.index(eye) + 3]
-    )
-    hit = {sector for sector, _ in near.most_common(STORM_SECTORS)}
+    """Rows that halve one of the ten busiest airports, and the sectors around it."""
+    paths = [[location_of(w.node) for w in path] for path in as_scheduled(scenario).values()]
+    eye = random.Random(seed).choice(Counter(path[0] for path in paths).most_common(10))[0]
+    ways_out = [way[1:-1] for path in paths for way in (path, path[::-1]) if way[0] == eye]
+    near = Counter(sector for way in ways_out for sector in way[:3])
+    hit = {eye, *(sector for sector, _ in near.most_common(STORM_SECTORS))}
     return [
         replace(row, capacity=math.ceil(row.capacity / 2), since=begins, until=begins + STORM)
         for row in scenario.capacities
-        if row.kind == "entry" and row.location in hit and row.since is None
+        if row.location in hit and row.since is None
     ]
 
 

@@ -4,10 +4,10 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tiny import RULES, at, queue, scenarios
 
 import airslack
 from airslack import Capacity, InputError, NoPlanError, Plan
+from tiny import RULES, at, queue, scenarios
 
 # The rule of `check_plan` that each reason claims would be broken.
 RULE_OF = {
@@ -20,7 +20,7 @@ RULE_OF = {
 
 
 def widen(scenario, flight, path, position, way):
-    """The slow twin: move one end, then repair until the flight is whole and nothing is narrower."""
+    """The slow twin: move one end, then repair until the rules hold and nothing is narrower."""
     legs = scenario.networks[flight.route].leg_periods()
     ends = [[window.first, window.last] for window in path]
     outer = way > 0

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import polars as pl
 import pytest
-from tiny import START, at, queue
 
 import airslack
 from airslack import Capacity, Flight, Plan
+from tiny import START, at, queue
 
 VALID = [("A", 0, 2), ("X", 2, 4), ("B", 4, 6)]
 

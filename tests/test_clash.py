@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 import pytest
-from tiny import START, at, queue
 
 import airslack
 from airslack import Capacity, Flight, NoPlanError
+from tiny import START, at, queue
 
 
 def refusal(scenario):

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from tiny import queue
 
 import airslack
+from tiny import queue
 
 DOCS = Path(__file__).parents[1] / "docs"
 

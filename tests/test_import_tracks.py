@@ -189,7 +189,10 @@ def archive_file(path, header, *rows):
 
 @pytest.fixture
 def archive_flights(tmp_path):
-    header = "ECTRL ID,ADEP,ADEP Latitude,ADEP Longitude,ADES,ADES Latitude,ADES Longitude,FILED OFF BLOCK TIME,FILED ARRIVAL TIME,AC Operator,AC Registration"
+    header = (
+        "ECTRL ID,ADEP,ADEP Latitude,ADEP Longitude,ADES,ADES Latitude,ADES Longitude,"
+        "FILED OFF BLOCK TIME,FILED ARRIVAL TIME,AC Operator,AC Registration"
+    )
     return archive_file(
         tmp_path / "Flights.csv.gz",
         header,

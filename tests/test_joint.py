@@ -5,14 +5,14 @@ import os
 import signal
 
 import pytest
-from brute_force import optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tiny import RULES, expected, figures, queue, scenarios
 
 import airslack
 from airslack import Capacity, NoPlanError
 from airslack.engine import columns, steps, widening
+from brute_force import optimum
+from tiny import RULES, expected, figures, queue, scenarios
 
 
 def assert_optimal(scenario, **options):
@@ -130,7 +130,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(large):
 
 def test_running_out_of_time_is_not_called_a_proof():
     with pytest.raises(NoPlanError, match="one may exist") as refusal:
-        airslack.solve(queue(3), time_limit=1e-9)
+        airslack.solve(queue(4), time_limit=1e-9)
     assert not refusal.value.proved
 
 

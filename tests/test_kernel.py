@@ -2,10 +2,8 @@
 
 import numpy as np
 import pytest
-from brute_force import options
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tiny import RULES, scenarios
 
 from airslack.engine.goal import Duals
 from airslack.engine.layout import Layout
@@ -14,6 +12,8 @@ from airslack.engine.pricing import Pricer
 from airslack.model.blocks import NO_LIMIT
 from airslack.model.run import Run
 from airslack.model.solution import Window
+from brute_force import options
+from tiny import RULES, scenarios
 
 
 def priced(scenario, seed):

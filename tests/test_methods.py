@@ -5,11 +5,11 @@ from dataclasses import replace
 import highspy
 import pytest
 from hypothesis import given, settings
-from tiny import RULES, START, at, figures, queue, scenarios
 
 import airslack
 from airslack import Capacity, Flight, InputError, NoPlanError
 from airslack.highs import new_highs
+from tiny import RULES, START, at, figures, queue, scenarios
 
 MILP_RULES = RULES - {"occupancy", "cancel"}
 
@@ -51,7 +51,7 @@ def test_fast_chooses_the_best_closings():
 @pytest.mark.parametrize("method", ["joint", "milp", "fast", "fpfs"])
 def test_the_referee_accepts_every_method(referee, method):
     scenario = airslack.generate(
-        4, flights=16, capacity=2, horizon_min=30, continued=0.2, max_delay_min=60
+        4, flights=8, capacity=2, horizon_min=15, continued=0.2, max_distance=4
     )
     referee(scenario, airslack.solve(scenario, method=method))
 

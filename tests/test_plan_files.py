@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from tiny import queue
 
 import airslack
 from airslack import Capacity, InputError
+from tiny import queue
 
 
 def contents(folder):

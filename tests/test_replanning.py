@@ -1,13 +1,13 @@
 from dataclasses import replace
 
 import pytest
-from brute_force import optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tiny import RULES, START, at, expected, figures, queue, scenarios
 
 import airslack
 from airslack import Capacity, Flight, InputError, NoPlanError, Route
+from brute_force import optimum
+from tiny import RULES, START, at, expected, figures, queue, scenarios
 
 
 @settings(max_examples=100)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from tiny import queue
 
 import airslack
+from tiny import queue
 
 HOSTILE = "</script><b>x"
 

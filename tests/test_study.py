@@ -6,9 +6,9 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from tiny import queue
 
 import airslack
+from tiny import queue
 
 SMALL = {"flights": [40], "horizon_min": [40], "capacity": [4, 5]}
 OBJECTIVES = ("scenario", "capacity", "status", "delay_cost", "total_width_min")

@@ -168,7 +168,7 @@ class _Judge:
         )
         extra = (lands_by - opens + 1 - shortest) * minutes
         if extra > settings.max_extra_duration_min:
-            detail = f"{extra} min more than the shortest flight; at most {settings.max_extra_duration_min}"
+            detail = f"{extra} min over the shortest; at most {settings.max_extra_duration_min}"
             yield self._at("duration", detail, name, destination, lands_from)
         now = self.plan.summary.now
         if now and self.scenario.start + opens * self.period <= now:
@@ -188,8 +188,9 @@ class _Judge:
             detail = f"its aircraft never arrives, as {flight.previous} is not flown"
             yield self._at("turnaround", detail, name, origin, opens)
         elif flight.previous:
-            if (opens - self.paths[flight.previous][-1][2]) * minutes < flight.turnaround_min:
-                detail = f"less than {flight.turnaround_min:g} min after {flight.previous} lands"
+            ground = (opens - self.paths[flight.previous][-1][2]) * minutes
+            if ground < flight.turnaround_min:
+                detail = f"{ground} min after {flight.previous}; at least {flight.turnaround_min:g}"
                 yield self._at("turnaround", detail, name, origin, opens)
 
     def _cancellation(self, flight: Flight, listed: bool) -> Iterator[Violation]:
@@ -252,7 +253,7 @@ class _Judge:
     def _capacity(self, rows: list[Capacity], begin: int) -> float:
         for row in reversed(rows):
             since, until = (
-                time and (time - self.scenario.start) // self.period
+                None if time is None else (time - self.scenario.start) // self.period
                 for time in (row.since, row.until)
             )
             if (since is None or since <= begin) and (until is None or begin < until):

@@ -1,6 +1,5 @@
 """HiGHS with its sharp edges covered: silent option errors, clocks that add up, no Ctrl-C."""
 
-import math
 from typing import Any
 
 import highspy
@@ -12,7 +11,7 @@ Status = highspy.HighsModelStatus
 
 def new_highs(**options: bool | int | float | str) -> highspy.Highs:
     """A silent solver on one thread: its scheduler is global, and cannot be resized safely."""
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     set_options(highs, **{"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, **options})
     return highs
 
@@ -23,16 +22,14 @@ def set_options(highs: highspy.Highs, **options: bool | int | float | str) -> No
             raise ValueError(f"HiGHS refused the option {name} = {value!r}")
 
 
-def run_highs(highs: highspy.Highs, run: Run, seconds: float = math.inf) -> Status:
-    """Solve a MIP for at most `seconds`, or until the run is over."""
-    seconds = min(seconds, run.remaining)
-    deadline = run.elapsed + seconds
+def run_highs(highs: highspy.Highs, run: Run) -> Status:
+    """Solve a MIP until it is done or the run is over."""
 
     def poll(event: Any) -> None:
         # Entering Python here is also what lets the Ctrl-C handler run.
-        event.interrupt(run.over or run.elapsed > deadline)
+        event.interrupt(run.over)
 
-    set_options(highs, time_limit=float(seconds))
+    set_options(highs, time_limit=float(run.remaining))
     highs.cbMipInterrupt.subscribe(poll)
     try:
         highs.run()
@@ -41,12 +38,16 @@ def run_highs(highs: highspy.Highs, run: Run, seconds: float = math.inf) -> Stat
     return highs.getModelStatus()
 
 
-def run_simplex(highs: highspy.Highs, run: Run, seconds: float = math.inf) -> Status:
-    """Solve an LP from its last basis, in short slices, so that Ctrl-C is seen between them."""
-    deadline = run.elapsed + seconds
-    while (left := min(deadline - run.elapsed, run.remaining)) > 0:
-        set_options(highs, time_limit=highs.getRunTime() + min(left, 2.0))
+def run_simplex(highs: highspy.Highs, run: Run) -> Status:
+    """Solve an LP from its last basis, in slices, so that Ctrl-C is seen between them.
+
+    Each new slice loses the simplex some of its progress, so they grow.
+    """
+    seconds = 4.0
+    while not run.over:
+        set_options(highs, time_limit=highs.getRunTime() + min(seconds, run.remaining))
         highs.run()
         if highs.getModelStatus() != Status.kTimeLimit:
             return highs.getModelStatus()
+        seconds *= 2
     return Status.kTimeLimit

@@ -250,8 +250,8 @@ def _routed(
     account.repair(f"sector stays under {min_stay_s:g} s, not counted as entries", clips)
     paths = assembly.paths_by_track(crossings, seconds)
     routes = [
-        assembly.route_of(*ends, (paths[track] for track in own))
-        for ends, own in zip(
+        assembly.route_of(name, origin, destination, (paths[track] for track in own))
+        for (name, origin, destination), own in zip(
             owners.select("route", "origin", "destination").iter_rows(), tracks, strict=True
         )
     ]

@@ -120,11 +120,13 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
         ("Delay cost", f"{s.delay_cost:,.2f}{_bound(s.delay_cost_bound, s.delay_cost_gap, 2)}"),
         (
             "Delay",
-            f"{s.delay_min:,} min; {s.delayed_flights:,} of {s.flights:,} flights delayed, {s.rerouted_flights:,} rerouted",
+            f"{s.delay_min:,} min; {s.delayed_flights:,} of {s.flights:,} flights delayed, "
+            f"{s.rerouted_flights:,} rerouted",
         ),
         (
             "Width",
-            f"{width} over {s.windows:,} windows, {s.total_width_min / max(1, s.windows):.1f} min on average",
+            f"{width} over {s.windows:,} windows, "
+            f"{s.total_width_min / max(1, s.windows):.1f} min on average",
         ),
     ]
     if s.settings.flexibility == "fair":

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -16,10 +17,17 @@ from airslack.model.summary import Summary
 from airslack.plan import Plan
 from airslack.solving import solve
 
-_SCHEMA = {
-    **{"location": pl.String, "kind": pl.String, "from": UTC_TIME, "until": UTC_TIME},
-    **{"capacity": pl.Int64, "delay_cost_saved": pl.Float64, "width_gained_min": pl.Int64},
-    **{"critical_flights_freed": pl.Int64, "overload_removed": pl.Int64, "proved": pl.Boolean},
+_SCHEMA: dict[str, Any] = {
+    "location": pl.String,
+    "kind": pl.String,
+    "from": UTC_TIME,
+    "until": UTC_TIME,
+    "capacity": pl.Int64,
+    "delay_cost_saved": pl.Float64,
+    "width_gained_min": pl.Int64,
+    "critical_flights_freed": pl.Int64,
+    "overload_removed": pl.Int64,
+    "proved": pl.Boolean,
 }
 
 
@@ -96,7 +104,7 @@ def _gains(before: Summary, after: Summary) -> tuple[float, int, int, int, bool]
 def _candidates(traffic: Traffic, plan: Plan, count: int) -> list[int]:
     """Block numbers, at most two for each place."""
     full = np.flatnonzero((traffic.spare <= 0) & (traffic.blocks.capacity < NO_LIMIT))
-    number_of = {traffic.row(number)[:4]: int(number) for number in full}
+    number_of = {traffic.row(number)[:4]: number for number in full.tolist()}
     ranked = plan.bottlenecks.with_columns(
         pl.col("price").fill_null(0), over=pl.col("load") - pl.col("capacity")
     )

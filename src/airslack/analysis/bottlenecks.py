@@ -34,7 +34,7 @@ def bottleneck_tables(
     full |= {
         number for number in np.flatnonzero(spare == 0).tolist() if traffic.blocks[number] in prices
     }
-    rows, constrained = [], defaultdict(set)
+    rows, constrained = [], defaultdict[str, set[str]](set)
     for number in sorted(full):
         block, flights = traffic.blocks[number], losses.flights[number]
         rows.append((*traffic.row(number), len(flights), losses.minutes[number], prices.get(block)))

@@ -16,10 +16,10 @@ _LIMITED: tuple[Kind, ...] = ("departure", "arrival", "entry")
 
 
 def demand(scenario: Scenario) -> pl.DataFrame:
-    """The blocks over capacity if every flight left on schedule by its shortest path; worst first."""
+    """The blocks over capacity if all flights left on schedule by the shortest way; worst first."""
     traffic = Traffic(scenario, as_scheduled(scenario))
     table = plan_table(
-        "overloads", [traffic.row(number) for number in np.flatnonzero(traffic.spare < 0)]
+        "overloads", [traffic.row(number) for number in np.flatnonzero(traffic.spare < 0).tolist()]
     )
     table = table.rename({"load": "demand"}).with_columns(
         excess=pl.col("demand") - pl.col("capacity")
@@ -47,7 +47,7 @@ def modelled_capacities(
     }
     limits = dict(first)
     while True:
-        rows = [Capacity(*limit, capacity, per_min) for limit, capacity in limits.items()]
+        rows = [Capacity(place, kind, most, per_min) for (place, kind), most in limits.items()]
         slots = allot(scenario.replace(capacities=rows, cancel_cost=None))
         blamed = {
             slots.held_by[flight.name].most_common(1)[0][0]

@@ -41,7 +41,8 @@ def explain(scenario: Scenario, plan: Plan, flight: str) -> str:
         raise InputError(Problem(f"there is no flight {flight!r}", remedy))
     own, row = named[flight], plan.flights.filter(flight=flight).row(0, named=True)
     lines = [
-        f"{flight}: {own.origin} to {own.destination}, scheduled {row['departure']:%Y-%m-%d %H:%M} UTC."
+        f"{flight}: {own.origin} to {own.destination}, "
+        f"scheduled {row['departure']:%Y-%m-%d %H:%M} UTC."
     ]
     lines.append(f"{outcome(row)} {cause(traffic, own, row)}".strip())
 
@@ -51,7 +52,8 @@ def explain(scenario: Scenario, plan: Plan, flight: str) -> str:
         windows, lambda w: (w["opens_limited_by"], w["closes_limited_by"])
     ):
         lines += [
-            f"  {w['location']:<{width}}  {w['kind']:<9}  {w['opens']:%H:%M}-{w['closes']:%H:%M}  {w['width_min']:>2} min"
+            f"  {w['location']:<{width}}  {w['kind']:<9}  "
+            f"{w['opens']:%H:%M}-{w['closes']:%H:%M}  {w['width_min']:>2} min"
             for w in alike
         ]
         if reasons[0]:
@@ -69,7 +71,8 @@ def outcome(row: dict[str, object]) -> str:
     parts = ["On time"]
     if row["departure_delay_min"] or row["arrival_delay_min"]:
         parts = [
-            f"{row['departure_delay_min']} min late at take-off and {row['arrival_delay_min']} min at landing"
+            f"{row['departure_delay_min']} min late at take-off and "
+            f"{row['arrival_delay_min']} min at landing"
         ]
     if row["rerouted"]:
         parts.append("rerouted")
@@ -93,7 +96,8 @@ def cause(traffic: Traffic, flight: Flight, row: dict[str, object]) -> str:
     if flight.previous:
         first = max(first, before[-1].last + timing.turnaround)
         if first > max(last, timing.departure):
-            return f"Its aircraft comes from {flight.previous}, and is not ready before {scenario.time_of(first):%H:%M}."
+            ready = f"{scenario.time_of(first):%H:%M}"
+            return f"Its aircraft comes from {flight.previous}, and is not ready before {ready}."
     own = Counter(number for _, number in blocks.touched(traffic.windows[flight.name]))
     in_the_way = {}
     for take_off in range(first, max(first, last) + 1):
@@ -104,7 +108,7 @@ def cause(traffic: Traffic, flight: Flight, row: dict[str, object]) -> str:
         if not full:
             if delayed:
                 return "No full block is in the way of an on-time flight in this plan."
-            return "The shortest route had room for the narrowest windows; this one gives as much width or more."
+            return "The shortest route had room for narrow windows; the detour is for width."
         in_the_way[full[0]] = traffic.name(full[0])
     listed = "; ".join(list(in_the_way.values())[:3])
     return f"On its shortest route, every on-time take-off meets a full block: {listed}."

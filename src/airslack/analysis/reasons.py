@@ -92,9 +92,9 @@ class Reasons:
             landing.last > max(timing.arrival_due + timing.max_delay, path[-1].last)
         ):
             return Reason("maximum delay", "maximum delay")
-        if take_off.first < path[0].first and (before := windows.get(flight.previous or "")):
-            if take_off.first < before[-1].last + timing.turnaround:
-                return Reason("turnaround", f"turnaround after {flight.previous}")
+        before = windows.get(flight.previous or "")
+        if before and take_off.first < min(path[0].first, before[-1].last + timing.turnaround):
+            return Reason("turnaround", f"turnaround after {flight.previous}")
         added = delay_cost(scenario, flight, (take_off, landing)) - delay_cost(
             scenario, flight, path
         )
@@ -104,7 +104,8 @@ class Reasons:
             return Reason("duration", "duration limit")
         following = self._following.get(flight.name)
         if following and landing.last > path[-1].last and (after := windows[following.name]):
-            if after[0].first < landing.last + scenario.timings[following.name].turnaround:
+            ready = landing.last + scenario.timings[following.name].turnaround
+            if after[0].first < ready:
                 return Reason("turnaround", f"turnaround before {following.name}")
         return None
 

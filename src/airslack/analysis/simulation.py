@@ -47,12 +47,11 @@ def simulate(
     noise_min: float = 0.0,
     delays: Sequence[float] | None = None,
 ) -> pl.DataFrame:
-    """A row for the plan and one for first planned, first served; figures are means over the draws.
+    """A row for the plan and one for first planned, first served, with means over the draws.
 
     Undisturbed, flights act anywhere inside their windows, or within the slot tolerance. With
-    `noise_min` (the mean of an exponential delay) or a sample of `delays`, each flight is ready that
-    long after its window opens or its slot is due, and then flies without waiting longer than
-    its windows ask.
+    `noise_min` (the mean of an exponential delay) or a sample of `delays`, each flight is ready
+    that long after its window opens or its slot is due, and then waits only for windows to open.
     """
     if not 1 <= draws <= 100_000 or not 0 <= noise_min <= DAY_MIN or (noise_min and delays):
         raise InputError(
@@ -135,16 +134,16 @@ class _Day:
                 )
             landing[flight.name] = len(windows) - 1
         self._counts = np.array(counts, dtype=int).reshape(-1, 7).T
-        self._due, closes, position, self._leg = np.array(windows, dtype=int).reshape(-1, 4).T
+        self._due, closes, rank, self._leg = np.array(windows, dtype=int).reshape(-1, 4).T
         self._opens, self._closes, self._slots = self._due + 0.0, closes + 0.0, slots
         if slots:
             self._opens, self._closes = (
                 self._due + m / scenario.settings.period_min for m in SLOT_TOLERANCE_MIN
             )
-        self._take_offs, self._flight = np.flatnonzero(position == 0), np.cumsum(position == 0) - 1
+        self._take_offs, self._flight = np.flatnonzero(rank == 0), np.cumsum(rank == 0) - 1
 
         # Windows in an order in which each comes after the one that it waits for.
-        self._before, depth = np.arange(len(windows)) - 1, position.copy()
+        self._before, depth = np.arange(len(windows)) - 1, rank.copy()
         for rotation in scenario.rotations:
             for flight in (f for f in rotation if f.previous and traffic.windows[f.name]):
                 start, end, arrival = (

@@ -58,7 +58,7 @@ def _progress_line(progress: Progress) -> str:
 
 @contextmanager
 def solve_progress() -> Iterator[Callable[[Progress], None]]:
-    """A live line on a terminal; elsewhere a plain line for each step, and for news now and then."""
+    """A live line on a terminal; elsewhere a plain line for each step, and now and then."""
     from rich.console import Console
     from rich.text import Text
 

@@ -93,9 +93,7 @@ def import_(
     )
     imported.write(out)
     say(imported.account)
-    say(
-        f"Wrote {len(imported.scenario.flights):,} flights to {out}; dropped rows are in dropped.csv."
-    )
+    say(f"Wrote {len(imported.scenario.flights):,} flights to {out}, with dropped.csv.")
 
 
 @app.command()
@@ -112,8 +110,8 @@ def demand(
         say("The schedule exceeds no capacity.")
     else:
         say(
-            f"As scheduled, {len(table):,} blocks at {table['location'].n_unique():,} places are over "
-            f"capacity, by {table['excess'].sum():,} flights in all. Times are UTC."
+            f"As scheduled, {len(table):,} blocks at {table['location'].n_unique():,} places "
+            f"are over capacity, by {table['excess'].sum():,} flights in all. Times are UTC."
         )
         say_table(table, top)
     if day.settings.note:

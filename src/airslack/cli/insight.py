@@ -90,9 +90,7 @@ def advise(
         say("The measured gain from one more slot in each block (times are UTC):")
         say_table(table, top)
         if not table["proved"].all():
-            say(
-                "Gains that are not proved compare two time-limited solves, and include their noise."
-            )
+            say("Unproved gains compare two time-limited solves, and include their noise.")
     options.write_tables(out, "advice", {"advice": table})
 
 
@@ -126,7 +124,7 @@ def simulate(
         else "inside the windows, or the slot tolerance"
     )
     say(
-        f"Means of {draws:,} draws {how}. Overload is the flights above capacity, summed over blocks."
+        f"Means of {draws:,} draws {how}.\nOverload is the flights above capacity, over all blocks."
     )
     say_table(table)
     options.write_tables(out, "simulation", {"simulation": table})

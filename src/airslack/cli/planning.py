@@ -79,7 +79,7 @@ def solve(
         )
     day = airslack.read_scenario(scenario, date_order=order)
     extra = options.capacities_from(capacities, day, settings, date_order)
-    earlier = from_plan and airslack.read_plan(from_plan, date_order=order)
+    earlier = airslack.read_plan(from_plan, date_order=order) if from_plan else None
     solver = airslack.solve  # its imports take time too
     left = max(time_limit - (time.perf_counter() - began), min(time_limit, time_limit / 4))
     with solve_progress() as show:

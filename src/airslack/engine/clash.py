@@ -89,7 +89,7 @@ def explain_clash(best: Incumbent) -> NoPlanError:
         ]
     raises = [
         f"  {_span(layout, [block])}: from {capacity[block]} to {load[block]}"
-        for block in overloaded
+        for block in overloaded.tolist()
     ]
     if len(raises) > SHOWN:
         raises[SHOWN:] = [f"  ... and {len(raises) - SHOWN:,} more, which --allow-overload lists."]
@@ -121,7 +121,7 @@ class _Demand:
     def smallest_clash(self) -> Floats:
         """Drop whole limits, then single blocks, for as long as the proof stands."""
         price, places = self.price, defaultdict(list)
-        for number in np.flatnonzero(price):
+        for number in np.flatnonzero(price).tolist():
             places[self.best.layout.blocks[number][:2]].append(number)
         for blocks in places.values():
             alone = np.zeros_like(price)
@@ -194,7 +194,8 @@ def _span(layout: Layout, blocks: Sequence[int]) -> str:
     first, last = layout.blocks[blocks[0]], layout.blocks[blocks[-1]]
     begin = layout.scenario.time_of(first.begin)
     end = layout.scenario.time_of(last.begin + last.length)
-    return f"{first.location} {TRAFFIC[first.kind][0]} {begin:%H:%M}-{end:%H:%M} UTC on {begin:%Y-%m-%d}"
+    when = f"{begin:%H:%M}-{end:%H:%M} UTC on {begin:%Y-%m-%d}"
+    return f"{first.location} {TRAFFIC[first.kind][0]} {when}"
 
 
 def _time(layout: Layout, period: int) -> str:

@@ -1,9 +1,11 @@
 """Column generation for the bound, and dives from its solution to a plan."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from airslack.engine.arrays import Ints, Records
-from airslack.engine.goal import tolerance
+from airslack.engine.goal import Duals, tolerance
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.master import WHOLE, Master
 
@@ -14,11 +16,13 @@ FIXES_TRIED = 3
 class Columns:
     """The linear relaxation of one goal. `duals` give the Lagrangian bound `bound`."""
 
-    def __init__(self, best: Incumbent, measure: int, samples: list[Records]) -> None:
+    def __init__(
+        self, best: Incumbent, measure: int, samples: Sequence[Records] = (), nudge: float = 0.0
+    ) -> None:
         self.best, self.pricer, self.goal = best, best.pricer, best.goal(measure)
-        self.master = Master(self.pricer, self.goal, best.windows)
+        self.master = Master(self.pricer, self.goal, best.windows, nudge)
         self.duals, self.bound = self.master.duals, -np.inf
-        self.solved = False
+        self.solved, self.relaxed = False, -np.inf  # the value once solved
         self._trial = self.pricer.blank()
         for windows in samples:
             self.master.add_columns(self.pricer.rotations, windows)
@@ -27,17 +31,33 @@ class Columns:
     def generate(self) -> None:
         """Add columns and rows until the bound can rise no more, or the time is up."""
         master, goal, best = self.master, self.goal, self.best
+        if self.solved:
+            return
         while not self.solved and not best.settled(goal.measure) and master.solve(best.run):
             rows = master.add_blocks(master.overloaded_blocks())
             columns, least_values = self._price(self.pricer.rotations)
-            bound = goal.bound(master.duals, least_values, self.pricer.capacity)
-            if bound > self.bound:
-                self.duals, self.bound = master.duals, bound
-                best.duals[goal.measure] = self.duals
-                best.prove(goal, bound)
+            self._prove(master.duals, least_values)
             self.solved = not rows and not columns
+        if self.solved and master.nudge:
+            # Prices that only answer the nudge take from the bound, and add nothing.
+            weights, price = master.duals
+            duals = Duals(weights, np.where(price > 30 * master.nudge, price, 0.0))
+            self._prove(duals, self.pricer.price(self.pricer.rotations, *duals, self._trial).sum())
         if self.solved:
+            self.relaxed = master.value
             master.loosen()
+
+    def sharpen(self) -> None:
+        """Go on without the nudge, which costs the bound its last digits."""
+        self.master.drop_nudge()
+        self.solved = False
+
+    def _prove(self, duals: Duals, least_values: float) -> None:
+        bound = self.goal.bound(duals, least_values, self.pricer.capacity)
+        if bound > self.bound:
+            self.duals, self.bound = duals, bound
+            self.best.duals[self.goal.measure] = duals
+            self.best.prove(self.goal, bound)
 
     def dive(self, noise: float) -> Records:
         """Fix rotations to their leading column until all are whole, or the dive is hopeless.
@@ -99,5 +119,5 @@ class Columns:
         """Add the columns that improve on those known. Returns how many, and the least values."""
         known = self.master.least_values(self.master.duals)[rotations]
         values = self.pricer.price(rotations, *self.master.duals, self._trial, known)
-        improved = rotations[values < known - 1e-9]
+        improved = rotations[values < known - 1e-9 - self.master.nudge]
         return self.master.add_columns(improved, self._trial), float(values.sum())

@@ -10,8 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from airslack.engine.arrays import COST, MOVED, SQUEEZE, UNSET, UNUSED, Floats, Instance, Records
-from airslack.engine.arrays import Scratch
+from airslack.engine.arrays import (
+    COST,
+    MOVED,
+    SQUEEZE,
+    UNSET,
+    UNUSED,
+    Floats,
+    Instance,
+    Records,
+    Scratch,
+)
 from airslack.engine.jit import inner
 
 
@@ -48,7 +57,7 @@ def _add_close_prices(
 def _refund_open_prices(
     series: Records, first: int, end: int, price: Floats, since: int, out: Floats
 ) -> None:
-    """Take from out[i] the blocks that `_add_close_prices` added and that end before `since + i`."""
+    """Take from out[i] the blocks charged from `since` that end before `since + i`."""
     for index in range(first, end):
         limit = series[index]
         block = (since - limit.length - limit.begin) // limit.step + 1
@@ -207,7 +216,7 @@ def trace_windows(
     scratch: Scratch,
     windows: Records,
 ) -> None:
-    """Write the best windows that land with this `close`. Ties go to the quickest, earliest path."""
+    """Write the best windows that land with this `close`. In a tie the quickest path wins."""
     fill_tables(instance, flight, take_off, close + 1, weights, price, np.inf, scratch)
     value, reach = scratch.value, scratch.reach
     widths = widths_worth_trying(instance, flight, weights)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airslack.engine.arrays import COST, MEASURES, OVERLOAD, Floats
+from airslack.engine.arrays import COST, MEASURES, OVERLOAD, Floats, Ints
 
 
 def tolerance(value: float) -> float:
@@ -28,7 +28,7 @@ class Goal:
 
     @property
     def weights(self) -> Floats:
-        return np.eye(1, MEASURES, self.measure)[0]
+        return np.eye(1, MEASURES, self.measure).ravel()
 
     @property
     def allows_overload(self) -> bool:
@@ -51,7 +51,7 @@ class Goal:
         """The highest value that improves on this one."""
         return value - self.resolution(value)
 
-    def bound(self, duals: Duals, least_values: float, capacity: Floats) -> float:
+    def bound(self, duals: Duals, least_values: float, capacity: Ints) -> float:
         """The Lagrangian bound, from the sum of each rotation's least value at these duals.
 
         It holds for any duals that are not negative, however they were found.

@@ -18,6 +18,7 @@ from airslack.model.run import Run
 
 BASE = -1  # in place of a column: the rotation keeps its base windows
 WHOLE = 1 - 1e-6
+GOLDEN = 0.6180339887
 DUAL, PRIMAL = 1, 4  # simplex: dual after a new restriction, primal after new columns
 
 
@@ -30,10 +31,14 @@ class _Vectors(NamedTuple):
 
 
 class Master:
-    """`base` must meet the goal's budgets, so that the program always has a solution."""
+    """`base` must meet the goal's budgets, so that the program always has a solution.
 
-    def __init__(self, pricer: Pricer, goal: Goal, base: Records) -> None:
-        self.pricer, self.goal, self.base = pricer, goal, base
+    Most changes of route and time cost no delay, and the simplex gets lost among them. A `nudge`
+    is a tiny charge on every column, which keeps the solution near the base. `value` leaves it out.
+    """
+
+    def __init__(self, pricer: Pricer, goal: Goal, base: Records, nudge: float = 0.0) -> None:
+        self.pricer, self.goal, self.base, self.nudge = pricer, goal, base, nudge
         self._base = pricer.tally(base)
         self._base_counts = self._matrix(self._base)
         self._spare = pricer.capacity - self._base.load(len(pricer.capacity))
@@ -100,9 +105,8 @@ class Master:
                 ),
             )
         )
-        added = self._add_lp_columns(
-            gains[:, self.goal.measure], _Vectors(lp.indptr, lp.indices, lp.data)
-        )
+        costs = gains[:, self.goal.measure] + self._nudges(len(self.rotation), len(new))
+        added = self._add_lp_columns(costs, _Vectors(lp.indptr, lp.indices, lp.data))
         self._lp_column = np.concatenate([self._lp_column, added])
         self.rotation = np.concatenate([self.rotation, rotations])
         self._changes = sparse.vstack([self._changes, changes], format="csr")
@@ -139,7 +143,8 @@ class Master:
         solution = self._highs.getSolution()
         values = np.array(solution.col_value)
         self.shares, self.violation = values[self._lp_column], values[self._elastic].sum()
-        self.value = self._offset + self._highs.getObjectiveValue()
+        nudged = float((self._nudges(0, len(self.shares)) * self.shares).sum())
+        self.value = self._offset + self._highs.getObjectiveValue() - nudged
         row_duals = np.maximum(0.0, -np.array(solution.row_dual))
         row_duals[row_duals < 1e-10] = 0
         weights = self.goal.weights
@@ -162,7 +167,7 @@ class Master:
     def leaders(self) -> tuple[Ints, Floats]:
         """For each rotation, the column with the largest share, or BASE; and that share."""
         owners = self.rotation[: len(self.shares)]
-        share = 1 - np.bincount(owners, self.shares, len(self._rotation_row))
+        share = 1.0 - np.bincount(owners, self.shares, len(self._rotation_row)).astype(float)
         leader = np.full(len(share), BASE)
         ahead = np.flatnonzero(self.shares > share[owners])
         ahead = ahead[np.argsort(self.shares[ahead], kind="stable")]
@@ -187,11 +192,18 @@ class Master:
             self._highs.changeColBounds(int(self._lp_column[column]), float(fixed), np.inf)
         self._strategy = DUAL
 
+    def drop_nudge(self) -> None:
+        self.nudge, costs = 0.0, self._gains[:, self.goal.measure].copy()
+        self._highs.changeColsCost(len(costs), self._lp_column, costs)
+
+    def _nudges(self, first: int, count: int) -> Floats:
+        """Between half the nudge and all of it, and no two alike, so that they break ties too."""
+        return np.asarray(self.nudge * (1 - np.arange(first, first + count) * GOLDEN % 1 / 2))
+
     def loosen(self) -> None:
         """Let rows be violated at a high cost, so that a dive's dead end still yields prices."""
-        self._elastic_cost = 20 * (
-            1 + max(self.duals.price.max(initial=0), self.duals.weights.max())
-        )
+        dearest = max(self.duals.price.max(initial=0), self.duals.weights.max())
+        self._elastic_cost = 20 * (1 + dearest)
         count = len(self._elastic)
         self._highs.changeColsCost(count, self._elastic, np.full(count, self._elastic_cost))
         self._highs.changeColsBounds(count, self._elastic, np.zeros(count), np.full(count, np.inf))

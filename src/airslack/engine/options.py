@@ -175,7 +175,7 @@ class Enumerator:
                             self._add(here, 0.0, passed, squeeze) if squeeze or passed else here
                         )
                         since = take_off + nodes[tail][0]
-                        stay = nodes[tail][5:7]
+                        stay: tuple[int, int] = nodes[tail][5:7]
                         # The table has refunded the part of the stay before the window opens.
                         spare = (
                             left

@@ -125,7 +125,7 @@ def best_rotation(
     if best >= limit:
         return np.inf
 
-    take_off = 0
+    take_off: Any = 0
     for index in range(end - 1, first - 1, -1):
         flight = instance.flights[index]
         if index >= flown:
@@ -136,7 +136,7 @@ def best_rotation(
         if index < flown - 1:
             landing = _last_landing(instance, flight, instance.flights[index + 1], take_off)
         take_off = np.int64(scratch.label_take_off[index - first, landing])
-        close = np.int64(scratch.label_close[index - first, landing])
+        close: Any = np.int64(scratch.label_close[index - first, landing])
         trace_windows(instance, flight, take_off, close, weights, price, scratch, windows)
     return best
 

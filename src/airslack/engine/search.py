@@ -93,7 +93,7 @@ def improve(best: Incumbent, measures: Sequence[int]) -> None:
 
 def solution(best: Incumbent, allow_overload: bool = False) -> Solution:
     layout, delay = best.layout, best.duals.get(COST)
-    priced = np.flatnonzero(delay.price > 1e-9) if delay else ()
+    priced = np.flatnonzero(delay.price > 1e-9).tolist() if delay else ()
     return Solution(
         windows=layout.assignment(best.windows),
         optimal=all(best.proved(measure) for measure in range(MEASURES)),

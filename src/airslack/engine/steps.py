@@ -19,6 +19,7 @@ from airslack.engine.incumbent import Incumbent
 from airslack.engine.untangling import cost_unit, untangle
 from airslack.engine.widening import Widener
 
+NUDGE = 1e-4  # of a typical flight's cost for one period
 FIRST_PASSES = 24
 DIVES = 2  # each round
 
@@ -34,13 +35,14 @@ def least_cost(best: Incumbent) -> None:
 
 def _by_columns(best: Incumbent, measure: int, enough: float = np.inf) -> None:
     """Few blocks decide overload and delay, even on a national day, so the LP comes first."""
-    run = best.run
+    run, unit = best.run, cost_unit(best.pricer.instance) if measure == COST else 1.0
     while not _done(best, measure):
-        columns = Columns(best, measure, samples=[])
-        with run.share(0.7):
-            columns.generate()
-        closer = Closer(columns)
+        columns, closer = Columns(best, measure, nudge=NUDGE * unit), None
         for effort in (2**round_ for round_ in count()):
+            with run.share(0.7):
+                columns.generate()
+            if best.bound(measure) >= enough and effort > 1:
+                return
             if _done(best, measure) or best.goal(measure) != columns.goal:
                 break
             if columns.solved:
@@ -49,20 +51,19 @@ def _by_columns(best: Incumbent, measure: int, enough: float = np.inf) -> None:
                 best.offer(windows)
             else:
                 windows = columns.master.windows(columns.master.leaders()[0])
-            if not _done(best, measure):
-                untangle(best, windows, columns.duals.price if measure == COST else None, effort)
-            if not columns.solved:
-                with run.share(0.5):
-                    columns.generate()
-                closer = Closer(columns)
-            elif effort > 1:
+            # A dive that ends at the LP's own value leaves only the bound to raise.
+            if best.measures[measure] > columns.relaxed + NUDGE and not _done(best, measure):
+                toll = columns.master.duals.price if not columns.solved else columns.duals.price
+                untangle(best, windows, toll if measure == COST else None, effort)
+            if columns.solved and columns.master.nudge:
+                columns.sharpen()
+            elif columns.solved:
+                closer = closer or Closer(columns)
                 closer.close(effort // 2, enough)
-            if best.bound(measure) >= enough:
-                return
 
 
 def most_flexible(best: Incumbent, measure: int) -> None:
-    """MOVED or SQUEEZE. Most blocks can bind here, so the LP waits until sweeps have had their due."""
+    """MOVED or SQUEEZE. Thousands of blocks can bind here, so sweeps come before the LP."""
     widener = Widener(best, measure)
     widener.fill()
     if _done(best, measure):

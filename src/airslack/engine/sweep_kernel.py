@@ -1,6 +1,6 @@
 """One pass of negotiation: take a rotation out, re-plan it against the crowd, put it back."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,8 +72,9 @@ def _list(
 ) -> tuple[float, int, int]:
     """A rotation's weighted measures, and how many counts and cores are now in `out`."""
     cost, moved, squeeze = measure_rotation(instance, rotation, windows)
-    counts = list_counts(instance, rotation, windows, np.bool_(False), out[0])
     guarded = len(crowd.core_spare) > 0
+    whole: Any = np.bool_(False)  # a literal would have `list_counts` compiled twice
+    counts = list_counts(instance, rotation, windows, whole, out[0])
     cores = list_counts(instance, rotation, windows, guarded, out[1]) if guarded else 0
     return weights[COST] * cost + weights[MOVED] * moved + weights[SQUEEZE] * squeeze, counts, cores
 

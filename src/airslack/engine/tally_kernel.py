@@ -1,5 +1,7 @@
 """What given windows amount to: their measures, and the blocks that they count in."""
 
+from typing import Any
+
 import numpy as np
 
 from airslack.engine.arrays import (
@@ -66,7 +68,8 @@ def list_counts(instance: Instance, rotation: int, windows: Records, core: bool,
 
     The `core` of a flight is its windows cut back to their openings, unless some of them stand.
     """
-    count, series = np.int64(0), instance.series
+    count: Any = np.int64(0)  # a literal would have its callees compiled twice
+    series = instance.series
     for index in range(instance.rotation_start[rotation], instance.rotation_start[rotation + 1]):
         flight = instance.flights[index]
         cut = core and not flight.standing

@@ -72,7 +72,7 @@ class Widener:
             self.weights, self.unit = self.weights / self.unit, 1.0
         self.toll = np.zeros(len(self.pricer.capacity))
         self.samples: list[Records] = []  # late plans of the last round, as columns for the LP
-        # Cores fit the blocks that cause delay in few ways, and bargaining would not find one again.
+        # Cores fit the blocks that cause delay in few ways; bargaining would not find one again.
         delay = best.duals.get(COST)
         self._guarded = delay.price > 0 if delay else np.zeros(len(self.toll), dtype=bool)
 

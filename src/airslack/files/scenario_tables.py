@@ -92,7 +92,7 @@ def scenario_to_frames(scenario: Scenario) -> dict[str, pl.DataFrame]:
 
 
 def capacities_frame(rows: Sequence[Capacity]) -> pl.DataFrame:
-    types = [pl.String, pl.String, pl.Int64, pl.Int64, pl.Int64, UTC_TIME, UTC_TIME]
+    types: list[Any] = [pl.String, pl.String, pl.Int64, pl.Int64, pl.Int64, UTC_TIME, UTC_TIME]
     values = [
         (
             *(row.location, row.kind, row.capacity, row.per_min, row.step_min),
@@ -130,7 +130,7 @@ def scenario_from_tables(
         raise InputError(problems + missing)
     flights, flight_rows = _flights(tables["flights"], problems, date_order)
     routes, leg_rows = _routes(tables["routes"], problems)
-    capacities, capacity_rows = [], []
+    capacities, capacity_rows = list[Capacity](), list[int]()
     if "capacities" in tables:
         capacities, capacity_rows = capacities_from(tables["capacities"], problems, date_order)
     rows = {"flights": flight_rows, "routes": leg_rows, "capacities": capacity_rows}

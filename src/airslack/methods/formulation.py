@@ -95,7 +95,7 @@ class Formulation:
         self.binary_variables()
 
     def _periods_of(self, stops: Indices) -> tuple[Indices, Indices, Indices]:
-        """For every period of each of these stops: its position in `stops`, the stop, the period."""
+        """For every period of each stop: its position in `stops`, the stop, and the period."""
         lengths = self.length[stops]
         position = np.repeat(np.arange(len(stops)), lengths)
         offset = np.arange(lengths.sum()) - (np.cumsum(lengths) - lengths)[position]
@@ -179,7 +179,7 @@ class Formulation:
         self._at_most(self.opened(self.stops, self.first + self.length), self.used(self.stops))
 
     def _neighbours(self, layered: bool) -> list[tuple[Indices, Indices, Indices, Indices]]:
-        """Onward, then backward: the stops, and for each leg its row, its far end and its number."""
+        """Onward, then backward: the stops, and each leg's row, far end and number."""
         legs = np.flatnonzero(self.layered[self.tail] == layered)
         ways = (self.tail[legs], self.head[legs]), (self.head[legs], self.tail[legs])
         return [(*np.unique(near, return_inverse=True), far, legs) for near, far in ways]
@@ -197,7 +197,7 @@ class Formulation:
     def _along_legs(
         self, near: Indices, legs: Indices
     ) -> tuple[Indices, Indices, Indices, Indices]:
-        """For each period at each leg's `near` end: the pairs, and each term's row, leg and time."""
+        """For each period at each leg's `near` end: the pairs; each term's row, leg and time."""
         position, stop, time = self._periods_of(near[legs])
         pairs, rows = np.unique(self._pair(stop, time), return_inverse=True)
         return pairs, rows, legs[position], time

@@ -33,7 +33,7 @@ class LinearModel:
     def rows(
         self, count: int, *terms: Term, lower: ArrayLike = -np.inf, upper: ArrayLike = 0
     ) -> None:
-        """Add `count` rows. A term is (coefficient, variables), one a row, or has its rows third."""
+        """Add rows. A term is (coefficient, variables), one a row, or lists its rows third."""
         for coefficient, variables, *where in terms:
             rows = where[0] if where else np.arange(count)
             parts = [part.ravel() for part in np.broadcast_arrays(coefficient, rows, variables)]

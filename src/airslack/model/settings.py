@@ -30,7 +30,9 @@ class Settings:
     def __post_init__(self) -> None:
         for key, value in vars(self).items():  # 15.0 from a data frame is as good as 15
             if key.endswith("_min") and isinstance(value, Real) and not isinstance(value, bool):
-                object.__setattr__(self, key, int(value) if float(value).is_integer() else value)
+                object.__setattr__(
+                    self, key, int(float(value)) if float(value).is_integer() else value
+                )
 
     @property
     def min_window(self) -> int:

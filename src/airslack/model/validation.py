@@ -48,8 +48,7 @@ def find_problems(
         problems += [Problem(*fault, "routes", row + leg) for leg, fault in faults]
         ends[route.name] = None if faults else (location_of(nodes[0]), location_of(nodes[-1]))
         row += len(route.legs)
-    for row, fault in _flight_faults(flights, ends, period):
-        problems.append(Problem(*fault, "flights", row))
+    problems += [Problem(*f, "flights", at) for at, f in _flight_faults(flights, ends, period)]
     problems += _span_problems(flights, settings)
     for row, capacity in enumerate(capacities, start=1):
         problems += [Problem(*f, "capacities", row) for f in capacity_faults(capacity, period)]
@@ -115,12 +114,12 @@ def _settings_faults(settings: Settings) -> Iterator[Fault]:
 
 def _route_faults(route: Route, nodes: list[str]) -> Iterator[tuple[int, Fault]]:
     """Each with the index of the leg at fault."""
-    named, seen, total = f"route {route.name!r}", set(), dict.fromkeys(nodes, 0.0)
+    named, seen, timed = f"route {route.name!r}", set(), True
     for index, (tail, head, minutes) in enumerate(route.legs):
         if not (type(minutes) in (int, float) and 0 <= minutes <= limits.MAX_FLYING_MIN):
             for fault in _number("minutes", minutes, 0, limits.MAX_FLYING_MIN):
                 yield index, fault
-                total = {}
+                timed = False
         if (tail, head) in seen:
             yield index, (f"{named} has the leg {tail} to {head} twice", "Keep one")
         seen.add((tail, head))
@@ -143,9 +142,12 @@ def _route_faults(route: Route, nodes: list[str]) -> Iterator[tuple[int, Fault]]
                 listed = ", ".join(sorted(map(repr, loose)))
                 remedy = "Join every path from the origin to the destination"
                 yield index, (f"{named} has several {word}: {listed}", remedy)
-    elif total and sum(leg.minutes for leg in route.legs) > limits.MAX_FLYING_MIN:
-        if route.network(1).shortest > limits.MAX_FLYING_MIN:
-            yield 0, (f"{named} takes over {limits.MAX_FLYING_MIN:,} minutes", "Check the unit")
+    elif (
+        timed
+        and sum(leg.minutes for leg in route.legs) > limits.MAX_FLYING_MIN
+        and route.network(1).shortest > limits.MAX_FLYING_MIN
+    ):
+        yield 0, (f"{named} takes over {limits.MAX_FLYING_MIN:,} minutes", "Check the unit")
 
 
 def _flight_faults(
@@ -225,12 +227,9 @@ def _span_problems(flights: Sequence[Flight], settings: Settings) -> Iterator[Pr
             f"days; the limit is {limits.MAX_SPAN_DAYS}"
         )
         yield Problem(message, "Correct the date, or split the scenario", "flights", row)
-    elif settings.start and not any(_time("", settings.start)):
-        if abs(settings.start - middle) > timedelta(days=366):
-            message = (
-                f"start is {settings.start:%Y-%m-%d}, but the flights are on {middle:%Y-%m-%d}"
-            )
-            yield Problem(message, "Correct it, or leave it out", "settings")
+    elif (start := settings.start) and not any(_time("", start)) and abs(start - middle).days > 366:
+        message = f"start is {start:%Y-%m-%d}, but the flights are on {middle:%Y-%m-%d}"
+        yield Problem(message, "Correct it, or leave it out", "settings")
 
 
 def capacity_faults(row: Capacity, period: int) -> Iterator[Fault]:

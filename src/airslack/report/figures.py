@@ -83,7 +83,7 @@ class Figures:
         )
 
     def load(self, place: str, kind: str | None = None) -> go.Figure:
-        """Demand, planned load and capacity over time, for the first limit at a place or of `kind`."""
+        """Demand, planned load and capacity over time, for a place's first limit (of `kind`)."""
         profiles = self._drawn.profiles
         if not (found := [p for p in profiles.get(place, ()) if kind in (None, p.kind)]):
             raise InputError(

@@ -81,7 +81,7 @@ def flights_of(flights: pl.DataFrame) -> list[Flight]:
 
     return [
         Flight(
-            *(row[key] for key in ("name", "origin", "destination", "departure", "route")),
+            **{key: row[key] for key in ("name", "origin", "destination", "departure", "route")},
             extra={key: text(row[key]) for key in _PASSED_ON if row.get(key)},
         )
         for row in flights.iter_rows(named=True)

@@ -13,7 +13,7 @@ NM = 1852.0
 
 
 def great_circle_points(pairs: pl.DataFrame, alternatives: int) -> pl.DataFrame:
-    """Points in order. Track `k * (alternatives + 1)` is pair k's great circle; its detours follow."""
+    """Points in order. Each pair has a track for its great circle, then one for each detour."""
     columns = ("origin_lon", "origin_lat", "destination_lon", "destination_lat")
     lon0, lat0, lon1, lat1 = np.repeat(pairs.select(columns).to_numpy(), alternatives + 1, axis=0).T
     variant = np.arange(len(lon0)) % (alternatives + 1)
@@ -29,8 +29,9 @@ def great_circle_points(pairs: pl.DataFrame, alternatives: int) -> pl.DataFrame:
     flown = np.sort(np.column_stack([0 * total, climb, first, total - climb, total]), axis=1).T
     sloping = np.minimum(flown, climb) + np.maximum(0, flown - (total - climb))
     turned = flown > first
-    start = (np.where(turned, b, a).ravel() for a, b in ((lon0, lon), (lat0, lat), (out, onward)))
-    lon, lat, _ = EARTH.fwd(*start, (flown - turned * first).ravel())
+    ways = (lon0, lon), (lat0, lat), (out, onward)
+    x, y, course = (np.where(turned, after, before).ravel() for before, after in ways)
+    lon, lat, _ = EARTH.fwd(x, y, course, (flown - turned * first).ravel())
     points = {
         "track": np.tile(np.arange(len(total)), len(flown)),
         "seconds": (3600 / NM * (sloping / CLIMB_KT + (flown - sloping) / CRUISE_KT)).ravel(),

@@ -77,8 +77,8 @@ def read_schedules(tables: Sequence[Table], reading: Reading) -> Flown:
 
     gate = pl.Series(
         [
-            _to_utc(*row, reading)
-            for row in flights.select("local", "origin_zone", "in_utc").iter_rows()
+            _to_utc(local, zone, in_utc, reading)
+            for local, zone, in_utc in flights.select("local", "origin_zone", "in_utc").iter_rows()
         ],
         dtype=UTC_TIME,
     )
@@ -119,7 +119,8 @@ def _missing(table: Table, role: str) -> Problem:
     message = f"has no column for the {role}"
     if role == "departure" and "dep_time" in table:
         message = "has no scheduled times: its DEP_TIME is when flights actually left"
-    remedy = f"From BTS, download it again with {_DOWNLOAD[role]}; or name the column with --column {role}=NAME"
+    remedy = f"From BTS, download it again with {_DOWNLOAD[role]}"
+    remedy += f"; or name the column with --column {role}=NAME"
     return Problem(message, remedy, table.source)
 
 

@@ -59,7 +59,7 @@ def read_so6(paths: Sequence[Path], reading: Reading) -> Flown:
 
     rows = lines.with_columns(fields=pl.col("content").str.extract_all(r"\S+")).with_columns(
         **point(0),
-        end=pl.struct(**point(1)),
+        end=pl.struct([value.alias(name) for name, value in point(1).items()]),
         key=field(16),
         name=field(9),
         origin=field(1),
@@ -215,7 +215,7 @@ def _with_airports(flights: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         ).fill_null(False)
         there = pl.Series(np.where(np.isnan(metres), low, metres <= NEAR_AIRPORT_M)) & named
         reading.account.repair(
-            f"tracks that {verb} aloft, kept as overflights", len(there) - there.sum()
+            f"tracks that {verb} aloft, kept as overflights", len(there.filter(~there))
         )
         flights = flights.with_columns(
             pl.col(end).alias(f"filed_{end}"),

@@ -88,9 +88,14 @@ def _tables(results: pl.DataFrame) -> dict[str, pl.DataFrame]:
 
     tables = {
         "table1": tightest.select(
-            "instance", "delay_cost", "delay_min", "windows", "total_width_min",
+            "instance",
+            "delay_cost",
+            "delay_min",
+            "windows",
+            "total_width_min",
             *[(100 * count / col("windows")).alias(name) for name, count in counts.items()],
-            "seconds", "status",
+            "seconds",
+            "status",
         ),
         "table2": tightest.select("instance", **ends),
         "table3": by_capacity(
@@ -101,12 +106,16 @@ def _tables(results: pl.DataFrame) -> dict[str, pl.DataFrame]:
             total_width_min=col("total_width_min").mean(),
             seconds=col("seconds").mean(),
         ).join(PAPER, on="capacity", maintain_order="left"),
-        "figure1": by_capacity(joint, **{name: 100 * n.sum() / col("windows").sum() for name, n in counts.items()}),
+        "figure1": by_capacity(
+            joint, **{name: 100 * n.sum() / col("windows").sum() for name, n in counts.items()}
+        ),
         "fixed_windows": by_capacity(
             beside(results.filter(min_window_min=15)),
             fixed_solved=col("delay_cost_other").count(),
             fixed_infeasible=(col("status_other") == "infeasible").sum(),
-            variable_delay_cost=col("delay_cost").filter(col("delay_cost_other").is_not_null()).mean(),
+            variable_delay_cost=col("delay_cost")
+            .filter(col("delay_cost_other").is_not_null())
+            .mean(),
             fixed_delay_cost=col("delay_cost_other").mean(),
             fixed_delay_cost_bound=col("delay_cost_bound_other").mean(),
         ),
@@ -114,11 +123,12 @@ def _tables(results: pl.DataFrame) -> dict[str, pl.DataFrame]:
             beside(solved.filter(method="fast")),
             joint_width_min=col("total_width_min").mean(),
             fast_width_min=col("total_width_min_other").mean(),
-            width_lost_percent=100 * (1 - col("total_width_min_other").sum() / col("total_width_min").sum()),
+            width_lost_percent=100
+            * (1 - col("total_width_min_other").sum() / col("total_width_min").sum()),
             joint_seconds=col("seconds").mean(),
             fast_seconds=col("seconds_other").mean(),
         ),
-    }  # fmt: skip
+    }
     return {
         name: table.with_columns(col(pl.Float64).round(2)) for name, table in tables.items()
     } | {"results": results}

@@ -221,6 +221,8 @@ def _processes(workers: int | None) -> Iterator[Pool]:
         context, die = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
         return futures.ProcessPoolExecutor(count, context, signal.signal, die)
 
+    pool = start()
+
     def submit(case: Case) -> futures.Future[dict[str, Any]]:
         nonlocal pool
         try:
@@ -229,7 +231,6 @@ def _processes(workers: int | None) -> Iterator[Pool]:
             pool = start()
             return pool.submit(run_case, case)
 
-    pool = start()
     try:
         yield submit, lambda: count
     finally:
@@ -245,7 +246,7 @@ def _cluster(address: str) -> Iterator[Pool]:
             Problem("--scheduler needs Dask", 'Install it with pip install ".[cluster]"')
         ) from None
     try:
-        client = Client(address, timeout=15, set_as_default=False)
+        client: Any = Client(address, timeout=15, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError):
         remedy = "Start one with `dask scheduler`, and give the address that it prints"
         raise InputError(Problem(f"no Dask scheduler answers at {address}", remedy)) from None
