@@ -196,7 +196,7 @@ def stress(bench: Bench, scenario: airslack.Scenario) -> Iterator[tuple[str, Tim
     for name, vary, seconds in (
         ("storms moved", partial(variations.storms_moved, seed=0), 120),
         ("rolling hours and occupancy added", variations.rolling_and_occupancy, 300),
-        ("1-minute periods, hourly limits", variations.one_minute, 300),
+        ("1-minute periods, hourly limits", variations.one_minute, 120),
     ):
         yield f"{name}, {seconds} s", bench.time(vary(scenario), time_limit=seconds)
 

@@ -50,6 +50,11 @@ def test_encodings(read, encoding):
     assert read(encoding=encoding) == read()
 
 
+def test_another_code_page_is_refused_not_garbled(read):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read(lambda text: text.replace("Zürich", "Москва"), encoding="cp1251")
+
+
 def reversed_columns(text):
     return "\n".join(",".join(line.split(",")[::-1]) for line in text.splitlines())
 
@@ -71,6 +76,7 @@ def reversed_columns(text):
         lambda text: text.replace("2030-01-13T", "13/01/2030 ").replace(":00Z", ""),
         lambda text: text.replace("2030-01-13T0", "1/13/30 ").replace("Z,", " AM,"),
         lambda text: text.replace("T06:00:00Z", " 08:00+02:00"),
+        lambda text: text.replace("ü", "u\u0308"),
         reversed_columns,
     ],
 )

@@ -44,7 +44,7 @@ def explain(scenario: Scenario, plan: Plan, flight: str) -> str:
         f"{flight}: {own.origin} to {own.destination}, "
         f"scheduled {row['departure']:%Y-%m-%d %H:%M} UTC."
     ]
-    lines.append(f"{outcome(row)} {cause(traffic, own, row)}".strip())
+    lines += filter(None, (outcome(row), cause(traffic, own, row)))
 
     windows = plan.windows.filter(flight=flight).sort("seq").rows(named=True)
     width = max((len(window["location"]) for window in windows), default=0)

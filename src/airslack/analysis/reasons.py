@@ -74,7 +74,9 @@ class Reasons:
         if 0 in moved or len(path) - 1 in moved:
             ends = moved.get(0, path[0]), moved.get(len(path) - 1, path[-1])
             if reason := self._rule_at_ends(flight, path, *ends):
-                return reason
+                # An earlier take-off adds time in the air; what held the flight tells more.
+                held = reason.rule == "delay cost" and ends[0].first < path[0].first
+                return (held and self._full_block(path, moved)) or reason
         if reason := self._full_block(path, moved):
             return reason
         if any(path[position] in self._issued.get(flight.name, ()) for position in moved):

@@ -61,7 +61,9 @@ class Closer:
         for rotations in self._alike():
             program.add(rotations, enumerator.rotation(rotations[0]))
         cutoff = threshold + goal.resolution(threshold) / 2
-        highs = program.build(objective_bound=cutoff, mip_max_nodes=NODES_PER_EFFORT * effort)
+        highs = program.build(
+            objective_bound=cutoff, mip_max_nodes=min(NODES_PER_EFFORT * effort, 2**31 - 1)
+        )
         status = run_highs(highs, best.run)
         info, beyond = highs.getInfo(), threshold + goal.resolution(threshold)
         decided = status in (Status.kOptimal, Status.kInfeasible)

@@ -5,6 +5,8 @@ import codecs
 import gzip
 import io
 import lzma
+import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -68,16 +70,27 @@ def read_text_with(path: Path, read: Callable[[IO[str]], Result]) -> Result:
     with open_bytes(path) as stream:
         marked = _marked_encoding(stream.read(200))
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
+        if encoding == "cp1252" and not _looks_western(path):
+            break
         try:
             with open_bytes(path) as stream:
                 return read(io.TextIOWrapper(stream, encoding, newline=""))
         except UnicodeError:
             continue
-    raise InputError(Problem("is not text in a known encoding", "Save it as UTF-8", str(path)))
+    raise InputError(
+        Problem("is neither UTF-8, UTF-16 nor Windows-1252", "Save it as UTF-8", str(path))
+    )
+
+
+def _looks_western(path: Path) -> bool:
+    """Runs of accented letters are another script, and their UTF-8 pairs a damaged file."""
+    foreign = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|(?:[\x81-\x8f].){2}")
+    with open_bytes(path) as stream:
+        return not any(map(foreign.search, iter(lambda: stream.read(1 << 22), b"")))
 
 
 def read_text(path: Path, most: int = -1) -> str:
-    return read_text_with(path, lambda text: text.read(most))
+    return unicodedata.normalize("NFC", read_text_with(path, lambda text: text.read(most)))
 
 
 def _marked_encoding(head: bytes) -> str | None:

@@ -1,8 +1,11 @@
 """The one table reader: CSV in any dialect, workbooks and Parquet, with every cell as text."""
 
 import csv
+import io
 import re
 import unicodedata
+import warnings
+import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -12,7 +15,7 @@ from typing import IO, Any
 import polars as pl
 
 from airslack.files.streams import open_bytes, read_text_with
-from airslack.model.errors import InputError, Problem
+from airslack.model.errors import InputError, InputWarning, Problem
 
 ROW = "#row"  # the column of row numbers; `key_of` never yields a "#"
 FORMULA = r"'*[=+\-@\t\r]"  # how a cell begins that a spreadsheet would run, or our guard for one
@@ -134,6 +137,7 @@ def _read_workbook(content: bytes, sheet: str | None, request: _Request) -> Tabl
     import fastexcel
 
     book = fastexcel.read_excel(content)
+    _warn_of_error_cells(content, request.source)
 
     def rows(name: str) -> Iterator[tuple[int, list[str]]]:
         frame = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
@@ -145,6 +149,18 @@ def _read_workbook(content: bytes, sheet: str | None, request: _Request) -> Tabl
             max(names, key=lambda name: _header(islice(rows(name), HEADER_WITHIN), request)[0])
         ]
     return _collect(rows(names[0]), request, "")
+
+
+def _warn_of_error_cells(content: bytes, source: str) -> None:
+    """The workbook reader takes #DIV/0! and its like for empty cells."""
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            sheets = [book.read(name) for name in book.namelist() if "/worksheets/" in name]
+        cells = [cell for xml in sheets for cell in re.findall(rb'<c r="(\w+)"[^>]* t="e"', xml)]
+        if cells:
+            message = f"{len(cells):,} cells hold an error, first {cells[0].decode()}"
+            problem = Problem(message, "They are read as empty", source)
+            warnings.warn(str(problem), InputWarning, stacklevel=2)
 
 
 def _read_csv(text: IO[str], request: _Request, sample: bool) -> Table:
@@ -249,6 +265,7 @@ def _cleaned(frame: pl.DataFrame, guarded: bool) -> pl.DataFrame:
     if frame.width == 1:
         return frame
     cells = pl.exclude(ROW).str.replace_all("[\ufeff\u200b]", "").str.strip_chars()
+    cells = cells.str.replace_all("\u00a0", " ").str.normalize("NFC")
     if guarded:
         cells = cells.str.replace(f"^'({FORMULA})", "$1")
     frame = frame.with_columns(cells.replace("", None))

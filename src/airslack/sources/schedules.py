@@ -190,7 +190,7 @@ def _flights(table: Table, reading: Reading) -> pl.DataFrame:
         table,
         origin=text["origin"].str.to_uppercase(),
         destination=text["destination"].str.to_uppercase(),
-        airline=text["airline"],
+        airline=text["airline"].str.to_uppercase(),
         number=given(text["flight"]).str.replace(r"^(\d+)[.,]0+$", "$1"),
         tail=given(text["tail"]).str.to_uppercase(),
         elapsed=read_numbers(table, _column(table, "elapsed", reading), []).cast(

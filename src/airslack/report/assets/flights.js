@@ -24,7 +24,7 @@ function detail(flight) {
     const why = !window.earlier ? "" : asBefore ? "As above." : `No earlier: ${window.earlier}.\nNo later: ${window.later}.`;
     return html("div", { class: "window" },
       html("button", { class: "link", "data-place": window.place }, window.place),
-      html("span", {}, `${clock(window.opens)}–${clock(window.opens + window.width)}, ${window.width}′`),
+      html("span", {}, `${clock(window.opens)}–${clock(window.opens + window.width)}, ${window.width} min`),
       html("div", { class: "track" }, bar),
       html("span", { class: "why" }, why));
   });

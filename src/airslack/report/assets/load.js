@@ -35,7 +35,7 @@ function drawLoad() {
   const parts = timeAxis(limit.begin, until, x, height - 20);
   parts.push(svg("text", { x: width / 2, y: height - 3, "text-anchor": "middle" }, "Block begins (UTC)"));
   const tick = [1, 2, 5, 10, 20, 50, 100, 200].find((size) => top / size <= 8) ?? Math.ceil(top / 5);
-  for (let value = 0; value < top; value += tick) {
+  for (let value = 0; value < 0.97 * top; value += tick) {
     parts.push(svg("line", { class: "grid", x1: left, x2: width - 18, y1: y(value), y2: y(value) }));
     parts.push(svg("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, value));
   }

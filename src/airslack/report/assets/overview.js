@@ -24,13 +24,13 @@ function drawMap() {
   const busy = data.airports.length > 30 && flown.map((name) => airportAt.get(name)).filter(Boolean);
   const range = (axis) => {
     const values = (busy?.length ? busy : [...corners, ...airportAt.values()]).map((point) => point[axis]).sort((a, b) => a - b);
-    const skipped = busy ? Math.floor(0.02 * values.length) : 0;
+    const skipped = busy ? Math.floor(0.04 * values.length) : 0;
     return [values[skipped], values[values.length - 1 - skipped]];
   };
   const [[west, east], [south, north]] = [range(0), range(1)];
   const squeeze = Math.cos((((south + north) / 2) * Math.PI) / 180);
   const view = { x: ((west + east) / 2) * squeeze, y: -(south + north) / 2 };
-  view.scale = (busy ? 0.85 : 0.96) * Math.min(overview.clientWidth / ((east - west) * squeeze || 1), HEIGHT / (north - south || 1));
+  view.scale = (busy ? 0.8 : 0.96) * Math.min(overview.clientWidth / ((east - west) * squeeze || 1), HEIGHT / (north - south || 1));
 
   const outline = (rings) => rings.map((ring) => `M${ring.map(([lon, lat]) => `${(lon * squeeze).toFixed(3)},${-lat}`).join("L")}Z`).join("");
   const shape = (tag, place, attributes) => svg(tag, { "data-place": place, ...attributes }, svg("title", {}));
@@ -114,4 +114,5 @@ if (data.sectors.length || data.airports.length) {
   drawHeatMap();
   addEventListener("resize", drawHeatMap);
 }
-choosePlace(data.ranking[0] ?? profiles.keys().next().value);
+const worst = document.querySelector("td [data-place]")?.dataset;
+choosePlace(worst?.place ?? profiles.keys().next().value, worst?.kind);
