@@ -25,7 +25,7 @@ PAPER = pl.DataFrame(
 )
 MINUTES = dict(zip(WIDTHS, (5, 10, 15), strict=True))
 NAMES = ("table1", "table2", "table3", "figure1", "fixed_windows", "fast_variant", "results")
-FIXED_SECONDS = 5.0  # fixed windows crowd the sky so much that some cases are slow to prove
+FIXED_SECONDS = 3.0  # fixed windows crowd the sky so much that some cases are slow to prove
 
 
 def reproduce(
