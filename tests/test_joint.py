@@ -66,7 +66,7 @@ def test_allowed_overload_is_the_least_possible(scenario):
 def test_the_exact_search_reaches_the_optimum_unaided(scenario):
     """The heuristics solve nearly every tiny case, which would hide a fault in the proof."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(columns.Columns, "dive", lambda self, noise: self.best.windows)
+        patch.setattr(columns.Columns, "dive", lambda self, **_: self.best.windows)
         patch.setattr(steps, "untangle", lambda *_: None)
         patch.setattr("airslack.engine.search.untangle", lambda *_: None)
         for name in ("fill", "explore", "anneal"):

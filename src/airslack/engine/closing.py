@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from airslack.engine.arrays import COST, OVERLOAD
+from airslack.engine.arrays import COST, OVERLOAD, Records
 from airslack.engine.columns import Columns
 from airslack.engine.goal import Duals
 from airslack.engine.option_program import OptionProgram
@@ -45,7 +45,7 @@ class Closer:
                 return
 
     def _decide(self, threshold: float, effort: int) -> bool:
-        """Find the best plan that reaches the threshold, or prove that none does."""
+        """Find a plan that reaches the threshold, or prove that none does."""
         best, goal, pricer = self.best, self.goal, self.pricer
         gap = max(0.0, threshold - self._bound)
         enumerator = Enumerator(
@@ -57,10 +57,14 @@ class Closer:
             OPTIONS_PER_EFFORT * effort,
             best.run,
         )
-        program = OptionProgram(pricer, goal, self._duals.price, gap)
+        program = OptionProgram(pricer, goal, self._duals, gap)
         for rotations in self._alike():
             program.add(rotations, enumerator.rotation(rotations[0]))
         cutoff = threshold + goal.resolution(threshold) / 2
+        before = best.bound(goal.measure)
+        windows = program.search(threshold, effort, best.random, best.run)
+        if windows is not None and self._offer(windows):
+            return True
         highs = program.build(
             objective_bound=cutoff, mip_max_nodes=min(NODES_PER_EFFORT * effort, 2**31 - 1)
         )
@@ -68,15 +72,16 @@ class Closer:
         info, beyond = highs.getInfo(), threshold + goal.resolution(threshold)
         decided = status in (Status.kOptimal, Status.kInfeasible)
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        before = best.bound(goal.measure), self._watched.sum()
-        improved = False
-        if found:
-            windows = program.windows(np.array(highs.getSolution().col_value))
-            improved = best.offer(windows)
-            self._watched |= pricer.load(windows) > pricer.capacity
+        gained = found and self._offer(program.windows(highs.getSolution().col_value))
         if decided:
             best.prove(goal, min(beyond, info.objective_function_value if found else np.inf))
-        return decided and (improved or before != (best.bound(goal.measure), self._watched.sum()))
+        return decided and (gained or before != best.bound(goal.measure))
+
+    def _offer(self, windows: Records) -> bool:
+        """True if the windows are better, or show more blocks to watch."""
+        unseen = (self.pricer.load(windows) > self.pricer.capacity) & ~self._watched
+        self._watched |= unseen
+        return self.best.offer(windows) or bool(unseen.any())
 
     def _alike(self) -> list[list[int]]:
         """Lone flights that differ only in name share their variables, which removes symmetry."""

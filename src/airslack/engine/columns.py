@@ -11,6 +11,7 @@ from airslack.engine.master import WHOLE, Master
 
 BATCH = 0.15  # the share of split rotations that a dive tries to fix at once
 FIXES_TRIED = 3
+QUICK_SOLVES = 20
 
 
 class Columns:
@@ -59,17 +60,22 @@ class Columns:
             self.best.duals[self.goal.measure] = duals
             self.best.prove(self.goal, bound)
 
-    def dive(self, noise: float) -> Records:
+    def dive(self, noise: float, quick: bool = False) -> Records:
         """Fix rotations to their leading column until all are whole, or the dive is hopeless.
 
+        A `quick` one gives up as soon as it cannot meet the bound, or meets with resistance.
         The windows returned may overload blocks if the dive did not get to the end.
         """
         master, best = self.master, self.best
         fixed: dict[int, int] = {}
         hopeless = self.goal.to_beat(best.measures[self.goal.measure]) + 1e-7
         target = best.bound(self.goal.measure)
+        most_solves = np.inf
+        if quick:
+            hopeless = min(hopeless, target + tolerance(target))
+            most_solves = master.solves + QUICK_SOLVES
         going = master.solve(best.run)
-        while going and master.value <= hopeless:
+        while going and master.value <= hopeless and master.solves < most_solves:
             leader, share = master.leaders()
             split = np.flatnonzero(share < WHOLE)
             if not len(split):

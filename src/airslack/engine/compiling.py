@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 from numba.core import event
+from scipy import sparse
 
 from airslack.engine.arrays import MEASURES
 from airslack.engine.pricing import Pricer
+from airslack.engine.repair import repair
 from airslack.engine.sweeps import Sweeper
 from airslack.model.run import Run
 
@@ -36,6 +38,8 @@ def load_kernels(pricer: Pricer, run: Run) -> None:
         random = np.random.default_rng(0)
         sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, 1.0, windows, random)
         sweeper.sweep(0.0, 0.0, rotations=none)
+        one = np.zeros(1)
+        repair(sparse.csr_array([one]), np.zeros((1, 2)), np.array([[0, 1]]), one, 1, random, Run())
     if announcer.compiled:
         run.phase_seconds["compiling"] = time.perf_counter() - began
         run.began += run.phase_seconds["compiling"]

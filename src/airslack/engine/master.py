@@ -46,7 +46,7 @@ class Master:
 
         self.rotation = np.empty(0, dtype=np.int64)  # of each column
         self.shares = np.empty(0)  # of each column, in the last solution
-        self.value = np.inf
+        self.value, self.solves = np.inf, 0
         self.violation = 0.0  # of rows, once `loosen` allows it
         self.duals = Duals(goal.weights, np.zeros(len(pricer.capacity)))
         self._windows: list[bytes] = []
@@ -134,6 +134,7 @@ class Master:
         """False if the time ran out, or the simplex failed."""
         set_options(self._highs, simplex_strategy=self._strategy)
         status = run_simplex(self._highs, run)
+        self.solves += 1
         self._strategy = PRIMAL
         if status == Status.kModelEmpty:
             self.value = self._offset

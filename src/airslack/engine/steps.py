@@ -22,6 +22,7 @@ from airslack.engine.widening import Widener
 NUDGE = 1e-4  # of a typical flight's cost for one period
 FIRST_PASSES = 24
 DIVES = 2  # each round
+FEW_ROTATIONS = 1_000  # with more, listing the options takes longer than diving on
 
 
 def least_overload(best: Incumbent, allowed: bool) -> None:
@@ -82,6 +83,7 @@ def most_flexible(best: Incumbent, measure: int) -> None:
                 with best.run.share(0.6):
                     columns.generate()
                 closer = Closer(columns)
+                _aim_at_bound(columns, closer)
             for attempt in range(DIVES):
                 if columns.solved and not _done(best, measure):
                     best.offer(columns.dive(noise=0.0 if effort == 1 and not attempt else 0.5))
@@ -92,6 +94,17 @@ def most_flexible(best: Incumbent, measure: int) -> None:
         if not _done(best, measure):
             _bargain_and_climb(best, measure, widener, ascent, passes)
             passes *= 2
+
+
+def _aim_at_bound(columns: Columns, closer: Closer) -> None:
+    """The bound can nearly always be met, and searches that settle for nothing less are quick."""
+    best, measure = columns.best, columns.goal.measure
+    if not columns.solved or len(best.pricer.rotations) > FEW_ROTATIONS or _done(best, measure):
+        return
+    best.offer(columns.dive(noise=0.0, quick=True))
+    if columns.goal == best.goal(measure):
+        with best.run.share(0.3):
+            closer.close(1)
 
 
 def _bargain_and_climb(
