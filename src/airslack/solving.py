@@ -25,7 +25,7 @@ from airslack.plan import Plan
 from airslack.replanning import commitments_from
 
 # Explaining, checking and writing a plan take about this long, which the search must leave.
-FINISH_SECONDS_PER_WINDOW = 3.5e-5
+FINISH_SECONDS_PER_WINDOW = 4e-5
 
 
 def solve(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from airslack.analysis.traffic import Traffic
 from airslack.model.flight import Flight
+from airslack.model.route import location_of
 from airslack.model.solution import Assignment, Window, delay_cost
 
 
@@ -47,6 +48,9 @@ class Reasons:
         self._issued = issued or {}
         self._following = {f.previous: f for f in traffic.scenario.flights if f.previous}
         self._full: dict[int, Reason] = {}
+        self._at_ends: dict[tuple[Window, Window], Reason | None] = {}
+        self._tight: dict[tuple[int, Window | None, Window | None], list[tuple[int, int]]] = {}
+        self._repeats = 1  # the flight in hand counts no more often than this in any block
 
     def of_flight(self, flight: Flight) -> list[tuple[Reason, Reason] | None]:
         """For each window, why it opens no earlier and closes no later; None at full width."""
@@ -55,12 +59,16 @@ class Reasons:
             return [None] * len(path)
         periods = self._scenario.networks[flight.route].leg_periods()
         legs = [periods[path[k].node, path[k + 1].node] for k in range(len(path) - 1)]
+        widening = _Widening(path, legs, widest)
+        # Neighbouring windows push the same ones, so each flight's findings are kept.
+        self._at_ends, self._tight = {}, {}
+        self._repeats = 1 + len(path) - len({location_of(window.node) for window in path})
         return [
             None
             if window.width == widest
             else (
-                self._obstacle(flight, path, widened(path, legs, position, -1, widest)),
-                self._obstacle(flight, path, widened(path, legs, position, +1, widest)),
+                self._obstacle(flight, path, widening.moves(position, -1)),
+                self._obstacle(flight, path, widening.moves(position, +1)),
             )
             for position, window in enumerate(path)
         ]
@@ -73,7 +81,9 @@ class Reasons:
                 return Reason("now", "time of the re-plan")
         if 0 in moved or len(path) - 1 in moved:
             ends = moved.get(0, path[0]), moved.get(len(path) - 1, path[-1])
-            if reason := self._rule_at_ends(flight, path, *ends):
+            if ends not in self._at_ends:
+                self._at_ends[ends] = self._rule_at_ends(flight, path, *ends)
+            if reason := self._at_ends[ends]:
                 # An earlier take-off adds time in the air; what held the flight tells more.
                 held = reason.rule == "delay cost" and ends[0].first < path[0].first
                 return (held and self._full_block(path, moved)) or reason
@@ -113,22 +123,14 @@ class Reasons:
 
     def _full_block(self, path: Sequence[Window], moved: dict[int, Window]) -> Reason | None:
         """The nearest block that the move would overload."""
-        blocks, change = self._traffic.blocks, dict[int, int]()
+        change = dict[int, int]()
         # A later close also lengthens the stay in the sector before it.
         for position in [*moved, *range(max(0, min(moved) - 1), min(moved))]:
-            old, new = path[position], moved.get(position, path[position])
-            for series in blocks.counting(old.node, position, len(path)):
-                was, is_now = old.last, new.last
-                if series.kind == "occupancy":
-                    was, is_now = (
-                        path[position + 1].last,
-                        moved.get(position + 1, path[position + 1]).last,
-                    )
-                before, after = series.touched(old.first, was), series.touched(new.first, is_now)
-                if before != after:
-                    for sign, numbers in ((1, after), (-1, before)):
-                        for number in numbers:
-                            change[number] = change.get(number, 0) + sign
+            move = position, moved.get(position), moved.get(position + 1)
+            if (tight := self._tight.get(move)) is None:
+                tight = self._tight[move] = self._tight_changes(path, *move)
+            for number, sign in tight:
+                change[number] = change.get(number, 0) + sign
         for number, added in change.items():
             if added > max(0, self._spare[number]):
                 if number not in self._full:
@@ -138,23 +140,50 @@ class Reasons:
                 return self._full[number]
         return None
 
+    def _tight_changes(
+        self, path: Sequence[Window], position: int, new: Window | None, onward: Window | None
+    ) -> list[tuple[int, int]]:
+        """(block, 1 or -1) for the counts that one window gains or loses, where room is short."""
+        old, changes = path[position], []
+        new = new or old
+        for series in self._traffic.blocks.counting(old.node, position, len(path)):
+            was, is_now = old.last, new.last
+            if series.kind == "occupancy":
+                was, is_now = path[position + 1].last, (onward or path[position + 1]).last
+            before, after = series.touched(old.first, was), series.touched(new.first, is_now)
+            if before != after:
+                for sign, numbers in ((1, after), (-1, before)):
+                    changes += [(n, sign) for n in numbers if self._spare[n] < self._repeats]
+        return changes
 
-def widened(
-    path: Sequence[Window], legs: Sequence[int], position: int, way: int, widest: int
-) -> dict[int, Window]:
-    """The windows that move, by position, when one opens earlier (-1) or closes later (+1)."""
-    moved = {}
-    leading, trailing = True, False  # whether the end that faces `way`, and the other end, move
-    while leading:
-        node, first, last = path[position]
-        opens, closes = (trailing, leading) if way > 0 else (leading, trailing)
-        moved[position] = new = Window(node, first + way * opens, last + way * closes)
-        position += way
-        if not 0 <= position < len(path):
-            break
-        other, leg = path[position], legs[position - (way > 0)]
-        pushed = way * (other.first - new.first) < leg, way * (other.last - new.last) < leg
-        trailing, leading = pushed if way > 0 else pushed[::-1]
-        leading = leading or trailing
-        trailing = trailing or other.width == widest
-    return moved
+
+class _Widening:
+    """How the windows of one path push each other."""
+
+    def __init__(self, path: Sequence[Window], legs: Sequence[int], widest: int) -> None:
+        self._path, self._legs, self._widest = path, legs, widest
+        self._steps: dict[tuple[int, int, bool], tuple[Window, bool | None]] = {}
+
+    def moves(self, position: int, way: int) -> dict[int, Window]:
+        """The windows that move, by position, when one opens earlier (-1) or closes later (+1)."""
+        moved: dict[int, Window] = {}
+        slides: bool | None = False
+        while slides is not None:
+            key = position, way, slides
+            if (step := self._steps.get(key)) is None:
+                step = self._steps[key] = self._step(*key)
+            moved[position], slides = step
+            position += way
+        return moved
+
+    def _step(self, position: int, way: int, slides: bool) -> tuple[Window, bool | None]:
+        """The window after its move, and whether the next one slides, widens or (None) stays."""
+        node, first, last = self._path[position]
+        new = Window(node, first + way * (slides or way < 0), last + way * (slides or way > 0))
+        if not 0 <= position + way < len(self._path):
+            return new, None
+        other, leg = self._path[position + way], self._legs[position - (way < 0)]
+        opens, closes = way * (other.first - new.first) < leg, way * (other.last - new.last) < leg
+        if not opens and not closes:
+            return new, None
+        return new, (opens if way > 0 else closes) or other.width == self._widest
