@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -32,6 +33,13 @@ def test_the_python_examples_run(cli):
     for code in re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text(), re.DOTALL):
         exec(code, names)
     assert names["plan"].status == "optimal"
+
+
+def test_a_name_that_the_output_cannot_encode_is_escaped(tmp_path):
+    command = [sys.executable, "-m", "airslack", "generate", "--out", tmp_path / "Łódź"]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(command, capture_output=True, env=environment, check=True)
+    assert b"\\u0141" in done.stdout
 
 
 def test_demo(cli):

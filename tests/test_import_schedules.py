@@ -49,6 +49,12 @@ def test_local_times_become_utc(imported, day, origin, clock, take_off):
     assert take_offs(imported(f"{BTS}{day},XX,1,N1,{origin},LAX,{clock},300,0.00,\n")) == [take_off]
 
 
+@pytest.mark.parametrize("number", ["1162", "1162.0", '"1,162"', "1.162", "1\u202f162"])
+def test_a_flight_number_formatted_as_a_number_keeps_its_airline(imported, number):
+    result = imported(f"{BTS}2024-07-01,UA,{number},N1,JFK,LAX,0900,360,0,\n")
+    assert result.scenario.flights[0].name == "UA1162"
+
+
 def test_an_overnight_flight_arrives_the_next_day(imported):
     (flight,) = imported(f"{BTS}2024-07-01,XX,1,N1,LAX,JFK,2330,320,0.00,\n").scenario.flights
     assert (flight.name, flight.extra["scheduled_arrival"]) == ("XX1", "2024-07-02T11:50:00Z")

@@ -68,6 +68,7 @@ def test_the_exact_search_reaches_the_optimum_unaided(scenario):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(columns.Columns, "dive", lambda self, **_: self.best.windows)
         patch.setattr(steps, "untangle", lambda *_: None)
+        patch.setattr("airslack.engine.option_program.OptionProgram.search", lambda *_: None)
         patch.setattr("airslack.engine.search.untangle", lambda *_: None)
         for name in ("fill", "explore", "anneal"):
             patch.setattr(widening.Widener, name, lambda *_, **__: None)

@@ -1,5 +1,6 @@
 """The `airslack` command, and its exit codes."""
 
+import io
 import sys
 import warnings
 from typing import Annotated
@@ -34,6 +35,8 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit a pipe's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")

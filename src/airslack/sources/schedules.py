@@ -191,7 +191,9 @@ def _flights(table: Table, reading: Reading) -> pl.DataFrame:
         origin=text["origin"].str.to_uppercase(),
         destination=text["destination"].str.to_uppercase(),
         airline=text["airline"].str.to_uppercase(),
-        number=given(text["flight"]).str.replace(r"^(\d+)[.,]0+$", "$1"),
+        number=given(text["flight"])  # spreadsheets format it as a number
+        .str.replace(r"^([1-9]\d?)[,.'\s](\d{3})$", "$1$2")
+        .str.replace(r"^(\d+)[.,]0+$", "$1"),
         tail=given(text["tail"]).str.to_uppercase(),
         elapsed=read_numbers(table, _column(table, "elapsed", reading), []).cast(
             pl.Int64, strict=False
