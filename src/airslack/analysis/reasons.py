@@ -33,6 +33,17 @@ def main_reason(opens: Reason, closes: Reason) -> Reason:
     return min(closes, opens, key=lambda reason: _TELLING.index(reason.rule))
 
 
+class _Findings:
+    """What is known of one flight's moves: neighbouring windows push the same ones."""
+
+    def __init__(self, path: Sequence[Window]) -> None:
+        self.path = path
+        # It counts no more often than this in any block.
+        self.repeats = 1 + len(path) - len({location_of(window.node) for window in path})
+        self.at_ends: dict[tuple[Window, Window], Reason | None] = {}
+        self.tight: dict[tuple[int, Window | None, Window | None], list[tuple[int, int]]] = {}
+
+
 class Reasons:
     """`now` and `issued` are those of a re-plan."""
 
@@ -48,9 +59,6 @@ class Reasons:
         self._issued = issued or {}
         self._following = {f.previous: f for f in traffic.scenario.flights if f.previous}
         self._full: dict[int, Reason] = {}
-        self._at_ends: dict[tuple[Window, Window], Reason | None] = {}
-        self._tight: dict[tuple[int, Window | None, Window | None], list[tuple[int, int]]] = {}
-        self._repeats = 1  # the flight in hand counts no more often than this in any block
 
     def of_flight(self, flight: Flight) -> list[tuple[Reason, Reason] | None]:
         """For each window, why it opens no earlier and closes no later; None at full width."""
@@ -60,20 +68,19 @@ class Reasons:
         periods = self._scenario.networks[flight.route].leg_periods()
         legs = [periods[path[k].node, path[k + 1].node] for k in range(len(path) - 1)]
         widening = _Widening(path, legs, widest)
-        # Neighbouring windows push the same ones, so each flight's findings are kept.
-        self._at_ends, self._tight = {}, {}
-        self._repeats = 1 + len(path) - len({location_of(window.node) for window in path})
+        findings = _Findings(path)
         return [
             None
             if window.width == widest
             else (
-                self._obstacle(flight, path, widening.moves(position, -1)),
-                self._obstacle(flight, path, widening.moves(position, +1)),
+                self._obstacle(flight, findings, widening.moves(position, -1)),
+                self._obstacle(flight, findings, widening.moves(position, +1)),
             )
             for position, window in enumerate(path)
         ]
 
-    def _obstacle(self, flight: Flight, path: Sequence[Window], moved: dict[int, Window]) -> Reason:
+    def _obstacle(self, flight: Flight, findings: _Findings, moved: dict[int, Window]) -> Reason:
+        path = findings.path
         if self._now is not None:
             if any(path[position].first <= self._now for position in moved):
                 return Reason("already open", "already open")
@@ -81,13 +88,13 @@ class Reasons:
                 return Reason("now", "time of the re-plan")
         if 0 in moved or len(path) - 1 in moved:
             ends = moved.get(0, path[0]), moved.get(len(path) - 1, path[-1])
-            if ends not in self._at_ends:
-                self._at_ends[ends] = self._rule_at_ends(flight, path, *ends)
-            if reason := self._at_ends[ends]:
+            if ends not in findings.at_ends:
+                findings.at_ends[ends] = self._rule_at_ends(flight, path, *ends)
+            if reason := findings.at_ends[ends]:
                 # An earlier take-off adds time in the air; what held the flight tells more.
                 held = reason.rule == "delay cost" and ends[0].first < path[0].first
-                return (held and self._full_block(path, moved)) or reason
-        if reason := self._full_block(path, moved):
+                return (held and self._full_block(findings, moved)) or reason
+        if reason := self._full_block(findings, moved):
             return reason
         if any(path[position] in self._issued.get(flight.name, ()) for position in moved):
             return Reason("issued", "kept as issued")
@@ -121,14 +128,14 @@ class Reasons:
                 return Reason("turnaround", f"turnaround before {following.name}")
         return None
 
-    def _full_block(self, path: Sequence[Window], moved: dict[int, Window]) -> Reason | None:
+    def _full_block(self, findings: _Findings, moved: dict[int, Window]) -> Reason | None:
         """The nearest block that the move would overload."""
         change = dict[int, int]()
         # A later close also lengthens the stay in the sector before it.
         for position in [*moved, *range(max(0, min(moved) - 1), min(moved))]:
             move = position, moved.get(position), moved.get(position + 1)
-            if (tight := self._tight.get(move)) is None:
-                tight = self._tight[move] = self._tight_changes(path, *move)
+            if (tight := findings.tight.get(move)) is None:
+                tight = findings.tight[move] = self._tight_changes(findings, *move)
             for number, sign in tight:
                 change[number] = change.get(number, 0) + sign
         for number, added in change.items():
@@ -141,9 +148,10 @@ class Reasons:
         return None
 
     def _tight_changes(
-        self, path: Sequence[Window], position: int, new: Window | None, onward: Window | None
+        self, findings: _Findings, position: int, new: Window | None, onward: Window | None
     ) -> list[tuple[int, int]]:
         """(block, 1 or -1) for the counts that one window gains or loses, where room is short."""
+        path = findings.path
         old, changes = path[position], []
         new = new or old
         for series in self._traffic.blocks.counting(old.node, position, len(path)):
@@ -153,7 +161,7 @@ class Reasons:
             before, after = series.touched(old.first, was), series.touched(new.first, is_now)
             if before != after:
                 for sign, numbers in ((1, after), (-1, before)):
-                    changes += [(n, sign) for n in numbers if self._spare[n] < self._repeats]
+                    changes += [(n, sign) for n in numbers if self._spare[n] < findings.repeats]
         return changes
 
 

@@ -60,11 +60,10 @@ class Closer:
         program = OptionProgram(pricer, goal, self._duals, gap)
         for rotations in self._alike():
             program.add(rotations, enumerator.rotation(rotations[0]))
-        cutoff = threshold + goal.resolution(threshold) / 2
-        before = best.bound(goal.measure)
         windows = program.search(threshold, effort, best.random, best.run)
         if windows is not None and self._offer(windows):
             return True
+        cutoff = threshold + goal.resolution(threshold) / 2
         highs = program.build(
             objective_bound=cutoff, mip_max_nodes=min(NODES_PER_EFFORT * effort, 2**31 - 1)
         )
@@ -72,6 +71,7 @@ class Closer:
         info, beyond = highs.getInfo(), threshold + goal.resolution(threshold)
         decided = status in (Status.kOptimal, Status.kInfeasible)
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        before = best.bound(goal.measure)
         gained = found and self._offer(program.windows(highs.getSolution().col_value))
         if decided:
             best.prove(goal, min(beyond, info.objective_function_value if found else np.inf))
