@@ -1,13 +1,15 @@
 # The public names. __init__.py reads this file to import each on first use.
 
-from .analysis.advice import advise as advise
 from .analysis.comparison import compare as compare
 from .analysis.demand import demand as demand
 from .analysis.explanation import explain as explain
-from .analysis.simulation import read_delays as read_delays
-from .analysis.simulation import simulate as simulate
 from .check import Violation as Violation
 from .check import check_plan as check_plan
+from .experiments.advice import advise as advise
+from .experiments.reproduction import reproduce as reproduce
+from .experiments.simulation import read_delays as read_delays
+from .experiments.simulation import simulate as simulate
+from .experiments.study import run_study as run_study
 from .files.scenario_folder import read_capacities as read_capacities
 from .files.scenario_folder import read_scenario as read_scenario
 from .files.scenario_folder import write_scenario as write_scenario
@@ -32,6 +34,4 @@ from .report.figures import Figures as Figures
 from .report.page import write_report as write_report
 from .solving import solve as solve
 from .sources.grid import generate as generate
-from .study.reproduction import reproduce as reproduce
-from .study.runner import run_study as run_study
 from .version import __version__ as __version__

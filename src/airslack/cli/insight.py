@@ -108,7 +108,7 @@ def simulate(
     date_order: options.DateOrder = None,
 ) -> None:
     """Fly the plan many times, beside today's slots, and count the overloads."""
-    from airslack.analysis.simulation import read_delays
+    from airslack.experiments.simulation import read_delays
 
     sample = read_delays(delays) if delays else None
     table = airslack.simulate(

@@ -98,8 +98,8 @@ def _seeds(text: str) -> list[int]:
 
 
 def _value(key: str, text: str) -> Any:
+    from airslack.experiments.study import GENERATOR_KEYS
     from airslack.model.settings import KEYS
-    from airslack.study.runner import GENERATOR_KEYS
 
     if key in KEYS:
         return options.settings_from([f"{key}={text}"])[key]

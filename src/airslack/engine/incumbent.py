@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from airslack.engine.arrays import MEASURES, OVERLOAD, SQUEEZE, Records
-from airslack.engine.goal import Duals, Goal, tolerance
-from airslack.engine.layout import Layout
-from airslack.engine.pricing import Pricer
+from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import MEASURES, OVERLOAD, SQUEEZE, Records
+from airslack.engine.problem.layout import Layout
+from airslack.engine.problem.objective import Duals, Goal, tolerance
 from airslack.model.run import Run
 from airslack.model.summary import relative_gap
 

@@ -10,7 +10,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SOURCES = sorted(
-    [*Path(__file__).parent.glob("*_kernel.py"), Path(__file__).with_name("arrays.py")]
+    [*Path(__file__).parent.glob("*/*_kernel.py"), Path(__file__).parent / "problem/arrays.py"]
 )
 _DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES))
 

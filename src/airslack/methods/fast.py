@@ -2,9 +2,9 @@
 
 import dataclasses
 
-from airslack.engine import search
-from airslack.engine.arrays import COST, SQUEEZE
-from airslack.engine.layout import Layout
+from airslack.engine.problem.arrays import COST, SQUEEZE
+from airslack.engine.problem.layout import Layout
+from airslack.engine.strategy import search
 from airslack.model.run import Run
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Solution

@@ -7,13 +7,13 @@ every period of its range, which count as 0 before the range and keep their last
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.methods.linear_model import ZERO, Indices, LinearModel
 from airslack.model.blocks import NO_LIMIT, Blocks
 from airslack.model.capacity import Kind
 from airslack.model.errors import InputError, Problem
 from airslack.model.route import Network
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
+from airslack.solver.linear_model import ZERO, Indices, LinearModel
 
 MAX_VARIABLES = 3_000_000
 

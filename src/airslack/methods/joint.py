@@ -1,8 +1,8 @@
 """The paper's two steps, solved jointly over routes, openings and closings."""
 
-from airslack.engine import search
-from airslack.engine.arrays import MEASURES
-from airslack.engine.layout import Layout
+from airslack.engine.problem.arrays import MEASURES
+from airslack.engine.problem.layout import Layout
+from airslack.engine.strategy import search
 from airslack.model.run import Run
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Assignment, Commitments, Solution

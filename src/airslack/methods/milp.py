@@ -7,12 +7,12 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.highs import Status, run_highs
 from airslack.methods.formulation import Formulation
 from airslack.model.errors import NoPlanError
 from airslack.model.run import Run
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Solution, delay_cost
+from airslack.solver.highs import Status, run_highs
 
 
 class _Outcome(NamedTuple):

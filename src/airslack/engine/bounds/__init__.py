@@ -1,0 +1,1 @@
+"""Lower bounds: relaxations of the capacity rows."""

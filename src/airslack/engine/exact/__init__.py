@@ -1,0 +1,1 @@
+"""Searches that decide: enumeration by reduced cost, the integer program, infeasibility."""

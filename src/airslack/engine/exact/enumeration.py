@@ -1,0 +1,262 @@
+"""Every way to fly a flight that could still be part of a better plan.
+
+A plan's objective is at least the Lagrangian bound plus each rotation's excess over its least
+value. So a better plan uses only windows whose excess is within the gap, and the kernel's tables
+lead straight to those. An option is dropped if another is as good in every respect.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import COST, MOVED, SQUEEZE, UNSET, Floats
+from airslack.engine.problem.objective import Duals
+from airslack.model.run import Run
+
+NEVER = 1 << 30  # the take-off and landing of a cancelled flight
+FIELD = 16  # bits for each block in a packed count; the top one catches borrows
+
+
+class TooManyOptions(Exception):
+    """The effort allowed, or the time, ran out."""
+
+
+class Option(NamedTuple):
+    """A flight's windows from some node to the landing."""
+
+    value: float
+    cost: float
+    moved: float
+    squeeze: float
+    landing: int  # its close; 0 if no flight follows
+    take_off: int  # its opening; 0 if no flight precedes
+    packed: int  # `counts`, for comparing them all in one subtraction
+    counts: tuple[int, ...]  # the watched blocks counted in, with repeats
+    windows: tuple[tuple[int, int, int], ...]
+
+
+class Enumerator:
+    """Lists options within `gap`. Blocks that are not `watched` must be free, and are ignored."""
+
+    def __init__(
+        self,
+        pricer: Pricer,
+        measure: int,
+        duals: Duals,
+        gap: float,
+        watched: NDArray[np.bool_],
+        effort: int,
+        run: Run,
+    ) -> None:
+        self._pricer, self._instance, self._run = pricer, pricer.instance, run
+        self._duals, self._gap, self._watched, self._effort = duals, gap + 1e-7, watched, effort
+        self._judged = [float(m <= measure) for m in (COST, MOVED, SQUEEZE)]
+        self._weights = duals.weights[COST:].tolist()
+        self._series = self._instance.series.tolist()
+        self._touched: dict[tuple[int, int, int, int], tuple[float, tuple[int, ...]]] = {}
+        self._field: dict[int, int] = {}
+        self._guard = 0
+
+    def rotation(self, rotation: int) -> list[list[Option]]:
+        """The options of each of its flights."""
+        instance = self._instance
+        indices = range(*instance.rotation_start[rotation : rotation + 2])
+        flights = instance.flights[indices.start : indices.stop]
+        tables = [self._pricer.tables(index, *self._duals) for index in indices]
+        alone = [table[:, -1].min(axis=2) for table in tables]  # [delay, close]
+        take_offs = [
+            f["departure"] + np.arange(len(v)) for f, v in zip(flights, alone, strict=True)
+        ]
+        landings = [
+            times[:, None]
+            + flight["shortest"]
+            + instance.min_window
+            - 1
+            + np.arange(values.shape[1])
+            for flight, times, values in zip(flights, take_offs, alone, strict=True)
+        ]
+        cancelled = [self._cancelled(flight) for flight in flights]
+
+        def follows(k: int) -> Floats:
+            """[delay, close of flight k - 1; delay of flight k]: 0 if the turnaround fits."""
+            fits = landings[k - 1][:, :, None] + flights[k]["turnaround"] <= take_offs[k]
+            return np.where(fits, 0.0, np.inf)
+
+        before = [np.zeros(len(alone[0]))]
+        for k in range(1, len(flights)):
+            so_far = (before[-1][:, None] + alone[k - 1])[:, :, None] + follows(k)
+            before.append(so_far.min(axis=(0, 1), initial=np.inf))
+        after, dropping = [np.zeros_like(alone[-1])], 0.0
+        for k in range(len(flights) - 1, -1, -1):
+            dropping += cancelled[k].value
+            onward = (alone[k] + after[0]).min(axis=1)
+            if k:
+                after.insert(0, (follows(k) + onward).min(axis=2, initial=dropping))
+        ceiling = onward.min(initial=dropping) + self._gap
+
+        found = []
+        for k, flight in enumerate(flights):
+            allowance = ceiling - before[k][:, None] - after[k]
+            linked = k > 0, k < len(flights) - 1
+            options = self._flight(flight, tables[k], allowance, *linked)
+            found.append(options + [cancelled[k]] * bool(np.isfinite(cancelled[k].value)))
+        return found
+
+    def _cancelled(self, flight: Any) -> Option:
+        squeeze = self._instance.cancel_squeeze * flight["slots"]
+        measures = flight["cancel_cost"], flight["issued"], squeeze
+        value = np.dot(self._weights, measures) if np.isfinite(measures[0]) else np.inf
+        return Option(float(value), *measures, NEVER, NEVER, 0, (), ())
+
+    def _flight(
+        self, flight: Any, tables: Floats, allowance: Floats, preceded: bool, followed: bool
+    ) -> list[Option]:
+        self._field, self._guard = {}, 0
+        within = np.isfinite(tables[:, -1]) & (tables[:, -1] <= allowance[:, :, None])
+        options = []
+        for delay in np.flatnonzero(within.any(axis=(1, 2))).tolist():
+            take_off = int(flight["departure"]) + delay
+            for option in self._walk_back(
+                flight, take_off, tables[delay], allowance[delay], followed
+            ):
+                options.append(option._replace(take_off=take_off * preceded))
+        return self._undominated(options)
+
+    def _walk_back(
+        self, flight: Any, take_off: int, table: Floats, allowance: Floats, followed: bool
+    ) -> Iterator[Option]:
+        """Extend options from the landing to the take-off, as far as the table says they fit."""
+        instance, first_node = self._instance, int(flight["first_node"])
+        nodes = instance.nodes[first_node : first_node + flight["nodes"]].tolist()
+        narrowest, last = instance.min_window, len(nodes) - 1
+        weight, due = float(flight["weight"]), int(flight["due"])
+        states: list[list[tuple[int, int, float]]] = [[] for _ in nodes]
+        usable = np.isfinite(table) & (table <= allowance.max())
+        for (node, close, width), value in zip(
+            np.argwhere(usable).tolist(), table[usable].tolist(), strict=True
+        ):
+            states[node].append((close, width, value))
+        soonest_landing = take_off + int(flight["shortest"]) + narrowest - 1
+        room = allowance.tolist()
+
+        # For each node and state, the options onward from it, its own window not yet added.
+        onward: list[dict[tuple[int, int], list[Option]]] = [defaultdict(list) for _ in nodes]
+        for close, width, value in states[last]:
+            if value <= room[close]:
+                late = max(0, take_off + close + narrowest - 1 - due)
+                cost = instance.arrival_cost[late] + instance.airborne_weight * (close - width)
+                landed = Option(
+                    0.0, 0.0, 0.0, 0.0, (soonest_landing + close) * followed, 0, 0, (), ()
+                )
+                onward[last][close, width].append(self._add(landed, weight * float(cost), 0, 0))
+
+        for position in range(last, -1, -1):
+            earliest, first_leg, end_leg, *limits, _, _, issued_first, issued_last = nodes[position]
+            legs = instance.legs[first_leg:end_leg].tolist()
+            for (close, width), options in onward[position].items():
+                opens = take_off + earliest + close - width
+                closes = take_off + earliest + close + narrowest - 1
+                cost = 0.0 if position else weight * instance.departure_cost[max(0, closes - due)]
+                moved = issued_first != UNSET and (issued_first, issued_last) != (opens, closes)
+                own = float(cost), moved, float(instance.squeeze[width])
+                touched = self._blocks(limits[0], limits[1], opens, closes)
+                window = (first_node + position, opens, closes)
+                for option in self._undominated(options):
+                    here = self._add(option, *own, touched, window)
+                    if position == 0:
+                        yield here
+                    left = room[here.landing - soonest_landing if followed else close] - here.value
+                    for tail, detour, squeeze, passed in legs:
+                        through = (
+                            self._add(here, 0.0, passed, squeeze) if squeeze or passed else here
+                        )
+                        since = take_off + nodes[tail][0]
+                        stay: tuple[int, int] = nodes[tail][5:7]
+                        # The table has refunded the part of the stay before the window opens.
+                        spare = (
+                            left
+                            - (through.value - here.value)
+                            - self._blocks(*stay, since, closes)[0]
+                        )
+                        for sooner, wider, value in states[tail]:
+                            if (
+                                value <= spare
+                                and sooner <= close - detour
+                                and sooner - wider <= close - width - detour
+                            ):
+                                touching = self._blocks(*stay, since + sooner - wider, closes)
+                                onward[tail][sooner, wider].append(
+                                    self._add(through, 0.0, 0, 0, touching)
+                                    if touching[1]
+                                    else through
+                                )
+
+    def _add(
+        self,
+        option: Option,
+        cost: float,
+        moved: float,
+        squeeze: float,
+        touched: tuple[float, tuple[int, ...]] = (0.0, ()),
+        window: tuple[int, int, int] | None = None,
+    ) -> Option:
+        (price, blocks), packed, weights = touched, option.packed, self._weights
+        for block in blocks:
+            if block not in self._field:
+                self._field[block] = 1 << (FIELD * len(self._field))
+                self._guard |= self._field[block] << (FIELD - 1)
+            packed += self._field[block]
+        return Option(
+            option.value + price + weights[0] * cost + weights[1] * moved + weights[2] * squeeze,
+            option.cost + cost * self._judged[0],
+            option.moved + moved * self._judged[1],
+            option.squeeze + squeeze * self._judged[2],
+            option.landing,
+            0,
+            packed,
+            option.counts + blocks,
+            (window, *option.windows) if window else option.windows,
+        )
+
+    def _blocks(
+        self, first: int, end: int, since: int, until: int
+    ) -> tuple[float, tuple[int, ...]]:
+        """The price of the blocks of these series that the periods touch, and the watched ones."""
+        key = first, end, since, until
+        if key not in self._touched:
+            blocks = [
+                offset + k
+                for begin, length, step, offset in self._series[first:end]
+                for k in range((since - length - begin) // step + 1, (until - begin) // step + 1)
+                if self._watched[offset + k]
+            ]
+            self._touched[key] = float(self._duals.price[blocks].sum()), tuple(blocks)
+        return self._touched[key]
+
+    def _undominated(self, options: list[Option]) -> list[Option]:
+        kept: list[Option] = []
+        guard = self._guard
+        for new in sorted(options, key=lambda o: (*o[:5], -o.take_off, len(o.counts))):
+            room = new.packed | guard
+            self._effort -= 1 + len(kept) // 20
+            for old in kept:
+                if (
+                    (room - old.packed) & guard == guard
+                    and old.cost <= new.cost + 1e-12
+                    and old.moved <= new.moved
+                    and old.squeeze <= new.squeeze
+                    and old.landing <= new.landing
+                    and old.take_off >= new.take_off
+                ):
+                    break
+            else:
+                kept.append(new)
+            if self._effort < 0:
+                raise TooManyOptions
+        if self._run.over:
+            raise TooManyOptions
+        return kept

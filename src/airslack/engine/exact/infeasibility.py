@@ -1,0 +1,210 @@
+"""Why no plan exists, in words."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from airslack.engine.incumbent import Incumbent
+from airslack.engine.problem.arrays import MEASURES, OVERLOAD, Floats, Ints
+from airslack.engine.problem.layout import Layout
+from airslack.model.errors import NoPlanError
+from airslack.model.flight import Flight
+
+SHOWN = 8
+TRAFFIC = {
+    "departure": ("departures", "take off"),
+    "arrival": ("arrivals", "land"),
+    "movement": ("movements", "take off or land"),
+    "entry": ("entries", "enter"),
+    "occupancy": ("occupancy", "cross"),
+}
+
+
+def explain_lone_rotation(layout: Layout, rotations: Ints) -> NoPlanError:
+    """For rotations that cannot be flown even in an empty sky."""
+    causes = [_lone_cause(layout, rotation) for rotation in rotations]
+    lines = [f"  {text}" for _, text in causes[:SHOWN]]
+    if len(causes) > SHOWN:
+        lines.append(f"  ... and {len(causes) - SHOWN:,} more flights.")
+    message = "\n".join(["No plan exists (proved), whatever the capacities.", *lines])
+    return NoPlanError(message, proved=True, flights=[name for name, _ in causes])
+
+
+def _lone_cause(layout: Layout, rotation: int) -> tuple[str, str]:
+    """Fly the rotation as early as possible, and describe the first flight that is too late."""
+    scenario, instance = layout.scenario, layout.instance
+    period_min, narrowest = scenario.settings.period_min, instance.min_window
+    down = None
+    for index in range(*instance.rotation_start[rotation : rotation + 2]):
+        flight, record = layout.flights[index], instance.flights[index]
+        timing, name = scenario.timings[flight.name], flight.name
+        if instance.max_extra < narrowest:
+            return name, f"{name} needs a max_extra_duration_min of at least min_window_min."
+        opens, cause = int(record["departure"]), "its narrowest window outlasts on_time_min"
+        if opens > timing.departure:
+            cause = f"it has not left, and no new window opens before {_time(layout, opens)}"
+        if down is not None and down + timing.turnaround > opens:
+            opens = down + timing.turnaround
+            cause = (
+                f"{flight.previous} cannot be down before {_time(layout, down)}, and the "
+                f"turnaround of {flight.turnaround_min:g} min ends at {_time(layout, opens)}"
+            )
+        close = opens + narrowest - 1
+        if standing := layout.commitments.standing.get(name):
+            landing = scenario.networks[flight.route].earliest
+            reached = landing[scenario.networks[flight.route].nodes.index(standing[-1].node)]
+            close = standing[-1].last - reached
+        elif close > record["take_off_by"] and np.isinf(record["cancel_cost"]):
+            needed = (close - timing.departure_due) * period_min
+            return name, (
+                f"{name} cannot take off within its maximum delay of "
+                f"{timing.max_delay * period_min} min: {cause}. A max_delay_min of {needed}, "
+                "a later departure or a cancel_cost would lift this."
+            )
+        down = close + timing.shortest
+    name = layout.flights[instance.rotation_start[rotation]].name
+    return name, (
+        f"{name} and the flights that follow it cannot all land in time from where it is. "
+        "Raise max_delay_min or max_extra_duration_min."
+    )
+
+
+def explain_clash(best: Incumbent) -> NoPlanError:
+    """For a scenario whose least overload is proved to be above zero."""
+    layout, duals = best.layout, best.duals.get(OVERLOAD)
+    load, capacity = best.pricer.load(best.windows), best.pricer.capacity
+    overloaded = np.flatnonzero(load > capacity)
+    demand = _Demand(best, duals.price) if duals else None
+    if demand and demand.excess(demand.price) > 0:
+        price = demand.smallest_clash()
+        blocks, flights = np.flatnonzero(price), demand.flights(price)
+        lines = _clash_lines(layout, blocks, flights, counted=bool(np.all(price[blocks] == 1)))
+    else:
+        flights = _flights_in(layout, best.windows, set(overloaded.tolist()))
+        lines = [
+            "No single place is to blame: every way to relieve these limits overloads another.",
+            *(f"  {text}" for text in _limits(layout, overloaded)[:SHOWN]),
+            f"  Flights: {_names(flights)}.",
+        ]
+    raises = [
+        f"  {_span(layout, [block])}: from {capacity[block]} to {load[block]}"
+        for block in overloaded.tolist()
+    ]
+    if len(raises) > SHOWN:
+        raises[SHOWN:] = [f"  ... and {len(raises) - SHOWN:,} more, which --allow-overload lists."]
+    message = [
+        "No plan exists (proved).",
+        *lines,
+        "A plan exists once these capacities are raised:",
+        *raises,
+        "Or plan with --allow-overload, a cancel_cost, or more max_delay_min for those flights.",
+    ]
+    return NoPlanError("\n".join(message), proved=True, flights=[f.name for f in flights])
+
+
+class _Demand:
+    """Prices at which the rotations must pay more than the slots are worth: a proof of a clash."""
+
+    def __init__(self, best: Incumbent, price: Floats) -> None:
+        self.best, self.price, self._windows = best, price, best.pricer.blank()
+        self._rotations = best.pricer.rotations
+        self._rotations = self._rotations[self._paid(price) > 1e-9]
+
+    def _paid(self, price: Floats) -> Floats:
+        return self.best.pricer.price(self._rotations, np.zeros(MEASURES), price, self._windows)
+
+    def excess(self, price: Floats) -> float:
+        worth = (price * self.best.pricer.capacity).sum()
+        return float(self._paid(price).sum() - worth - 1e-6)
+
+    def smallest_clash(self) -> Floats:
+        """Drop whole limits, then single blocks, for as long as the proof stands."""
+        price, places = self.price, defaultdict(list)
+        for number in np.flatnonzero(price).tolist():
+            places[self.best.layout.blocks[number][:2]].append(number)
+        for blocks in places.values():
+            alone = np.zeros_like(price)
+            alone[blocks] = 1.0
+            if self.excess(alone) > 0:
+                price = alone
+                break
+        singles = [[number] for number in np.flatnonzero(price)[::-1]]
+        for blocks in [*places.values(), *singles]:
+            fewer = price.copy()
+            fewer[blocks] = 0
+            if price[blocks].any() and not self.best.run.over and self.excess(fewer) > 0:
+                price = fewer
+        counted = (price > 0).astype(float)
+        return counted if self.excess(counted) > 0 else price
+
+    def flights(self, price: Floats) -> list[Flight]:
+        self._windows = self.best.pricer.blank()
+        self._paid(price)
+        return _flights_in(self.best.layout, self._windows, set(np.flatnonzero(price).tolist()))
+
+
+def _flights_in(layout: Layout, windows: Ints, blocks: set[int]) -> list[Flight]:
+    assignment = layout.assignment(windows)
+    return [
+        flight
+        for flight in layout.flights
+        if any(number in blocks for _, number in layout.blocks.touched(assignment[flight.name]))
+    ]
+
+
+def _clash_lines(layout: Layout, blocks: Ints, flights: list[Flight], counted: bool) -> list[str]:
+    who = "1 flight" if len(flights) == 1 else f"{len(flights):,} flights"
+    limits, capacity = _limits(layout, blocks), layout.blocks.capacity[blocks].sum()
+    if counted and len(limits) == 1:
+        verb = TRAFFIC[layout.blocks[blocks[0]].kind][1]
+        first = layout.blocks[blocks[0]]
+        if len(blocks) == 1 or first.step == first.length or not capacity:
+            slots = f"capacity {capacity}" if capacity else "and it is closed (capacity 0)"
+            heading = f"{_span(layout, blocks.tolist())}: {who} can {verb} only then, {slots}."
+            return [heading, f"  Flights: {_names(flights)}."]
+    return [
+        f"{who} cannot fit within these limits together:",
+        *(f"  {text}" for text in limits[:SHOWN]),
+        *([f"  ... and {len(limits) - SHOWN:,} more."] if len(limits) > SHOWN else []),
+        f"  Flights: {_names(flights)}.",
+    ]
+
+
+def _limits(layout: Layout, blocks: Ints) -> list[str]:
+    """One text for each run of neighbouring blocks of one limit."""
+    runs: list[list[int]] = []
+    for number in blocks.tolist():
+        block = layout.blocks[number]
+        if runs and layout.blocks[runs[-1][-1]] == block._replace(begin=block.begin - block.step):
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    texts = []
+    for run in runs:
+        low, high = layout.blocks.capacity[run].min(), layout.blocks.capacity[run].max()
+        minutes = layout.blocks[run[0]].length * layout.scenario.settings.period_min
+        amount = f"{low}" if low == high else f"{low} to {high}"
+        limit = f"capacity {amount} per {minutes} min" if high else "closed (capacity 0)"
+        texts.append(f"{_span(layout, run)}, {limit}")
+    return texts
+
+
+def _span(layout: Layout, blocks: Sequence[int]) -> str:
+    first, last = layout.blocks[blocks[0]], layout.blocks[blocks[-1]]
+    begin = layout.scenario.time_of(first.begin)
+    end = layout.scenario.time_of(last.begin + last.length)
+    when = f"{begin:%H:%M}-{end:%H:%M} UTC on {begin:%Y-%m-%d}"
+    return f"{first.location} {TRAFFIC[first.kind][0]} {when}"
+
+
+def _time(layout: Layout, period: int) -> str:
+    return f"{layout.scenario.time_of(period):%H:%M} UTC"
+
+
+def _names(flights: list[Flight]) -> str:
+    # Exempt flights are the likeliest cause, so they come first.
+    ordered = sorted(flights, key=lambda flight: flight.max_delay_min != 0)
+    names = [f.name + " (exempt from delay)" * (f.max_delay_min == 0) for f in ordered[: 2 * SHOWN]]
+    more = len(flights) - len(names)
+    return ", ".join(names) + (f" and {more:,} more" if more else "")

@@ -1,0 +1,170 @@
+"""Picking one listed option for each flight: by local search, or as an integer program."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from airslack.engine.exact.enumeration import NEVER, Option
+from airslack.engine.heuristics.local_search import repair
+from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Records
+from airslack.engine.problem.objective import Duals, Goal, tolerance
+from airslack.model.run import Run
+from airslack.solver.highs import new_highs
+
+TRIES_PER_OPTION = 2_000  # in a local search, for each unit of effort
+
+
+class _Limits(NamedTuple):
+    """The rows that join the flights: one for each block that matters, and the budgets."""
+
+    counts: sparse.csr_array  # [block, option]
+    least: Floats
+    capacity: Floats
+    price: Floats
+    measures: Floats  # [measure, option]
+    budgets: Floats
+
+
+class OptionProgram:
+    """One integer variable for each option of each flight."""
+
+    def __init__(self, pricer: Pricer, goal: Goal, duals: Duals, gap: float) -> None:
+        self._pricer, self._goal, self._gap = pricer, goal, gap
+        self._weights, self._price = duals
+        self._options: list[Option] = []
+        self._choices: list[tuple[list[int], range]] = []  # (flights alike, their variables)
+        self._turnarounds: list[list[int]] = []  # variables of which one at most can be taken
+
+    def add(self, rotations: list[int], flights: list[list[Option]]) -> None:
+        starts = self._pricer.instance.rotation_start[rotations]
+        previous = range(0)
+        for rank, options in enumerate(flights):
+            own = range(len(self._options), len(self._options) + len(options))
+            self._options += options
+            self._choices.append(((starts + rank).tolist(), own))
+            if rank:
+                self._add_turnaround(
+                    previous,
+                    own,
+                    int(self._pricer.instance.flights[starts[0] + rank]["turnaround"]),
+                )
+            previous = own
+
+    def _add_turnaround(self, landing: range, leaving: range, turnaround: int) -> None:
+        options = self._options
+        for time in {options[k].take_off for k in leaving} - {NEVER}:
+            if too_late := [k for k in landing if options[k].landing + turnaround > time]:
+                too_soon = [k for k in leaving if options[k].take_off <= time]
+                self._turnarounds.append(too_late + too_soon)
+
+    @cached_property
+    def _limits(self) -> _Limits:
+        counts = _matrix([option.counts for option in self._options], len(self._price)).T.tocsr()
+        blocks = np.flatnonzero((np.diff(counts.indptr) > 0) | (self._price > 0))
+        capacity, price = self._pricer.capacity[blocks].astype(float), self._price[blocks]
+        # A priced slot left empty uses up the gap too.
+        least = capacity - np.floor((self._gap + 1e-6) / np.maximum(price, 1e-12))
+        measures = np.zeros((MEASURES, len(self._options)))
+        measures[COST:] = np.array([option[1:4] for option in self._options]).reshape(-1, 3).T
+        budgets = np.array([budget + tolerance(budget) / 2 for budget in self._goal.budgets])
+        least = np.where(least > 0, least, -np.inf)
+        return _Limits(counts[blocks], least, capacity, price, measures, budgets)
+
+    def search(
+        self, threshold: float, effort: int, random: np.random.Generator, run: Run
+    ) -> Records | None:
+        """A plan that reaches the threshold, by local search. Finding none proves nothing."""
+        goal, count = self._goal, len(self._options)
+        if goal.allows_overload:
+            return None
+        counts, least, capacity, price, measures, budgets = self._limits
+        # Almost every move changes the objective. With the rows that must be met exactly added
+        # in at their prices, the same limit is touched only by moves that use up the gap.
+        exact, weights = price * (least == capacity), self._weights[: goal.measure]
+        objective = measures[goal.measure] + exact @ counts + weights @ measures[: goal.measure]
+        room = threshold + exact @ capacity + weights @ budgets
+        excess = np.array([option.value for option in self._options])
+        for flights, own in self._choices:
+            if not own:
+                return None
+            room -= len(flights) * objective[own].min()
+            objective[own] -= objective[own].min()
+            excess[own] -= excess[own].min()
+        unit = max(1.0, self._gap)
+        objective = np.round(objective / unit, 9)
+        rows = [
+            _matrix(self._turnarounds, count),
+            counts,
+            measures[: goal.measure],
+            objective[None],
+        ]
+        upper = np.r_[np.ones(len(self._turnarounds)), capacity, budgets, room / unit]
+        lower = np.full(len(upper), -np.inf)
+        lower[len(self._turnarounds) :][: len(least)] = least
+        taken = repair(
+            sparse.vstack([sparse.csr_array(part) for part in rows], format="csr"),
+            np.column_stack([lower, upper]),
+            np.array([(own.start, own.stop) for flights, own in self._choices for _ in flights]),
+            excess / unit,
+            TRIES_PER_OPTION * count * effort,
+            random,
+            run,
+        )
+        return None if taken is None else self.windows(taken)
+
+    def build(self, **options: float | int) -> highspy.Highs:
+        goal, count = self._goal, len(self._options)
+        counts, least, capacity, _, measures, budgets = self._limits
+        choice = _matrix([*(own for _, own in self._choices), *self._turnarounds], count)
+        alike = [len(flights) for flights, _ in self._choices]
+        slacks = len(capacity) if goal.allows_overload else 0
+        measures = np.hstack([measures, np.outer(np.arange(MEASURES) == OVERLOAD, np.ones(slacks))])
+        matrix = sparse.vstack(
+            [
+                sparse.hstack([choice, sparse.csr_array((choice.shape[0], slacks))]),
+                sparse.hstack([counts, -sparse.eye_array(len(capacity), slacks)]),
+                sparse.csr_array(measures[: goal.measure]),
+            ],
+            format="csr",
+        )
+        lower = np.r_[alike, np.zeros(len(self._turnarounds)), least, [-np.inf] * len(budgets)]
+        upper = np.r_[alike, np.ones(len(self._turnarounds)), capacity, budgets]
+
+        highs = new_highs(mip_feasibility_tolerance=1e-7, mip_abs_gap=1e-7, **options)
+        size, none = count + slacks, np.empty(0, dtype=np.int32)
+        most = np.r_[np.repeat(alike, [len(own) for _, own in self._choices]), [np.inf] * slacks]
+        highs.addCols(
+            size, measures[goal.measure], np.zeros(size), most, 0, none, none, np.empty(0)
+        )
+        highs.changeColsIntegrality(
+            size, np.arange(size, dtype=np.int32), np.ones(size, dtype=np.uint8)
+        )
+        highs.addRows(
+            len(upper), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        )
+        return highs
+
+    def windows(self, values: ArrayLike) -> Records:
+        windows, taken = self._pricer.blank(), np.rint(values).astype(int)
+        first_slot = self._pricer.instance.flights["first_slot"]
+        for flights, variables in self._choices:
+            chosen = [self._options[k] for k in variables for _ in range(taken[k])]
+            for flight, option in zip(flights, chosen, strict=True):
+                slot = first_slot[flight]
+                windows[slot : slot + len(option.windows)] = list(option.windows)
+        return windows
+
+
+def _matrix(rows: Sequence[Sequence[int]], columns: int) -> sparse.csr_array:
+    """The matrix that counts how often each row lists each column."""
+    indices = np.array([column for row in rows for column in row], dtype=np.int64)
+    starts = np.cumsum([0, *map(len, rows)])
+    matrix = sparse.csr_array((np.ones(len(indices)), indices, starts), (len(rows), columns))
+    matrix.sum_duplicates()
+    return matrix

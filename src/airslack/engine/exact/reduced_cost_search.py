@@ -1,0 +1,97 @@
+"""Closing the gap exactly: an integer program over all the options that a better plan could use."""
+
+import highspy
+import numpy as np
+
+from airslack.engine.bounds.column_generation import Columns
+from airslack.engine.exact.enumeration import Enumerator, TooManyOptions
+from airslack.engine.exact.integer_program import OptionProgram
+from airslack.engine.problem.arrays import COST, OVERLOAD, Records
+from airslack.engine.problem.objective import Duals
+from airslack.solver.highs import Status, run_highs
+
+NODES_PER_EFFORT = 2_000
+OPTIONS_PER_EFFORT = 400_000
+WATCH_ALL = 3_000  # with more blocks than this, watch only those known to matter
+
+
+class Closer:
+    """Asks whether a plan reaches a threshold, and raises the threshold until one does."""
+
+    def __init__(self, columns: Columns) -> None:
+        self.best, self.pricer, self.goal = columns.best, columns.pricer, columns.goal
+        self._bound, self._duals = columns.bound, columns.duals
+        if self.goal.measure == OVERLOAD:
+            dearest = max(1.0, self._duals.price.max(initial=0))
+            self._duals = Duals(self._duals.weights, self._duals.price / dearest)
+        # Leaving blocks out relaxes the program, so its bounds hold; they join once overloaded.
+        self._watched = np.full(len(self.pricer.capacity), len(self.pricer.capacity) <= WATCH_ALL)
+        self._watched[columns.master.blocks] = True
+
+    def close(self, effort: int, enough: float = np.inf) -> None:
+        """Go on until the goal is settled, the bound is `enough`, or the effort is spent."""
+        best, goal = self.best, self.goal
+        while not best.settled(goal.measure) and best.bound(goal.measure) < enough:
+            proved = best.bound(goal.measure)
+            ceiling = goal.to_beat(best.measures[goal.measure])
+            threshold = proved if goal.measure != COST else proved + (ceiling - proved) / 8
+            threshold = min(ceiling, max(threshold, np.floor(2 * proved - self._bound - 1)))
+            if goal.measure == COST and ceiling - proved < 0.5:
+                threshold = ceiling
+            try:
+                if not self._decide(float(threshold), effort) or best.goal(goal.measure) != goal:
+                    return
+            except TooManyOptions:
+                return
+
+    def _decide(self, threshold: float, effort: int) -> bool:
+        """Find a plan that reaches the threshold, or prove that none does."""
+        best, goal, pricer = self.best, self.goal, self.pricer
+        gap = max(0.0, threshold - self._bound)
+        enumerator = Enumerator(
+            pricer,
+            goal.measure,
+            self._duals,
+            gap,
+            self._watched,
+            OPTIONS_PER_EFFORT * effort,
+            best.run,
+        )
+        program = OptionProgram(pricer, goal, self._duals, gap)
+        for rotations in self._alike():
+            program.add(rotations, enumerator.rotation(rotations[0]))
+        windows = program.search(threshold, effort, best.random, best.run)
+        if windows is not None and self._offer(windows):
+            return True
+        cutoff = threshold + goal.resolution(threshold) / 2
+        highs = program.build(
+            objective_bound=cutoff, mip_max_nodes=min(NODES_PER_EFFORT * effort, 2**31 - 1)
+        )
+        status = run_highs(highs, best.run)
+        info, beyond = highs.getInfo(), threshold + goal.resolution(threshold)
+        decided = status in (Status.kOptimal, Status.kInfeasible)
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        before = best.bound(goal.measure)
+        gained = found and self._offer(program.windows(highs.getSolution().col_value))
+        if decided:
+            best.prove(goal, min(beyond, info.objective_function_value if found else np.inf))
+        return decided and (gained or before != best.bound(goal.measure))
+
+    def _offer(self, windows: Records) -> bool:
+        """True if the windows are better, or show more blocks to watch."""
+        unseen = (self.pricer.load(windows) > self.pricer.capacity) & ~self._watched
+        self._watched |= unseen
+        return self.best.offer(windows) or bool(unseen.any())
+
+    def _alike(self) -> list[list[int]]:
+        """Lone flights that differ only in name share their variables, which removes symmetry."""
+        instance = self.pricer.instance
+        flights = instance.flights.copy()
+        flights["first_slot"] = 0
+        groups: dict[object, list[int]] = {}
+        for rotation, (first, end) in enumerate(
+            zip(instance.rotation_start[:-1], instance.rotation_start[1:], strict=True)
+        ):
+            key = flights[first].item() if end - first == 1 else rotation
+            groups.setdefault(key, []).append(rotation)
+        return list(groups.values())

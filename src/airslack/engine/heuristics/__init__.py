@@ -1,0 +1,1 @@
+"""Searches that find plans and prove nothing."""

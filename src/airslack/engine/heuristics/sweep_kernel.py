@@ -1,0 +1,145 @@
+"""One pass of negotiation: take a rotation out, re-plan it against the crowd, put it back."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from airslack.engine.jit import inner, kernel
+from airslack.engine.pricing.rotation_kernel import best_rotation
+from airslack.engine.pricing.tally_kernel import list_counts, measure_rotation
+from airslack.engine.problem.arrays import (
+    COST,
+    MOVED,
+    SQUEEZE,
+    Floats,
+    Instance,
+    Ints,
+    Records,
+    Scratch,
+)
+
+ATTEMPTS = 3
+
+
+class Crowd(NamedTuple):
+    """The blocks as the rotations have filled them, and what one more count in each would cost."""
+
+    spare: Ints  # capacity less load
+    core_spare: Ints  # the same for cores; empty if cores may overload a block
+    toll: Floats  # what the block has come to cost over the passes
+    price: Floats
+    stiffness: float  # the rise in price with each count near capacity
+    penalty: float  # for each count above capacity
+    wall: float  # more than any plan could gain: for a block that cores have filled
+
+
+@inner
+def _next_price(crowd: Crowd, block: int) -> float:
+    spare = crowd.spare[block]
+    price = max(0.0, crowd.toll[block] + crowd.stiffness * (0.5 - spare))
+    if spare <= 0:
+        price += crowd.penalty
+        if len(crowd.core_spare) and crowd.core_spare[block] <= 0:
+            price += crowd.wall
+    return float(price)
+
+
+@inner
+def _put_in(crowd: Crowd, counts: Ints, cores: Ints) -> float:
+    """Add the counts one by one, so that a block touched twice is charged in full."""
+    paid = 0.0
+    for block in counts:
+        paid += _next_price(crowd, block)
+        crowd.spare[block] -= 1
+    for block in cores:
+        crowd.core_spare[block] -= 1
+        if crowd.core_spare[block] < 0:
+            paid += crowd.wall
+    for block in counts:
+        crowd.price[block] = _next_price(crowd, block)
+    return paid
+
+
+@inner
+def _take_out(crowd: Crowd, counts: Ints, cores: Ints) -> float:
+    """Undo `_put_in`, and return what it would charge."""
+    paid = 0.0
+    for block in cores:
+        if crowd.core_spare[block] < 0:
+            paid += crowd.wall
+        crowd.core_spare[block] += 1
+    for block in counts:
+        crowd.spare[block] += 1
+        crowd.price[block] = _next_price(crowd, block)
+        paid += crowd.price[block]
+    return paid
+
+
+@inner
+def _list(
+    instance: Instance, rotation: int, windows: Records, weights: Floats, crowd: Crowd, out: Ints
+) -> tuple[float, int, int]:
+    """A rotation's weighted measures, and how many counts and cores are now in `out`."""
+    cost, moved, squeeze = measure_rotation(instance, rotation, windows)
+    guarded = len(crowd.core_spare) > 0
+    whole: Any = np.bool_(False)  # a literal would have `list_counts` compiled twice
+    counts = list_counts(instance, rotation, windows, whole, out[0])
+    cores = list_counts(instance, rotation, windows, guarded, out[1]) if guarded else 0
+    return weights[COST] * cost + weights[MOVED] * moved + weights[SQUEEZE] * squeeze, counts, cores
+
+
+@kernel
+def sweep_rotations(
+    instance: Instance,
+    rotations: Ints,
+    weights: Floats,
+    crowd: Crowd,
+    least_gain: float,
+    windows: Records,
+    trial: Records,
+    scratch: Scratch,
+) -> int:
+    """Re-plan each rotation in turn, and return how many found `least_gain` or more."""
+    changed = 0
+    old, new = scratch.blocks[:2], scratch.blocks[2:]
+    for rotation in rotations:
+        own, counts, cores = _list(instance, rotation, windows, weights, crowd, old)
+        old_counts, old_cores = old[0, :counts], old[1, :cores]
+        limit = own + _take_out(crowd, old_counts, old_cores) - least_gain
+        accepted, raised = False, 0
+        for _ in range(ATTEMPTS if limit > 0 else 0):
+            value = best_rotation(instance, rotation, weights, crowd.price, limit, scratch, trial)
+            for block in new[0, :raised]:
+                crowd.price[block] = _next_price(crowd, block)
+            if value == np.inf:
+                break
+            own, counts, cores = _list(instance, rotation, trial, weights, crowd, new)
+            new_counts, new_cores = new[0, :counts], new[1, :cores]
+            accepted = own + _put_in(crowd, new_counts, new_cores) < limit
+            if accepted:
+                break
+            # It counts twice in some block, and the second count costs more than it was quoted.
+            _take_out(crowd, new_counts, new_cores)
+            _quote_second_counts(crowd, new_counts)
+            raised = counts
+        if accepted:
+            changed += 1
+            for slot in range(instance.slot_start[rotation], instance.slot_start[rotation + 1]):
+                windows[slot] = trial[slot]
+        else:
+            for block in new[0, :raised]:
+                crowd.price[block] = _next_price(crowd, block)
+            _put_in(crowd, old_counts, old_cores)
+    return changed
+
+
+@inner
+def _quote_second_counts(crowd: Crowd, counts: Ints) -> None:
+    for index in range(len(counts)):
+        block, earlier = counts[index], 0
+        for other in counts[:index]:
+            earlier += other == block
+        if earlier:
+            crowd.spare[block] -= earlier
+            crowd.price[block] = _next_price(crowd, block)
+            crowd.spare[block] += earlier

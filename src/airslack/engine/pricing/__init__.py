@@ -1,0 +1,1 @@
+"""The pricing subproblem: the best windows for one rotation, given a price on each block."""

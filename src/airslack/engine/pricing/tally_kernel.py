@@ -1,0 +1,109 @@
+"""What given windows amount to: their measures, and the blocks that they count in."""
+
+from typing import Any
+
+import numpy as np
+
+from airslack.engine.jit import inner, kernel
+from airslack.engine.problem.arrays import (
+    COST,
+    MOVED,
+    SQUEEZE,
+    UNUSED,
+    Floats,
+    Instance,
+    Ints,
+    Records,
+)
+
+
+@inner
+def measure_rotation(
+    instance: Instance, rotation: int, windows: Records
+) -> tuple[float, float, float]:
+    """The delay cost, the issued windows given up, and the squeeze."""
+    cost = moved = squeeze = 0.0
+    for index in range(instance.rotation_start[rotation], instance.rotation_start[rotation + 1]):
+        flight = instance.flights[index]
+        take_off = landing = windows[flight.first_slot]
+        moved += flight.issued
+        for slot in range(flight.first_slot, flight.first_slot + flight.slots):
+            window = windows[slot]
+            if window.node == UNUSED:
+                squeeze += instance.cancel_squeeze
+                continue
+            landing = window
+            squeeze += instance.squeeze[window.last - window.first + 1 - instance.min_window]
+            if flight.issued:
+                node = instance.nodes[window.node]
+                moved -= node.issued_first == window.first and node.issued_last == window.last
+        if take_off.node == UNUSED:
+            cost += flight.cancel_cost
+            continue
+        cost += flight.weight * (
+            instance.departure_cost[max(0, take_off.last - flight.due)]
+            + instance.arrival_cost[max(0, landing.last - flight.shortest - flight.due)]
+            + instance.airborne_weight * (landing.first - take_off.first - flight.shortest)
+        )
+    return cost, moved, squeeze
+
+
+@inner
+def _list_blocks(
+    series: Records, first: int, end: int, since: int, until: int, out: Ints, count: int
+) -> int:
+    for index in range(first, end):
+        limit = series[index]
+        block = (since - limit.length - limit.begin) // limit.step + 1
+        while limit.begin + block * limit.step <= until:
+            out[count] = limit.offset + block
+            count += 1
+            block += 1
+    return count
+
+
+@inner
+def list_counts(instance: Instance, rotation: int, windows: Records, core: bool, out: Ints) -> int:
+    """List the blocks that a rotation counts in, once for each count, and return how many.
+
+    The `core` of a flight is its windows cut back to their openings, unless some of them stand.
+    """
+    count: Any = np.int64(0)  # a literal would have its callees compiled twice
+    series = instance.series
+    for index in range(instance.rotation_start[rotation], instance.rotation_start[rotation + 1]):
+        flight = instance.flights[index]
+        cut = core and not flight.standing
+        for slot in range(flight.first_slot, flight.first_slot + flight.slots):
+            window = windows[slot]
+            if window.node == UNUSED:
+                break
+            node, since = instance.nodes[window.node], window.first
+            until = since + instance.min_window - 1 if cut else window.last
+            first, end = node.first_series, node.end_series
+            count = _list_blocks(series, first, end, since, until, out, count)
+            if node.end_occupancy > node.first_occupancy:
+                leaving = windows[slot + 1]
+                until = leaving.first + instance.min_window - 1 if cut else leaving.last
+                first, end = node.first_occupancy, node.end_occupancy
+                count = _list_blocks(series, first, end, since, until, out, count)
+    return int(count)
+
+
+@kernel
+def tally_rotations(
+    instance: Instance,
+    rotations: Ints,
+    windows: Records,
+    core: bool,
+    measures: Floats,
+    starts: Ints,
+    blocks: Ints,
+) -> None:
+    """Fill a row of `measures` for each rotation, and its counts in compressed-row form."""
+    starts[0] = 0
+    for index in range(len(rotations)):
+        rotation, start = rotations[index], starts[index]
+        cost, moved, squeeze = measure_rotation(instance, rotation, windows)
+        measures[index, COST], measures[index, MOVED] = cost, moved
+        measures[index, SQUEEZE] = squeeze
+        starts[index + 1] = start + list_counts(instance, rotation, windows, core, blocks[start:])

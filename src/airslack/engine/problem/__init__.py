@@ -1,0 +1,1 @@
+"""The problem as the engine sees it: flat arrays and objectives."""

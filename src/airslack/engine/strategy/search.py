@@ -1,0 +1,106 @@
+"""One solve: the steps in order of priority, each with its share of the time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from airslack.engine.exact.infeasibility import explain_clash, explain_lone_rotation
+from airslack.engine.heuristics.construction import untangle
+from airslack.engine.heuristics.flexibility import Widener
+from airslack.engine.incumbent import Incumbent
+from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUEEZE, Records
+from airslack.engine.problem.layout import Layout
+from airslack.engine.strategy import steps
+from airslack.engine.strategy.compiling import load_kernels
+from airslack.model.errors import NoPlanError
+from airslack.model.run import Run
+from airslack.model.solution import Solution
+
+PHASES = "first plan", "delay cost", "moved windows", "flexibility"
+SHARES = 0.25, 0.5, 0.6, 1.0  # of the time left when each step begins
+
+
+def prepare(layout: Layout, run: Run) -> Pricer:
+    pricer = Pricer(layout.instance, layout.blocks.capacity, run.threads)
+    load_kernels(pricer, run)
+    return pricer
+
+
+def unhindered(layout: Layout, pricer: Pricer) -> Records:
+    """Each rotation as if it were alone: as issued where that is possible, else at least cost."""
+    windows, weights = pricer.blank(), np.eye(MEASURES)[COST]
+    weights[MOVED] = 1e6 * bool(layout.commitments.issued)
+    values = pricer.price(pricer.rotations, weights, np.zeros(len(pricer.capacity)), windows)
+    if len(stuck := np.flatnonzero(np.isinf(values))):
+        raise explain_lone_rotation(layout, stuck)
+    return windows
+
+
+def first_plan(
+    layout: Layout, run: Run, start: Records | None = None, allow_overload: bool = False
+) -> Incumbent:
+    """A plan without overloads or, if allowed, with few. Raises NoPlanError."""
+    pricer = prepare(layout, run)
+    with run.phase(PHASES[OVERLOAD]):
+        best = Incumbent(
+            layout, pricer, unhindered(layout, pricer) if start is None else start, run
+        )
+        if best.measures[OVERLOAD]:
+            untangle(best, best.windows)
+        with run.share(SHARES[OVERLOAD] if allow_overload else 1.0):
+            steps.least_overload(best, allow_overload)
+    if best.measures[OVERLOAD] and not allow_overload:
+        if best.bound(OVERLOAD):
+            raise explain_clash(best)
+        cause = "before the interrupt" if run.interrupted else "in time"
+        raise NoPlanError(
+            f"No plan was found {cause}, though one may exist: the closest still has "
+            f"{best.measures[OVERLOAD]:,.0f} counts above capacity. "
+            "Raise --time-limit, or use --allow-overload."
+        )
+    return best
+
+
+def improve(best: Incumbent, measures: Sequence[int]) -> None:
+    """Take the steps in turn. Time that the last one leaves goes back to any still open."""
+    run = best.run
+    for lap in range(1_000):
+        for measure in measures:
+            if best.settled(measure) or (measure == OVERLOAD and lap == 0):
+                continue
+            best.step = measure
+            share = 1.0 if measure == measures[-1] else SHARES[measure]
+            with run.phase(PHASES[measure]), run.share(share):
+                if measure == OVERLOAD:
+                    steps.least_overload(best, allowed=True)
+                elif measure == COST:
+                    steps.least_cost(best)
+                else:
+                    steps.most_flexible(best, measure)
+        if run.over or all(best.settled(measure) for measure in measures):
+            break
+    if SQUEEZE in measures:
+        with run.phase(PHASES[SQUEEZE]):
+            Widener(best, SQUEEZE).fill(tidy=True)
+    if all(best.proved(measure) for measure in measures):
+        run.stopped = "finished"
+    elif run.interrupted:
+        run.stopped = "interrupt"
+    elif run.stopped == "finished":
+        run.stopped = "time limit" if run.over else "gap"
+
+
+def solution(best: Incumbent, allow_overload: bool = False) -> Solution:
+    layout, delay = best.layout, best.duals.get(COST)
+    priced = np.flatnonzero(delay.price > 1e-9).tolist() if delay else ()
+    return Solution(
+        windows=layout.assignment(best.windows),
+        optimal=all(best.proved(measure) for measure in range(MEASURES)),
+        delay_cost_bound=float(best.measures[COST]) if best.proved(COST) else best.bound(COST),
+        flexibility_bound=layout.reported(SQUEEZE, best.bound(SQUEEZE)),
+        overload_bound=round(best.bound(OVERLOAD)) if allow_overload else None,
+        prices={layout.blocks[block]: float(delay.price[block]) for block in priced}
+        if delay
+        else {},
+    )

@@ -1,0 +1,1 @@
+"""What solves or flies a day again: advice, simulation, studies, the paper's experiments."""

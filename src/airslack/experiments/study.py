@@ -1,0 +1,258 @@
+"""Many cases in parallel, into one tidy table."""
+
+import inspect
+import json
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent import futures
+from contextlib import contextmanager
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from airslack.experiments.cases import FIGURES, Case, run_case
+from airslack.files.output import check_folder, csv_bytes, write_folder
+from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
+from airslack.model.errors import InputError, Problem
+from airslack.model.settings import KEYS
+from airslack.model.validation import suggestion
+from airslack.sources.grid import generate
+
+JOURNAL = ".airslack-cases.jsonl"
+MAX_CASES = 1_000_000
+GENERATOR_KEYS = {
+    name: type(parameter.default)
+    for name, parameter in inspect.signature(generate).parameters.items()
+    if parameter.kind is parameter.KEYWORD_ONLY
+}
+OnProgress = Callable[[int, int], None]
+
+
+def run_study(
+    scenarios: Sequence[str | PathLike[str]] = (),
+    *,
+    seeds: Sequence[int] = (),
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    methods: Sequence[str] = ("joint",),
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    gap: float = 0.0,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_progress: OnProgress | None = None,
+) -> pl.DataFrame:
+    """Solve every scenario with every combination in `vary` by every method: a row for each.
+
+    `scenarios` are folders or workbooks; `seeds` are for the generator. `vary` lists values by
+    setting or by argument of `generate`. With `out`, results.csv is written there, and a study
+    that was interrupted goes on where it stopped. `scheduler` is the address of a Dask cluster.
+    """
+    vary = dict(vary or {})
+    _check(scenarios, seeds, vary, methods, workers)
+    for_generator = _combinations({k: v for k, v in vary.items() if k in GENERATOR_KEYS})
+    for_solve = _combinations({k: v for k, v in vary.items() if k not in GENERATOR_KEYS})
+
+    def cases() -> Iterator[Case]:
+        # Folders are read as their turn comes, so that a season of days is never in memory.
+        sources = [(str(path), None) for path in scenarios]
+        generated = [
+            (f"grid seed {seed}", {"seed": seed, **values})
+            for seed in seeds
+            for values in for_generator
+        ]
+        for name, generator in [*sources, *generated]:
+            files = {} if generator else _files(Path(name))
+            for settings, method in product(for_solve, methods):
+                options = {"method": method, "time_limit": time_limit, "gap": gap}
+                yield Case(name, files, generator or {}, settings, options)
+
+    total = (len(scenarios) + len(seeds) * len(for_generator)) * len(for_solve) * len(methods)
+    folder = None if out is None else Path(out)
+    if folder:
+        check_folder(folder, "study", ["results.csv"])
+    table = run_cases(cases(), total, folder, workers, scheduler, on_progress)
+    if folder:
+        write_folder(folder, "study", {"results.csv": csv_bytes(table)})
+    return table
+
+
+def _check(
+    scenarios: Sequence[str | PathLike[str]],
+    seeds: Sequence[int],
+    vary: Mapping[str, Sequence[Any]],
+    methods: Sequence[str],
+    workers: int | None,
+) -> None:
+    known, size = [*KEYS, *GENERATOR_KEYS], (len(scenarios) + len(seeds)) * len(methods)
+    problems = [
+        Problem("no such folder or file", "Check the path", str(p))
+        for p in scenarios
+        if not Path(p).exists()
+    ]
+    problems += [
+        Problem(f"the method is {m!r}", f"Choose from {', '.join(METHODS)}")
+        for m in methods
+        if m not in METHODS
+    ]
+    for key, values in vary.items():
+        size *= len(values)
+        if key not in known:
+            problems.append(
+                Problem(
+                    f"{key!r} cannot be varied", suggestion(key, known, f"Vary {', '.join(known)}")
+                )
+            )
+        elif key in GENERATOR_KEYS and not seeds:
+            problems.append(Problem(f"{key!r} belongs to the generator", "Give --seeds"))
+    if not 0 < size <= MAX_CASES:
+        problems.append(
+            Problem(
+                f"the study has {size:,} cases",
+                f"Give scenarios or --seeds, for up to {MAX_CASES:,} cases",
+            )
+        )
+    if workers is not None and workers < 1:
+        problems.append(Problem(f"workers is {workers}", "Give 1 or more"))
+    if problems:
+        raise InputError(problems)
+
+
+def _combinations(values: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
+
+
+def _files(path: Path) -> dict[str, bytes]:
+    stems = ("flights.", "routes.", "capacities.", "scenario.")
+    files = [path] if path.is_file() else path.iterdir()
+    wanted = (f for f in files if f.name.lower().startswith(stems) or f.suffix == ".xlsx")
+    return {file.name: file.read_bytes() for file in wanted if file.is_file()}
+
+
+def run_cases(
+    cases: Iterable[Case],
+    total: int,
+    folder: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    on_progress: OnProgress | None,
+) -> pl.DataFrame:
+    """A row for each case, in order. Those in the folder's journal are not run again."""
+    journal, rows, done = _Journal(folder), list[dict[str, Any]](), 0
+    running: dict[futures.Future[dict[str, Any]], tuple[dict[str, Any], str]] = {}
+
+    def record(row: dict[str, Any], figures: dict[str, Any]) -> None:
+        nonlocal done
+        row |= figures
+        done += 1
+        if on_progress:
+            on_progress(done, total)
+
+    def collect() -> None:
+        for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
+            row, key = running.pop(future)
+            if error := future.exception():  # not journalled, so that resuming tries it again
+                record(row, {"status": "failed", "message": f"{type(error).__name__}: {error}"})
+            else:
+                journal.add(key, future.result())
+                record(row, future.result())
+
+    with _cluster(scheduler) if scheduler else _processes(workers) as (submit, at_once):
+        for case in cases:
+            rows.append(case.labels)
+            if (key := case.key) in journal.known:
+                record(rows[-1], journal.known[key])
+                continue
+            running[submit(case)] = rows[-1], key
+            while len(running) >= at_once():
+                collect()
+        while running:
+            collect()
+    table = pl.from_dicts(rows, infer_schema_length=None)
+    outcome = [*FIGURES, "message"]
+    table = table.with_columns(
+        pl.lit(None).alias(name) for name in outcome if name not in table.columns
+    )
+    counts = [
+        c
+        for c in table.columns
+        if c.endswith(("_windows", "_flights")) and c not in outcome and c != "grid_flights"
+    ]
+    return table.select(pl.exclude(*outcome, *counts), *FIGURES, *counts, "message")
+
+
+class _Journal:
+    """A line for each finished case, appended at once."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._path = folder / JOURNAL if folder else None
+        self.known: dict[str, dict[str, Any]] = {}
+        for line in (
+            self._path.read_bytes().splitlines() if self._path and self._path.exists() else ()
+        ):
+            try:
+                self.known.update(json.loads(line))
+            except ValueError:  # cut short by the interruption
+                continue
+
+    def add(self, key: str, figures: dict[str, Any]) -> None:
+        if self._path:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("a") as file:
+                file.write("\n" + json.dumps({key: figures}))
+
+
+Pool = tuple[Callable[[Case], futures.Future[dict[str, Any]]], Callable[[], int]]
+
+
+@contextmanager
+def _processes(workers: int | None) -> Iterator[Pool]:
+    """Yields how to submit a case, and how many may be under way."""
+    count = workers or os.cpu_count() or 1
+
+    def start() -> futures.Executor:
+        if count == 1:
+            return futures.ThreadPoolExecutor(1)
+        # Ctrl-C ends the workers outright, or they would hand in half-solved cases.
+        context, die = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
+        return futures.ProcessPoolExecutor(count, context, signal.signal, die)
+
+    pool = start()
+
+    def submit(case: Case) -> futures.Future[dict[str, Any]]:
+        nonlocal pool
+        try:
+            return pool.submit(run_case, case)
+        except futures.BrokenExecutor:  # a worker was killed, most likely for want of memory
+            pool = start()
+            return pool.submit(run_case, case)
+
+    try:
+        yield submit, lambda: count
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Pool]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            Problem("--scheduler needs Dask", 'Install it with pip install ".[cluster]"')
+        ) from None
+    try:
+        client: Any = Client(address, timeout=15, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        remedy = "Start one with `dask scheduler`, and give the address that it prints"
+        raise InputError(Problem(f"no Dask scheduler answers at {address}", remedy)) from None
+    with client:
+        executor = client.get_executor(pure=False)
+        yield (
+            lambda case: executor.submit(run_case, case),
+            lambda: 2 * max(1, sum(client.nthreads().values())),
+        )

@@ -1,1 +1,0 @@
-"""Many scenarios at once, and the paper's experiments."""
