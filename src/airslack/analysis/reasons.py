@@ -114,9 +114,8 @@ class Reasons:
         before = windows.get(flight.previous or "")
         if before and take_off.first < min(path[0].first, before[-1].last + timing.turnaround):
             return Reason("turnaround", f"turnaround after {flight.previous}")
-        added = delay_cost(scenario, flight, (take_off, landing)) - delay_cost(
-            scenario, flight, path
-        )
+        widened = (take_off, *path[1:-1], landing)
+        added = delay_cost(scenario, flight, widened) - delay_cost(scenario, flight, path)
         if added > 1e-9:
             return Reason("delay cost", f"delay cost +{added:.4g}")
         if landing.last - take_off.first >= timing.shortest + scenario.settings.max_extra_duration:
@@ -154,7 +153,7 @@ class Reasons:
         path = findings.path
         old, changes = path[position], []
         new = new or old
-        for series in self._traffic.blocks.counting(old.node, position, len(path)):
+        for series in self._traffic.blocks.counting(path, position):
             was, is_now = old.last, new.last
             if series.kind == "occupancy":
                 was, is_now = path[position + 1].last, (onward or path[position + 1]).last

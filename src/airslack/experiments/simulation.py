@@ -119,7 +119,7 @@ class _Day:
             )
             take_off[flight.name] = len(windows)
             for position, (node, first, last) in enumerate(path):
-                for s in traffic.blocks.counting(node, position, len(path)):
+                for s in traffic.blocks.counting(path, position):
                     until = len(windows) + (s.kind == "occupancy")
                     counts.append(
                         (len(windows), until, s.begin, s.length, s.step, s.offset, s.size)

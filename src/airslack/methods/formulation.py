@@ -7,10 +7,10 @@ every period of its range, which count as 0 before the range and keep their last
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.model.blocks import NO_LIMIT, Blocks
+from airslack.model.blocks import EN_ROUTE, LANDING, NO_LIMIT, TAKE_OFF, Blocks
 from airslack.model.capacity import Kind
 from airslack.model.errors import InputError, Problem
-from airslack.model.route import Network
+from airslack.model.route import Network, location_of
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.solver.linear_model import ZERO, Indices, LinearModel
@@ -44,7 +44,7 @@ def _is_layered(network: Network) -> bool:
     depth = [0]
     for legs in network.incoming[1:]:
         depth.append(depth[legs[0][0]] + 1)
-        if any(depth[tail] + 1 != depth[-1] for tail, _ in legs):
+        if any(depth[tail] + 1 != depth[-1] for tail, *_ in legs):
             return False
     return True
 
@@ -83,7 +83,9 @@ class Formulation:
             length += [self.settings.on_time + timing.max_delay] * len(network.nodes)
             layered += [_is_layered(network)] * len(network.nodes)
             legs += [
-                (base + t, base + h, p) for h, into in enumerate(network.incoming) for t, p in into
+                (base + t, base + h, p)
+                for h, into in enumerate(network.incoming)
+                for t, p, *_ in into
             ]
         self.first, self.length, self.layered = np.array(first), np.array(length), np.array(layered)
         self.origin = np.array(origins)
@@ -133,9 +135,9 @@ class Formulation:
         ):
             for stop in range(origin, destination + 1):
                 span = int(self.first[stop]), int(self.first[stop] + self.length[stop] - 1)
-                for series in blocks.counting(
-                    self.node[stop], stop - origin, destination - origin + 1
-                ):
+                kind = TAKE_OFF if stop == origin else LANDING if stop == destination else EN_ROUTE
+                places = (location_of(self.node[k]) for k in (stop, origin, destination))
+                for series in blocks.at(next(places), kind, *places):
                     for block in series.touched(*span):
                         if blocks.capacity[block] < NO_LIMIT:
                             begin = series.begin + (block - series.offset) * series.step

@@ -21,6 +21,7 @@ class Flight:
     max_delay_min: int | None = None  # None: the scenario's
     cancel_cost: float | None = None  # None: the scenario's
     extra: Mapping[str, str] = field(default_factory=dict, hash=False)  # passed on to the plan
+    min_window_min: int | None = None  # None: the scenario's
 
 
 class Timing(NamedTuple):
@@ -33,3 +34,4 @@ class Timing(NamedTuple):
     max_delay: int
     turnaround: int
     cancel_cost: float | None
+    min_window: int

@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,34 +21,56 @@ def location_of(node: str) -> str:
     return node.partition("#")[0]
 
 
+# A leg into a node: the index of its tail, its periods, the minutes that it loses against the
+# quickest way to that node, and its cost. A plain tuple, as a national day has 130,000.
+Arc = tuple[int, int, float, float]
+SAME_MINUTES = 1e-9
+
+
 class Network(NamedTuple):
     """A route in whole periods. Legs run from earlier to later `nodes`, origin to destination."""
 
     nodes: tuple[str, ...]
     earliest: tuple[int, ...]  # least periods from take-off to each node
-    # For each node, its incoming legs as (index of the tail, periods), the quickest way first.
-    incoming: tuple[tuple[tuple[int, int], ...], ...]
-    quickest: tuple[
-        int, ...
-    ] = ()  # for each node, how many of those legs tie for the least minutes
+    incoming: tuple[tuple[Arc, ...], ...]  # for each node; the quickest way first
 
     @property
     def shortest(self) -> int:
         return self.earliest[-1]
 
     def shortest_path(self) -> list[int]:
-        """The indices of the nodes on the path of least minutes."""
+        """The indices of the nodes on the path of least minutes; in a tie, of least cost."""
         path = [len(self.nodes) - 1]
         while path[-1]:
             path.append(self.incoming[path[-1]][0][0])
         return path[::-1]
 
+    def arcs(self, path: Sequence[str]) -> list[Arc]:
+        """The legs between these nodes. Their lost minutes add up to the path's detour."""
+        index = {node: position for position, node in enumerate(self.nodes)}
+        return [
+            next(arc for arc in self.incoming[index[head]] if arc[0] == index[tail])
+            for tail, head in pairwise(path)
+        ]
+
     def is_quickest(self, path: Sequence[str]) -> bool:
         """Whether the path takes the least minutes; any other is a reroute."""
-        indices = [self.nodes.index(node) for node in path]
-        return all(
-            any(tail == leg[0] for leg in self.incoming[head][: self.quickest[head]])
-            for tail, head in pairwise(indices)
+        return not any(lost for _, _, lost, _ in self.arcs(path))
+
+    def quickest_paths(self) -> "Network":
+        """The network without its detours."""
+        used = {len(self.nodes) - 1}
+        for head in range(len(self.nodes) - 1, 0, -1):
+            if head in used:
+                used.update(tail for tail, _, lost, _ in self.incoming[head] if not lost)
+        kept = {node: position for position, node in enumerate(sorted(used))}
+        return Network(
+            tuple(self.nodes[node] for node in kept),
+            tuple(self.earliest[node] for node in kept),
+            tuple(
+                tuple((kept[arc[0]], *arc[1:]) for arc in self.incoming[node] if not arc[2])
+                for node in kept
+            ),
         )
 
     def after(self, flown: Sequence[str]) -> "Network":
@@ -66,7 +88,7 @@ class Network(NamedTuple):
                 legs = tuple(leg for leg in legs if leg[0] in kept and leg[0] >= path[-1])
             if legs or head == 0:
                 kept[head] = len(kept)
-                incoming.append(tuple((kept[tail], periods) for tail, periods in legs))
+                incoming.append(tuple((kept[leg[0]], *leg[1:]) for leg in legs))
         nodes = tuple(self.nodes[index] for index in kept)
         return Network(nodes, tuple(self.earliest[index] for index in kept), tuple(incoming))
 
@@ -74,16 +96,20 @@ class Network(NamedTuple):
         return {
             (self.nodes[tail], head): periods
             for head, legs in zip(self.nodes, self.incoming, strict=True)
-            for tail, periods in legs
+            for tail, periods, _, _ in legs
         }
 
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """An acyclic network of legs with one start and one end. Many flights may share it."""
+    """An acyclic network of legs with one start and one end. Many flights may share it.
+
+    `costs` gives the cost of flying a leg, by (tail, head). A leg that it leaves out is free.
+    """
 
     name: str
     legs: tuple[Leg, ...]
+    costs: Mapping[tuple[str, str], float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "legs", tuple(Leg(*leg) for leg in self.legs))
@@ -112,15 +138,24 @@ class Route:
 
         nodes = self.ordered_nodes()
         index = {node: position for position, node in enumerate(nodes)}
-        legs_into: list[list[tuple[int, float]]] = [[] for _ in nodes]
+        legs_into: list[list[tuple[int, float, float]]] = [[] for _ in nodes]
+        costs = self.costs
         for tail, head, minutes in self.legs:
-            legs_into[index[head]].append((index[tail], minutes))
-        elapsed, earliest, quickest = [0.0], [0], [0]
-        incoming: list[tuple[tuple[int, int], ...]] = [()]
+            cost = costs.get((tail, head), 0.0) if costs else 0.0
+            legs_into[index[head]].append((index[tail], minutes, cost))
+        elapsed, paid, earliest = [0.0], [0.0], [0]
+        incoming: list[tuple[Arc, ...]] = [()]
         for legs in legs_into[1:]:
-            ways = sorted([(elapsed[tail] + minutes, tail) for tail, minutes in legs])
-            elapsed.append(ways[0][0])
-            earliest.append(nearest(ways[0][0]))
-            quickest.append(sum([at <= elapsed[-1] + 1e-9 for at, _ in ways]))
-            incoming.append(tuple([(tail, nearest(at) - earliest[tail]) for at, tail in ways]))
-        return Network(tuple(nodes), tuple(earliest), tuple(incoming), tuple(quickest))
+            least = min([elapsed[tail] + minutes for tail, minutes, _ in legs])
+            arcs = []
+            for before, minutes, cost in legs:
+                at = elapsed[before] + minutes
+                lost = at - least if at > least + SAME_MINUTES else 0.0
+                arcs.append((before, nearest(at) - earliest[before], lost, cost))
+            if len(arcs) > 1:
+                arcs.sort(key=lambda arc: (arc[2], paid[arc[0]] + arc[3], arc[0]))
+            elapsed.append(least)
+            paid.append(paid[arcs[0][0]] + arcs[0][3])
+            earliest.append(nearest(least))
+            incoming.append(tuple(arcs))
+        return Network(tuple(nodes), tuple(earliest), tuple(incoming))

@@ -21,7 +21,8 @@ class Scenario:
     """Validated when built, and never changed: `replace` gives a new one.
 
     `geometry` is an optional GeoJSON FeatureCollection for maps. Each feature has the properties
-    `name` and `kind`: a `sector` outline or an `airport` point.
+    `name` and `kind`: a `sector` outline or an `airport` point. `areas` lists the members, names or
+    patterns, of each group of places that a capacity row may name.
     """
 
     flights: Sequence[Flight]
@@ -29,6 +30,7 @@ class Scenario:
     capacities: Sequence[Capacity] = ()
     settings: Settings = field(default_factory=Settings)
     geometry: Mapping[str, Any] | None = field(default=None, hash=False)
+    areas: Mapping[str, Sequence[str]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for name in ("flights", "routes", "capacities"):
@@ -79,7 +81,15 @@ class Scenario:
         """The routes that some flight takes, in periods, by name."""
         used = {flight.route for flight in self.flights}
         period = self.settings.period_min
-        return {route.name: route.network(period) for route in self.routes if route.name in used}
+        networks = {r.name: r.network(period) for r in self.routes if r.name in used}
+        if self.settings.reroute:
+            return networks
+        return {name: network.quickest_paths() for name, network in networks.items()}
+
+    @cached_property
+    def charged_routes(self) -> frozenset[str]:
+        """The names of the routes on which some leg has a cost."""
+        return frozenset(route.name for route in self.routes if any(route.costs.values()))
 
     @cached_property
     def timings(self) -> Mapping[str, Timing]:
@@ -110,4 +120,5 @@ class Scenario:
             max_delay=int(max_delay) // settings.period_min,
             turnaround=math.ceil(flight.turnaround_min / settings.period_min),
             cancel_cost=settings.cancel_cost if flight.cancel_cost is None else flight.cancel_cost,
+            min_window=int(flight.min_window_min or settings.min_window_min) // settings.period_min,
         )

@@ -26,6 +26,9 @@ class Settings:
     airborne_weight: float = 0.0
     cancel_cost: float | None = None
     note: str = ""  # where the data comes from, and what in it is modelled
+    ground_weight: float = 0.0  # for each period held at the gate
+    detour_weight: float = 0.0  # for each minute that the path is longer than the shortest
+    reroute: bool = True  # False keeps every flight on a quickest path
 
     def __post_init__(self) -> None:
         for key, value in vars(self).items():  # 15.0 from a data frame is as good as 15

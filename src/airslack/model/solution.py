@@ -54,10 +54,18 @@ def delay_cost(scenario: Scenario, flight: Flight, windows: Sequence[Window]) ->
     if not windows:
         return timing.cancel_cost or 0.0
     take_off, landing = windows[0], windows[-1]
+    legs = 0.0
+    network = scenario.networks[flight.route]
+    if settings.detour_weight or flight.route in scenario.charged_routes:
+        arcs = network.arcs([window.node for window in windows])
+        legs = sum(settings.detour_weight * lost + cost for _, _, lost, cost in arcs)
     return flight.weight * float(
         max(0, take_off.last - timing.departure_due) ** settings.departure_exponent
         + max(0, landing.last - timing.arrival_due) ** settings.arrival_exponent
         + settings.airborne_weight * (landing.first - take_off.first - timing.shortest)
+        # A flight that left before a re-plan may have been rescheduled to later since.
+        + settings.ground_weight * max(0, take_off.first - timing.departure)
+        + legs
     )
 
 

@@ -150,10 +150,10 @@ class Layout:
         most: list[int] = []
         issued_before = [0]
         for head, (name, legs) in enumerate(zip(network.nodes, network.incoming, strict=True)):
-            fewest.append(1 + min([fewest[tail] for tail, _ in legs], default=0))
-            most.append(1 + max([most[tail] for tail, _ in legs], default=0))
+            fewest.append(1 + min([fewest[tail] for tail, *_ in legs], default=0))
+            most.append(1 + max([most[tail] for tail, *_ in legs], default=0))
             first_leg = len(self._legs)
-            for tail, periods in legs:
+            for tail, periods, *_ in legs:
                 detour = earliest[tail] + periods - earliest[head]
                 squeeze = lost_width * (most[head] - most[tail] - 1)
                 moved = issued_before[head] - issued_before[tail + 1]
@@ -172,7 +172,7 @@ class Layout:
 
     def _limits(self, node: str, *kinds: Kind) -> tuple[int, int]:
         if (node, kinds) not in self._series_of:
-            first, found = len(self._series), self.blocks.at(location_of(node), *kinds)
+            first, found = len(self._series), self.blocks.at(location_of(node), kinds, "", "")
             self._series += [(s.begin, s.length, s.step, s.offset) for s in found]
             self._series_of[node, kinds] = first, len(self._series)
         return self._series_of[node, kinds]
