@@ -2,7 +2,6 @@
 
 import dataclasses
 import importlib
-import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,6 +16,7 @@ from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
 from airslack.model.blocks import doubtful_rows
 from airslack.model.capacity import Capacity
 from airslack.model.changes import Changes
+from airslack.model.cores import usable_cores
 from airslack.model.errors import InputError, Problem
 from airslack.model.run import Progress, Run
 from airslack.model.scenario import Scenario
@@ -57,7 +57,7 @@ def solve(
     _check_options(
         method, time_limit, gap, threads, seed, special, (from_plan is None) == (now is None)
     )
-    run = Run(time_limit, gap, seed, threads or os.cpu_count() or 1, on_progress)
+    run = Run(time_limit, gap, seed, threads or usable_cores(), on_progress)
     with _noting_interrupts(run):
         changes = Changes(dict(settings or {}), tuple(capacities))
         scenario = changes.apply(scenario)
