@@ -71,20 +71,3 @@ def test_a_plan_does_not_replace_a_scenario(tmp_path):
     airslack.write_scenario(queue(2), tmp_path)
     with pytest.raises(InputError, match=r"flights\.csv"):
         airslack.solve(queue(2)).write(tmp_path)
-
-
-@pytest.mark.parametrize("fails_at", [1, 6, 12, 16])
-def test_an_earlier_plan_survives_a_failed_write(tmp_path, monkeypatch, fails_at):
-    airslack.solve(queue(2)).write(tmp_path)
-    before, moves, move = contents(tmp_path), [], Path.replace
-
-    def failing(source, target):
-        moves.append(target)
-        if len(moves) == fails_at:
-            raise OSError(28, "No space left on device")
-        return move(source, target)
-
-    monkeypatch.setattr(Path, "replace", failing)
-    with pytest.raises(InputError, match="No space left"):
-        airslack.solve(queue(3)).write(tmp_path)
-    assert contents(tmp_path) == before

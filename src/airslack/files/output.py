@@ -3,13 +3,15 @@
 import hashlib
 import json
 import os
-import tempfile
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
 
+from airslack.files.disk import flush_folders, locked, make_folder, write_flushed
+from airslack.files.replacement import STAGE, checksum, current_files, recover, replace_files
 from airslack.files.table import FORMULA
 from airslack.model.errors import InputError, Problem
 
@@ -40,19 +42,20 @@ def csv_bytes(frame: pl.DataFrame) -> bytes:
 
 def check_folder(folder: Path, kind: str, names: Iterable[str]) -> list[str]:
     """Raise unless these files can be written there. Returns those of an earlier `kind`."""
-    nearest = next(
-        path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()
-    )
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(
-            Problem("is not a folder that can be written", "Choose another", str(nearest))
-        )
-    sums = _manifest(folder).get(kind, {})
-    ours = [
-        name for name in sums if Path(name).name == name and _checksum(folder / name) == sums[name]
-    ]
+    _check_writable(folder)
+    try:
+        present = current_files(folder)
+        sums = _manifest(present).get(kind, {})
+        ours = [name for name in sums if name in present and checksum(present[name]) == sums[name]]
+    except OSError as error:
+        message = f"cannot be read ({error.strerror})"
+        raise InputError(Problem(message, "Choose another folder", str(folder))) from None
+    # Some disks ignore case, so that Flights.csv stands in the way of flights.csv.
+    others = {name.casefold() for name in present if name not in ours}
     if foreign := sorted(
-        name for name in names if os.path.lexists(folder / name) and name not in ours
+        name
+        for name in names
+        if name not in ours and name.casefold() in others and os.path.lexists(folder / name)
     ):
         message = (
             f"holds {', '.join(foreign)}, not written as a {kind} by airslack or changed since"
@@ -64,29 +67,17 @@ def check_folder(folder: Path, kind: str, names: Iterable[str]) -> list[str]:
 def write_folder(folder: Path, kind: str, files: Mapping[str, bytes]) -> None:
     """Replace an earlier `kind` in the folder by these files, and leave all else alone.
 
-    The last file is the one that readers look for first. It leaves first and arrives last, so
-    even a power cut cannot leave a mixture that reads as whole.
+    The last file is the one that readers look for first.
     """
-    earlier = check_folder(folder, kind, files)
-    sums = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
-    manifest = json.dumps({**_manifest(folder), kind: sums}, indent=1).encode()
-    files = {MANIFEST: manifest, **files}
-    with _writing(folder), tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as stage:
-        for name, content in files.items():
-            Path(stage, name).write_bytes(content)
-        leaving = [*earlier[::-1], *[MANIFEST] * (folder / MANIFEST).exists()]
-        moves = [(folder / name, Path(stage, f"old-{name}")) for name in leaving]
-        moves += [(Path(stage, name), folder / name) for name in files]
-        done = 0
-        try:
-            for source, target in moves:
-                done += 1
-                source.replace(target)
-        except BaseException:
-            for source, target in moves[:done][::-1]:
-                if not source.exists():
-                    target.replace(source)
-            raise
+    _check_writable(folder)
+    with _writing(folder):
+        recover(folder)
+        earlier = check_folder(folder, kind, files)
+        present = current_files(folder)
+        sums = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+        manifest = json.dumps({**_manifest(present), kind: sums}, indent=1).encode()
+        leaving = [*[MANIFEST] * (MANIFEST in present), *earlier]
+        replace_files(folder, leaving, {MANIFEST: manifest, **files})
 
 
 def check_file(path: Path) -> None:
@@ -104,31 +95,42 @@ def check_file(path: Path) -> None:
 def write_file(path: Path, content: bytes) -> None:
     """Write one file, whose content must carry SIGNATURE for it to be replaced later."""
     check_file(path)
-    with (
-        _writing(path.parent),
-        tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as stage,
-    ):
-        Path(stage, path.name).write_bytes(content)
-        Path(stage, path.name).replace(path)
+    # Always the same name, so that the next write clears what a kill left.
+    draft = path.with_name(f"{STAGE}-{zlib.crc32(os.fsencode(path.name)):08x}")
+    with _writing(path.parent):
+        draft.unlink(missing_ok=True)
+        try:
+            write_flushed(draft, content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+        flush_folders(path.parent)
+
+
+def _check_writable(folder: Path) -> None:
+    nearest = next(
+        path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()
+    )
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(
+            Problem("is not a folder that can be written", "Choose another", str(nearest))
+        )
 
 
 @contextmanager
 def _writing(folder: Path) -> Iterator[None]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        yield
+        make_folder(folder)
+        with locked(folder):
+            yield
     except OSError as error:
         message = f"cannot be written ({error.strerror})"
         raise InputError(Problem(message, "What was there is unchanged", str(folder))) from None
 
 
-def _manifest(folder: Path) -> dict[str, dict[str, str]]:
+def _manifest(present: Mapping[str, Path]) -> dict[str, dict[str, str]]:
     try:
-        found = json.loads((folder / MANIFEST).read_bytes())
+        found = json.loads(present[MANIFEST].read_bytes())
         return {kind: dict(sums) for kind, sums in found.items()}
-    except (OSError, ValueError, TypeError, AttributeError):
+    except (OSError, KeyError, ValueError, TypeError, AttributeError):
         return {}
-
-
-def _checksum(path: Path) -> str | None:
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None

@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from airslack.files.output import csv_bytes, write_folder
+from airslack.files.replacement import finder
 from airslack.files.scenario_tables import capacities_frame, capacities_from
 from airslack.files.settings_file import FORMAT, check_format, typed_settings
 from airslack.files.streams import read_text
@@ -86,13 +87,14 @@ def _plain(value: Any) -> Any:
 def read_plan_folder(
     folder: Path, date_order: DateOrder | None
 ) -> tuple[Summary, dict[str, pl.DataFrame]]:
-    if not (folder / "summary.json").is_file():
+    find = finder(folder)
+    if not find("summary.json").is_file():
         remedy = "Name the folder that `airslack solve --out` wrote"
         raise InputError(Problem("is not a plan: it has no summary.json", remedy, str(folder)))
-    summary, problems, tables = _read_summary(folder / "summary.json"), list[Problem](), {}
+    summary, problems, tables = _read_summary(find("summary.json")), list[Problem](), {}
     for name in SCHEMAS:
-        if name == "windows" or (folder / f"{name}.csv").exists():
-            tables[name] = _read_frame(folder / f"{name}.csv", name, problems, date_order)
+        if name == "windows" or find(f"{name}.csv").exists():
+            tables[name] = _read_frame(find(f"{name}.csv"), name, problems, date_order)
         elif name != "airlines":
             tables[name] = plan_table(name, [])
     if problems:

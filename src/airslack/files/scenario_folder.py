@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from airslack.files.output import csv_bytes, write_folder
+from airslack.files.replacement import current_files
 from airslack.files.scenario_tables import (
     COLUMNS,
     OPTIONAL,
@@ -47,7 +48,7 @@ def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = N
         raise InputError(Problem("no such folder or file", "Check the path", str(path)))
     problems: list[Problem] = []
     if path.is_dir():
-        files = {file.name.lower(): file for file in path.iterdir()}
+        files = {name.lower(): file for name, file in current_files(path).items()}
         settings_file = files.get("scenario.toml")
         written, source = {}, str(settings_file or path)
         try:

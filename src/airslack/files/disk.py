@@ -1,0 +1,69 @@
+"""Steps on the disk that survive a power cut."""
+
+import errno
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+if sys.platform != "win32":
+    import fcntl
+
+_UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.EBADF)
+
+
+def write_flushed(path: Path, content: bytes) -> None:
+    """Make a new file. Its name is safe only once the folder is flushed too."""
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        _flush(file.fileno())
+
+
+def flush_folders(*folders: Path) -> None:
+    """Put the folders' lists of names on the disk, where the system has a way to."""
+    for folder in folders:
+        with _opened(folder) as descriptor:
+            if descriptor is not None:
+                _flush(descriptor)
+
+
+def make_folder(folder: Path) -> None:
+    missing = [path for path in (folder, *folder.parents) if not path.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    flush_folders(*(path.parent for path in missing))
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make writers take turns, where a folder can be locked. A killed process frees its lock."""
+    with _opened(folder) as descriptor:
+        if sys.platform != "win32" and descriptor is not None:
+            with suppress(OSError):
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def _opened(folder: Path) -> Iterator[int | None]:
+    descriptor = None
+    with suppress(PermissionError):  # Windows opens no folder
+        descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        yield descriptor
+    finally:
+        if descriptor is not None:
+            os.close(descriptor)
+
+
+def _flush(descriptor: int) -> None:
+    if sys.platform == "darwin":  # where fsync stops at the drive's cache
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
