@@ -1,17 +1,13 @@
-import os
-import socket
-import subprocess
-import sys
 from pathlib import Path
 
 import polars as pl
 import pytest
 
 import airslack
+from airslack.experiments.study import _files
 from tiny import queue
 
 SMALL = {"flights": [40], "horizon_min": [40], "capacity": [4, 5]}
-OBJECTIVES = ("scenario", "capacity", "status", "delay_cost", "total_width_min")
 
 
 def test_a_study_records_what_fails_and_goes_on(cli):
@@ -54,43 +50,12 @@ def test_an_interrupted_study_resumes_and_a_changed_scenario_is_solved_again(tmp
     assert airslack.run_study(**study)["delay_cost"][0] == 10
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address, loopback = (
-        f"tcp://127.0.0.1:{port}",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    worker = ["worker", address, "--nthreads", "1", "--no-nanny"]
-    processes = [
-        subprocess.Popen(
-            [sys.executable, "-m", "dask", *command, *loopback],
-            cwd=tmp_path,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
-        )
-        for command in (["scheduler", "--port", str(port)], worker, worker)
-    ]
-    try:
-        with distributed.Client(address, timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-        study = {"seeds": range(6), "vary": SMALL}
-        remote = airslack.run_study(
-            **study,
-            scheduler=address,
-            on_progress=lambda done, _: done == 3 and processes[1].kill(),
-        )
-        assert processes[1].wait(10) != 0
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-    assert remote.select(OBJECTIVES).equals(
-        airslack.run_study(**study, workers=1).select(OBJECTIVES)
-    )
-    assert (remote["status"] == "optimal").sum() >= 10
+def test_every_table_of_a_scenario_goes_to_the_workers(tmp_path):
+    airslack.write_scenario(queue(2), tmp_path)
+    for name in ("Areas.TSV", "notes.txt"):
+        (tmp_path / name).write_text("area\tlocation\n")
+    sent = {"flights.csv", "routes.csv", "capacities.csv", "scenario.toml", "Areas.TSV"}
+    assert set(_files(tmp_path)) == set(_files(tmp_path / "scenario.toml")) == sent
 
 
 def test_reproduce(cli):

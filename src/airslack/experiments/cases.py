@@ -4,7 +4,7 @@ import hashlib
 import tempfile
 import warnings
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 
 import airslack
 from airslack.model.errors import InputError, InputWarning, NoPlanError
+from airslack.model.run import Progress
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 
@@ -37,7 +38,7 @@ class Case:
     def key(self) -> str:
         """Changes with anything that could change the result."""
         digest = hashlib.sha256(
-            repr((self.name, self.generator, self.settings, self.options)).encode()
+            repr((self.name, self.generator, self.settings, self.options, FIGURES)).encode()
         )
         digest.update(airslack.__version__.encode())
         for name, content in sorted(self.files.items()):
@@ -49,19 +50,33 @@ class Case:
         varied = {f"grid_{k}" if k in FIGURES else k: v for k, v in self.generator.items()}
         return {"scenario": self.name, **varied, **self.settings, "method": self.options["method"]}
 
+    def __str__(self) -> str:
+        varied = (f"{k}={v}" for k, v in self.labels.items() if k not in ("scenario", "seed"))
+        return " ".join([self.name, *varied])
 
-def run_case(case: Case) -> dict[str, Any]:
+
+def run_case(case: Case, on_progress: Callable[[Progress], None] | None = None) -> dict[str, Any]:
     """The case's figures. A case that cannot be solved is a result too."""
     try:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             plan = airslack.solve(
-                _scenario(case), settings=case.settings, threads=1, **case.options
+                _scenario(case),
+                settings=case.settings,
+                threads=1,
+                on_progress=on_progress,
+                **case.options,
             )
     except NoPlanError as error:
         return {"status": "infeasible" if error.proved else "no plan found", "message": str(error)}
     except InputError as error:
         return {"status": "bad input", "message": str(error)}
+    except Exception as error:
+        return failure(error)
     return {key: getattr(plan.summary, key) for key in FIGURES} | _width_counts(plan)
+
+
+def failure(error: Exception) -> dict[str, Any]:
+    return {"status": "failed", "message": f"{type(error).__name__}: {error}"}
 
 
 def _scenario(case: Case) -> Scenario:

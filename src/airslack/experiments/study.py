@@ -2,12 +2,10 @@
 
 import inspect
 import json
-import multiprocessing
+import logging
 import os
-import signal
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent import futures
-from contextlib import contextmanager
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -15,16 +13,23 @@ from typing import Any
 
 import polars as pl
 
-from airslack.experiments.cases import FIGURES, Case, run_case
+from airslack.experiments.cases import FIGURES, Case, failure
+from airslack.experiments.pools import cluster_pool, local_pool
+from airslack.files.disk import flush_folders, make_folder
 from airslack.files.output import check_folder, csv_bytes, write_folder
+from airslack.files.replacement import current_files
+from airslack.files.scenario_tables import COLUMNS
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
 from airslack.model.errors import InputError, Problem
 from airslack.model.settings import KEYS
 from airslack.model.validation import suggestion
 from airslack.sources.grid import generate
 
+log = logging.getLogger("airslack")
+
 JOURNAL = ".airslack-cases.jsonl"
 MAX_CASES = 1_000_000
+WAKE_EVERY = 0.25  # seconds; on Windows, Ctrl-C does not break into a wait
 GENERATOR_KEYS = {
     name: type(parameter.default)
     for name, parameter in inspect.signature(generate).parameters.items()
@@ -127,10 +132,16 @@ def _combinations(values: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
 
 
 def _files(path: Path) -> dict[str, bytes]:
-    stems = ("flights.", "routes.", "capacities.", "scenario.")
-    files = [path] if path.is_file() else path.iterdir()
-    wanted = (f for f in files if f.name.lower().startswith(stems) or f.suffix == ".xlsx")
-    return {file.name: file.read_bytes() for file in wanted if file.is_file()}
+    """All that `read_scenario` could plan with."""
+    if path.name.lower() == "scenario.toml":
+        path = path.parent
+    stems = tuple(f"{name}." for name in (*COLUMNS, "areas", "scenario"))
+    files = {path.name: path} if path.is_file() else current_files(path)
+    return {
+        name: file.read_bytes()
+        for name, file in files.items()
+        if file.is_file() and (name.lower().startswith(stems) or name.lower().endswith(".xlsx"))
+    }
 
 
 def run_cases(
@@ -143,7 +154,7 @@ def run_cases(
 ) -> pl.DataFrame:
     """A row for each case, in order. Those in the folder's journal are not run again."""
     journal, rows, done = _Journal(folder), list[dict[str, Any]](), 0
-    running: dict[futures.Future[dict[str, Any]], tuple[dict[str, Any], str]] = {}
+    running: dict[futures.Future[dict[str, Any]], tuple[dict[str, Any], str, str]] = {}
 
     def record(row: dict[str, Any], figures: dict[str, Any]) -> None:
         nonlocal done
@@ -153,25 +164,29 @@ def run_cases(
             on_progress(done, total)
 
     def collect() -> None:
-        for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
-            row, key = running.pop(future)
-            if error := future.exception():  # not journalled, so that resuming tries it again
-                record(row, {"status": "failed", "message": f"{type(error).__name__}: {error}"})
-            else:
-                journal.add(key, future.result())
-                record(row, future.result())
+        for future in futures.wait(running, WAKE_EVERY, futures.FIRST_COMPLETED).done:
+            figures = _outcome(future)
+            row, key, name = running.pop(future)
+            journal.add(key, figures)
+            log.info("%s: %s", name, figures.get("message") or figures["status"])
+            record(row, figures)
 
-    with _cluster(scheduler) if scheduler else _processes(workers) as (submit, at_once):
-        for case in cases:
-            rows.append(case.labels)
-            if (key := case.key) in journal.known:
-                record(rows[-1], journal.known[key])
-                continue
-            running[submit(case)] = rows[-1], key
-            while len(running) >= at_once():
+    with cluster_pool(scheduler) if scheduler else local_pool(workers) as pool:
+        try:
+            for case in cases:
+                rows.append(case.labels)
+                if (key := case.key) in journal.known:
+                    record(rows[-1], journal.known[key])
+                    continue
+                running[pool.submit(case)] = rows[-1], key, str(case)
+                while len(running) >= pool.room():
+                    collect()
+            while running:
                 collect()
-        while running:
-            collect()
+        finally:  # keep what finished as the study was being stopped
+            for future, (_, key, _) in running.items():
+                if future.done() and not future.cancelled() and not future.exception():
+                    journal.add(key, future.result())
     table = pl.from_dicts(rows, infer_schema_length=None)
     outcome = [*FIGURES, "message"]
     table = table.with_columns(
@@ -185,8 +200,18 @@ def run_cases(
     return table.select(pl.exclude(*outcome, *counts), *FIGURES, *counts, "message")
 
 
+def _outcome(future: futures.Future[dict[str, Any]]) -> dict[str, Any]:
+    """Raises CancelledError if the pool is lost, which is not the case's own failure."""
+    try:
+        return future.result()
+    except futures.CancelledError:
+        raise
+    except Exception as error:
+        return failure(error)
+
+
 class _Journal:
-    """A line for each finished case, appended at once."""
+    """A line for each finished case, flushed at once. One that failed is left to be tried again."""
 
     def __init__(self, folder: Path | None) -> None:
         self._path = folder / JOURNAL if folder else None
@@ -200,59 +225,10 @@ class _Journal:
                 continue
 
     def add(self, key: str, figures: dict[str, Any]) -> None:
-        if self._path:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
+        if self._path and figures["status"] != "failed":
+            make_folder(self._path.parent)
             with self._path.open("a") as file:
                 file.write("\n" + json.dumps({key: figures}))
-
-
-Pool = tuple[Callable[[Case], futures.Future[dict[str, Any]]], Callable[[], int]]
-
-
-@contextmanager
-def _processes(workers: int | None) -> Iterator[Pool]:
-    """Yields how to submit a case, and how many may be under way."""
-    count = workers or os.cpu_count() or 1
-
-    def start() -> futures.Executor:
-        if count == 1:
-            return futures.ThreadPoolExecutor(1)
-        # Ctrl-C ends the workers outright, or they would hand in half-solved cases.
-        context, die = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
-        return futures.ProcessPoolExecutor(count, context, signal.signal, die)
-
-    pool = start()
-
-    def submit(case: Case) -> futures.Future[dict[str, Any]]:
-        nonlocal pool
-        try:
-            return pool.submit(run_case, case)
-        except futures.BrokenExecutor:  # a worker was killed, most likely for want of memory
-            pool = start()
-            return pool.submit(run_case, case)
-
-    try:
-        yield submit, lambda: count
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Pool]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            Problem("--scheduler needs Dask", 'Install it with pip install ".[cluster]"')
-        ) from None
-    try:
-        client: Any = Client(address, timeout=15, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError):
-        remedy = "Start one with `dask scheduler`, and give the address that it prints"
-        raise InputError(Problem(f"no Dask scheduler answers at {address}", remedy)) from None
-    with client:
-        executor = client.get_executor(pure=False)
-        yield (
-            lambda case: executor.submit(run_case, case),
-            lambda: 2 * max(1, sum(client.nthreads().values())),
-        )
+                file.flush()
+                os.fsync(file.fileno())
+            flush_folders(self._path.parent)
