@@ -3,6 +3,10 @@
 Names are imported on first use, so that a command pays only for the libraries that it needs.
 """
 
+import logging
+
 import lazy_loader
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent unless asked
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

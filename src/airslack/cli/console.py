@@ -1,5 +1,6 @@
 """What the commands print. Users' text is never read as markup or as terminal codes."""
 
+import logging
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 PLAIN_EVERY = 2.0  # seconds between progress lines in a log
+_LOG = logging.getLogger("airslack")
 
 
 def printable(text: object) -> str:
@@ -25,6 +27,33 @@ def say(text: object = "") -> None:
 def tell(text: object) -> None:
     """For what is not the result: progress, warnings and errors."""
     print(printable(text), file=sys.stderr)
+
+
+class _LogLines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        line = printable(self.format(record)).replace("\n", r"\n")
+        # Looked up each time: a live display stands in for stderr, and prints above itself.
+        sys.stderr.write(f"{line}\n")
+
+
+@contextmanager
+def solver_log() -> Iterator[None]:
+    """Inside, `show_log` sends the library's log to stderr."""
+    level, handlers = _LOG.level, _LOG.handlers[:]
+    try:
+        yield
+    finally:
+        _LOG.setLevel(level)
+        _LOG.handlers[:] = handlers
+
+
+def show_log(verbosity: int) -> int:
+    if verbosity:
+        handler = _LogLines()
+        handler.setFormatter(logging.Formatter("%(asctime)s  %(message)s", "%H:%M:%S"))
+        _LOG.addHandler(handler)
+        _LOG.setLevel(logging.INFO if verbosity == 1 else logging.DEBUG)
+    return verbosity
 
 
 def say_table(frame: "pl.DataFrame", most: int = 20) -> None:

@@ -37,7 +37,7 @@ def report(
 def explain(
     scenario: options.ScenarioPath,
     plan: options.PlanPath,
-    flight: Annotated[str, typer.Argument(metavar="FLIGHT")],
+    flight: Annotated[str, typer.Argument(metavar="FLIGHT", help="Its name in the scenario.")],
     date_order: options.DateOrder = None,
 ) -> None:
     """Say why a flight is delayed or rerouted, and why its windows are no wider."""
@@ -46,8 +46,10 @@ def explain(
 
 @app.command()
 def compare(
-    plan_a: Annotated[Path, typer.Argument(metavar="PLAN_A")],
-    plan_b: Annotated[Path, typer.Argument(metavar="PLAN_B")],
+    plan_a: Annotated[
+        Path, typer.Argument(metavar="PLAN_A", help="The folder of the plan before.")
+    ],
+    plan_b: Annotated[Path, typer.Argument(metavar="PLAN_B", help="The folder of the plan after.")],
     out: options.TableFolder = None,
     date_order: options.DateOrder = None,
 ) -> None:
@@ -78,6 +80,7 @@ def advise(
     time_limit: options.TimeLimit = 30.0,
     out: options.TableFolder = None,
     date_order: options.DateOrder = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Find where one more slot would help most, by solving again with it."""
     with case_progress() as show:
@@ -98,7 +101,7 @@ def advise(
 def simulate(
     scenario: options.ScenarioPath,
     plan: options.PlanPath,
-    draws: int = 100,
+    draws: Annotated[int, typer.Option(help="How many times to fly the plan.")] = 100,
     seed: options.Seed = 0,
     noise_min: Annotated[float, typer.Option(help="The mean of a random departure delay.")] = 0.0,
     delays: Annotated[

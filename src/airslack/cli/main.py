@@ -8,13 +8,21 @@ from typing import Annotated
 import typer
 
 from airslack.cli import importing, insight, planning, research
-from airslack.cli.console import say, tell
+from airslack.cli.console import say, solver_log, tell
+from airslack.cli.help import Commands
 from airslack.model.errors import InputError, InputWarning, NoPlanError
 from airslack.version import __version__
 
 BAD_INPUT, NO_PLAN = 2, 3
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Commands,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 100},
+)
 for group in (planning, importing, insight, research):
     app.add_typer(group.app)
 
@@ -37,7 +45,7 @@ def _root(
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit a pipe's code page
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), solver_log():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
         try:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from airslack.cli.console import say
+from airslack.cli.console import say, show_log
 from airslack.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -28,6 +28,22 @@ TableFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the
 DateOrder = Annotated[Order | None, typer.Option(help="How to read dates such as 01/02/2024.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each solve.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+Gap = Annotated[
+    float,
+    typer.Option(metavar="SHARE", help="End a step once it is proved this close: 0.01 is 1%."),
+]
+# It acts as it is parsed, so a command that solves need only list it.
+Verbose = Annotated[
+    int,
+    typer.Option(
+        "--verbose",
+        "-v",
+        count=True,
+        callback=show_log,
+        show_default=False,
+        help="Show the solver's log on stderr. -vv shows more.",
+    ),
+]
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated."),

@@ -17,7 +17,7 @@ DEMO_SEED = 3
 
 
 @app.command()
-def demo(out: options.OutFolder = Path("airslack-demo")) -> None:
+def demo(out: options.OutFolder = Path("airslack-demo"), verbose: options.Verbose = 0) -> None:
     """Plan a made-up morning of 300 flights, and write its report."""
     from airslack.files.output import check_file, check_folder
     from airslack.files.plan_folder import PLAN_FILES
@@ -40,13 +40,13 @@ def demo(out: options.OutFolder = Path("airslack-demo")) -> None:
 def solve(
     scenario: options.ScenarioPath,
     out: options.OutFolder,
-    method: Annotated[str, typer.Option(metavar="|".join(METHODS))] = "joint",
+    method: Annotated[
+        str, typer.Option(metavar="|".join(METHODS), help="All but joint are for comparison.")
+    ] = "joint",
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For the whole command.")
     ] = DEFAULT_TIME_LIMIT,
-    gap: Annotated[
-        float, typer.Option(help="End a step once it is proved this close: 0.01 is 1%.")
-    ] = 0.0,
+    gap: options.Gap = 0.0,
     threads: Annotated[int | None, typer.Option(help="Default: all cores.")] = None,
     seed: options.Seed = 0,
     set_: options.Set = None,
@@ -62,6 +62,7 @@ def solve(
         str | None, typer.Option(metavar="TIME", help="When the re-plan is made.")
     ] = None,
     date_order: options.DateOrder = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Give every flight its windows. Ctrl-C writes the best plan so far."""
     began = time.perf_counter()
@@ -124,17 +125,19 @@ def check(
 def generate(
     out: options.OutFolder,
     seed: options.Seed = 0,
-    flights: int = 300,
+    flights: Annotated[int, typer.Option(help="How many flights.")] = 300,
     capacity: Annotated[int, typer.Option(help="Flights in 15 minutes, at every place.")] = 11,
     size: Annotated[int, typer.Option(help="Sectors along each side of the grid.")] = 5,
-    airports: Annotated[int, typer.Option(help="Hubs included.")] = 5,
-    hubs: int = 3,
+    airports: Annotated[int, typer.Option(help="How many airports, hubs included.")] = 5,
+    hubs: Annotated[int, typer.Option(help="How many of the airports are hubs.")] = 3,
     min_distance: Annotated[int, typer.Option(help="Cells between any two airports.")] = 3,
     max_distance: Annotated[int, typer.Option(help="Cells in the longest flight.")] = 8,
     sector_min: Annotated[int, typer.Option(help="Minutes to cross a sector.")] = 10,
     horizon_min: Annotated[int, typer.Option(help="Minutes in which first flights leave.")] = 100,
     continued: Annotated[float, typer.Option(help="Share of flights that follow another.")] = 0.0,
-    turnaround_min: int = 30,
+    turnaround_min: Annotated[
+        int, typer.Option(help="Minutes from landing to the next take-off.")
+    ] = 30,
     set_: options.Set = None,
 ) -> None:
     """Write a random scenario like those of the paper."""

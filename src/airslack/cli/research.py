@@ -21,13 +21,16 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 def export(
     scenario: options.ScenarioPath,
     out: Annotated[Path, typer.Option(metavar="FILE", help="Ending in .mps or .lp.")],
-    step: Annotated[int, typer.Option(min=1, max=2)] = 1,
+    step: Annotated[
+        int, typer.Option(min=1, max=2, help="1 is the least delay cost, 2 the widest windows.")
+    ] = 1,
     delay_cost: Annotated[
         float | None, typer.Option(min=0, help="What step 2 is held to. Default: solve step 1.")
     ] = None,
     set_: options.Set = None,
     capacities: options.ExtraCapacities = None,
     date_order: options.DateOrder = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Write a step of the paper's MILP for another solver."""
     from airslack.methods.formulation import refuse_what_it_lacks
@@ -51,7 +54,9 @@ def export(
 @app.command()
 def study(
     out: options.OutFolder,
-    scenarios: Annotated[list[Path] | None, typer.Argument(help="Folders or workbooks.")] = None,
+    scenarios: Annotated[
+        list[Path] | None, typer.Argument(metavar="SCENARIO...", help="Folders or workbooks.")
+    ] = None,
     seeds: Annotated[
         str, typer.Option(metavar="0-29", help="Generated scenarios: ranges or a list.")
     ] = "",
@@ -59,11 +64,15 @@ def study(
         list[str] | None,
         typer.Option(metavar="KEY=A,B", help="Values of a setting, or of a flag of `generate`."),
     ] = None,
-    method: Annotated[list[str] | None, typer.Option(help="One or more. Default: joint.")] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Methods, as for `solve`. Default: joint."),
+    ] = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
-    gap: float = 0.0,
+    gap: options.Gap = 0.0,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Solve a grid of scenarios, settings and methods into one table. Run it again to resume."""
     varied = {key.replace("-", "_"): text for key, text in options.pairs_from(vary, "--vary")}
@@ -112,10 +121,11 @@ def _value(key: str, text: str) -> Any:
 @app.command()
 def reproduce(
     out: options.OutFolder = Path("airslack-paper"),
-    instances: int = 30,
+    instances: Annotated[int, typer.Option(help="How many instances to generate.")] = 30,
     time_limit: options.TimeLimit = 60.0,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Redo the paper's tables and figure on generated instances."""
     with case_progress() as show:
