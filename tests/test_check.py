@@ -6,15 +6,22 @@ import polars as pl
 import pytest
 
 import airslack
-from airslack import Capacity, Flight, Plan
+from airslack import Capacity, Flight, Plan, Route
 from tiny import START, at, queue
 
 VALID = [("A", 0, 2), ("X", 2, 4), ("B", 4, 6)]
+FIELD_FIGURES = {  # of the plan in test_costs_and_the_field_s_figures
+    "ground_delay_min": 10,
+    "held_flights": 1,
+    "longest_hold_min": 10,
+    "landing_delay_min": 15,
+    "detour_min": 3.5,
+}
 
 
 def plan_with(paths, cancelled=(), **summary):
     """A real plan's shell around these windows, its figures left unstated."""
-    shell = airslack.solve(queue(1))
+    shell = airslack.solve(queue(1), method="fpfs")
     rows = [
         (name, seq, node, at(5 * first), at(5 * last + 5), 5 * (last - first + 1))
         for name, path in paths.items()
@@ -26,7 +33,7 @@ def plan_with(paths, cancelled=(), **summary):
         {"flight": list(cancelled), "cancelled": True},
         {"flight": pl.String, "cancelled": pl.Boolean},
     )
-    unstated = {"delay_cost": None, "total_width_min": None, "shortfall": None}
+    unstated = dict.fromkeys(("delay_cost", "total_width_min", "shortfall", *FIELD_FIGURES))
     return Plan(
         replace(shell.summary, **unstated | summary), {"windows": windows, "flights": flights}
     )
@@ -123,3 +130,60 @@ def test_a_violation_names_flight_place_and_time():
         str(violation)
         == "capacity: A, 2030-01-01 06:00 UTC: departure count of 2 in 15 min, capacity 1 (F0, F1)"
     )
+
+
+def forked(**settings):
+    """One flight of weight 2, which may also go through Y: 3.5 minutes longer, at a charge of 7."""
+    legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 10), ("Y", "B", 13.5)]
+    scenario = queue(1, [], **settings)
+    return scenario.replace(
+        flights=[replace(scenario.flights[0], weight=2)],
+        routes=[Route("A-B", legs, {("A", "Y"): 7})],
+    )
+
+
+DETOUR = {"F0": [("A", 2, 2), ("Y", 4, 4), ("B", 7, 7)]}
+
+
+def test_costs_and_the_field_s_figures():
+    scenario = forked(ground_weight=10, detour_weight=100)
+    true = {"delay_cost": 2 * (1 + 10 * 2 + 100 * 3.5 + 7), **FIELD_FIGURES}
+    assert broken(scenario, DETOUR, **true) == []
+    for key in true:
+        assert broken(scenario, DETOUR, **true | {key: true[key] + 1}) == ["summary"], key
+
+
+def test_no_rerouting():
+    assert broken(forked(reroute=False), DETOUR) == ["reroute"]
+    assert broken(forked(reroute=False), {"F0": VALID}) == []
+
+
+def test_a_flight_s_own_least_width():
+    scenario = forked()
+    protected = scenario.replace(flights=[replace(scenario.flights[0], min_window_min=10)])
+    assert broken(protected, DETOUR) == ["width"] * 3
+
+
+@pytest.mark.parametrize(
+    ("row", "violations"),
+    [
+        (Capacity("SKY", "entry", 0, 60), 1),
+        (Capacity("SKY", "entry", 1, 60), 0),  # X to Y stays inside
+        (Capacity("PORTS", "movement", 1, 60), 1),
+        (Capacity("PORTS", "movement", 2, 60), 0),
+        (Capacity("X", "entry", 0, 60, origin="A"), 1),
+        (Capacity("X", "entry", 0, 60, origin="B"), 0),
+        (Capacity("X", "entry", 0, 60, origin="?", destination="PORTS"), 1),
+        (Capacity("X", "entry", 0, 60, origin="A", destination="A"), 0),
+        (Capacity("A", "departure", 0, 15, since=at(1)), 0),  # the block began at 0
+        (Capacity("A", "departure", 0, 15, until=at(1)), 1),
+    ],
+)
+def test_areas_flows_and_times_inside_a_period(row, violations):
+    scenario = queue(1, []).replace(
+        routes=[Route("A-B", [("A", "X", 10), ("X", "Y", 5), ("Y", "B", 5)])],
+        capacities=[row],
+        areas={"SKY": ["X", "Y*"], "PORTS": ["A", "B"]},
+    )
+    path = [("A", 0, 2), ("X", 2, 4), ("Y", 3, 5), ("B", 4, 6)]
+    assert broken(scenario, {"F0": path}) == ["capacity"] * violations

@@ -22,6 +22,11 @@ from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 
 _Path = list[tuple[str, int, int]]  # node, first period, last period
+_Span = tuple[int, int, Flight, str | None]  # first period, last period, flight, sector before
+_FIGURES = (
+    *("delay_cost", "total_width_min", "shortfall", "ground_delay_min", "held_flights"),
+    *("longest_hold_min", "landing_delay_min", "detour_min"),
+)
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,7 @@ class _Legs:
         self.origin, *_, self.destination = least
         self._least, self._period_min = least, period_min
         self._minutes = {leg[:2]: leg.minutes for leg in route.legs}
+        self.costs = route.costs
         self.shortest = self._rounded(least[self.destination])
 
     def periods(self, tail: str, head: str) -> int | None:
@@ -68,6 +74,13 @@ class _Legs:
             return None
         before = self._least[tail]
         return self._rounded(before + self._minutes[tail, head]) - self._rounded(before)
+
+    def lost(self, tail: str, head: str) -> float:
+        """The minutes that a leg loses against the quickest way to its head."""
+        if (tail, head) not in self._minutes:
+            return 0.0
+        reached = self._least[tail] + self._minutes[tail, head]
+        return reached - self._least[head] if reached > self._least[head] + 1e-9 else 0.0
 
     def _rounded(self, minutes: float) -> int:
         return int(minutes / self._period_min + 0.5 + 1e-9)
@@ -78,10 +91,8 @@ class _Judge:
         self.scenario, self.settings, self.plan = scenario, scenario.settings, plan
         self.period = timedelta(minutes=self.settings.period_min)
         self.paths: dict[str, _Path] = defaultdict(list)
-        self.spans: dict[tuple[str, str], list[tuple[int, int, str]]] = defaultdict(list)
-        self.figures: dict[str, float] = dict.fromkeys(
-            ("delay_cost", "total_width_min", "shortfall"), 0
-        )
+        self.spans: dict[tuple[str, str], list[_Span]] = defaultdict(list)
+        self.figures: dict[str, float] = dict.fromkeys(_FIGURES, 0)
 
     def violations(self) -> Iterator[Violation]:
         yield from self._read_windows()
@@ -95,15 +106,16 @@ class _Judge:
             if flight.route not in legs:
                 legs[flight.route] = _Legs(routes[flight.route], self.settings.period_min)
             if path := self.paths.get(name):
-                yield from self._path(name, path, legs[flight.route])
+                yield from self._path(flight, path, legs[flight.route])
                 yield from self._times(flight, path, legs[flight.route].shortest)
-                self._count(name, path)
+                self._count(flight, path)
             else:
                 yield from self._cancellation(flight, name in cancelled)
         yield from self._capacities()
         for key, value in self.figures.items():
             stated = getattr(self.plan.summary, key)
-            if stated is not None and not math.isclose(stated, value, rel_tol=1e-9, abs_tol=1e-4):
+            slack = 0.01 if key == "detour_min" else 1e-4
+            if stated is not None and not math.isclose(stated, value, rel_tol=1e-9, abs_tol=slack):
                 yield Violation(
                     "summary", f"{key} is given as {stated}, but the windows make {value}"
                 )
@@ -134,17 +146,16 @@ class _Judge:
     def _at(self, rule: str, detail: str, flight: str, place: str, period: int) -> Violation:
         return Violation(rule, detail, flight, place, self.scenario.start + period * self.period)
 
-    def _path(self, name: str, path: _Path, legs: _Legs) -> Iterator[Violation]:
-        settings, minutes = self.settings, self.settings.period_min
+    def _path(self, flight: Flight, path: _Path, legs: _Legs) -> Iterator[Violation]:
+        settings, minutes, name = self.settings, self.settings.period_min, flight.name
+        narrowest = flight.min_window_min or settings.min_window_min
         if (path[0][0], path[-1][0]) != (legs.origin, legs.destination):
             detail = f"the windows do not run from {legs.origin} to {legs.destination}"
             yield self._at("path", detail, name, *path[0][:2])
         for node, first, last in path:
             width = (last - first + 1) * minutes
-            if not settings.min_window_min <= width <= settings.max_window_min:
-                detail = (
-                    f"{width} min is outside {settings.min_window_min} to {settings.max_window_min}"
-                )
+            if not narrowest <= width <= settings.max_window_min:
+                detail = f"{width} min is outside {narrowest} to {settings.max_window_min}"
                 yield self._at("width", detail, name, node, first)
             self.figures["total_width_min"] += width
             self.figures["shortfall"] += ((settings.max_window_min - width) // minutes) ** 2
@@ -154,6 +165,14 @@ class _Judge:
             elif opens - opened < needed or closes - closed < needed:
                 detail = f"the leg from {tail} takes {needed * minutes} min"
                 yield self._at("flying time", detail, name, head, opens)
+            lost = legs.lost(tail, head)
+            if lost and not settings.reroute:
+                detail = f"the leg from {tail} adds {lost:g} min, and reroute is false"
+                yield self._at("reroute", detail, name, head, opens)
+            self.figures["detour_min"] += lost
+            self.figures["delay_cost"] += flight.weight * (
+                settings.detour_weight * lost + legs.costs.get((tail, head), 0)
+            )
 
     def _times(self, flight: Flight, path: _Path, shortest: int) -> Iterator[Violation]:
         settings, minutes, name = self.settings, self.settings.period_min, flight.name
@@ -161,10 +180,16 @@ class _Judge:
         scheduled = (flight.departure - self.scenario.start) // self.period
         due = scheduled + settings.on_time_min // minutes - 1
         late = max(0, closes - due), max(0, lands_by - due - shortest)
-        self.figures["delay_cost"] += flight.weight * (
+        held, figures = max(0, opens - scheduled), self.figures
+        figures["ground_delay_min"] += held * minutes
+        figures["held_flights"] += held > 0
+        figures["longest_hold_min"] = max(figures["longest_hold_min"], held * minutes)
+        figures["landing_delay_min"] += max(0, lands_from - scheduled - shortest) * minutes
+        figures["delay_cost"] += flight.weight * (
             late[0] ** settings.departure_exponent
             + late[1] ** settings.arrival_exponent
             + settings.airborne_weight * (lands_from - opens - shortest)
+            + settings.ground_weight * held
         )
         extra = (lands_by - opens + 1 - shortest) * minutes
         if extra > settings.max_extra_duration_min:
@@ -206,56 +231,83 @@ class _Judge:
         else:
             self.figures["delay_cost"] += cost
 
-    def _count(self, name: str, path: _Path) -> None:
+    def _count(self, flight: Flight, path: _Path) -> None:
         for index, (node, first, last) in enumerate(path):
             place = node.split("#")[0]
             if index in (0, len(path) - 1):
-                self.spans[place, "arrival" if index else "departure"].append((first, last, name))
-                self.spans[place, "movement"].append((first, last, name))
+                for kind in ("arrival" if index else "departure", "movement"):
+                    self.spans[place, kind].append((first, last, flight, None))
             else:
-                self.spans[place, "entry"].append((first, last, name))
-                self.spans[place, "occupancy"].append((first, path[index + 1][2], name))
+                before = path[index - 1][0].split("#")[0] if index > 1 else None
+                self.spans[place, "entry"].append((first, last, flight, before))
+                self.spans[place, "occupancy"].append((first, path[index + 1][2], flight, before))
+
+    def _within(self, place: str, name: str) -> bool:
+        patterns = self.scenario.areas.get(name, (name,))
+        return any(fnmatchcase(place, pattern.replace("[", "[[]")) for pattern in patterns)
+
+    def _counted(self, name: str, kind: str, origin: str, destination: str) -> list[_Span]:
+        spans = self.spans.get((name, kind), [])
+        if name in self.scenario.areas:
+            spans = [
+                span
+                for (place, other), own in self.spans.items()
+                if other == kind and self._within(place, name)
+                for span in own
+                if not (span[3] and self._within(span[3], name))
+            ]
+        if (origin, destination) == ("*", "*"):
+            return spans
+        return [
+            span
+            for span in spans
+            if self._within(span[2].origin, origin)
+            and self._within(span[2].destination, destination)
+        ]
 
     def _capacities(self) -> Iterator[Violation]:
-        limits: dict[tuple[str, str, int, int], list[Capacity]] = defaultdict(list)
+        limits: dict[tuple[str, str, int, int, str, str], list[Capacity]] = defaultdict(list)
         for row in self.scenario.capacities:
             places = [row.location]
-            if {"*", "?"} & set(row.location):
-                pattern = row.location.replace("[", "[[]")
+            if {"*", "?"} & set(row.location) and row.location not in self.scenario.areas:
                 places = [
-                    p for p, kind in self.spans if kind == row.kind and fnmatchcase(p, pattern)
+                    p
+                    for p, kind in self.spans
+                    if kind == row.kind and self._within(p, row.location)
                 ]
             length, step = (
                 int(m) // self.settings.period_min
                 for m in (row.per_min, row.step_min or row.per_min)
             )
             for place in places:
-                limits[place, row.kind, length, step].append(row)
-        for (place, kind, length, step), rows in limits.items():
-            spans = self.spans.get((place, kind), [])
+                flow = row.origin or "*", row.destination or "*"
+                limits[place, row.kind, length, step, *flow].append(row)
+        for (place, kind, length, step, origin, destination), rows in limits.items():
+            spans = self._counted(place, kind, origin, destination)
             lowest = min(row.capacity for row in rows)
             loads = Counter(
                 begin
-                for first, last, _ in spans
+                for first, last, *_ in spans
                 for begin in range(last // step * step, max(first, last - 10_000) - length, -step)
             )
+            ends = ("from", origin), ("to", destination)
+            flow_text = "".join(f" {word} {end}" for word, end in ends if end != "*")
             for begin, load in sorted(loads.items()):
                 if load > lowest and (capacity := self._capacity(rows, begin)) < load:
                     inside = [
-                        name
-                        for first, last, name in spans
+                        flight.name
+                        for first, last, flight, _ in spans
                         if first < begin + length and last >= begin
                     ]
                     minutes = length * self.settings.period_min
-                    detail = f"{kind} count of {load} in {minutes} min, capacity {capacity}"
+                    detail = (
+                        f"{kind} count of {load}{flow_text} in {minutes} min, capacity {capacity}"
+                    )
                     yield self._at("capacity", detail, ", ".join(inside), place, begin)
 
     def _capacity(self, rows: list[Capacity], begin: int) -> float:
+        time = self.scenario.start + begin * self.period
         for row in reversed(rows):
-            since, until = (
-                None if time is None else (time - self.scenario.start) // self.period
-                for time in (row.since, row.until)
-            )
-            if (since is None or since <= begin) and (until is None or begin < until):
+            if (row.since is None or row.since <= time) and (row.until is None or time < row.until):
                 return row.capacity
         return math.inf

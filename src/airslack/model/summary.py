@@ -25,6 +25,14 @@ class Summary:
     total_width_min_bound: int | None = None
     shortfall_bound: int | None = None
 
+    # These six are None in a plan that was stored without them.
+    ground_delay_min: int | None = None  # from the scheduled period to the take-off window
+    held_flights: int | None = None  # those with ground delay
+    mean_hold_min: float | None = None  # among the held flights
+    longest_hold_min: int | None = None
+    landing_delay_min: int | None = None  # from the earliest landing to the landing window
+    detour_min: float | None = None  # unrounded minutes over the shortest paths
+
     flights: int
     windows: int
     delayed_flights: int
