@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from airslack.analysis.demand import modelled_capacities
+from airslack.analysis.capacities import modelled_capacities
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.scenario_folder import SCENARIO_FILES, read_capacities, scenario_files
 from airslack.files.scenario_tables import warn
