@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -30,17 +30,36 @@ from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.validation import capacity_faults
 
-SCENARIO_FILES = ("flights.csv", "routes.csv", "capacities.csv", "map.geojson", "scenario.toml")
+SCENARIO_FILES = (
+    "flights.csv",
+    "routes.csv",
+    "capacities.csv",
+    "areas.csv",
+    "map.geojson",
+    "scenario.toml",
+)
 _SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xls", "parquet", "csv.gz", "csv.xz", "csv.zip", "zip")
 _MOST_ROWS = {
     "flights": limits.MAX_FLIGHTS,
     "routes": limits.MAX_LEGS,
     "capacities": limits.MAX_CAPACITY_ROWS,
+    "areas": limits.MAX_AREA_ROWS,
 }
 
 
 def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = None) -> Scenario:
-    """Read a scenario's folder or workbook. InputError lists every problem found."""
+    """Read a scenario's folder or workbook.
+
+    Args:
+        path: The folder, its scenario.toml, or a workbook with a sheet for each table.
+        date_order: How to read dates such as 01/02/2030.
+
+    Returns:
+        The validated scenario. What is usable but doubtful gives an InputWarning.
+
+    Raises:
+        InputError: With every problem found, each at its file and row.
+    """
     path = Path(path)
     if path.name.lower() == "scenario.toml":
         path = path.parent
@@ -60,8 +79,9 @@ def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = N
             for name in COLUMNS
         }
         books = [file for name, file in files.items() if name.endswith(".xlsx") and name[0] != "~"]
-        if not any(places.values()) and len(books) == 1:
-            return _read_workbook(books[0], written, problems, date_order)
+        books = [book for book in books if (book, None) not in places["areas"]]
+        if len(books) == 1 and not any(places[name] for name in places if name != "areas"):
+            return _read_workbook(books[0], written, problems, date_order, places["areas"])
         settings = typed_settings(
             {"name": path.resolve().name} | written, source, problems, date_order
         )
@@ -72,7 +92,11 @@ def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = N
 
 
 def _read_workbook(
-    path: Path, written: dict[str, Any], problems: list[Problem], date_order: DateOrder | None
+    path: Path,
+    written: dict[str, Any],
+    problems: list[Problem],
+    date_order: DateOrder | None,
+    areas_beside: Sequence[Any] = (),
 ) -> Scenario:
     sheets = {key_of(name.lower().removesuffix(".csv")): name for name in sheet_names(path)}
     if sheet := sheets.get("settings") or sheets.get("scenario"):
@@ -83,6 +107,7 @@ def _read_workbook(
         written |= {k: v for k, v in zip(keys, table.text("value"), strict=True) if k and v}
     settings = typed_settings({"name": path.stem} | written, str(path), problems, date_order)
     places = {name: [(path, sheets[name])] if name in sheets else [] for name in COLUMNS}
+    places["areas"] += areas_beside
     tables = _read_tables(path, places, problems)
     return scenario_from_tables(tables, settings, str(path), problems, date_order)
 
@@ -91,6 +116,7 @@ def _read_tables(
     path: Path, places: Mapping[str, list[Any]], problems: list[Problem]
 ) -> dict[str, Table]:
     tables = {}
+    places = {name: found for name, found in places.items() if found or name != "areas"}
     for name, found in places.items():
         if not found:
             remedy = f"Add {name}.csv, or a sheet named {name}; a header alone is a table"
@@ -130,7 +156,19 @@ def _read_map(path: Path | None) -> dict[str, Any] | None:
 def read_capacities(
     path: str | PathLike[str], *, date_order: DateOrder | None = None, period_min: int = 1
 ) -> list[Capacity]:
-    """Read a table with the columns of capacities.csv, for a scenario with this period."""
+    """Read a table with the columns of capacities.csv, as `solve` takes for extra rows.
+
+    Args:
+        path: The table, in any form that a scenario's tables may have.
+        date_order: How to read dates such as 01/02/2030.
+        period_min: The scenario's period, of which the block lengths must be multiples.
+
+    Returns:
+        The rows, in order. They may name the areas of the scenario that they are added to.
+
+    Raises:
+        InputError: With every problem found, each at its row.
+    """
     table = read_table(Path(path), COLUMNS["capacities"], most_rows=limits.MAX_CAPACITY_ROWS)
     problems = column_problems(table, "capacities")
     if not problems:
@@ -145,14 +183,22 @@ def read_capacities(
 
 
 def write_scenario(scenario: Scenario, folder: str | PathLike[str]) -> None:
-    """Write a folder that `read_scenario` reads back."""
+    """Write a folder that `read_scenario` reads back.
+
+    Args:
+        scenario: The scenario.
+        folder: Made if need be. A scenario that airslack wrote there earlier is replaced.
+
+    Raises:
+        InputError: If the folder cannot be written, or holds files of these names from elsewhere.
+    """
     write_folder(Path(folder), "scenario", scenario_files(scenario))
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     files = {}
     for name, frame in scenario_to_frames(scenario).items():
-        unused = [c for c in OPTIONAL[name] if frame[c].null_count() == len(frame)]
+        unused = [c for c in OPTIONAL[name] if c in frame and frame[c].is_null().all()]
         if name == "flights" and (frame["weight"] == 1).all():
             unused.append("weight")
         whole = [c.name for c in frame if c.dtype == pl.Float64 and (c % 1 == 0).all()]

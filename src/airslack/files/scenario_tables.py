@@ -1,4 +1,4 @@
-"""A scenario's three tables, to and from the model."""
+"""A scenario's tables, to and from the model."""
 
 import dataclasses
 import warnings
@@ -12,7 +12,7 @@ import polars as pl
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
 from airslack.files.values import UTC_TIME, DateOrder, read_numbers, read_times
-from airslack.model.blocks import doubtful_rows
+from airslack.model.blocks import doubtful_members, doubtful_rows
 from airslack.model.capacity import Capacity
 from airslack.model.errors import InputError, InputWarning, Problem
 from airslack.model.flight import Flight
@@ -25,26 +25,59 @@ REQUIRED = {
     "flights": ("flight", "origin", "destination", "departure", "route"),
     "routes": ("route", "from", "to", "minutes"),
     "capacities": ("location", "kind", "capacity", "per_min"),
+    "areas": ("area", "location"),
 }
 OPTIONAL = {
-    "flights": ("previous", "turnaround_min", "weight", "max_delay_min", "cancel_cost"),
-    "routes": (),
-    "capacities": ("step_min", "from", "until"),
+    "flights": (
+        "previous",
+        "turnaround_min",
+        "weight",
+        "max_delay_min",
+        "cancel_cost",
+        "min_window_min",
+    ),
+    "routes": ("cost",),
+    "capacities": ("step_min", "from", "until", "origin", "destination"),
+    "areas": (),
 }
 COLUMNS = {name: (*REQUIRED[name], *OPTIONAL[name]) for name in REQUIRED}
 SHOWN_WARNINGS = 10
+_NUMBERS = ("weight", "cancel_cost", "minutes", "capacity", "cost")
+_NOTHING = ("na", "n/a", "nan", "null", "none", "-")
+# Other names that people give the optional columns, too unlike them for a spelling check.
+_ALSO_CALLED = {
+    "origin": ("orig", "adep", "fromairport", "departureairport", "flow"),
+    "destination": ("dest", "ades", "toairport", "arrivalairport"),
+    "cost": ("charge", "charges", "routecharge", "price", "legcost", "routecost", "rtc"),
+}
 
 
 def scenario_from_frames(
     flights: Any,
     routes: Any,
     capacities: Any = None,
+    areas: Any = None,
     *,
     date_order: DateOrder | None = None,
     **settings: Any,
 ) -> Scenario:
-    """A scenario from polars or pandas frames with the columns of the CSV files."""
-    frames = {"flights": flights, "routes": routes, "capacities": capacities}
+    """A scenario from polars or pandas frames with the columns of the CSV files.
+
+    Args:
+        flights: The table of flights.csv.
+        routes: The table of routes.csv.
+        capacities: The table of capacities.csv; None for no limits.
+        areas: The table of areas.csv, if capacity rows name areas.
+        date_order: How to read dates such as 01/02/2030.
+        **settings: Keys of scenario.toml.
+
+    Returns:
+        The validated scenario.
+
+    Raises:
+        InputError: With every problem found, each at its row of the frame, counted from 1.
+    """
+    frames = {"flights": flights, "routes": routes, "capacities": capacities, "areas": areas}
     tables = {
         name: table_from_frame(frame, name) for name, frame in frames.items() if frame is not None
     }
@@ -54,7 +87,15 @@ def scenario_from_frames(
 
 
 def scenario_to_frames(scenario: Scenario) -> dict[str, pl.DataFrame]:
-    """The tables `flights`, `routes` and `capacities`."""
+    """A scenario's tables, as `scenario_from_frames` takes them.
+
+    Args:
+        scenario: The scenario.
+
+    Returns:
+        The frames `flights`, `routes` and `capacities`, and `areas` if there are any. The columns
+        `min_window_min`, `cost`, `origin` and `destination` of a flow are there only if used.
+    """
     text, number = pl.String, pl.Float64
     flights = pl.DataFrame(
         [
@@ -68,40 +109,51 @@ def scenario_to_frames(scenario: Scenario) -> dict[str, pl.DataFrame]:
                     f.previous,
                 ),
                 *(f.turnaround_min if f.previous or f.turnaround_min else None, f.weight),
-                *(f.max_delay_min, f.cancel_cost),
+                *(f.max_delay_min, f.cancel_cost, f.min_window_min),
             )
             for f in scenario.flights
         ],
         dict(
             zip(
                 COLUMNS["flights"],
-                [*[text] * 3, UTC_TIME, text, text, number, number, pl.Int64, number],
+                [*[text] * 3, UTC_TIME, text, text, number, number, pl.Int64, number, pl.Int64],
                 strict=True,
             )
         ),
         orient="row",
         strict=False,
     )
-    legs = [(route.name, *leg) for route in scenario.routes for leg in route.legs]
-    schema = dict(zip(COLUMNS["routes"], [text, text, text, number], strict=True))
-    return {
-        "flights": flights.hstack(passed_through(scenario.flights, flights.columns)),
-        "routes": pl.DataFrame(legs, schema, orient="row", strict=False),
+    legs = [(r.name, *leg, r.costs.get(leg[:2])) for r in scenario.routes for leg in r.legs]
+    schema = dict(zip(COLUMNS["routes"], [text, text, text, number, number], strict=True))
+    own = passed_through(scenario.flights, flights.columns)
+    frames = {
+        "flights": _without_unused(flights, "min_window_min").hstack(own),
+        "routes": _without_unused(pl.DataFrame(legs, schema, orient="row", strict=False), "cost"),
         "capacities": capacities_frame(scenario.capacities),
     }
+    if members := [(area, place) for area, places in scenario.areas.items() for place in places]:
+        frames["areas"] = pl.DataFrame(members, dict.fromkeys(COLUMNS["areas"], text), orient="row")
+    return frames
+
+
+def _without_unused(frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    return frame.drop(columns) if all(frame[c].is_null().all() for c in columns) else frame
 
 
 def capacities_frame(rows: Sequence[Capacity]) -> pl.DataFrame:
     types: list[Any] = [pl.String, pl.String, pl.Int64, pl.Int64, pl.Int64, UTC_TIME, UTC_TIME]
+    types += [pl.String, pl.String]
     values = [
         (
             *(row.location, row.kind, row.capacity, row.per_min, row.step_min),
             *(time and time.astimezone(UTC) for time in (row.since, row.until)),
+            *(row.origin, row.destination),
         )
         for row in rows
     ]
     schema = dict(zip(COLUMNS["capacities"], types, strict=True))
-    return pl.DataFrame(values, schema, orient="row", strict=False)
+    frame = pl.DataFrame(values, schema, orient="row", strict=False)
+    return _without_unused(frame, "origin", "destination")
 
 
 def passed_through(flights: Sequence[Flight], taken: Sequence[str]) -> list[pl.Series]:
@@ -133,7 +185,13 @@ def scenario_from_tables(
     capacities, capacity_rows = list[Capacity](), list[int]()
     if "capacities" in tables:
         capacities, capacity_rows = capacities_from(tables["capacities"], problems, date_order)
-    rows = {"flights": flight_rows, "routes": leg_rows, "capacities": capacity_rows}
+    areas, area_rows = _areas(tables["areas"], problems) if "areas" in tables else ({}, [])
+    rows = {
+        "flights": flight_rows,
+        "routes": leg_rows,
+        "capacities": capacity_rows,
+        "areas": area_rows,
+    }
 
     def located(problem: Problem) -> Problem:
         if problem.source == "settings":
@@ -143,7 +201,7 @@ def scenario_from_tables(
         return dataclasses.replace(problem, source=tables[problem.source].source, row=row)
 
     try:
-        scenario = Scenario(flights, routes, capacities, Settings(**settings), geometry)
+        scenario = Scenario(flights, routes, capacities, Settings(**settings), geometry, areas)
     except InputError as error:
         # A cell that could not be read would only be reported again, as missing.
         known = {(problem.source, problem.row) for problem in problems if problem.row}
@@ -155,7 +213,8 @@ def scenario_from_tables(
         ]
     if problems:
         raise InputError(sorted(problems, key=lambda problem: (problem.source, problem.row or 0)))
-    warn([located(problem) for problem in doubtful_rows(scenario, capacities)])
+    doubts = *doubtful_members(scenario), *doubtful_rows(scenario, capacities)
+    warn([located(problem) for problem in doubts])
     return scenario
 
 
@@ -171,11 +230,12 @@ def column_problems(table: Table, name: str) -> list[Problem]:
     known = set(map(key_of, COLUMNS[name]))
     others = [header for key, header in table.headers.items() if key not in known]
     absent = [column for column in OPTIONAL[name] if column not in table]
+    meant = {other: column for column in absent for other in _ALSO_CALLED.get(column, ())}
     warn(
         [
             Problem(f"the column {header!r} is not used for planning", remedy, table.source)
             for header in others
-            if (remedy := suggestion(header, absent, ""))
+            if (remedy := suggestion(meant.get(key_of(header), header), absent, ""))
         ]
     )
     found = f"Add it, or rename one of: {', '.join(others[:12])}" if others else "Add it"
@@ -195,7 +255,7 @@ def _columns(
         known = len(problems)
         if column in ("departure", "until") or (name, column) == ("capacities", "from"):
             values = read_times(table, column, problems, date_order)
-        elif column.endswith("_min") or column in ("weight", "cancel_cost", "minutes", "capacity"):
+        elif column.endswith("_min") or column in _NUMBERS:
             values = read_numbers(table, column, problems)
         else:
             values = table.text(column)
@@ -225,17 +285,9 @@ def _flights(
     names = set(columns["flight"])
     flights = []
     for index, row in enumerate(zip(*columns.values(), strict=True)):
-        name, origin, destination, departure, route, previous, turnaround, weight, delay, cancel = (
-            row
-        )
-        if previous not in names and str(previous).lower() in (
-            "na",
-            "n/a",
-            "nan",
-            "null",
-            "none",
-            "-",
-        ):
+        name, origin, destination, departure, route, previous = row[:6]
+        turnaround, weight, delay, cancel, width = row[6:]
+        if previous not in names and str(previous).lower() in _NOTHING:
             previous = None
         flights.append(
             Flight(
@@ -245,6 +297,7 @@ def _flights(
                 max_delay_min=_whole(delay),
                 cancel_cost=cancel,
                 extra={key: cells[index] for key, cells in extra.items() if cells[index]},
+                min_window_min=_whole(width),
             )
         )
     return flights, table.frame[ROW].to_list()
@@ -252,13 +305,31 @@ def _flights(
 
 def _routes(table: Table, problems: list[Problem]) -> tuple[list[Route], list[int]]:
     legs, rows = defaultdict(list), defaultdict(list)
+    costs: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
     columns = _columns(table, "routes", problems).values()
-    for row, name, tail, head, minutes in zip(table.frame[ROW], *columns, strict=True):
+    for row, name, tail, head, minutes, cost in zip(table.frame[ROW], *columns, strict=True):
         if name and tail and head:
             legs[name].append(Leg(tail, head, minutes))
             rows[name].append(row)
-    routes = [Route(name, tuple(own)) for name, own in legs.items()]
+            if cost is not None:
+                costs[name][tail, head] = cost
+    routes = [Route(name, tuple(own), costs[name]) for name, own in legs.items()]
     return routes, [row for own in rows.values() for row in own]
+
+
+def _areas(table: Table, problems: list[Problem]) -> tuple[dict[str, list[str]], list[int]]:
+    members, rows = defaultdict(list), defaultdict(list)
+    cells = zip(table.frame[ROW], table.text("area"), table.text("location"), strict=True)
+    for row, area, location in cells:
+        if area and location:
+            members[area].append(location)
+            rows[area].append(row)
+        elif area:
+            message = f"location is empty for area {area!r}"
+            problems.append(Problem(message, "Name a member, or remove the row", table.source, row))
+        else:
+            problems.append(Problem("area is empty", "Name it on every row", table.source, row))
+    return members, [row for own in rows.values() for row in own]
 
 
 def capacities_from(
@@ -267,8 +338,8 @@ def capacities_from(
     columns = _columns(table, "capacities", problems, date_order).values()
     rows = [
         Capacity(
-            place or "", kind and kind.lower(), _whole(count), _whole(per), _whole(step), *span
+            place or "", kind and kind.lower(), _whole(count), _whole(per), _whole(step), *rest
         )
-        for place, kind, count, per, step, *span in zip(*columns, strict=True)
+        for place, kind, count, per, step, *rest in zip(*columns, strict=True)
     ]
     return rows, table.frame[ROW].to_list()

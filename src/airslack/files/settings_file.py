@@ -19,6 +19,10 @@ from airslack.model.validation import suggestion
 
 FORMAT = 1
 _KEY_FOR = {key_of(key): key for key in (*KEYS, "format")}
+_TRUE = ("true", "yes", "on", "t", "y", "1", "1.0", "wahr", "vrai", "vero", "verdadero")
+_FALSE = ("false", "no", "off", "f", "n", "0", "0.0", "falsch", "faux", "falso")
+_TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
+_WRITTEN_IF_CHANGED = ("ground_weight", "detour_weight", "reroute")  # older releases refuse them
 
 
 def check_format(value: object, source: str) -> None:
@@ -29,6 +33,8 @@ def check_format(value: object, source: str) -> None:
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = "\n".join(read_text(path).splitlines()).replace("\u00a0", " ")
+    # TOML knows only `true` and `false`; people also type `False` and `no`.
+    text = re.sub(r"(?im)^(\s*reroute\s*=\s*)([a-z]+)(?=\s*(#|$))", r'\1"\2"', text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -70,6 +76,8 @@ def _typed(key: str, value: Any, date_order: DateOrder | None) -> Any:
         return None
     if key == "flexibility":
         return str(value).strip().lower()
+    if key == "reroute":
+        return _TRUTH.get(str(value).strip().lower(), value)
     if key == "start":
         text = value.isoformat() if isinstance(value, date) else str(value)
         if (time := parse_time(text, date_order or order_shown_by([text]))) is None:
@@ -89,4 +97,7 @@ def toml_bytes(settings: Settings) -> bytes:
     values = {
         key: value for key, value in dataclasses.asdict(settings).items() if value not in (None, "")
     }
+    for key in _WRITTEN_IF_CHANGED:
+        if values[key] == getattr(Settings, key):
+            del values[key]
     return tomli_w.dumps({"format": FORMAT, **values}).encode()

@@ -1,10 +1,11 @@
 """Changes made to a scenario for one run, which the plan remembers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from airslack.model.capacity import Capacity
+from airslack.model.errors import InputError
 from airslack.model.scenario import Scenario
 
 
@@ -23,4 +24,13 @@ class Changes:
         if not self:
             return scenario
         capacities = (*scenario.capacities, *self.capacities)
-        return scenario.replace(capacities=capacities, **self.settings)
+        try:
+            return scenario.replace(capacities=capacities, **self.settings)
+        except InputError as error:
+            own = len(scenario.capacities)
+            raise InputError(
+                replace(problem, source="extra capacities", row=problem.row - own)
+                if problem.source == "capacities" and problem.row and problem.row > own
+                else problem
+                for problem in error.problems
+            ) from None

@@ -35,7 +35,11 @@ class Scenario:
     def __post_init__(self) -> None:
         for name in ("flights", "routes", "capacities"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        if problems := find_problems(self.flights, self.routes, self.capacities, self.settings):
+        # A lone name is one member, not a sequence of letters.
+        areas = {a: (m,) if isinstance(m, str) else tuple(m) for a, m in self.areas.items()}
+        object.__setattr__(self, "areas", areas)
+        parts = self.flights, self.routes, self.capacities, self.settings, self.areas
+        if problems := find_problems(*parts):
             raise InputError(problems)
 
     def __repr__(self) -> str:

@@ -1,7 +1,7 @@
 """The rules that a scenario's parts must meet. Problems name a table, and a row counted from 1."""
 
 import difflib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from numbers import Real
 
@@ -27,11 +27,13 @@ def find_problems(
     routes: Sequence[Route],
     capacities: Sequence[Capacity],
     settings: Settings,
+    areas: Mapping[str, Sequence[str]],
 ) -> list[Problem]:
     for table, size, most in (
         ("flights", len(flights), limits.MAX_FLIGHTS),
         ("routes", sum(len(route.legs) for route in routes), limits.MAX_LEGS),
         ("capacities", len(capacities), limits.MAX_CAPACITY_ROWS),
+        ("areas", sum(map(len, areas.values())), limits.MAX_AREA_ROWS),
     ):
         if size > most:
             return [Problem(f"{size:,} rows; the limit is {most:,}", "Split the scenario", table)]
@@ -49,9 +51,12 @@ def find_problems(
         ends[route.name] = None if faults else (location_of(nodes[0]), location_of(nodes[-1]))
         row += len(route.legs)
     problems += [Problem(*f, "flights", at) for at, f in _flight_faults(flights, ends, period)]
+    problems += _width_problems(flights, settings, period)
     problems += _span_problems(flights, settings)
     for row, capacity in enumerate(capacities, start=1):
         problems += [Problem(*f, "capacities", row) for f in capacity_faults(capacity, period)]
+    if areas:
+        problems += _area_problems(areas, routes, capacities)
     return problems
 
 
@@ -103,7 +108,10 @@ def _settings_faults(settings: Settings) -> Iterator[Fault]:
             yield f"{key} is {value}", f"Give at least min_window_min ({settings.min_window_min})"
     for key in ("departure_exponent", "arrival_exponent"):
         yield from _number(key, getattr(settings, key), 1, limits.MAX_EXPONENT)
-    yield from _number("airborne_weight", settings.airborne_weight, 0, limits.MAX_WEIGHT)
+    for key in ("airborne_weight", "ground_weight", "detour_weight"):
+        yield from _number(key, getattr(settings, key), 0, limits.MAX_WEIGHT)
+    if not isinstance(settings.reroute, bool):
+        yield f"reroute is {settings.reroute!r}", "Give true or false"
     if settings.cancel_cost is not None:
         yield from _number("cancel_cost", settings.cancel_cost, 0, limits.MAX_WEIGHT)
     if settings.flexibility not in ("total", "fair"):
@@ -123,6 +131,12 @@ def _route_faults(route: Route, nodes: list[str]) -> Iterator[tuple[int, Fault]]
         if (tail, head) in seen:
             yield index, (f"{named} has the leg {tail} to {head} twice", "Keep one")
         seen.add((tail, head))
+        if (cost := route.costs.get((tail, head))) is not None:
+            yield from ((index, fault) for fault in _number("cost", cost, 0, limits.MAX_WEIGHT))
+    for leg in route.costs:
+        if leg not in seen:
+            remedy = "Key each cost by the two nodes of a leg"
+            yield 0, (f"{named} has a cost for {leg!r}, which is not one of its legs", remedy)
     tails, heads = {leg.tail for leg in route.legs}, {leg.head for leg in route.legs}
     if not route.legs:
         yield 0, (f"{named} has no legs", "Add at least the leg from origin to destination")
@@ -212,6 +226,47 @@ def _own_faults(
         )
 
 
+def _width_problems(
+    flights: Sequence[Flight], settings: Settings, period: int
+) -> Iterator[Problem]:
+    for row, flight in enumerate(flights, start=1):
+        if (width := flight.min_window_min) is None:
+            continue
+        faults = list(_number("min_window_min", width, period, limits.DAY_MIN, period))
+        for key in ("max_window_min", "max_extra_duration_min"):
+            most = getattr(settings, key)
+            if not faults and isinstance(most, int) and width > most:
+                faults.append((f"min_window_min is {width}", f"Give at most {key} ({most})"))
+        yield from (Problem(*fault, "flights", row) for fault in faults)
+
+
+def _area_problems(
+    areas: Mapping[str, Sequence[str]], routes: Sequence[Route], capacities: Sequence[Capacity]
+) -> Iterator[Problem]:
+    places = set(map(location_of, {node for r in routes for leg in r.legs for node in leg[:2]}))
+    row = 1
+    for name, members in areas.items():
+        named, faults = f"area {name!r}", list(_name("area", name))
+        if not faults and ("*" in name or "?" in name):
+            faults.append((f"{named} has a wildcard in its name", "Put patterns under location"))
+        if name in places:
+            faults.append((f"{named} has the name of a place on a route", "Rename the area"))
+        yield from (Problem(*fault, "areas", row if members else None) for fault in faults)
+        if not members:
+            yield Problem(f"{named} is empty", "Give it a member, or remove it", "areas")
+        for member in members:
+            faults = list(_name("location", member))
+            if not faults and member in areas and member not in places:
+                faults.append((f"{named} holds the area {member!r}", "List its members instead"))
+            yield from (Problem(*fault, "areas", row) for fault in faults)
+            row += 1
+    for row, capacity in enumerate(capacities, start=1):
+        if capacity.kind == "occupancy" and capacity.location in areas:
+            message = f"occupancy cannot be counted for the area {capacity.location!r}"
+            remedy = "Limit its entries, or the occupancy of each member"
+            yield Problem(message, remedy, "capacities", row)
+
+
 def _span_problems(flights: Sequence[Flight], settings: Settings) -> Iterator[Problem]:
     times = [
         (f.departure, row) for row, f in enumerate(flights, 1) if not any(_time("", f.departure))
@@ -234,6 +289,9 @@ def _span_problems(flights: Sequence[Flight], settings: Settings) -> Iterator[Pr
 
 def capacity_faults(row: Capacity, period: int) -> Iterator[Fault]:
     yield from _name("location", row.location)
+    for key, end in (("origin", row.origin), ("destination", row.destination)):
+        if end is not None:
+            yield from _name(key, end)
     if row.kind not in KINDS:
         yield (
             f"kind is {row.kind!r}",
