@@ -2,20 +2,40 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+LOWEST ?= build/lowest
 
-.PHONY: demo test lint bench pins
+# One small solve compiles the kernels, or each of pytest's workers would.
+COMPILE := -c "import airslack; airslack.solve(airslack.generate(flights=10))"
+PYTEST := -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+
+.PHONY: demo test test-lowest lint docs bench pins
 
 demo: $(READY)
 	$(BIN)/airslack demo
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/python $(COMPILE)
+	$(BIN)/python $(PYTEST)
+
+# The tests again, under the lowest versions that pyproject.toml allows.
+test-lowest: export NUMBA_CACHE_DIR = $(abspath $(LOWEST))/kernels
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST)/bin/python \
+		--resolution lowest-direct --editable ".[test]"
+	$(LOWEST)/bin/python $(COMPILE)
+	$(LOWEST)/bin/python $(PYTEST)
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# Write docs/api.md from the docstrings.
+docs: $(READY)
+	$(BIN)/python docs/api.py
 
 # For example: make bench ARGS="path/to/scenario --suites day"
 bench: $(READY)

@@ -33,7 +33,7 @@ COMMANDS = [
     "advise grid plan --top 1 --time-limit 1 --out advice",
     "simulate grid plan --draws 2 --out simulation",
     "study --seeds 0 --vary flights=10 --vary flexibility=fair --workers 1 --out study",
-    "reproduce --instances 1 --time-limit 1 --workers 1 --out paper",
+    "reproduce --instances 1 --time-limit 0.2 --workers 1 --out paper",
 ]
 POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 PROTOCOLS = ("__iter__", "__len__", "__getitem__")
