@@ -23,12 +23,13 @@ from airslack.model.route import Route, location_of
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
 from airslack.model.validation import suggestion
-from airslack.sources import archive, assembly, schedules, trajectories
+from airslack.sources import assembly
 from airslack.sources.account import Account
 from airslack.sources.airspace import Volume, grid_airspace, read_airspace
 from airslack.sources.crossings import Airspace, entries, segments_of
 from airslack.sources.great_circles import great_circle_points
 from airslack.sources.reading import ALOFT, Flown, Reading
+from airslack.sources.traffic import archive, positions, schedules
 
 IMPORT_FILES = ("dropped.csv", "import.txt", *SCENARIO_FILES)
 DEFAULTS = Settings(
@@ -36,7 +37,7 @@ DEFAULTS = Settings(
 )
 _LAYOUTS = {
     "archive": archive.COLUMNS,
-    "positions": trajectories.COLUMNS,
+    "positions": positions.COLUMNS,
     "schedule": schedules.COLUMNS,
 }
 AnyPath = str | PathLike[str]
@@ -86,7 +87,7 @@ def import_scenario(
         "capacity_share": (capacity_share, 0.1, 10),
         "min_capacity": (min_capacity, 1, 10_000),
     }
-    roles = [*dict.fromkeys([*schedules.ROLES, *trajectories.ROLES])]
+    roles = [*dict.fromkeys([*schedules.ROLES, *positions.ROLES])]
     problems = [
         Problem(f"{k} is {v}", f"Give {low} to {high}")
         for k, (v, low, high) in ranges.items()
@@ -171,7 +172,7 @@ def _layout(path: Path, reading: Reading) -> str:
     with open_bytes(path) as stream:
         binary = stream.read(4) in (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
     head = "" if binary else read_text(path, 5_000)
-    if trajectories.SO6_LINE.search(head):
+    if positions.SO6_LINE.search(head):
         return "so6"
     if head.lstrip().startswith("{"):
         raise InputError(
@@ -182,7 +183,7 @@ def _layout(path: Path, reading: Reading) -> str:
     if archive.ID in table:
         return "archive"
     placed = all(
-        reading.find(table, role, trajectories.ROLES[role]) for role in ("latitude", "longitude")
+        reading.find(table, role, positions.ROLES[role]) for role in ("latitude", "longitude")
     )
     return "positions" if placed else "schedule"
 
@@ -201,7 +202,7 @@ def _read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
         )
     (layout,) = by_layout
     if layout == "so6":
-        return trajectories.read_so6(paths, reading)
+        return positions.read_so6(paths, reading)
     tables = [
         read_table(path, [*_LAYOUTS[layout], *reading.columns.values()], only_known=True)
         for path in paths
@@ -209,7 +210,7 @@ def _read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
     reading.account.read += sum(map(len, tables))
     readers = {
         "archive": archive.read_archive,
-        "positions": trajectories.read_positions,
+        "positions": positions.read_positions,
         "schedule": schedules.read_schedules,
     }
     return readers[layout](tables, reading)

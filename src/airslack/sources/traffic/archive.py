@@ -10,7 +10,7 @@ from airslack.model.errors import InputError, Problem
 from airslack.sources.account import rows_of
 from airslack.sources.airports import located
 from airslack.sources.reading import Flown, Reading
-from airslack.sources.trajectories import from_positions
+from airslack.sources.traffic.positions import from_positions
 
 ID = "ECTRL ID"
 _NEEDED = {

@@ -16,7 +16,7 @@ from airslack.files.streams import read_text
 from airslack.files.table import key_of
 from airslack.model.errors import InputError, Problem
 from airslack.sources.account import Account
-from airslack.sources.nest import read_nest
+from airslack.sources.airspace.nest import read_nest
 
 _NAMES = ("designator", "code", "ident", "label", "sectorid", "sectorname", "sector", "name", "id")
 _FLOORS = ("minfl", "flmin", "lowerfl", "lower", "lowerlimit", "floor", "bottom", "base", "minalt")

@@ -1,0 +1,1 @@
+"""Formats of traffic, a module each."""
