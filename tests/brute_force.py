@@ -1,7 +1,8 @@
 """The optimum of a tiny scenario, by trying everything. It shares no logic with the engine."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from fnmatch import fnmatchcase
+from itertools import pairwise
 from typing import NamedTuple
 
 
@@ -17,21 +18,56 @@ class Option(NamedTuple):
     cost: float
     moved: int
     squeeze: int  # the shortfall, or minus the width in periods
-    counts: Counter  # by (place, kind, length, step, begin, capacity)
+    counts: Counter  # by (place, kind, length, step, flow, begin, capacity)
 
 
 def optimum(scenario, allow_overload=False, issued=None, now=None):
     """The best figures in order of priority, or None if no plan exists. `now` is a period."""
-    # The best figures so far for each state: the loads, and when the aircraft in hand is down.
-    states = {(frozenset(), None): (0.0, 0, 0)}
+    outcomes = every_outcome(scenario, allow_overload, issued, now)
+    return min(outcomes, key=lambda o: _rank(scenario, o), default=None)
+
+
+def assert_best(scenario, plan, allow_overload=False, issued=None, now=None):
+    """The plan has the least cost, and no plan as cheap is better in the later priorities.
+
+    Costs that differ by less than the manual's tolerance may count as equal, but need not.
+    """
+    outcomes = every_outcome(scenario, allow_overload, issued, now)
+    windows, fair = plan.assignment(scenario), scenario.settings.flexibility == "fair"
+    moved = sum(len(set(old) - set(windows[name])) for name, old in (issued or {}).items())
+    flexibility = plan.shortfall if fair else plan.total_width_min
+    own = Optimum(plan.summary.overload, plan.delay_cost, moved, flexibility)
+    best = min(outcomes, key=lambda o: _rank(scenario, o))
+    assert own.overload == best.overload, (own, best)
+    assert abs(own.delay_cost - best.delay_cost) <= 1e-6 + 1e-9 * best.delay_cost, (own, best)
+    rivals = [
+        rival
+        for rival in outcomes
+        if rival.overload == own.overload
+        and rival.delay_cost <= own.delay_cost * (1 + 1e-13) + 1e-8
+    ]
+    best = min(rivals, key=lambda o: _rank(scenario, o)[2:])
+    assert _rank(scenario, own)[2:] == _rank(scenario, best)[2:], (own, best)
+
+
+def _rank(scenario, outcome):
+    sign = 1 if scenario.settings.flexibility == "fair" else -1
+    overload, cost, moved, flexibility = outcome
+    return overload, float(f"{round(cost, 7):.13g}"), moved, sign * flexibility
+
+
+def every_outcome(scenario, allow_overload, issued, now):
+    """The figures of every plan that no other beats both in cost and in what comes after."""
+    # The figures so far for each state: the loads, and when the aircraft in hand is down.
+    states = {(frozenset(), None): [(0.0, 0, 0)]}
     for rotation in scenario.rotations:
         for flight in rotation:
             old = (issued or {}).get(flight.name, ())
             departed = bool(old) and old[0][1] <= now
             choices = _best_of_a_kind(options(scenario, flight, old, now))
             turnaround = scenario.timings[flight.name].turnaround
-            following = {}
-            for (loads, down), (cost, moved, squeeze) in states.items():
+            following = defaultdict(list)
+            for (loads, down), known in states.items():
                 for option in choices:
                     if flight.previous and option.windows and not departed:
                         too_soon = down is None or option.windows[0][1] < down + turnaround
@@ -42,19 +78,17 @@ def optimum(scenario, allow_overload=False, issued=None, now=None):
                         continue
                     last = flight is rotation[-1] or not option.windows
                     state = frozenset(total.items()), None if last else option.windows[-1][2]
-                    figures = cost + option.cost, moved + option.moved, squeeze + option.squeeze
-                    if state not in following or _rank(figures) < _rank(following[state]):
-                        following[state] = figures
-            states = following
-    if not states:
-        return None
-    overload, cost, moved, squeeze = min(
-        (_overload(loads), *_rank(figures)) for (loads, _), figures in states.items()
-    )
-    total = scenario.settings.flexibility == "total"
-    return Optimum(
-        overload, cost, moved, -squeeze * scenario.settings.period_min if total else squeeze
-    )
+                    following[state] += [
+                        (cost + option.cost, moved + option.moved, squeeze + option.squeeze)
+                        for cost, moved, squeeze in known
+                    ]
+            states = {state: _unbeaten(known, tuple) for state, known in following.items()}
+    scale = -scenario.settings.period_min if scenario.settings.flexibility == "total" else 1
+    return [
+        Optimum(_overload(loads), cost, moved, scale * squeeze)
+        for (loads, _), known in states.items()
+        for cost, moved, squeeze in known
+    ]
 
 
 def options(scenario, flight, old=(), now=None):
@@ -64,12 +98,22 @@ def options(scenario, flight, old=(), now=None):
     found = []
     if timing.cancel_cost is not None and not standing:
         found.append(Option((), timing.cancel_cost, len(old), 0, Counter()))
-    for windows in _all_windows(scenario, flight, standing, now):
+    route = next(route for route in scenario.routes if route.name == flight.route)
+    minutes = {leg[:2]: leg.minutes for leg in route.legs}
+    shortest = _least_minutes(minutes, scenario.networks[flight.route].nodes[-1])
+    for windows in _all_windows(scenario, flight, route, standing, now):
+        legs = list(pairwise(node for node, _, _ in windows))
+        detour = round(sum(minutes[leg] for leg in legs) - shortest, 9)
+        if detour and not settings.reroute:
+            continue
         late = windows[0][2] - timing.departure_due, windows[-1][2] - timing.arrival_due
         cost = flight.weight * (
             max(0, late[0]) ** settings.departure_exponent
             + max(0, late[1]) ** settings.arrival_exponent
             + settings.airborne_weight * (windows[-1][1] - windows[0][1] - timing.shortest)
+            + settings.ground_weight * max(0, windows[0][1] - timing.departure)
+            + settings.detour_weight * detour
+            + sum(route.costs.get(leg, 0) for leg in legs)
         )
         widths = [last - first + 1 for _, first, last in windows]
         shortfall = sum((settings.max_window - width) ** 2 for width in widths)
@@ -79,7 +123,17 @@ def options(scenario, flight, old=(), now=None):
     return found
 
 
+def _least_minutes(minutes, node):
+    ways = [
+        _least_minutes(minutes, tail) + m for (tail, head), m in minutes.items() if head == node
+    ]
+    return min(ways, default=0)
+
+
 def counts(scenario, windows):
+    def within(node, name):
+        return any(fnmatchcase(node.split("#")[0], one) for one in scenario.areas.get(name, [name]))
+
     found = Counter()
     for position, (node, first, last) in enumerate(windows):
         if position == 0:
@@ -90,23 +144,31 @@ def counts(scenario, windows):
             spans = {"entry": last, "occupancy": windows[position + 1][2]}
         limits = {}
         for row in scenario.capacities:
-            place = node.split("#")[0]
-            if row.kind not in spans or not fnmatchcase(place, row.location):
+            flow, is_area = (
+                (row.origin or "*", row.destination or "*"),
+                row.location in scenario.areas,
+            )
+            ends = within(windows[0][0], flow[0]) and within(windows[-1][0], flow[1])
+            if row.kind not in spans or not within(node, row.location) or not ends:
                 continue
+            entering = row.kind == "entry" and position > 1
+            if is_area and entering and within(windows[position - 1][0], row.location):
+                continue
+            place = row.location if is_area else node.split("#")[0]
             length = row.per_min // scenario.settings.period_min
             step = (row.step_min or row.per_min) // scenario.settings.period_min
             for begin in range(first - length + 1, spans[row.kind] + 1):
                 time = scenario.time_of(begin)
                 covered = (row.since or time) <= time and (not row.until or time < row.until)
                 if begin % step == 0 and covered:
-                    limits[place, row.kind, length, step, begin] = row.capacity
+                    limits[place, row.kind, length, step, flow, begin] = row.capacity
         found.update((*block, capacity) for block, capacity in limits.items())
     return found
 
 
-def _all_windows(scenario, flight, standing, now):
+def _all_windows(scenario, flight, route, standing, now):
     settings, timing = scenario.settings, scenario.timings[flight.name]
-    network = scenario.networks[flight.route]
+    network = route.network(settings.period_min)
     legs = network.leg_periods()
     latest = timing.arrival_due + timing.max_delay
 
@@ -124,7 +186,7 @@ def _all_windows(scenario, flight, standing, now):
 
     def spans(node, earliest, close_by):
         for first in range(earliest if now is None else max(earliest, now), close_by + 1):
-            for width in range(settings.min_window, settings.max_window + 1):
+            for width in range(timing.min_window, settings.max_window + 1):
                 if first + width - 1 <= close_by:
                     yield node, first, first + width - 1
 
@@ -138,15 +200,21 @@ def _all_windows(scenario, flight, standing, now):
 
 def _best_of_a_kind(choices):
     """Of options that the other flights cannot tell apart, only the best can be in an optimum."""
-    best = {}
-    for option in sorted(choices, key=lambda option: _rank(option[1:4])):
+    kinds = defaultdict(list)
+    for option in choices:
         ends = option.windows and (option.windows[0][1], option.windows[-1][2])
-        best.setdefault((frozenset(option.counts.items()), ends), option)
-    return list(best.values())
+        kinds[frozenset(option.counts.items()), ends].append(option)
+    return [one for alike in kinds.values() for one in _unbeaten(alike, lambda option: option[1:4])]
 
 
-def _rank(figures):
-    return round(figures[0], 7), figures[1], figures[2]
+def _unbeaten(candidates, figures):
+    """The cheapest, and those so close in cost that their later figures could count."""
+    kept = []
+    for candidate in sorted(candidates, key=figures):
+        cost, *later = figures(candidate)
+        if not kept or (cost < figures(kept[0])[0] + 10 and later < list(figures(kept[-1])[1:])):
+            kept.append(candidate)
+    return kept
 
 
 def _overload(loads):

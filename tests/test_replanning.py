@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import airslack
 from airslack import Capacity, Flight, InputError, NoPlanError, Route
-from brute_force import optimum
-from tiny import RULES, START, at, expected, figures, queue, scenarios
+from oracle import assert_optimal_replan
+from tiny import RULES, START, at, queue, scenarios
 
 
 @settings(max_examples=100)
@@ -19,18 +19,7 @@ def test_a_replan_equals_brute_force(scenario, minutes, place, closed):
         earlier = airslack.solve(scenario)
     except NoPlanError:
         return
-    kind = "entry" if place == "X" else "movement"
-    closure = Capacity(place, kind, 0, 5, None, at(5 * closed), at(5 * closed + 10))
-    changed = scenario.replace(capacities=[*scenario.capacities, closure])
-    issued, now = earlier.assignment(scenario), minutes // 5
-    best = optimum(changed, allow_overload=True, issued=issued, now=now)
-    plan = airslack.solve(changed, from_plan=earlier, now=at(5 * now))
-    windows = plan.assignment(changed)
-    assert figures(plan) == expected(best)
-    assert sum(len(set(issued[name]) - set(windows[name])) for name in issued) == best.moved_windows
-    for name, path in windows.items():
-        assert all(w in path for w in issued[name] if w.first <= now)
-        assert all(w.first >= now for w in path if w not in issued[name])
+    assert_optimal_replan(scenario, earlier, minutes // 5, place, closed)
 
 
 @pytest.mark.parametrize("minutes", [-30, 0, 22, 45, 600])

@@ -1,5 +1,6 @@
 """Random scenarios small enough for brute force."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from hypothesis import strategies as st
@@ -19,10 +20,27 @@ SHAPES = {
     "long detour": ["o X", "X d", "o Y", "Y Z", "Z d"],
     "shortcut": ["o X", "X Y", "Y d", "o Y"],
     "re-entry": ["o X", "X X#2", "X#2 d"],
+    "merge": ["o X", "o Y", "X Z", "Y Z", "Z d"],
+    "bypass": ["o X", "X d", "o d"],
 }
+# Each is something that a scenario may have beyond the paper's instances.
 RULES = frozenset(
-    {"rolling", "occupancy", "movement", "overrides", "weight", "exempt", "airborne", "cancel"}
+    {
+        *(
+            "rolling",
+            "occupancy",
+            "movement",
+            "overrides",
+            "weight",
+            "exempt",
+            "airborne",
+            "cancel",
+        ),
+        *("timed", "odd legs", "extreme", "late start", "round trip"),
+        *("ground", "detour", "leg cost", "no reroute", "own window", "areas", "flows"),
+    }
 )
+AREAS = {"WEST": ("X", "Z"), "AIR": ("Y", "X*"), "PORTS": ("A", "B"), "HOME": ("A", "Y")}
 
 
 def at(minutes):
@@ -40,43 +58,62 @@ def scenarios(rules=frozenset(), flexibility=("total", "fair"), most_flights=4):
 
 
 def tiny_scenario(random, rules=frozenset(), flexibility=("total", "fair"), most_flights=4):
+    if len(rules) > 3:  # with every rule in every scenario, some would always hide others
+        share = random.choice([0.25, 0.5, 0.9])
+        rules = {rule for rule in sorted(rules) if random.random() < share}
+
+    def either(rule, plain, *others):
+        return random.choice(others) if rule in rules else plain
+
     narrowest = random.choice([5, 5, 10])
+    dear = [1e-3, 1e6] if "extreme" in rules else []
     settings = Settings(
         name="tiny",
-        start=START,
+        start=at(either("late start", 0, 5, 20, 45)),
         min_window_min=narrowest,
         max_window_min=narrowest + random.choice([0, 5, 5, 10]),
         on_time_min=random.choice([narrowest, narrowest + 5]),
         max_delay_min=random.choice([10, 15]),
         max_extra_duration_min=narrowest + random.choice([0, 5, 5, 10]),
-        departure_exponent=random.choice([1.0, 1.05, 2.0]),
-        arrival_exponent=random.choice([1.0, 1.05, 1.5]),
+        departure_exponent=random.choice([1.0, 1.05, 2.0, *[4.0] * len(dear)]),
+        arrival_exponent=random.choice([1.0, 1.05, 1.5, *[3.3] * len(dear)]),
         flexibility=random.choice(flexibility),
-        airborne_weight=random.choice([0.0, 0.5, 3.0]) if "airborne" in rules else 0.0,
-        cancel_cost=random.choice([None, 2.5, 9.0]) if "cancel" in rules else None,
+        airborne_weight=either("airborne", 0.0, 0.0, 0.5, 3.0, *dear),
+        cancel_cost=either("cancel", None, None, 0.0, 2.5, 9.0, *dear),
+        ground_weight=either("ground", 0.0, 0.3, 1.0, *dear),
+        detour_weight=either("detour", 0.0, 0.1, 0.4, 2.0),
+        reroute=either("no reroute", True, False),
     )
-    routes = [_route(random, "A", "B"), _route(random, "B", "A")]
+    ends = ["AB", "BA", *["AA"] * ("round trip" in rules)]
+    routes = [_route(random, rules, *pair) for pair in ends]
     flights = []
     for number in range(random.randint(2, most_flights)):
-        flights.append(_flight(random, rules, f"F{number}", routes, flights))
-    return Scenario(flights, routes, _capacities(random, rules, routes), settings)
+        flights.append(_flight(random, rules, f"F{number}", routes, flights, settings))
+    areas = AREAS if "areas" in rules else {}
+    return Scenario(flights, routes, _capacities(random, rules, routes), settings, areas=areas)
 
 
-def _route(random, origin, destination):
-    names = {"o": origin, "d": destination}
-    legs = [leg.split() for leg in SHAPES[random.choice(sorted(SHAPES))]]
-    return Route(
-        f"{origin}-{destination}",
-        [(names.get(a, a), names.get(b, b), random.choice([2, 4, 5, 7])) for a, b in legs],
-    )
+def _route(random, rules, origin, destination):
+    names = {"o": origin, "d": destination + "#9" * (origin == destination)}
+    pairs = [leg.split() for leg in SHAPES[random.choice(sorted(SHAPES))]]
+    minutes = [2, 4, 5, 7, *[0, 0, 0.4, 2.5, 7.49, 40] * ("odd legs" in rules)]
+    legs = [(names.get(a, a), names.get(b, b), random.choice(minutes)) for a, b in pairs]
+    costs = {
+        leg[:2]: random.choice([0.25, 1.0, 3.5])
+        for leg in legs
+        if "leg cost" in rules and random.random() < 0.4
+    }
+    return Route(f"{origin}-{destination}", legs, costs)
 
 
-def _flight(random, rules, name, routes, earlier):
+def _flight(random, rules, name, routes, earlier, settings):
     route, minutes, previous = random.choice(routes).name, random.randint(0, 14), None
     if earlier and random.random() < 0.3:
         previous = earlier[-1]
-        route = f"{previous.destination}-{previous.origin}"
+        route = random.choice([r.name for r in routes if r.name[0] == previous.destination])
         minutes = (previous.departure - START).seconds // 60 + random.randint(15, 30)
+    weights = [0.5, 1.0, 3.0] if "weight" in rules else [1.0]
+    widths = range(5, min(settings.max_window_min, settings.max_extra_duration_min) + 1, 5)
     return Flight(
         name,
         *route.split("-"),
@@ -84,9 +121,10 @@ def _flight(random, rules, name, routes, earlier):
         route=route,
         previous=previous and previous.name,
         turnaround_min=random.choice([0, 3, 10]) if previous else 0,
-        weight=random.choice([0.5, 1.0, 3.0]) if "weight" in rules else 1.0,
+        weight=random.choice([*weights, *[0.0, 1e-3, 1e6] * ("extreme" in rules)]),
         max_delay_min=random.choice([None, None, 0, 5]) if "exempt" in rules else None,
         cancel_cost=random.choice([None, None, 4.0]) if "cancel" in rules else None,
+        min_window_min=random.choice([None, *widths]) if "own window" in rules else None,
     )
 
 
@@ -98,16 +136,23 @@ def _capacities(random, rules, routes):
     rows = []
     for kind in random.choices(kinds, k=random.randint(1, 3)):
         per_min = random.choice([5, 10, 10, 15])
-        step_min = random.choice([None, 5]) if "rolling" in rules else None
-        places = sectors if kind in ("entry", "occupancy") else []
-        location = random.choice(["*", *places])
-        rows.append(Capacity(location, kind, random.choice([1, 1, 2]), per_min, step_min))
-        if random.random() < 0.3:
+        step_min = random.choice([None, 5, 15]) if "rolling" in rules else None
+        places = ["*", *(sectors if kind in ("entry", "occupancy") else ["A"])]
+        if "areas" in rules and kind != "occupancy":
+            places += 2 * ["HOME", *(["WEST", "AIR"] if kind == "entry" else ["PORTS"])]
+        row = Capacity(random.choice(places), kind, random.choice([1, 1, 2]), per_min, step_min)
+        if "flows" in rules and random.random() < 0.6:
+            ends = [None, None, "A", "B", "?", *["HOME"] * ("areas" in rules)]
+            row = replace(row, origin=random.choice(ends), destination=random.choice(ends))
+        timed = "timed" in rules and random.random() < 0.7
+        if not timed:  # else some blocks are covered by no row at all
+            rows.append(row)
+        for _ in range(random.randint(1, 2) if timed else random.random() < 0.3):
             step = step_min or per_min
-            since = step * random.randint(0, 20 // step)
+            since = step * random.randint(0, 20 // step) + random.choice([0, 0, 2 * timed])
+            until = since + step * random.randint(1, 1 + 2 * timed)
             capacity = random.choice([0, 3] if "overrides" in rules else [1, 2])
-            span = at(since), at(since + step)
-            rows.append(Capacity(location, kind, capacity, per_min, step_min, *span))
+            rows.append(replace(row, capacity=capacity, since=at(since), until=at(until)))
     return rows
 
 
@@ -132,7 +177,3 @@ def figures(plan):
     fair = plan.summary.settings.flexibility == "fair"
     flexibility = plan.shortfall if fair else plan.total_width_min
     return plan.summary.overload, round(plan.delay_cost, 6), flexibility
-
-
-def expected(optimum):
-    return optimum.overload, round(optimum.delay_cost, 6), optimum.flexibility

@@ -99,6 +99,7 @@ def status_in_words(summary: Summary) -> str:
         "gap": "within the gap asked for",
         "time limit": "stopped by the time limit",
         "interrupt": "interrupted",
+        "solver failure": "HiGHS failed, so the proof is incomplete",
     }
     return f"feasible ({why[summary.stopped]})"
 

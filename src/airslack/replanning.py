@@ -4,6 +4,7 @@ from datetime import datetime
 from itertools import pairwise
 
 from airslack.model.errors import InputError, Problem
+from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Window
 from airslack.plan import Plan
@@ -21,7 +22,7 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime) -> Commitmen
     for flight in scenario.flights:
         if opened := [window for window in issued.get(flight.name, ()) if window.first <= period]:
             standing[flight.name] = opened
-            if fault := _contradiction(scenario, flight.route, opened):
+            if fault := _contradiction(scenario, flight, opened):
                 message = f"{flight.name} has departed, but {fault}"
                 problems.append(
                     Problem(message, "Keep the part flown as it was, or remove the flight")
@@ -32,8 +33,8 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime) -> Commitmen
     return Commitments(issued=issued, now=first_free, standing=standing)
 
 
-def _contradiction(scenario: Scenario, route: str, opened: list[Window]) -> str | None:
-    network, settings = scenario.networks[route], scenario.settings
+def _contradiction(scenario: Scenario, flight: Flight, opened: list[Window]) -> str | None:
+    network, settings = scenario.networks[flight.route], scenario.settings
     if opened[0].node != network.nodes[0]:
         return f"from {opened[0].node}, where its route no longer begins"
     legs = network.leg_periods()
@@ -41,6 +42,7 @@ def _contradiction(scenario: Scenario, route: str, opened: list[Window]) -> str 
         leg = legs.get((tail.node, head.node))
         if leg is None or min(head.first - tail.first, head.last - tail.last) < leg:
             return f"its route no longer has the leg from {tail.node} to {head.node} as flown"
-    if not all(settings.min_window <= window.width <= settings.max_window for window in opened):
+    narrowest = scenario.timings[flight.name].min_window
+    if not all(narrowest <= window.width <= settings.max_window for window in opened):
         return "the settings no longer allow the width of its open windows"
     return None

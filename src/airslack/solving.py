@@ -1,7 +1,6 @@
 """From a scenario to a checked plan, by any method."""
 
 import dataclasses
-import importlib
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,7 +11,7 @@ from typing import Any
 from airslack.analysis.tables import build_plan
 from airslack.check import check_plan
 from airslack.files.scenario_tables import warn
-from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
+from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
 from airslack.model.blocks import doubtful_rows
 from airslack.model.capacity import Capacity
 from airslack.model.changes import Changes
@@ -20,7 +19,6 @@ from airslack.model.cores import usable_cores
 from airslack.model.errors import InputError, Problem
 from airslack.model.run import Progress, Run
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Solution
 from airslack.plan import Plan
 from airslack.replanning import commitments_from
 
@@ -83,8 +81,7 @@ def solve(
             lengths[flight.route] for flight in scenario.flights
         )
         run.time_limit = max(time_limit - finish, time_limit / 2)
-        module = importlib.import_module(f"airslack.methods.{method}")
-        solution: Solution = module.solve(scenario, run, **options)
+        solution = planner(method)(scenario, run, **options)
         plan = build_plan(scenario, solution, run, method=method, now=now, issued=issued)
         with run.phase("check"):
             _insist_on_rules(scenario, plan, "allow_overload" in options)

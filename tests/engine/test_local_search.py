@@ -6,9 +6,9 @@ from scipy import sparse
 
 import airslack
 from airslack.engine.bounds import column_generation as columns
-from airslack.engine.exact import reduced_cost_search as closing
 from airslack.engine.heuristics.local_search import repair
 from airslack.model.run import Run
+from airslack.solver.highs import Program
 
 
 def search(matrix, bounds, options):
@@ -36,6 +36,6 @@ def test_meets_the_bound_without_dives_or_the_integer_program(monkeypatch):
     scenario = airslack.generate(1)
     expected = airslack.solve(scenario).summary
     monkeypatch.setattr(columns, "QUICK_SOLVES", 0)
-    monkeypatch.setattr(closing, "run_highs", lambda *_: pytest.fail("HiGHS was needed"))
+    monkeypatch.setattr(Program, "solve_mip", lambda *_: pytest.fail("HiGHS was needed"))
     summary = airslack.solve(scenario).summary
     assert (summary.status, summary.total_width_min) == ("optimal", expected.total_width_min)

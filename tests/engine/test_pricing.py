@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from airslack.engine.exact.enumeration import Enumerator
 from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import no_windows
 from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
 from airslack.model.blocks import NO_LIMIT
 from airslack.model.run import Run
-from airslack.model.solution import Window
 from brute_force import options
 from tiny import RULES, scenarios
 
@@ -22,6 +22,17 @@ def priced(scenario, seed):
     price = random.exponential(2, len(limited)) * (random.random(len(limited)) < 0.6) * limited
     weights = np.array([0, random.choice([0.3, 1.0]), 0, random.choice([0.0, 1.0])])
     return layout, Pricer(layout.instance, layout.blocks.capacity), Duals(weights, price)
+
+
+def in_slots(layout, flight, path):
+    record = layout.instance.flights[layout.flights.index(flight)]
+    windows, nodes = (
+        no_windows(layout.instance.slot_start[-1]),
+        layout.scenario.networks[flight.route].nodes,
+    )
+    for slot, (node, first, last) in enumerate(path, record["first_slot"]):
+        windows[slot] = record["first_node"] + nodes.index(node), first, last
+    return windows
 
 
 def slow_values(layout, rotation, duals):
@@ -36,8 +47,8 @@ def slow_values(layout, rotation, duals):
         for option in options(scenario, flight):
             squeeze = option.squeeze + total * slots * scenario.settings.max_window
             paid = sum(
-                count * price_of.get((place, kind, begin, length, step), 0)
-                for (place, kind, length, step, begin, _), count in option.counts.items()
+                count * price_of.get((place, kind, begin, length, step, flow), 0)
+                for (place, kind, length, step, flow, begin, _), count in option.counts.items()
             )
             turnaround = scenario.timings[flight.name].turnaround
             for down, value in best.items():
@@ -75,7 +86,7 @@ def test_each_option_within_the_gap_is_listed_or_dominated(scenario, seed):
         (listed,) = Enumerator(pricer, 3, duals, gap, watched, 10**9, Run()).rotation(number)
         least = min(slow_values(layout, [flight], duals), default=np.inf)
         for option in options(scenario, flight):
-            windows = layout.windows({flight.name: [Window(*w) for w in option.windows]})
+            windows = in_slots(layout, flight, option.windows)
             tally = pricer.tally(windows, np.array([number]))
             counts = [block for block in tally.blocks.tolist() if watched[block]]
             _, cost, _, squeeze = tally.measures[0]

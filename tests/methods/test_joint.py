@@ -13,21 +13,8 @@ from airslack import Capacity, NoPlanError
 from airslack.engine.bounds import column_generation as columns
 from airslack.engine.heuristics import flexibility as widening
 from airslack.engine.strategy import steps
-from brute_force import optimum
-from tiny import RULES, expected, figures, queue, scenarios
-
-
-def assert_optimal(scenario, **options):
-    best = optimum(scenario, **options)
-    if best is None:
-        with pytest.raises(NoPlanError) as refusal:
-            airslack.solve(scenario, **options)
-        assert refusal.value.proved
-        return
-    plan = airslack.solve(scenario, **options)
-    assert figures(plan) == expected(best)
-    assert plan.status == ("overloaded" if best.overload else "optimal")
-    assert plan.summary.delay_cost_gap < 1e-6 and plan.summary.flexibility_gap == 0
+from oracle import assert_optimal
+from tiny import RULES, figures, queue, scenarios
 
 
 def test_a_queue_that_can_be_checked_by_hand():

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 
 import airslack
 from airslack import Capacity, Flight, InputError, NoPlanError
-from airslack.solver.highs import new_highs
 from tiny import RULES, START, at, figures, queue, scenarios
 
 MILP_RULES = RULES - {"occupancy", "cancel"}
@@ -98,7 +97,8 @@ def test_an_exported_step_has_the_same_optimum(cli, suffix, flexibility):
     second = plan.shortfall if flexibility == "fair" else -plan.total_width_min / 5
     for step, value in ((1, plan.delay_cost), (2, second)):
         assert cli("export", "day", "--step", step, "--out", f"step.{suffix}")[0] == 0
-        highs = new_highs()
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
         assert highs.readModel(f"step.{suffix}") == highspy.HighsStatus.kOk
         highs.run()
         assert highs.getObjectiveValue() == pytest.approx(value)

@@ -1,13 +1,18 @@
 """The best plan found so far, and what is proved about it."""
 
+import logging
+
 import numpy as np
 
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import MEASURES, OVERLOAD, SQUEEZE, Records
 from airslack.engine.problem.layout import Layout
-from airslack.engine.problem.objective import Duals, Goal, tolerance
+from airslack.engine.problem.objective import Duals, Goal
 from airslack.model.run import Run
+from airslack.model.solution import tolerance
 from airslack.model.summary import relative_gap
+
+log = logging.getLogger(__name__)
 
 
 class Incumbent:
@@ -46,8 +51,16 @@ class Incumbent:
     def bound(self, measure: int) -> float:
         """The best bound that holds among the plans no worse than this one in earlier measures."""
         known = self._bounds[measure]
-        best = max((known[goal] for goal in known if goal.admits(self.measures)), default=0.0)
-        return min(best, float(self.measures[measure]))
+        holding, value = (
+            [goal for goal in known if goal.admits(self.measures)],
+            self.measures[measure],
+        )
+        best = max((known[goal] for goal in holding), default=0.0)
+        if best > value + tolerance(value):  # this very plan refutes it, so it proves nothing
+            log.warning("a bound of %.10g is false, as a plan reaches %.10g", best, value)
+            self.run.failure, best = "a bound was false", 0.0
+            known.clear()
+        return min(best, float(value))
 
     def proved(self, measure: int) -> bool:
         value = self.measures[measure]

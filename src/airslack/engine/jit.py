@@ -10,9 +10,20 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SOURCES = sorted(
-    [*Path(__file__).parent.glob("*/*_kernel.py"), Path(__file__).parent / "problem/arrays.py"]
+    path
+    for pattern in ("*/*_kernel.py", "*/lanes.py", "*/arrays.py", "*/scratch.py", "jit.py")
+    for path in Path(__file__).parent.glob(pattern)
 )
-_DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES))
+# numba's cache does not tell kernels with the bounds check from those without.
+_DIGEST = zlib.crc32(
+    b"".join(path.read_bytes() for path in _SOURCES), bool(numba.config.BOUNDSCHECK)
+)
+_INNER = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -32,7 +43,9 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. Having no Python wrapper, it compiles sooner."""
-    compiled = numba.njit(
-        _nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
-    return cast(Function, compiled(function))
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def inline(function: Function) -> Function:
+    """Like `inner`, where passing the arrays would cost more than the function's work."""
+    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))

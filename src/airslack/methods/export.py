@@ -4,11 +4,9 @@ import tempfile
 from os import PathLike
 from pathlib import Path
 
-import highspy
-
 from airslack.files.output import SIGNATURE, check_file, write_file
 from airslack.methods.formulation import Formulation
-from airslack.model.errors import InputError, Problem
+from airslack.model.errors import InputError, Problem, SolverError
 from airslack.model.scenario import Scenario
 
 _COMMENT = {".mps": "*", ".lp": "\\"}
@@ -34,17 +32,13 @@ def export(
     objective = (
         formulation.delay_cost() if step == 1 else formulation.second_step(delay_cost or 0.0)
     )
-    highs = formulation.model.to_highs(objective)
-    program = highs.getLp()
-    program.col_names_ = formulation.variable_names()
-    program.row_names_ = [f"row_{index}" for index in range(program.num_row_)]
-    highs.passModel(program)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")
-        if highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
-            raise InputError(
-                Problem("could not be written", "Check the space for temporary files", str(path))
-            )
+        try:
+            formulation.model.program(objective).write(draft, formulation.variable_names())
+        except SolverError as error:
+            remedy = "Check the space for temporary files, and the size of the weights"
+            raise InputError(Problem(f"was not written: {error}", remedy, str(path))) from None
         write_file(
             path, f"{_COMMENT[suffix]} {SIGNATURE}: step {step}\n".encode() + draft.read_bytes()
         )

@@ -20,8 +20,8 @@ def solve(scenario: Scenario, run: Run) -> Solution:
     first, stopped = search.solution(classical), run.stopped
 
     with run.phase("set-up"):
-        layout = Layout(scenario, Commitments(openings=first.windows))
-    closings = search.first_plan(layout, run, layout.windows(first.windows))
+        layout = Layout(scenario, Commitments(openings=first.windows), layout.airways)
+    closings = search.first_plan(layout, run, classical.windows)
     search.improve(closings, [SQUEEZE])
     if run.stopped == "finished":
         run.stopped = stopped

@@ -9,7 +9,9 @@ from airslack.model.capacity import Kind
 from airslack.model.errors import InputError, Problem
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
+from airslack.model.solution import tolerance
 from airslack.solver.linear_model import Indices
+from airslack.solver.scaling import CostScale
 
 MAX_VARIABLES = 3_000_000
 
@@ -215,8 +217,8 @@ class Formulation(Stops):
         earlier = self.time - self.settings.max_window + 1
         self._at_most(self.opened(self.stop, earlier), self.closed(self.stop, self.time))
 
-    def delay_cost(self) -> NDArray[np.float64]:
-        """Z1, with each flight's weight and the cost of time in the air."""
+    def delay_cost(self, most: float = np.inf) -> NDArray[np.float64]:
+        """Z1, with each flight's weight and the cost of time in the air. No term exceeds `most`."""
         settings, terms = self.settings, []
         weights = np.array([flight.weight for flight in self.scenario.flights])
         for stops, exponent, sign in (
@@ -226,17 +228,19 @@ class Formulation(Stops):
             flight, stop, time = self._periods_of(stops)
             offset = time - self.first[stop]
             late = weights[flight] * np.maximum(0, offset - settings.on_time + 1) ** float(exponent)
-            airborne = sign * weights[flight] * settings.airborne_weight * offset
+            late = np.minimum(late, most)
+            airborne = sign * np.minimum(weights[flight] * settings.airborne_weight, most) * offset
             for cost, end in ((late, self.closed), (airborne, self.opened)):
                 terms += [(cost, end(stop, time)), (-cost, end(stop, time - 1))]
         return self.model.vector(terms)
 
     def second_step(self, delay_cost: float) -> NDArray[np.float64]:
         """Hold Z1 to this cost. Returns what to minimise: minus Z2, or the shortfall."""
-        cost = self.delay_cost()
+        scale = CostScale(delay_cost)
+        cost = scale.factor * self.delay_cost(scale.most)
         variables = np.flatnonzero(cost)
         # Without some tolerance, presolve can call this row infeasible.
-        budget = delay_cost + 1e-6 + 1e-9 * delay_cost
+        budget = scale.factor * (delay_cost + tolerance(delay_cost) / 2)
         self.model.rows(1, (cost[variables], variables, np.zeros_like(variables)), upper=budget)
         opened, closed = self.opened(self.stop, self.time), self.closed(self.stop, self.time - 1)
         if self.settings.flexibility == "total":

@@ -21,9 +21,8 @@ def solve(
         start = None
         if warm_start and not commitments:
             # The rules may have changed, so take the valid windows closest to those given.
-            guided = Layout(scenario, Commitments(issued=warm_start))
-            closest = search.unhindered(guided, search.prepare(guided, run))
-            start = layout.windows(guided.assignment(closest))
+            guided = Layout(scenario, Commitments(issued=warm_start), layout.airways)
+            start = search.unhindered(guided, search.prepare(guided, run))
     best = search.first_plan(layout, run, start, allow_overload)
     search.improve(best, range(MEASURES))
     return search.solution(best, allow_overload)

@@ -1,68 +1,107 @@
 """The paper's two steps, each handed to HiGHS as one mixed-integer program."""
 
+import logging
 import math
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 
 from airslack.methods.formulation import Formulation
-from airslack.model.errors import NoPlanError
+from airslack.model.errors import NoPlanError, SolverError
 from airslack.model.run import Run
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Solution, delay_cost
-from airslack.solver.highs import Status, run_highs
+from airslack.model.solution import Solution, delay_cost, tolerance
+from airslack.solver.highs import Outcome, Result
+from airslack.solver.scaling import CostScale
+
+log = logging.getLogger(__name__)
+INTEGRALITY = 1e-7, 1e-10  # the second where rounding changes the cost
+RESOLVED = 1e6  # HiGHS tells a plan's cost from coefficients up to this many times as large
 
 
-class _Outcome(NamedTuple):
-    status: Status
-    values: NDArray[np.float64] | None
+class _Step1(NamedTuple):
+    values: NDArray[np.float64]
+    cost: float
     bound: float
-    proved: bool
 
 
 def solve(scenario: Scenario, run: Run) -> Solution:
     with run.phase("set-up"):
         formulation = Formulation(scenario)
     run.report("delay cost")
-    with run.phase("delay cost"), run.share(0.5):
-        first = _minimise(formulation, formulation.delay_cost(), run)
-    if first.values is None and first.status != Status.kInfeasible:
-        with run.phase("delay cost"):
-            first = _minimise(formulation, formulation.delay_cost(), run)
-    if first.status == Status.kInfeasible:
-        raise NoPlanError("No plan exists (proved). The joint method says why.", proved=True)
-    if first.values is None:
-        raise NoPlanError("No plan was found in time, though one may exist. Try the joint method.")
-    windows = formulation.windows(first.values)
-    cost = sum(delay_cost(scenario, flight, windows[flight.name]) for flight in scenario.flights)
-    run.report("delay cost", cost, max(0.0, first.bound))
+    with run.phase("delay cost"):
+        values, cost, cost_bound = _least_cost(formulation, run)
+    run.report("delay cost", cost, cost_bound)
 
     fair = scenario.settings.flexibility == "fair"
     run.report("shortfall" if fair else "total width")
-    with run.phase("flexibility"):
-        second = _minimise(formulation, formulation.second_step(cost), run, start=first.values)
-    if second.values is not None:
-        windows = formulation.windows(second.values)
+    second = Result(Outcome.STOPPED)
+    with run.phase("flexibility"), run.despite_solver_failure():
+        second = _most_flexible(formulation, values, cost, run)
     bound = math.ceil(second.bound - 1e-5) if math.isfinite(second.bound) else None
-    optimal = first.proved and second.proved
-    cut = run.over or run.stopped == "time limit"
-    run.stopped = (
-        "finished"
-        if optimal
-        else "interrupt"
-        if run.interrupted
-        else "time limit"
-        if cut
-        else "gap"
-    )
+    least = cost - cost_bound <= tolerance(cost)
+    optimal = least and bound is not None and second.objective < bound + 0.5
+    run.finish(optimal)
     return Solution(
-        windows,
+        formulation.windows(values if second.values is None else second.values),
         optimal,
-        delay_cost_bound=cost if first.proved else max(0.0, first.bound),
+        delay_cost_bound=cost if least else cost_bound,
         flexibility_bound=None if bound is None else max(0, bound) if fair else -bound,
     )
+
+
+def _least_cost(formulation: Formulation, run: Run) -> _Step1:
+    """Raises NoPlanError."""
+    costs = formulation.delay_cost()
+    scale, found = CostScale(np.abs(costs).max(initial=0) / RESOLVED), None
+    with run.despite_solver_failure():
+        with run.share(0.5):
+            result = _minimise(formulation, scale.factor * costs, run)
+        if result.outcome == Outcome.STOPPED and result.values is None:
+            result = _minimise(formulation, scale.factor * costs, run)
+        if result.outcome == Outcome.INFEASIBLE:
+            raise NoPlanError("No plan exists (proved). The joint method says why.", proved=True)
+        for integrality in INTEGRALITY:
+            if result.values is None:
+                break
+            cost = _cost(formulation, result.values)
+            found = _Step1(result.values, cost, max(0.0, min(cost, result.bound / scale.factor)))
+            resolved = np.abs(costs).max(initial=0) <= RESOLVED * max(1.0, cost)
+            if resolved and abs(cost - result.objective / scale.factor) <= tolerance(cost):
+                return found
+            # Dear choices that nobody takes drowned the others. Now they can be clipped.
+            found, scale = found._replace(bound=0.0), CostScale(cost)
+            costs = formulation.delay_cost(scale.most)
+            with run.share(0.5):
+                result = _minimise(
+                    formulation, scale.factor * costs, run, found.values, integrality
+                )
+        if found and result.outcome == Outcome.OPTIMAL:
+            raise SolverError("HiGHS cannot tell costs this far apart from each other")
+    if found is None:
+        cause = f": {run.failure}" if run.failure else " in time"
+        raise NoPlanError(f"No plan was found{cause}. One may exist: try the joint method.")
+    return found
+
+
+def _most_flexible(
+    formulation: Formulation, start: NDArray[np.float64], cost: float, run: Run
+) -> Result:
+    objective = formulation.second_step(cost)
+    for integrality in INTEGRALITY:
+        result = _minimise(formulation, objective, run, start, integrality)
+        too_dear = result.values is not None and (
+            _cost(formulation, result.values) > cost + tolerance(cost)
+        )
+        if result.outcome != Outcome.INFEASIBLE and not too_dear:
+            return result
+    raise SolverError("HiGHS cannot hold the delay cost to its least")
+
+
+def _cost(formulation: Formulation, values: NDArray[np.float64]) -> float:
+    scenario, windows = formulation.scenario, formulation.windows(values)
+    return sum(delay_cost(scenario, flight, windows[flight.name]) for flight in scenario.flights)
 
 
 def _minimise(
@@ -70,17 +109,17 @@ def _minimise(
     objective: NDArray[np.float64],
     run: Run,
     start: NDArray[np.float64] | None = None,
-) -> _Outcome:
-    highs = formulation.model.to_highs(
-        objective, random_seed=run.seed, mip_rel_gap=run.gap, mip_feasibility_tolerance=1e-7
+    integrality: float = INTEGRALITY[0],
+) -> Result:
+    program = formulation.model.program(
+        objective,
+        random_seed=run.seed,
+        mip_rel_gap=run.gap,
+        mip_abs_gap=1e-7,
+        mip_feasibility_tolerance=integrality,
     )
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    status = run_highs(highs, run)
-    info = highs.getInfo()
-    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    bound = info.mip_dual_bound if info.valid and status != Status.kInfeasible else -math.inf
-    proved = status == Status.kOptimal and info.objective_function_value - bound <= 1e-5
-    return _Outcome(
-        status, np.array(highs.getSolution().col_value) if found else None, bound, proved
-    )
+        program.start_from(np.rint(start))
+    result = program.solve_mip(run)
+    log.info("MILP: %s, %.10g, bound %.10g", result.outcome.name, result.objective, result.bound)
+    return result

@@ -47,5 +47,9 @@ class NoPlanError(RuntimeError):
         return self.message
 
 
+class SolverError(RuntimeError):
+    """HiGHS failed, also when tried again. A solve goes on without it, and says so."""
+
+
 class InputWarning(UserWarning):
     """The input is usable, but probably not what was meant."""

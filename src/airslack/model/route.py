@@ -73,25 +73,6 @@ class Network(NamedTuple):
             ),
         )
 
-    def after(self, flown: Sequence[str]) -> "Network":
-        """The paths that begin with the nodes `flown`. Times still count along the quickest."""
-        if not flown:
-            return self
-        path = [self.nodes.index(node) for node in flown]
-        kept: dict[int, int] = {}
-        incoming = []
-        for head, legs in enumerate(self.incoming):
-            if head in path:
-                rank = path.index(head)
-                legs = tuple(leg for leg in legs if leg[0] == path[rank - 1])
-            else:
-                legs = tuple(leg for leg in legs if leg[0] in kept and leg[0] >= path[-1])
-            if legs or head == 0:
-                kept[head] = len(kept)
-                incoming.append(tuple((kept[leg[0]], *leg[1:]) for leg in legs))
-        nodes = tuple(self.nodes[index] for index in kept)
-        return Network(nodes, tuple(self.earliest[index] for index in kept), tuple(incoming))
-
     def leg_periods(self) -> dict[tuple[str, str], int]:
         return {
             (self.nodes[tail], head): periods

@@ -1,5 +1,6 @@
 """What a method may spend, and how it tells of its progress."""
 
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -7,7 +8,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from airslack.model.errors import SolverError
 from airslack.model.summary import Stop
+
+log = logging.getLogger(__name__)
 
 
 class Progress(NamedTuple):
@@ -30,6 +34,7 @@ class Run:
     on_progress: Callable[[Progress], None] | None = None
     interrupted: bool = False  # set from outside, on Ctrl-C
     stopped: Stop = "finished"  # set by the method when it ends short of a proof
+    failure: str = ""  # what HiGHS last failed at, if anything
     phase_seconds: dict[str, float] = field(default_factory=dict)
     began: float = field(default_factory=time.perf_counter)
     parent: "Run | None" = None
@@ -50,6 +55,26 @@ class Run:
     def report(self, step: str, best: float | None = None, bound: float | None = None) -> None:
         if self.on_progress:
             self.on_progress(Progress(step, best, bound, self.elapsed))
+
+    def finish(self, proved: bool) -> None:
+        """Record why the method ends."""
+        if proved:
+            self.stopped = "finished"
+        elif self.interrupted:
+            self.stopped = "interrupt"
+        elif self.failure:
+            self.stopped = "solver failure"
+        elif self.stopped == "finished":
+            self.stopped = "time limit" if self.over else "gap"
+
+    @contextmanager
+    def despite_solver_failure(self) -> Iterator[None]:
+        """If HiGHS fails inside, note it and go on after the block."""
+        try:
+            yield
+        except SolverError as error:
+            log.info("solver failure: %s", error)
+            self.failure = str(error)
 
     def aside(self) -> "Run":
         """A clock for another thread, which the shares taken on this one do not shorten."""

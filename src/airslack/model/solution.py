@@ -48,6 +48,11 @@ class Solution:
     prices: Mapping[Block, float] = field(default_factory=dict)  # delay cost per slot, where > 0
 
 
+def tolerance(cost: float) -> float:
+    """Costs this close count as equal."""
+    return 1e-6 + 1e-9 * abs(cost)
+
+
 def delay_cost(scenario: Scenario, flight: Flight, windows: Sequence[Window]) -> float:
     """One flight's share of the step 1 objective."""
     settings, timing = scenario.settings, scenario.timings[flight.name]

@@ -9,7 +9,7 @@ from airslack.model.changes import Changes
 from airslack.model.settings import Settings
 
 Status = Literal["optimal", "feasible", "overloaded"]
-Stop = Literal["finished", "gap", "time limit", "interrupt"]
+Stop = Literal["finished", "gap", "time limit", "interrupt", "solver failure"]
 
 
 @dataclass(frozen=True, kw_only=True)

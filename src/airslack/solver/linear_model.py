@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from airslack.solver.highs import new_highs
+from airslack.solver.highs import Option, Program, Vectors
 
 ZERO = -1  # in place of a variable that is known to be 0
 Indices = NDArray[Any]
@@ -50,7 +49,7 @@ class LinearModel:
             np.add.at(total, variables[variables != ZERO], coefficients[variables != ZERO])
         return total
 
-    def to_highs(self, objective: NDArray[np.float64], **options: float | int) -> highspy.Highs:
+    def program(self, objective: NDArray[np.float64], **options: Option) -> Program:
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = sparse.csr_array((values.astype(float), (rows, columns)), (self._rows, self.size))
         matrix.eliminate_zeros()
@@ -60,10 +59,8 @@ class LinearModel:
         least, most = (
             np.concatenate(part).astype(float) for part in zip(*self._sides, strict=True)
         )
-        highs, none = new_highs(**options), np.empty(0, dtype=np.int32)
-        highs.addCols(self.size, objective, lower, upper, 0, none, none, np.empty(0))
-        highs.changeColsIntegrality(self.size, np.arange(self.size), integer.astype(np.uint8))
-        highs.addRows(
-            self._rows, least, most, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
-        return highs
+        program = Program(**options)
+        program.add_columns(objective, lower, upper)
+        program.make_integer(np.flatnonzero(integer))
+        program.add_rows(least, most, Vectors.of(matrix))
+        return program

@@ -7,7 +7,8 @@ import numpy as np
 from airslack.engine.bounds.master import WHOLE, Master
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import Ints, Records
-from airslack.engine.problem.objective import Duals, tolerance
+from airslack.engine.problem.objective import Duals
+from airslack.model.solution import tolerance
 
 BATCH = 0.15  # the share of split rotations that a dive tries to fix at once
 FIXES_TRIED = 3

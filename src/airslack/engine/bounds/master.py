@@ -5,29 +5,21 @@ column holds only the counts that differ from the base, and a block has no row u
 overloads it. On a national day that leaves a few hundred of 180,000 blocks.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
 
 from airslack.engine.pricing.pricer import Pricer, Tally
 from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Ints, Records, slots_of
-from airslack.engine.problem.objective import Duals, Goal, tolerance
+from airslack.engine.problem.objective import Duals, Goal
 from airslack.model.run import Run
-from airslack.solver.highs import Status, new_highs, run_simplex, set_options
+from airslack.model.solution import tolerance
+from airslack.solver.highs import Program, Vectors
+from airslack.solver.scaling import CostScale
 
 BASE = -1  # in place of a column: the rotation keeps its base windows
 WHOLE = 1 - 1e-6
 GOLDEN = 0.6180339887
 DUAL, PRIMAL = 1, 4  # simplex: dual after a new restriction, primal after new columns
-
-
-class _Vectors(NamedTuple):
-    """Sparse rows or columns, as HiGHS takes them."""
-
-    starts: Ints
-    indices: Ints
-    values: Floats
 
 
 class Master:
@@ -43,6 +35,7 @@ class Master:
         self._base_counts = self._matrix(self._base)
         self._spare = pricer.capacity - self._base.load(len(pricer.capacity))
         self._elastic_cost = 0.0  # none: rows hold strictly
+        self._dearest = 0.0  # of the rows that join the rotations
 
         self.rotation = np.empty(0, dtype=np.int64)  # of each column
         self.shares = np.empty(0)  # of each column, in the last solution
@@ -59,12 +52,16 @@ class Master:
         self._rotation_row = np.full(len(pricer.rotations), -1, dtype=np.int32)
         self._strategy = PRIMAL
 
-        self._highs = new_highs(presolve="off")
+        self._program = Program(presolve="off")
         totals = self._base.measures.sum(axis=0)
+        self._cost_scale = CostScale(totals[COST])
+        self._factors = np.where(np.arange(MEASURES) == COST, self._cost_scale.factor, 1.0)
         self._offset = float(totals[goal.measure])
         room = np.array(goal.budgets) - totals[: goal.measure]
         room[COST : COST + 1] += [tolerance(b) / 2 for b in goal.budgets[COST : COST + 1]]
-        rows = self._add_rows(room)  # row m is the budget of measure m
+        rows = self._program.add_rows(
+            -np.inf, room * self._factors[: goal.measure]
+        )  # row m is the budget of measure m
         self._add_slacks(rows[COST:], overload=False)
         self.add_blocks(np.flatnonzero(self._spare < 0))
 
@@ -88,25 +85,28 @@ class Master:
             return 0
         rotations = np.array(new)
         rowless = rotations[self._rotation_row[rotations] < 0]
-        self._rotation_row[rowless] = self._add_rows(np.ones(len(rowless)))
+        self._rotation_row[rowless] = self._program.add_rows(-np.inf, np.ones(len(rowless)))
 
         tally = self.pricer.tally(windows, rotations)
         changes = self._matrix(tally) - self._base_counts[rotations]
         gains = tally.measures - self._base.measures[rotations]
         entries = changes.tocoo()
         rows = self._block_row[entries.col]
-        column, budget = np.nonzero(gains[:, : self.goal.measure])
+        scaled = self._scaled(gains)
+        column, budget = np.nonzero(scaled[:, : self.goal.measure])
         lp = sparse.csr_array(
             (
-                np.concatenate([entries.data[rows >= 0], gains[column, budget], np.ones(len(new))]),
+                np.concatenate(
+                    [entries.data[rows >= 0], scaled[column, budget], np.ones(len(new))]
+                ),
                 (
                     np.concatenate([entries.row[rows >= 0], column, np.arange(len(new))]),
                     np.concatenate([rows[rows >= 0], budget, self._rotation_row[rotations]]),
                 ),
             )
         )
-        costs = gains[:, self.goal.measure] + self._nudges(len(self.rotation), len(new))
-        added = self._add_lp_columns(costs, _Vectors(lp.indptr, lp.indices, lp.data))
+        costs = scaled[:, self.goal.measure] + self._nudges(len(self.rotation), len(new))
+        added = self._program.add_columns(costs, entries=Vectors.of(lp))
         self._lp_column = np.concatenate([self._lp_column, added])
         self.rotation = np.concatenate([self.rotation, rotations])
         self._changes = sparse.vstack([self._changes, changes], format="csr")
@@ -118,8 +118,10 @@ class Master:
         blocks = blocks[self._block_row[blocks] < 0]
         if len(blocks):
             counts = self._changes[:, blocks].T.tocsr()
-            lp = _Vectors(counts.indptr, self._lp_column[counts.indices], counts.data)
-            self._block_row[blocks] = rows = self._add_rows(self._spare[blocks].astype(float), lp)
+            lp = Vectors(counts.indptr, self._lp_column[counts.indices], counts.data)
+            self._block_row[blocks] = rows = self._program.add_rows(
+                -np.inf, self._spare[blocks], lp
+            )
             self._add_slacks(rows, overload=self.goal.allows_overload)
             self._strategy = DUAL
         return len(blocks)
@@ -131,25 +133,23 @@ class Master:
         return np.flatnonzero((change > self._spare + 1e-6) & (self._block_row < 0))
 
     def solve(self, run: Run) -> bool:
-        """False if the time ran out, or the simplex failed."""
-        set_options(self._highs, simplex_strategy=self._strategy)
-        status = run_simplex(self._highs, run)
+        """False if the time ran out."""
+        self._program.set_options(simplex_strategy=self._strategy)
+        result = self._program.solve_lp(run)
         self.solves += 1
         self._strategy = PRIMAL
-        if status == Status.kModelEmpty:
-            self.value = self._offset
-            return True
-        if status != Status.kOptimal:
+        if result.values is None or result.row_duals is None:
             return False
-        solution = self._highs.getSolution()
-        values = np.array(solution.col_value)
+        values, measure = result.values, self.goal.measure
         self.shares, self.violation = values[self._lp_column], values[self._elastic].sum()
         nudged = float((self._nudges(0, len(self.shares)) * self.shares).sum())
-        self.value = self._offset + self._highs.getObjectiveValue() - nudged
-        row_duals = np.maximum(0.0, -np.array(solution.row_dual))
-        row_duals[row_duals < 1e-10] = 0
+        self.value = self._offset + (result.objective - nudged) / self._factors[measure]
+        row_duals = np.where(result.row_duals < -1e-10, -result.row_duals, 0.0)
+        joining = np.delete(row_duals, self._rotation_row[self._rotation_row >= 0])
+        self._dearest = float(joining.max(initial=0))
+        row_duals /= self._factors[measure]
         weights = self.goal.weights
-        weights[: self.goal.measure] = row_duals[: self.goal.measure]
+        weights[:measure] = row_duals[:measure] * self._factors[:measure]
         blocks = self.blocks
         price = np.zeros(len(self._block_row))
         price[blocks] = row_duals[self._block_row[blocks]]
@@ -186,28 +186,31 @@ class Master:
 
     def fix(self, rotation: int, column: int, fixed: bool = True) -> None:
         if column == BASE:
-            self._highs.changeRowBounds(
-                int(self._rotation_row[rotation]), -np.inf, float(not fixed)
-            )
+            row = int(self._rotation_row[rotation])
+            self._program.set_row_bounds(row, -np.inf, float(not fixed))
         else:
-            self._highs.changeColBounds(int(self._lp_column[column]), float(fixed), np.inf)
+            self._program.set_column_bounds(self._lp_column[[column]], float(fixed), np.inf)
         self._strategy = DUAL
 
     def drop_nudge(self) -> None:
-        self.nudge, costs = 0.0, self._gains[:, self.goal.measure].copy()
-        self._highs.changeColsCost(len(costs), self._lp_column, costs)
+        self.nudge = 0.0
+        self._program.set_costs(self._lp_column, self._scaled(self._gains)[:, self.goal.measure])
+
+    def _scaled(self, gains: Floats) -> Floats:
+        scaled = gains.copy()
+        scaled[:, COST] = self._cost_scale(gains[:, COST])
+        return scaled
 
     def _nudges(self, first: int, count: int) -> Floats:
         """Between half the nudge and all of it, and no two alike, so that they break ties too."""
-        return np.asarray(self.nudge * (1 - np.arange(first, first + count) * GOLDEN % 1 / 2))
+        nudge = self.nudge * self._factors[self.goal.measure]
+        return np.asarray(nudge * (1 - np.arange(first, first + count) * GOLDEN % 1 / 2))
 
     def loosen(self) -> None:
         """Let rows be violated at a high cost, so that a dive's dead end still yields prices."""
-        dearest = max(self.duals.price.max(initial=0), self.duals.weights.max())
-        self._elastic_cost = 20 * (1 + dearest)
-        count = len(self._elastic)
-        self._highs.changeColsCost(count, self._elastic, np.full(count, self._elastic_cost))
-        self._highs.changeColsBounds(count, self._elastic, np.zeros(count), np.full(count, np.inf))
+        self._elastic_cost = 20 * (1 + max(1.0, self._dearest))
+        self._program.set_costs(self._elastic, self._elastic_cost)
+        self._program.set_column_bounds(self._elastic, 0, np.inf)
 
     def _matrix(self, tally: Tally) -> sparse.csr_array:
         shape = len(tally.measures), len(self.pricer.capacity)
@@ -219,28 +222,14 @@ class Master:
     def _add_slacks(self, rows: Ints, overload: bool) -> None:
         """Columns that let the rows be exceeded: as violation, and as `overload` that counts."""
         count = len(rows)
-        alone = _Vectors(np.arange(count + 1), rows, -np.ones(count))
+        alone = Vectors(np.arange(count + 1), rows, -np.ones(count))
         if self.goal.measure == OVERLOAD:
-            self._add_lp_columns(np.ones(count), alone)
+            self._program.add_columns(np.ones(count), entries=alone)
             return
         if overload:
             both = np.column_stack([np.full(count, OVERLOAD), rows]).ravel()
-            budgeted = _Vectors(2 * np.arange(count + 1), both, np.tile([1.0, -1.0], count))
-            self._add_lp_columns(np.zeros(count), budgeted)
+            budgeted = Vectors(2 * np.arange(count + 1), both, np.tile([1.0, -1.0], count))
+            self._program.add_columns(np.zeros(count), entries=budgeted)
         cost = self._elastic_cost
-        added = self._add_lp_columns(np.full(count, cost), alone, np.inf if cost else 0.0)
+        added = self._program.add_columns(np.full(count, cost), 0, np.inf if cost else 0, alone)
         self._elastic = np.concatenate([self._elastic, added])
-
-    def _add_rows(self, upper: Floats, rows: _Vectors | None = None) -> Ints:
-        first, count = self._highs.getNumRow(), len(upper)
-        starts, indices, values = rows or (np.zeros(count + 1, int), np.empty(0, int), np.empty(0))
-        lower = np.full(count, -np.inf)
-        self._highs.addRows(count, lower, upper, len(values), starts[:-1], indices, values)
-        return np.arange(first, first + count, dtype=np.int32)
-
-    def _add_lp_columns(self, cost: Floats, columns: _Vectors, upper: float = np.inf) -> Ints:
-        first, count = self._highs.getNumCol(), len(cost)
-        starts, indices, values = columns
-        bounds = np.zeros(count), np.full(count, upper)
-        self._highs.addCols(count, cost, *bounds, len(values), starts[:-1], indices, values)
-        return np.arange(first, first + count, dtype=np.int32)

@@ -5,6 +5,7 @@ value. So a better plan uses only windows whose excess is within the gap, and th
 lead straight to those. An option is dropped if another is as good in every respect.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -13,12 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MOVED, SQUEEZE, UNSET, Floats
-from airslack.engine.problem.objective import Duals
+from airslack.engine.problem.arrays import COST, MOVED, SQUEEZE, Floats, Ints
+from airslack.engine.problem.objective import ROUNDING, Duals
 from airslack.model.run import Run
 
 NEVER = 1 << 30  # the take-off and landing of a cancelled flight
 FIELD = 16  # bits for each block in a packed count; the top one catches borrows
+MOST_STATES = 20_000_000  # in one table
+STATES_PER_OPTION = 200  # entries of a table that are as much effort as one option
 
 
 class TooManyOptions(Exception):
@@ -66,45 +69,50 @@ class Enumerator:
         instance = self._instance
         indices = range(*instance.rotation_start[rotation : rotation + 2])
         flights = instance.flights[indices.start : indices.stop]
-        tables = [self._pricer.tables(index, *self._duals) for index in indices]
-        alone = [table[:, -1].min(axis=2) for table in tables]  # [delay, close]
-        take_offs = [
-            f["departure"] + np.arange(len(v)) for f, v in zip(flights, alone, strict=True)
-        ]
-        landings = [
-            times[:, None]
-            + flight["shortest"]
-            + instance.min_window
-            - 1
-            + np.arange(values.shape[1])
-            for flight, times, values in zip(flights, take_offs, alone, strict=True)
-        ]
+        alone = [self._landing_values(index) for index in indices]  # [delay, close]
         cancelled = [self._cancelled(flight) for flight in flights]
-
-        def follows(k: int) -> Floats:
-            """[delay, close of flight k - 1; delay of flight k]: 0 if the turnaround fits."""
-            fits = landings[k - 1][:, :, None] + flights[k]["turnaround"] <= take_offs[k]
-            return np.where(fits, 0.0, np.inf)
+        # For each of `alone`, the least delay with which the next flight can then take off.
+        ready: list[Ints] = []
+        for k in range(len(flights) - 1):
+            this, following = flights[k], flights[k + 1]
+            down = this["departure"] + this["shortest"] + this["min_window"] - 1
+            soonest = down + following["turnaround"] - following["departure"]
+            delay = np.add.outer(*map(np.arange, alone[k].shape)) + soonest
+            ready.append(np.clip(delay, 0, len(alone[k + 1])))
 
         before = [np.zeros(len(alone[0]))]
-        for k in range(1, len(flights)):
-            so_far = (before[-1][:, None] + alone[k - 1])[:, :, None] + follows(k)
-            before.append(so_far.min(axis=(0, 1), initial=np.inf))
+        for k, delay in enumerate(ready):
+            so_far = np.full(len(alone[k + 1]) + 1, np.inf)
+            np.minimum.at(so_far, delay, before[k][:, None] + alone[k])
+            before.append(np.minimum.accumulate(so_far)[:-1])
         after, dropping = [np.zeros_like(alone[-1])], 0.0
         for k in range(len(flights) - 1, -1, -1):
             dropping += cancelled[k].value
-            onward = (alone[k] + after[0]).min(axis=1)
+            by_delay = np.append((alone[k] + after[0]).min(axis=1), dropping)
+            onward = np.minimum.accumulate(by_delay[::-1])[::-1]
             if k:
-                after.insert(0, (follows(k) + onward).min(axis=2, initial=dropping))
-        ceiling = onward.min(initial=dropping) + self._gap
+                after.insert(0, onward[ready[k - 1]])
+        if np.isinf(onward[0]):
+            return [[] for _ in flights]
+        ceiling = onward[0] * (1 + ROUNDING) + self._gap
 
         found = []
-        for k, flight in enumerate(flights):
+        for k, index in enumerate(indices):
             allowance = ceiling - before[k][:, None] - after[k]
-            linked = k > 0, k < len(flights) - 1
-            options = self._flight(flight, tables[k], allowance, *linked)
+            delays = np.flatnonzero((alone[k] <= allowance).any(axis=1)).tolist()
+            options = self._flight(index, delays, allowance, k > 0, k < len(flights) - 1)
             found.append(options + [cancelled[k]] * bool(np.isfinite(cancelled[k].value)))
         return found
+
+    def _tables(self, index: int, first_delay: int, shape: tuple[int, ...]) -> Floats:
+        self._effort -= math.prod(shape) // STATES_PER_OPTION
+        if self._effort < 0 or self._run.over or math.prod(shape) > MOST_STATES:
+            raise TooManyOptions
+        return self._pricer.tables(index, *self._duals, first_delay, shape)
+
+    def _landing_values(self, index: int) -> Floats:
+        delays, _, closes, widths = self._pricer.table_shape(index)
+        return np.asarray(self._tables(index, 0, (delays, 1, closes, widths))[:, 0].min(axis=2))
 
     def _cancelled(self, flight: Any) -> Option:
         squeeze = self._instance.cancel_squeeze * flight["slots"]
@@ -113,16 +121,17 @@ class Enumerator:
         return Option(float(value), *measures, NEVER, NEVER, 0, (), ())
 
     def _flight(
-        self, flight: Any, tables: Floats, allowance: Floats, preceded: bool, followed: bool
+        self, index: int, delays: list[int], allowance: Floats, preceded: bool, followed: bool
     ) -> list[Option]:
+        if not delays:
+            return []
         self._field, self._guard = {}, 0
-        within = np.isfinite(tables[:, -1]) & (tables[:, -1] <= allowance[:, :, None])
-        options = []
-        for delay in np.flatnonzero(within.any(axis=(1, 2))).tolist():
-            take_off = int(flight["departure"]) + delay
-            for option in self._walk_back(
-                flight, take_off, tables[delay], allowance[delay], followed
-            ):
+        flight, options = self._instance.flights[index], []
+        shape = delays[-1] - delays[0] + 1, *self._pricer.table_shape(index)[1:]
+        tables = self._tables(index, delays[0], shape)
+        for delay in delays:
+            take_off, table = int(flight["departure"]) + delay, tables[delay - delays[0]]
+            for option in self._walk_back(flight, take_off, table, allowance[delay], followed):
                 options.append(option._replace(take_off=take_off * preceded))
         return self._undominated(options)
 
@@ -132,8 +141,13 @@ class Enumerator:
         """Extend options from the landing to the take-off, as far as the table says they fit."""
         instance, first_node = self._instance, int(flight["first_node"])
         nodes = instance.nodes[first_node : first_node + flight["nodes"]].tolist()
-        narrowest, last = instance.min_window, len(nodes) - 1
+        narrowest, last = int(flight["min_window"]), len(nodes) - 1
         weight, due = float(flight["weight"]), int(flight["due"])
+        given = instance.given[flight["first_given"] :][: flight["given"]].tolist()
+        issued = {node - first_node: (a, b) for node, a, b in given[: flight["issued"]]}
+        places = [node - first_node for node, _, _ in given]
+        last_pinned = places[flight["pinned"] - 1] if flight["pinned"] else 0
+        held = instance.ground_weight * max(0, take_off - int(flight["scheduled"]))
         states: list[list[tuple[int, int, float]]] = [[] for _ in nodes]
         usable = np.isfinite(table) & (table <= allowance.max())
         for (node, close, width), value in zip(
@@ -155,14 +169,20 @@ class Enumerator:
                 onward[last][close, width].append(self._add(landed, weight * float(cost), 0, 0))
 
         for position in range(last, -1, -1):
-            earliest, first_leg, end_leg, *limits, _, _, issued_first, issued_last = nodes[position]
-            legs = instance.legs[first_leg:end_leg].tolist()
+            earliest, first_leg, end_leg, *limits = nodes[position]
+            if not onward[position]:
+                continue
+            legs = []
+            for leg_cost, tail, *rest in instance.legs[first_leg:end_leg].tolist():
+                passed = sum(tail < place < position for place in places)
+                if not passed or tail >= last_pinned:
+                    legs.append((weight * leg_cost, tail, passed, *rest))
             for (close, width), options in onward[position].items():
                 opens = take_off + earliest + close - width
                 closes = take_off + earliest + close + narrowest - 1
-                cost = 0.0 if position else weight * instance.departure_cost[max(0, closes - due)]
-                moved = issued_first != UNSET and (issued_first, issued_last) != (opens, closes)
-                own = float(cost), moved, float(instance.squeeze[width])
+                cost = 0.0 if position else instance.departure_cost[max(0, closes - due)] + held
+                moved = position in issued and issued[position] != (opens, closes)
+                own = weight * float(cost), moved, float(instance.squeeze[narrowest + width])
                 touched = self._blocks(limits[0], limits[1], opens, closes)
                 window = (first_node + position, opens, closes)
                 for option in self._undominated(options):
@@ -170,10 +190,11 @@ class Enumerator:
                     if position == 0:
                         yield here
                     left = room[here.landing - soonest_landing if followed else close] - here.value
-                    for tail, detour, squeeze, passed in legs:
-                        through = (
-                            self._add(here, 0.0, passed, squeeze) if squeeze or passed else here
-                        )
+                    for leg_cost, tail, passed, detour, squeeze, first_area, end_area in legs:
+                        through = here
+                        if leg_cost or passed or squeeze or end_area:
+                            areas = self._blocks(first_area, end_area, opens, closes)
+                            through = self._add(here, leg_cost, passed, squeeze, areas)
                         since = take_off + nodes[tail][0]
                         stay: tuple[int, int] = nodes[tail][5:7]
                         # The table has refunded the part of the stay before the window opens.

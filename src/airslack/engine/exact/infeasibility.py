@@ -34,13 +34,11 @@ def explain_lone_rotation(layout: Layout, rotations: Ints) -> NoPlanError:
 def _lone_cause(layout: Layout, rotation: int) -> tuple[str, str]:
     """Fly the rotation as early as possible, and describe the first flight that is too late."""
     scenario, instance = layout.scenario, layout.instance
-    period_min, narrowest = scenario.settings.period_min, instance.min_window
+    period_min = scenario.settings.period_min
     down = None
     for index in range(*instance.rotation_start[rotation : rotation + 2]):
         flight, record = layout.flights[index], instance.flights[index]
         timing, name = scenario.timings[flight.name], flight.name
-        if instance.max_extra < narrowest:
-            return name, f"{name} needs a max_extra_duration_min of at least min_window_min."
         opens, cause = int(record["departure"]), "its narrowest window outlasts on_time_min"
         if opens > timing.departure:
             cause = f"it has not left, and no new window opens before {_time(layout, opens)}"
@@ -50,7 +48,7 @@ def _lone_cause(layout: Layout, rotation: int) -> tuple[str, str]:
                 f"{flight.previous} cannot be down before {_time(layout, down)}, and the "
                 f"turnaround of {flight.turnaround_min:g} min ends at {_time(layout, opens)}"
             )
-        close = opens + narrowest - 1
+        close = opens + timing.min_window - 1
         if standing := layout.commitments.standing.get(name):
             landing = scenario.networks[flight.route].earliest
             reached = landing[scenario.networks[flight.route].nodes.index(standing[-1].node)]

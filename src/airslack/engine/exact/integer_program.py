@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -13,9 +12,12 @@ from airslack.engine.exact.enumeration import NEVER, Option
 from airslack.engine.heuristics.local_search import repair
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Records
-from airslack.engine.problem.objective import Duals, Goal, tolerance
+from airslack.engine.problem.objective import Duals, Goal
+from airslack.model.blocks import NO_LIMIT
 from airslack.model.run import Run
-from airslack.solver.highs import new_highs
+from airslack.model.solution import tolerance
+from airslack.solver.highs import Outcome, Program, Vectors
+from airslack.solver.scaling import CostScale
 
 TRIES_PER_OPTION = 2_000  # in a local search, for each unit of effort
 
@@ -29,6 +31,11 @@ class _Limits(NamedTuple):
     price: Floats
     measures: Floats  # [measure, option]
     budgets: Floats
+
+
+class Verdict(NamedTuple):
+    windows: Records | None  # the best choice found
+    bound: float | None  # no choice does better; None if the search was cut short
 
 
 class OptionProgram:
@@ -67,13 +74,14 @@ class OptionProgram:
     def _limits(self) -> _Limits:
         counts = _matrix([option.counts for option in self._options], len(self._price)).T.tocsr()
         blocks = np.flatnonzero((np.diff(counts.indptr) > 0) | (self._price > 0))
+        blocks = blocks[self._pricer.capacity[blocks] < NO_LIMIT]
         capacity, price = self._pricer.capacity[blocks].astype(float), self._price[blocks]
         # A priced slot left empty uses up the gap too.
         least = capacity - np.floor((self._gap + 1e-6) / np.maximum(price, 1e-12))
         measures = np.zeros((MEASURES, len(self._options)))
         measures[COST:] = np.array([option[1:4] for option in self._options]).reshape(-1, 3).T
         budgets = np.array([budget + tolerance(budget) / 2 for budget in self._goal.budgets])
-        least = np.where(least > 0, least, -np.inf)
+        least = np.where((price > 0) & (least > 0), least, -np.inf)
         return _Limits(counts[blocks], least, capacity, price, measures, budgets)
 
     def search(
@@ -118,11 +126,25 @@ class OptionProgram:
         )
         return None if taken is None else self.windows(taken)
 
-    def build(self, **options: float | int) -> highspy.Highs:
+    def solve(self, threshold: float, nodes: int, run: Run, tolerance: float) -> Verdict:
+        """The best choice if any reaches the threshold. `tolerance` is that of integrality."""
         goal, count = self._goal, len(self._options)
         counts, least, capacity, _, measures, budgets = self._limits
+        alike = np.array([len(flights) for flights, _ in self._choices])
+        sizes = [len(own) for _, own in self._choices]
+        if not all(sizes):
+            return Verdict(None, np.inf)
+        # Only what an option costs above its flight's cheapest is left for HiGHS to resolve.
+        cheapest = np.minimum.reduceat(measures[COST], [own.start for _, own in self._choices])
+        offsets, factors = np.zeros(MEASURES), np.ones(MEASURES)
+        offsets[COST] = alike @ cheapest
+        ceiling = [*budgets, threshold, threshold][COST]
+        scale = CostScale(max(0.0, ceiling - offsets[COST]))
+        measures, factors[COST] = measures.copy(), scale.factor
+        measures[COST] = scale(measures[COST] - np.repeat(cheapest, sizes))
+        offset, factor = offsets[goal.measure], factors[goal.measure]
+
         choice = _matrix([*(own for _, own in self._choices), *self._turnarounds], count)
-        alike = [len(flights) for flights, _ in self._choices]
         slacks = len(capacity) if goal.allows_overload else 0
         measures = np.hstack([measures, np.outer(np.arange(MEASURES) == OVERLOAD, np.ones(slacks))])
         matrix = sparse.vstack(
@@ -133,22 +155,23 @@ class OptionProgram:
             ],
             format="csr",
         )
-        lower = np.r_[alike, np.zeros(len(self._turnarounds)), least, [-np.inf] * len(budgets)]
-        upper = np.r_[alike, np.ones(len(self._turnarounds)), capacity, budgets]
-
-        highs = new_highs(mip_feasibility_tolerance=1e-7, mip_abs_gap=1e-7, **options)
-        size, none = count + slacks, np.empty(0, dtype=np.int32)
-        most = np.r_[np.repeat(alike, [len(own) for _, own in self._choices]), [np.inf] * slacks]
-        highs.addCols(
-            size, measures[goal.measure], np.zeros(size), most, 0, none, none, np.empty(0)
+        room = (budgets - offsets[: goal.measure]) * factors[: goal.measure]
+        lower = np.r_[alike, np.zeros(len(self._turnarounds)), least, [-np.inf] * len(room)]
+        upper = np.r_[alike, np.ones(len(self._turnarounds)), capacity, room]
+        program = Program(
+            mip_feasibility_tolerance=tolerance,
+            mip_abs_gap=1e-7,
+            mip_max_nodes=min(nodes, 2**31 - 1),
+            objective_bound=float((goal.cutoff(threshold) - offset) * factor),
         )
-        highs.changeColsIntegrality(
-            size, np.arange(size, dtype=np.int32), np.ones(size, dtype=np.uint8)
-        )
-        highs.addRows(
-            len(upper), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
-        return highs
+        most = np.r_[np.repeat(alike, sizes), [np.inf] * slacks]
+        program.make_integer(program.add_columns(measures[goal.measure], 0, most))
+        program.add_rows(lower, upper, Vectors.of(matrix))
+        result = program.solve_mip(run)
+        windows = None if result.values is None else self.windows(result.values)
+        if result.outcome == Outcome.STOPPED:
+            return Verdict(windows, None)
+        return Verdict(windows, offset + result.objective / factor)
 
     def windows(self, values: ArrayLike) -> Records:
         windows, taken = self._pricer.blank(), np.rint(values).astype(int)

@@ -1,6 +1,5 @@
 """Closing the gap exactly: an integer program over all the options that a better plan could use."""
 
-import highspy
 import numpy as np
 
 from airslack.engine.bounds.column_generation import Columns
@@ -8,10 +7,11 @@ from airslack.engine.exact.enumeration import Enumerator, TooManyOptions
 from airslack.engine.exact.integer_program import OptionProgram
 from airslack.engine.problem.arrays import COST, OVERLOAD, Records
 from airslack.engine.problem.objective import Duals
-from airslack.solver.highs import Status, run_highs
+from airslack.model.errors import SolverError
 
 NODES_PER_EFFORT = 2_000
 OPTIONS_PER_EFFORT = 400_000
+TOLERANCES = 1e-7, 1e-10  # of integrality; the second where rounding breaks the budget
 WATCH_ALL = 3_000  # with more blocks than this, watch only those known to matter
 
 
@@ -63,19 +63,18 @@ class Closer:
         windows = program.search(threshold, effort, best.random, best.run)
         if windows is not None and self._offer(windows):
             return True
-        cutoff = threshold + goal.resolution(threshold) / 2
-        highs = program.build(
-            objective_bound=cutoff, mip_max_nodes=min(NODES_PER_EFFORT * effort, 2**31 - 1)
-        )
-        status = run_highs(highs, best.run)
-        info, beyond = highs.getInfo(), threshold + goal.resolution(threshold)
-        decided = status in (Status.kOptimal, Status.kInfeasible)
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         before = best.bound(goal.measure)
-        gained = found and self._offer(program.windows(highs.getSolution().col_value))
-        if decided:
-            best.prove(goal, min(beyond, info.objective_function_value if found else np.inf))
-        return decided and (gained or before != best.bound(goal.measure))
+        for tolerance in TOLERANCES:
+            windows, bound = program.solve(
+                threshold, NODES_PER_EFFORT * effort, best.run, tolerance
+            )
+            gained = windows is not None and self._offer(windows)
+            if bound is None:
+                return False
+            best.prove(goal, min(goal.beyond(threshold), bound))
+            if gained or before != best.bound(goal.measure):
+                return True
+        raise SolverError("HiGHS cannot tell costs this far apart from each other")
 
     def _offer(self, windows: Records) -> bool:
         """True if the windows are better, or show more blocks to watch."""
@@ -88,6 +87,7 @@ class Closer:
         instance = self.pricer.instance
         flights = instance.flights.copy()
         flights["first_slot"] = 0
+        flights["first_given"] *= flights["given"] > 0
         groups: dict[object, list[int]] = {}
         for rotation, (first, end) in enumerate(
             zip(instance.rotation_start[:-1], instance.rotation_start[1:], strict=True)

@@ -12,6 +12,7 @@ import numpy as np
 
 from airslack.engine.heuristics.sweeps import LEAST_GAIN, PROHIBITIVE, Sweeper
 from airslack.engine.incumbent import Incumbent
+from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import (
     COST,
     MEASURES,
@@ -29,9 +30,9 @@ from airslack.model.run import Run
 BARGAINED_RETURNS = 40  # after this many, rotations that a return displaces just return too
 
 
-def no_dearer(instance: Instance, windows: Records) -> Instance:
+def no_dearer(pricer: Pricer, windows: Records) -> Instance:
     """The instance in which no flight can cost more than it does with these windows."""
-    flights = instance.flights.copy()
+    instance, flights = pricer.instance, pricer.instance.flights.copy()
     used = np.add.reduceat(windows["node"] != UNUSED, flights["first_slot"], dtype=np.int64)
     take_off, landing = windows[flights["first_slot"]], windows[flights["first_slot"] + used - 1]
     closes = {"take_off_by": take_off["last"], "land_by": landing["last"] - flights["shortest"]}
@@ -40,6 +41,9 @@ def no_dearer(instance: Instance, windows: Records) -> Instance:
         flights[limit] = np.where(used > 0, free, flights["departure"] - 1)
     if instance.airborne_weight:
         flights["most_airborne"] = landing["first"] - take_off["first"] - flights["shortest"]
+    if instance.ground_weight:
+        flights["open_by"] = np.maximum(take_off["first"], flights["scheduled"])
+    flights["most_leg_cost"] = pricer.leg_costs(windows)
     flights["cancel_cost"][used > 0] = np.inf
     return instance._replace(flights=flights)
 
@@ -47,13 +51,18 @@ def no_dearer(instance: Instance, windows: Records) -> Instance:
 def cores(instance: Instance, windows: Records) -> Records:
     flights, cut = instance.flights, windows.copy()
     free = np.repeat(flights["standing"] == 0, flights["slots"]) & (cut["node"] != UNUSED)
-    cut["last"][free] = cut["first"][free] + instance.min_window - 1
+    cut["last"][free] = (
+        cut["first"][free] + np.repeat(flights["min_window"], flights["slots"])[free] - 1
+    )
     return cut
 
 
 def squeeze_unit(instance: Instance) -> float:
     """About what one window gains from one more block: 1 with windows of 1 to 3 periods."""
-    widest, middle = instance.squeeze[-1], instance.squeeze[len(instance.squeeze) // 2]
+    widest, middle = (
+        instance.squeeze[-1],
+        instance.squeeze[(len(instance.squeeze) + instance.flights["min_window"].min()) // 2],
+    )
     return float(max(1.0, middle - widest))
 
 
@@ -115,7 +124,7 @@ class Widener:
     def _sweeper(self, windows: Records, weights: Floats) -> Sweeper:
         best, pricer = self.best, self.pricer
         capacity = np.maximum(pricer.capacity, pricer.load(best.windows))
-        instance = no_dearer(pricer.instance, best.windows)
+        instance = no_dearer(pricer, best.windows)
         return Sweeper(pricer, instance, capacity, weights, self.unit, windows, best.random)
 
     def _harden(self, sweeper: Sweeper, passes: int, first_penalty: float) -> None:

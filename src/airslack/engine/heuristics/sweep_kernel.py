@@ -15,8 +15,8 @@ from airslack.engine.problem.arrays import (
     Instance,
     Ints,
     Records,
-    Scratch,
 )
+from airslack.engine.problem.scratch import Scratch
 
 ATTEMPTS = 3
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from airslack.engine.heuristics.sweep_kernel import Crowd, sweep_rotations
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import Floats, Instance, Ints, Records, new_scratch
+from airslack.engine.problem.arrays import Floats, Instance, Ints, Records
 from airslack.model.blocks import NO_LIMIT
 from airslack.model.run import Run
 
@@ -33,7 +33,7 @@ class Sweeper:
         self.pricer, self.instance, self.capacity = pricer, instance, capacity
         self.weights, self.unit, self._random = weights, unit, random
         self.toll = np.zeros(len(capacity))
-        self._trial, self._scratch = windows.copy(), new_scratch(instance)
+        self._trial = windows.copy()
         self.restart(windows)
 
     def restart(self, windows: Records, guarded: NDArray[np.bool_] | None = None) -> None:
@@ -74,7 +74,7 @@ class Sweeper:
             least_gain,
             self.windows,
             self._trial,
-            self._scratch,
+            self.pricer.scratch,
         )
 
     def adjust_tolls(self, step: float, overload_step: float = 0.0) -> None:

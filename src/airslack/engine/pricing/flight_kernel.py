@@ -1,18 +1,28 @@
-"""The best path and windows of one flight, for one take-off opening and a price on each block.
+"""The best path and windows of one flight, for LANES take-offs in a row and a price on each block.
 
 The duration rule confines every window to a narrow band after the node's earliest time. A state
 is (close, width), both counted from their least value, so the window opens at offset
 `close - width`. A leg only asks that neither end comes too early, so with a running minimum over
-both ends it costs one look-up a state.
+both ends it costs one look-up a state. Lane j takes off j periods after lane 0, so it reads the
+same prices, j entries further on.
 """
 
 from typing import Any
 
 import numpy as np
 
-from airslack.engine.jit import inner
+from airslack.engine.jit import inline, inner
+from airslack.engine.pricing.lanes import any_below, from_lane, lesser, load, same, store
+from airslack.engine.pricing.window_kernel import (
+    add_block_prices,
+    add_lateness,
+    add_take_off_costs,
+    allow_only,
+    clear,
+)
 from airslack.engine.problem.arrays import (
     COST,
+    LANES,
     MOVED,
     SQUEEZE,
     UNSET,
@@ -20,132 +30,72 @@ from airslack.engine.problem.arrays import (
     Floats,
     Instance,
     Records,
-    Scratch,
 )
+from airslack.engine.problem.scratch import Scratch
 
 
-@inner
-def widths_worth_trying(instance: Instance, flight: Any, weights: Floats) -> int:
+@inline
+def widths_worth_trying(instance: Instance, flight: Any, weights: Floats, closes: int) -> int:
     """Cutting windows back to their openings never adds cost, unless one of them stands."""
-    if weights[SQUEEZE] > 0 or weights[MOVED] > 0 or flight.standing:
-        return len(instance.squeeze)
+    if weights[SQUEEZE] > 0 or flight.standing or (weights[MOVED] > 0 and flight.issued):
+        return int(min(len(instance.squeeze) - flight.min_window, closes))
     return 1
 
 
-@inner
-def _add_close_prices(
-    series: Records, first: int, end: int, price: Floats, since: int, close: int, out: Floats
-) -> bool:
-    """Add to out[k] the blocks that periods `since` to `close + k` touch. False if all are free."""
-    priced = False
-    for index in range(first, end):
-        limit = series[index]
-        block = (since - limit.length - limit.begin) // limit.step + 1
-        begin = limit.begin + block * limit.step
-        while begin < close + len(out):
-            amount = price[limit.offset + block]
-            if amount > 0:
-                priced = True
-                for k in range(max(0, begin - close), len(out)):
-                    out[k] += amount
-            block += 1
-            begin += limit.step
-    return priced
+@inline
+def _leg_charge(flight: Any, leg: Any, rank: int, weights: Floats, scratch: Scratch) -> float:
+    """What a leg adds at any time, or infinity. `rank` given windows lie before its head."""
+    if not scratch.alive[leg.tail] or leg.cost > flight.most_leg_cost:
+        return np.inf
+    charge: float = weights[COST] * flight.weight * leg.cost + weights[SQUEEZE] * leg.squeeze
+    if rank > scratch.given_by[leg.tail]:
+        if scratch.given_by[leg.tail] < flight.pinned:
+            return np.inf
+        charge += weights[MOVED] * (rank - scratch.given_by[leg.tail])
+    return charge
 
 
-@inner
-def _refund_open_prices(
-    series: Records, first: int, end: int, price: Floats, since: int, out: Floats
-) -> None:
-    """Take from out[i] the blocks charged from `since` that end before `since + i`."""
-    for index in range(first, end):
-        limit = series[index]
-        block = (since - limit.length - limit.begin) // limit.step + 1
-        after = limit.begin + block * limit.step + limit.length - since
-        while after < len(out):
-            amount = price[limit.offset + block]
-            if amount > 0:
-                for i in range(after, len(out)):
-                    out[i] -= amount
-            block += 1
-            after += limit.step
-
-
-@inner
-def _leg_prices(
+@inline
+def _add_leg_prices(
     instance: Instance,
     flight: Any,
     leg: Any,
     head: Any,
     take_off: int,
-    weights: Floats,
     price: Floats,
-    out: Floats,
-) -> None:
-    """What a leg adds, by the close at its head: the stay in the tail's sector ends there."""
-    passed_by = weights[SQUEEZE] * leg.squeeze + weights[MOVED] * leg.moved
-    for close in range(len(out)):
-        out[close] = passed_by
-    tail = instance.nodes[flight.first_node + leg.tail]
-    if tail.end_occupancy > tail.first_occupancy:
-        since = take_off + tail.earliest
-        soonest = take_off + head.earliest + instance.min_window - 1
-        first, end = tail.first_occupancy, tail.end_occupancy
-        _add_close_prices(instance.series, first, end, price, since, soonest, out)
+    size: int,
+    scratch: Scratch,
+) -> bool:
+    """The stay in the tail's sector, which ends at the head's close, and the areas entered."""
+    tail, since = instance.nodes[flight.first_node + leg.tail], take_off + head.earliest
+    series, opening, closing = instance.series, scratch.opening, scratch.closing
+    soonest = since + flight.min_window - 1
+    first, end, entered = tail.first_occupancy, tail.end_occupancy, take_off + tail.earliest
+    stay = add_block_prices(series, first, end, price, entered, soonest, opening, 0, closing, size)
+    first, end = leg.first_series, leg.end_series
+    area = add_block_prices(series, first, end, price, since, soonest, opening, size, closing, size)
+    return stay or area
 
 
-@inner
-def _node_prices(
+@inline
+def _add_node_prices(
     instance: Instance,
     flight: Any,
-    position: int,
+    node: Any,
     take_off: int,
-    weights: Floats,
     price: Floats,
-    opening: Floats,
-    closing: Floats,
-) -> None:
-    """What a window adds, as a part for its opening and a part for its close."""
-    node, series, closes = (
-        instance.nodes[flight.first_node + position],
-        instance.series,
-        len(closing),
-    )
+    size: int,
+    out: Scratch,
+) -> bool:
+    """The window itself, and the refund of the stay that `_add_leg_prices` will charge in full."""
+    series, opening, closing = instance.series, out.opening, out.closing
     since = take_off + node.earliest
-    soonest = since + instance.min_window - 1
-    for k in range(closes):
-        opening[k] = closing[k] = 0.0
-    if _add_close_prices(
-        series, node.first_series, node.end_series, price, since, soonest, closing
-    ):
-        _refund_open_prices(series, node.first_series, node.end_series, price, since, opening)
-    if node.end_occupancy > node.first_occupancy:
-        _refund_open_prices(series, node.first_occupancy, node.end_occupancy, price, since, opening)
-
-    weight = weights[COST] * flight.weight
-    late = take_off + instance.min_window - 1 - flight.due
-    if position == 0:
-        for k in range(closes):
-            if late + k + flight.due > flight.take_off_by:
-                closing[k] = np.inf
-            else:
-                closing[k] += weight * instance.departure_cost[max(0, late + k)]
-    elif position == flight.nodes - 1:
-        for k in range(closes):
-            closing[k] += weight * instance.arrival_cost[max(0, late + k)]
-            opening[k] += weight * instance.airborne_weight * k
-            if k > flight.most_airborne:
-                opening[k] = np.inf
-
-    if node.pinned_first == UNSET:
-        for k in range(min(closes, instance.now - since)):
-            opening[k] = np.inf
-    else:
-        for k in range(closes):
-            if since + k != node.pinned_first:
-                opening[k] = np.inf
-            if node.pinned_last != UNSET and soonest + k != node.pinned_last:
-                closing[k] = np.inf
+    soonest = since + flight.min_window - 1
+    first, end = node.first_occupancy, node.end_occupancy
+    stay = add_block_prices(series, first, end, price, since, soonest, opening, size, closing, 0)
+    first, end = node.first_series, node.end_series
+    own = add_block_prices(series, first, end, price, since, soonest, opening, size, closing, size)
+    return stay or own
 
 
 @inner
@@ -158,51 +108,106 @@ def fill_tables(
     price: Floats,
     bar: float,
     scratch: Scratch,
+    values: Floats,
 ) -> bool:
-    """Fill `scratch.value` for the first `closes` closes. False if no landing is below `bar`."""
-    value, reach, alive = scratch.value, scratch.reach, scratch.alive
-    opening, closing = scratch.open_price[:closes], scratch.close_price[:closes]
-    widths = widths_worth_trying(instance, flight, weights)
+    """Fill `scratch.reach` for the first `closes` closes. False if no landing is below `bar`.
+
+    Unless it is empty, `values` gets the least value of each state itself, laid out alike.
+    """
+    reach, opening, closing = scratch.reach, scratch.opening, scratch.closing
+    widths = widths_worth_trying(instance, flight, weights, closes)
+    row, size, last = widths * LANES, closes + LANES - 1, flight.nodes - 1
+    weight, never = weights[COST] * flight.weight, same(np.inf)
+    rank, dirty = 0, True
     for position in range(flight.nodes):
-        node = instance.nodes[flight.first_node + position]
-        reached = position == 0
-        for close in range(closes):
+        node, table = instance.nodes[flight.first_node + position], position * closes * row
+        is_given = (
+            rank < flight.given
+            and instance.given[flight.first_given + rank].node == flight.first_node + position
+        )
+        scratch.alive[position], scratch.given_by[position] = False, rank + is_given
+        if rank < flight.pinned and not is_given:
+            continue
+
+        # Where the values come from: the tail's own table, or the best of several legs.
+        source, detour, charge, reached = table, 0, 0.0, position == 0
+        merging = node.end_leg - node.first_leg != 1
+        for close in range(closes if merging else 0):
             for width in range(min(widths, close + 1)):
-                value[position, close, width] = 0.0 if reached and width == close else np.inf
+                start = same(0.0) if reached and width == close else never
+                store(reach, table + close * row + width * LANES, start)
         for index in range(node.first_leg, node.end_leg):
             leg = instance.legs[index]
-            tail, detour = leg.tail, leg.detour
-            if not alive[tail] or detour >= closes:
+            added = _leg_charge(flight, leg, rank, weights, scratch)
+            if added == np.inf or leg.detour >= closes:
                 continue
-            reached = True
-            _leg_prices(instance, flight, leg, node, take_off, weights, price, closing)
-            for close in range(detour, closes):
-                for width in range(min(widths, close - detour + 1)):
-                    through = reach[tail, close - detour, width] + closing[close]
-                    value[position, close, width] = min(value[position, close, width], through)
-        alive[position] = False
+            if dirty:
+                clear(opening, size)
+                clear(closing, size)
+            reached, tail = True, scratch.table[leg.tail] - leg.detour * row
+            dirty = _add_leg_prices(instance, flight, leg, node, take_off, price, size, scratch)
+            if not merging:
+                source, detour, charge = tail, leg.detour, added
+            for close in range(leg.detour, closes if merging else 0):
+                for width in range(min(widths, close - leg.detour + 1)):
+                    state = close * row + width * LANES
+                    through = load(reach, tail + state) + load(closing, close) + same(added)
+                    through = through + load(opening, close - width)
+                    store(reach, table + state, lesser(through, load(reach, table + state)))
+        pinned, standing = rank < flight.pinned, rank < flight.standing
+        rank += is_given
         if not reached:
             continue
 
-        _node_prices(instance, flight, position, take_off, weights, price, opening, closing)
-        moved = 0.0 if node.issued_first == UNSET else weights[MOVED]
-        issued_close = node.issued_last - take_off - node.earliest - instance.min_window + 1
-        issued_width = node.issued_last - node.issued_first - instance.min_window + 1
-        least = np.inf
+        if dirty and merging:
+            clear(opening, size)
+            clear(closing, size)
+            dirty = False
+        dirty |= _add_node_prices(instance, flight, node, take_off, price, size, scratch)
+        since, holding, most_held = take_off + node.earliest, 0.0, closes
+        if position == 0:
+            add_take_off_costs(instance, flight, take_off, weight, opening, closing, size)
+        elif position == last:
+            cost = instance.arrival_cost
+            add_lateness(cost, flight, take_off, flight.land_by, weight, closing, size)
+            holding, most_held = weight * instance.airborne_weight, flight.most_airborne
+        for k in range(0 if pinned else min(size, instance.now - since)):
+            opening[k] = np.inf
+        moved, issued_close, issued_width = 0.0, UNSET, UNSET
+        if is_given:
+            window = instance.given[flight.first_given + rank - 1]
+            moved = weights[MOVED] if flight.issued else 0.0
+            issued_close = window.last - since - flight.min_window + 1
+            issued_width = window.last - window.first - flight.min_window + 1
+            allow_only(opening, size if pinned else 0, window.first - since)
+            allow_only(closing, size if standing else 0, issued_close)
+        dirty |= position == 0 or position == last or is_given or since < instance.now
+
+        if not (dirty or merging or detour or charge or weights[SQUEEZE] or len(values)):
+            scratch.table[position], scratch.alive[position] = source, True  # nothing to add
+            continue
+        least = never
         for close in range(closes):
-            least = np.inf
+            least, closed = never, load(closing, close) + same(charge)
             for width in range(min(widths, close + 1) - 1, -1, -1):
-                here = value[position, close, width] + opening[close - width] + closing[close]
-                here += weights[SQUEEZE] * instance.squeeze[width]
-                if close != issued_close or width != issued_width:
-                    here += moved
-                value[position, close, width] = here
-                least = min(least, here)
+                state, held, here = close * row + width * LANES, close - width, never
+                if detour <= held <= most_held:
+                    own = weights[SQUEEZE] * instance.squeeze[flight.min_window + width]
+                    here = load(opening, held) + closed + same(own + holding * held)
+                    if moved:  # but for the lane, if any, in which this is the issued window
+                        kept = issued_close - close if width == issued_width else -1
+                        spared = from_lane(kept, -moved) + from_lane(kept + 1, moved)
+                        here = here + (same(moved) + spared)
+                    here = here + load(reach, source + state)
+                if len(values):
+                    store(values, table + state, here)
+                least = lesser(least, here)
                 if close:
-                    least = min(least, reach[position, close - 1, max(0, width - 1)])
-                reach[position, close, width] = least
-        alive[position] = least < bar
-    return bool(alive[flight.nodes - 1])
+                    sooner = (close - 1) * row + max(0, width - 1) * LANES
+                    least = lesser(least, load(reach, table + sooner))
+                store(reach, table + state, least)
+        scratch.table[position], scratch.alive[position] = table, any_below(least, bar)
+    return bool(scratch.alive[last])
 
 
 @inner
@@ -216,40 +221,50 @@ def trace_windows(
     scratch: Scratch,
     windows: Records,
 ) -> None:
-    """Write the best windows that land with this `close`. In a tie the quickest path wins."""
-    fill_tables(instance, flight, take_off, close + 1, weights, price, np.inf, scratch)
-    value, reach = scratch.value, scratch.reach
-    widths = widths_worth_trying(instance, flight, weights)
-    position, width = flight.nodes - 1, 0
-    for wider in range(min(widths, close + 1)):
-        if value[position, close, wider] <= value[position, close, width]:
-            width = wider
+    """Write the best windows that land by this `close`. In a tie the quickest path wins."""
+    reach, closes = scratch.reach, close + 1
+    fill_tables(instance, flight, take_off, closes, weights, price, np.inf, scratch, reach[:0])
+    widths = widths_worth_trying(instance, flight, weights, closes)
+    row, position, width = widths * LANES, flight.nodes - 1, 0
 
     end = slot = flight.first_slot + flight.slots
     while True:
+        # Follow the running minimum back to the state that set it: the soonest, then the widest.
+        table = scratch.table[position]
+        wanted = reach[table + close * row + width * LANES]
+        while True:
+            if close and reach[table + (close - 1) * row + max(0, width - 1) * LANES] == wanted:
+                close, width = close - 1, max(0, width - 1)
+            elif (
+                width < min(widths - 1, close)
+                and reach[table + close * row + (width + 1) * LANES] == wanted
+            ):
+                width += 1
+            else:
+                break
         node = instance.nodes[flight.first_node + position]
         slot -= 1
         windows[slot].node = flight.first_node + position
         windows[slot].first = take_off + node.earliest + close - width
-        windows[slot].last = take_off + node.earliest + close + instance.min_window - 1
+        windows[slot].last = take_off + node.earliest + close + flight.min_window - 1
         if position == 0:
             break
         least, taken = np.inf, node.first_leg
-        for index in range(node.first_leg, node.end_leg):
+        for index in range(node.first_leg, node.end_leg if node.end_leg > taken + 1 else 0):
             leg = instance.legs[index]
-            if scratch.alive[leg.tail] and leg.detour <= close - width:
-                closing = scratch.close_price[: close + 1]
-                _leg_prices(instance, flight, leg, node, take_off, weights, price, closing)
-                through = reach[leg.tail, close - leg.detour, width] + closing[close]
+            through = _leg_charge(flight, leg, scratch.given_by[position - 1], weights, scratch)
+            if through < np.inf and leg.detour <= close - width:
+                clear(scratch.opening, closes)
+                clear(scratch.closing, closes)
+                _add_leg_prices(instance, flight, leg, node, take_off, price, closes, scratch)
+                through += scratch.closing[close] + scratch.opening[close - width]
+                through += reach[
+                    scratch.table[leg.tail] + (close - leg.detour) * row + width * LANES
+                ]
                 if through < least:
                     least, taken = through, index
         position = instance.legs[taken].tail
         close -= instance.legs[taken].detour
-        wanted, latest_opening = reach[position, close, width], close - width
-        for sooner in range(close, -1, -1):
-            for wider in range(max(0, sooner - latest_opening), min(widths, sooner + 1)):
-                if value[position, sooner, wider] == wanted:
-                    close, width = sooner, wider
 
     for target in range(flight.first_slot, end):  # the path was written from the far end
         if slot < end:
@@ -259,6 +274,6 @@ def trace_windows(
             clear_window(windows[target])
 
 
-@inner
+@inline
 def clear_window(window: Any) -> None:
     window.node, window.first, window.last = UNUSED, 0, 0

@@ -1,26 +1,28 @@
 """The kernels behind one object, which owns their working memory and their threads."""
 
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from airslack.engine.pricing.rotation_kernel import price_rotations, tabulate_flight
-from airslack.engine.pricing.tally_kernel import tally_rotations
+from airslack.engine.pricing.tally_kernel import tally_leg_costs, tally_rotations
+from airslack.engine.pricing.workers import Workers
 from airslack.engine.problem.arrays import (
     MEASURES,
     OVERLOAD,
+    Flags,
     Floats,
     Instance,
     Ints,
     Records,
-    most_counts,
-    new_scratch,
     no_windows,
 )
+from airslack.engine.problem.scratch import Scratch, most_counts, new_scratch, threads_that_fit
 
-ROTATIONS_PER_THREAD = 400  # with fewer, starting a thread costs more than it saves
+ROTATIONS_PER_TASK = 256  # with fewer, handing the task to a thread costs more than it saves
 
 
 class Tally(NamedTuple):
@@ -38,7 +40,7 @@ class Tally(NamedTuple):
         paid = np.bincount(self.owners(), price[self.blocks], len(self.measures))
         return np.asarray((self.measures * weights).sum(axis=1) + paid)
 
-    def rows_in(self, blocks: NDArray[np.bool_]) -> Ints:
+    def rows_in(self, blocks: Flags) -> Ints:
         """The rows that count in any of the marked blocks."""
         return np.unique(self.owners()[blocks[self.blocks]])
 
@@ -52,9 +54,18 @@ class Pricer:
     def __init__(self, instance: Instance, capacity: Ints, threads: int = 1) -> None:
         self.instance, self.capacity = instance, capacity.astype(np.int64)
         self.rotations = np.arange(len(instance.rotation_start) - 1)
-        self.threads = max(1, min(threads, len(self.rotations) // ROTATIONS_PER_THREAD))
-        self._scratch = [new_scratch(instance) for _ in range(self.threads)]
-        self._most_counts = most_counts(instance)
+        self.most_counts = most_counts(instance)
+        fitting = threads_that_fit(instance, self.most_counts, len(capacity))
+        self.workers = Workers(min(threads, fitting, 1 + len(self.rotations) // ROTATIONS_PER_TASK))
+        self._local = threading.local()
+
+    @property
+    def scratch(self) -> Scratch:
+        """The calling thread's. It also serves any stricter version of the instance."""
+        if not hasattr(self._local, "scratch"):
+            self._local.scratch = new_scratch(self.instance, int(self.most_counts.max()))
+        scratch: Scratch = self._local.scratch
+        return scratch
 
     def blank(self) -> Records:
         return no_windows(int(self.instance.slot_start[-1]))
@@ -72,36 +83,55 @@ class Pricer:
         Where the value is below the limit, the windows that reach it are written to `windows`.
         """
         values = np.full(len(rotations), np.inf) if limits is None else limits.copy()
-        threads = max(1, min(self.threads, len(rotations) // ROTATIONS_PER_THREAD))
-
-        def work(thread: int) -> None:
-            # Neighbours are alike in effort, so deal them out in turn.
-            share, found = rotations[thread::threads].copy(), values[thread::threads].copy()
-            scratch = self._scratch[thread]
-            price_rotations(self.instance, share, weights, price, found, scratch, windows)
-            values[thread::threads] = found
-
-        if threads == 1:
-            work(0)
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(work, range(threads)))
+        self.workers.run(self.pricing_tasks(rotations, weights, price, windows, values))
         return values
 
-    def tables(self, index: int, weights: Floats, price: Floats) -> Floats:
-        """For one flight alone: [delay, node, close, width], the least value up to that window."""
-        flight, scratch = self.instance.flights[index], self._scratch[0]
-        last_close = min(flight["take_off_by"], flight["land_by"])
-        delays = max(0, last_close - flight["departure"] - self.instance.min_window + 2)
-        out = np.full((delays, flight["nodes"], *scratch.value.shape[1:]), np.inf)
-        tabulate_flight(self.instance, index, weights, price, scratch, out)
+    def pricing_tasks(
+        self, rotations: Ints, weights: Floats, price: Floats, windows: Records, values: Floats
+    ) -> list[Callable[[], None]]:
+        """`price` in parts, to run beside other work. They lower `values` in place."""
+
+        def work(part: slice) -> None:
+            own, found = rotations[part], values[part]
+            price_rotations(self.instance, own, weights, price, found, self.scratch, windows)
+
+        starts = range(0, len(rotations), ROTATIONS_PER_TASK)
+        return [partial(work, slice(start, start + ROTATIONS_PER_TASK)) for start in starts]
+
+    def table_shape(self, index: int) -> tuple[int, int, int, int]:
+        """How many delays, nodes, closes and widths a flight has."""
+        instance, flight = self.instance, self.instance.flights[index]
+        soonest = int(flight["departure"] + flight["min_window"]) - 1
+        delays = int(min(flight["take_off_by"], flight["land_by"])) - soonest + 1
+        closes = (
+            int(min(instance.max_extra - flight["min_window"], flight["land_by"] - soonest)) + 1
+        )
+        widths = min(closes, instance.max_window - int(flight["min_window"]) + 1)
+        return max(0, delays), int(flight["nodes"]), max(1, closes), max(1, widths)
+
+    def tables(
+        self, index: int, weights: Floats, price: Floats, first_delay: int, shape: tuple[int, ...]
+    ) -> Floats:
+        """For one flight alone: [delay, node, close, width], the least value up to that window.
+
+        `shape` may have fewer delays than the flight has, and fewer nodes: those at the end.
+        """
+        out, scratch = np.full(shape, np.inf), self.scratch
+        values = np.empty_like(scratch.reach)
+        tabulate_flight(self.instance, index, first_delay, weights, price, scratch, values, out)
         return out
+
+    def leg_costs(self, windows: Records) -> Floats:
+        """By flight: what its legs cost, before its weight."""
+        costs = np.empty(len(self.instance.flights))
+        tally_leg_costs(self.instance, windows, costs)
+        return costs
 
     def tally(self, windows: Records, rotations: Ints | None = None, core: bool = False) -> Tally:
         rotations = self.rotations if rotations is None else rotations
         measures = np.zeros((len(rotations), MEASURES))
         starts = np.empty(len(rotations) + 1, dtype=np.int64)
-        blocks = np.empty(self._most_counts[rotations].sum(), dtype=np.int32)
+        blocks = np.empty(self.most_counts[rotations].sum(), dtype=np.int32)
         tally_rotations(self.instance, rotations, windows, core, measures, starts, blocks)
         return Tally(measures, starts, blocks[: starts[-1]])
 

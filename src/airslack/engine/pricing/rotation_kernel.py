@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from airslack.engine.jit import inner, kernel
+from airslack.engine.jit import inline, inner, kernel
 from airslack.engine.pricing.flight_kernel import (
     clear_window,
     fill_tables,
@@ -13,30 +13,44 @@ from airslack.engine.pricing.flight_kernel import (
 )
 from airslack.engine.problem.arrays import (
     COST,
+    LANES,
     MOVED,
     SQUEEZE,
     Floats,
     Instance,
     Ints,
     Records,
-    Scratch,
 )
+from airslack.engine.problem.scratch import Scratch
 
 
-@inner
-def _landings(instance: Instance, flight: Any) -> int:
+@inline
+def _landings(flight: Any) -> int:
     """How many landing closes a flight has. Number 0 follows the earliest take-off directly."""
-    return int(flight.land_by - flight.departure - instance.min_window + 2)
+    return int(flight.land_by - flight.departure - flight.min_window + 2)
 
 
-@inner
-def _last_landing(instance: Instance, flight: Any, following: Any, take_off: int) -> int:
+@inline
+def _last_landing(flight: Any, following: Any, take_off: int) -> int:
     """The last landing close that lets the following flight open its window at `take_off`."""
-    soonest = flight.departure + flight.shortest + instance.min_window - 1
-    return int(min(take_off - following.turnaround - soonest, _landings(instance, flight) - 1))
+    soonest = flight.departure + flight.shortest + flight.min_window - 1
+    return int(take_off - following.turnaround - soonest)
 
 
-@inner
+@inline
+def _label(scratch: Scratch, rank: int, landing: int) -> float:
+    landing = min(landing, scratch.labelled[rank] - 1)
+    return float(scratch.label[rank, landing]) if landing >= 0 else np.inf
+
+
+@inline
+def _copy_label(scratch: Scratch, rank: int, landing: int) -> None:
+    scratch.label[rank, landing] = scratch.label[rank, landing - 1]
+    scratch.label_take_off[rank, landing] = scratch.label_take_off[rank, landing - 1]
+    scratch.label_close[rank, landing] = scratch.label_close[rank, landing - 1]
+
+
+@inline
 def _label_flight(
     instance: Instance,
     index: int,
@@ -48,59 +62,66 @@ def _label_flight(
     scratch: Scratch,
 ) -> float:
     """Label the rotation's flight number `rank` from the one before. Returns its least label."""
-    flight, label = instance.flights[index], scratch.label
-    landings = _landings(instance, flight)
-    if landings <= 0:
-        return np.inf
-    for landing in range(landings):
-        label[rank, landing] = np.inf
+    flight, label, before = instance.flights[index], scratch.label, scratch.before
+    landings, weight = _landings(flight), weights[COST] * flight.weight
+    label[rank, 0], scratch.labelled[rank] = np.inf, 1
     # Landings up to `harmless` hold up nothing, so only the best of them matters.
-    harmless = landings - 1
+    harmless = landings
     if not is_last:
         following = instance.flights[index + 1]
-        harmless = _last_landing(instance, flight, following, following.departure)
-    previous = instance.flights[index - 1]
-    least_before = label[rank - 1, _landings(instance, previous) - 1] if rank else 0.0
-    weight = weights[COST] * flight.weight
-    widths = widths_worth_trying(instance, flight, weights)
+        harmless = _last_landing(flight, following, following.departure)
+    least_before = _label(scratch, rank - 1, 1 << 30) if rank else 0.0
+    last_take_off = min(flight.take_off_by, flight.land_by) - flight.min_window + 1
+    last_take_off = min(last_take_off, flight.open_by)
+    most_closes = instance.max_extra - flight.min_window + 1
+    most_widths = widths_worth_trying(instance, flight, weights, most_closes)
 
-    last_take_off = min(flight.take_off_by, flight.land_by) - instance.min_window + 1
-    for take_off in range(flight.departure, last_take_off + 1):
+    take_off = flight.departure
+    while take_off <= last_take_off:
         delay = take_off - flight.departure
-        late = take_off + instance.min_window - 1 - flight.due
-        bar = min(limit, label[rank, max(delay, harmless)])
-        leaving = weight * instance.departure_cost[max(0, late)]
-        if least_before + leaving + weight * instance.arrival_cost[max(0, late)] >= bar:
+        late = take_off + flight.min_window - 1 - flight.due
+        bar = min(limit, _label(scratch, rank, max(delay, harmless)))
+        leaving = instance.departure_cost[max(0, late)]
+        leaving += instance.ground_weight * max(0, take_off - flight.scheduled)
+        earliest = weight * (leaving + instance.arrival_cost[max(0, late)])
+        if least_before + earliest >= bar:
             break
-        before = 0.0
-        if rank:
-            landing = _last_landing(instance, previous, flight, take_off)
-            before = label[rank - 1, landing] if landing >= 0 else np.inf
-        closes = 0
-        for close in range(min(instance.max_extra - instance.min_window + 1, landings - delay)):
-            floor = before + leaving + weight * instance.arrival_cost[max(0, late + close)]
-            if floor >= bar:
+        down = _last_landing(instance.flights[index - 1], flight, take_off) if rank else 0
+        if rank and _label(scratch, rank - 1, down) + earliest >= bar:
+            take_off += 1
+            continue
+        for lane in range(LANES):
+            before[lane] = _label(scratch, rank - 1, down + lane) if rank else 0.0
+        closes, floor = 0, before[LANES - 1] + weight * leaving
+        for close in range(min(most_closes, landings - delay)):
+            landed = floor + weight * instance.arrival_cost[max(0, late + close)]
+            if landed >= bar:
                 break
-            narrowed = flight.fewest_nodes * instance.squeeze[min(close, widths - 1)]
-            if floor + weights[SQUEEZE] * narrowed < bar:
+            narrowed = instance.squeeze[flight.min_window + min(close, most_widths - 1)]
+            if landed + weights[SQUEEZE] * flight.fewest_nodes * narrowed < bar:
                 closes = close + 1
-        if closes == 0:
-            continue
-        if not fill_tables(
-            instance, flight, take_off, closes, weights, price, bar - before, scratch
+        bar -= before[LANES - 1]
+        if closes and fill_tables(
+            instance, flight, take_off, closes, weights, price, bar, scratch, before[:0]
         ):
-            continue
-        for close in range(closes):
-            value = np.inf
-            for width in range(min(widths, close + 1)):
-                value = min(value, before + scratch.value[flight.nodes - 1, close, width])
-            landing = delay + close
-            while landing < landings and value < min(limit, label[rank, landing]):
-                label[rank, landing] = value
-                scratch.label_take_off[rank, landing] = take_off
-                scratch.label_close[rank, landing] = close
-                landing += 1
-    return float(label[rank, landings - 1])
+            end = min(landings, delay + closes + LANES - 1)
+            for landing in range(scratch.labelled[rank], end):
+                _copy_label(scratch, rank, landing)
+            scratch.labelled[rank] = end = max(end, scratch.labelled[rank])
+            table = scratch.table[flight.nodes - 1]
+            row = widths_worth_trying(instance, flight, weights, closes) * LANES
+            for lane in range(LANES):
+                for close in range(min(closes, end - delay - lane)):
+                    value = before[lane] + scratch.reach[table + close * row + lane]
+                    if value < label[rank, delay + lane + close]:
+                        label[rank, delay + lane + close] = value
+                        scratch.label_take_off[rank, delay + lane + close] = take_off + lane
+                        scratch.label_close[rank, delay + lane + close] = close
+            for landing in range(delay + 1, end):
+                if label[rank, landing - 1] <= label[rank, landing]:
+                    _copy_label(scratch, rank, landing)
+        take_off += LANES
+    return _label(scratch, rank, landings)
 
 
 @inner
@@ -141,9 +162,9 @@ def best_rotation(
             for slot in range(flight.first_slot, flight.first_slot + flight.slots):
                 clear_window(windows[slot])
             continue
-        landing = _landings(instance, flight) - 1
+        landing = scratch.labelled[index - first] - 1
         if index < flown - 1:
-            landing = _last_landing(instance, flight, instance.flights[index + 1], take_off)
+            landing = min(landing, _last_landing(flight, instance.flights[index + 1], take_off))
         take_off = np.int64(scratch.label_take_off[index - first, landing])
         close: Any = np.int64(scratch.label_close[index - first, landing])
         trace_windows(instance, flight, take_off, close, weights, price, scratch, windows)
@@ -172,16 +193,29 @@ def price_rotations(
 
 @kernel
 def tabulate_flight(
-    instance: Instance, index: int, weights: Floats, price: Floats, scratch: Scratch, out: Floats
+    instance: Instance,
+    index: int,
+    first_delay: int,
+    weights: Floats,
+    price: Floats,
+    scratch: Scratch,
+    values: Floats,
+    out: Floats,
 ) -> None:
-    """Fill out[delay, node, close, width] with the least value of reaching each window."""
+    """Fill out[delay, node, close, width] with the least value of reaching each window.
+
+    If `out` has too few nodes, it gets the last ones. `values` is as large as `scratch.reach`.
+    """
     flight = instance.flights[index]
-    widths = widths_worth_trying(instance, flight, weights)
-    for delay in range(len(out)):
-        closes = min(out.shape[2], _landings(instance, flight) - delay)
-        take_off = flight.departure + delay
-        fill_tables(instance, flight, take_off, closes, weights, price, np.inf, scratch)
-        for node in range(flight.nodes):
+    skipped = flight.nodes - out.shape[1]
+    for first in range(0, len(out), LANES):
+        closes = min(out.shape[2], _landings(flight) - first_delay - first)
+        take_off = flight.departure + first_delay + first
+        widths = widths_worth_trying(instance, flight, weights, closes)
+        fill_tables(instance, flight, take_off, closes, weights, price, np.inf, scratch, values)
+        for node in range(skipped, flight.nodes):
             for close in range(closes if scratch.alive[node] else 0):
                 for width in range(min(widths, close + 1)):
-                    out[delay, node, close, width] = scratch.value[node, close, width]
+                    state = scratch.table[node] + (close * widths + width) * LANES
+                    for lane in range(min(LANES, len(out) - first)):
+                        out[first + lane, node - skipped, close, width] = values[state + lane]

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from airslack.engine.jit import inner, kernel
+from airslack.engine.jit import inline, inner, kernel
+from airslack.engine.pricing.window_kernel import first_block
 from airslack.engine.problem.arrays import (
     COST,
     MOVED,
@@ -17,6 +18,24 @@ from airslack.engine.problem.arrays import (
 )
 
 
+@inline
+def _leg_between(instance: Instance, flight: Any, tail: int, head: int) -> Any:
+    index = instance.nodes[head].first_leg
+    while instance.legs[index].tail != tail - flight.first_node:
+        index += 1
+    return instance.legs[index]
+
+
+@inline
+def leg_costs(instance: Instance, flight: Any, windows: Records) -> float:
+    """What the legs flown cost, detours included, before the flight's weight."""
+    cost = 0.0
+    for slot in range(flight.first_slot + 1, flight.first_slot + flight.slots):
+        if windows[slot].node != UNUSED:
+            cost += _leg_between(instance, flight, windows[slot - 1].node, windows[slot].node).cost
+    return cost
+
+
 @inner
 def measure_rotation(
     instance: Instance, rotation: int, windows: Records
@@ -27,16 +46,22 @@ def measure_rotation(
         flight = instance.flights[index]
         take_off = landing = windows[flight.first_slot]
         moved += flight.issued
+        given, end_given = np.int64(flight.first_given), flight.first_given + flight.issued
         for slot in range(flight.first_slot, flight.first_slot + flight.slots):
             window = windows[slot]
             if window.node == UNUSED:
                 squeeze += instance.cancel_squeeze
                 continue
             landing = window
-            squeeze += instance.squeeze[window.last - window.first + 1 - instance.min_window]
-            if flight.issued:
-                node = instance.nodes[window.node]
-                moved -= node.issued_first == window.first and node.issued_last == window.last
+            squeeze += instance.squeeze[window.last - window.first + 1]
+            while given < end_given and instance.given[given].node <= window.node:
+                issued = instance.given[given]
+                moved -= (
+                    issued.node == window.node
+                    and issued.first == window.first
+                    and issued.last == window.last
+                )
+                given += 1
         if take_off.node == UNUSED:
             cost += flight.cancel_cost
             continue
@@ -44,17 +69,19 @@ def measure_rotation(
             instance.departure_cost[max(0, take_off.last - flight.due)]
             + instance.arrival_cost[max(0, landing.last - flight.shortest - flight.due)]
             + instance.airborne_weight * (landing.first - take_off.first - flight.shortest)
+            + instance.ground_weight * max(0, take_off.first - flight.scheduled)
+            + leg_costs(instance, flight, windows)
         )
     return cost, moved, squeeze
 
 
-@inner
+@inline
 def _list_blocks(
     series: Records, first: int, end: int, since: int, until: int, out: Ints, count: int
 ) -> int:
     for index in range(first, end):
         limit = series[index]
-        block = (since - limit.length - limit.begin) // limit.step + 1
+        block = first_block(limit, since)
         while limit.begin + block * limit.step <= until:
             out[count] = limit.offset + block
             count += 1
@@ -78,15 +105,25 @@ def list_counts(instance: Instance, rotation: int, windows: Records, core: bool,
             if window.node == UNUSED:
                 break
             node, since = instance.nodes[window.node], window.first
-            until = since + instance.min_window - 1 if cut else window.last
+            until = since + flight.min_window - 1 if cut else window.last
             first, end = node.first_series, node.end_series
             count = _list_blocks(series, first, end, since, until, out, count)
+            if node.end_leg > node.first_leg + 1:  # a lone leg has no limits of its own
+                leg = _leg_between(instance, flight, windows[slot - 1].node, window.node)
+                first, end = leg.first_series, leg.end_series
+                count = _list_blocks(series, first, end, since, until, out, count)
             if node.end_occupancy > node.first_occupancy:
                 leaving = windows[slot + 1]
-                until = leaving.first + instance.min_window - 1 if cut else leaving.last
+                until = leaving.first + flight.min_window - 1 if cut else leaving.last
                 first, end = node.first_occupancy, node.end_occupancy
                 count = _list_blocks(series, first, end, since, until, out, count)
     return int(count)
+
+
+@kernel
+def tally_leg_costs(instance: Instance, windows: Records, out: Floats) -> None:
+    for index in range(len(out)):
+        out[index] = leg_costs(instance, instance.flights[index], windows)
 
 
 @kernel

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 Records = NDArray[Any]
 Floats = NDArray[np.float64]
 Ints = NDArray[Any]
+Flags = NDArray[np.bool_]
 
 UNSET = -(1 << 30)  # in place of a period
 UNUSED = -1  # in place of a node: the path has ended, or the flight is cancelled
+LANES = 8  # take-offs that the kernel prices at once
 
 # What a plan is judged by, in order of priority. Each is a sum of terms that are never negative,
 # which lets the kernel drop a partial path as soon as it costs too much. SQUEEZE is the shortfall,
@@ -30,23 +32,23 @@ def _record(integers: str, floats: str = "") -> np.dtype[Any]:
 
 WINDOW = _record("node first last")
 
-# `due` and `land_by` leave out the shortest flying time, so that one clock serves every node.
-# `standing` windows have opened already; `issued` ones are to be kept if possible.
+# The take-off opens from `departure` to `open_by`, and closes by `take_off_by`. `due` and
+# `land_by` leave out the shortest flying time, so that one clock serves every node.
+# The flight has `given` windows, from `first_given` on. Of the first `pinned` the opening is
+# fixed, and of the first `standing` the close too; `issued` ones are to be kept if possible.
 FLIGHT = _record(
-    "first_node nodes fewest_nodes first_slot slots departure due take_off_by land_by shortest "
-    "most_airborne turnaround standing issued",
-    floats="weight cancel_cost",
+    "first_node nodes fewest_nodes first_slot slots scheduled departure open_by due take_off_by "
+    "land_by shortest most_airborne turnaround min_window first_given given pinned standing issued",
+    floats="weight cancel_cost most_leg_cost",
 )
 
-# Each `first_x`, `end_x` pair is a range of legs or series. `pinned` ends may not move.
-NODE = _record(
-    "earliest first_leg end_leg first_series end_series first_occupancy end_occupancy "
-    "pinned_first pinned_last issued_first issued_last"
-)
+# Each `first_x`, `end_x` pair is a range of legs or series.
+NODE = _record("earliest first_leg end_leg first_series end_series first_occupancy end_occupancy")
 
 # `tail` counts from the flight's first node. `detour` is the periods lost against the quickest way
-# to the head; `squeeze` and `moved` are charged for the windows that the leg passes by.
-LEG = _record("tail detour squeeze moved")
+# to the head, and `squeeze` is charged for the windows that the leg passes by. Its series count
+# the head's window only for flights that come this way: they are those of areas entered.
+LEG = _record("tail detour squeeze first_series end_series", floats="cost")
 
 SERIES = _record("begin length step offset")
 
@@ -56,71 +58,21 @@ class Instance(NamedTuple):
     nodes: Records
     legs: Records
     series: Records
+    given: Records  # windows from an earlier plan, each flight's in the order of its nodes
     rotation_start: Ints  # flights rotation_start[r] to rotation_start[r + 1] - 1 are rotation r
     slot_start: Ints  # likewise for slots
-    squeeze: Floats  # by width - min_window
+    squeeze: Floats  # by width in periods, up to the widest
     departure_cost: Floats  # by periods late
     arrival_cost: Floats
     cancel_squeeze: float  # for each slot of a cancelled flight
     airborne_weight: float
-    min_window: int
+    ground_weight: float
     max_extra: int
     now: int  # no window but a standing one opens earlier
 
-
-class Scratch(NamedTuple):
-    """One thread's working memory."""
-
-    value: Floats  # [node, close, width]: the least value of reaching that window
-    reach: Floats  # the same, over that window and all that neither open nor close later
-    alive: NDArray[np.bool_]  # by node
-    open_price: Floats
-    close_price: Floats
-    label: Floats  # [flight of the rotation, landing close]: the least value to be down by then
-    label_take_off: Ints
-    label_close: Ints
-    blocks: Ints  # [4, the most counts that a rotation can make]
-
-
-def new_scratch(instance: Instance) -> Scratch:
-    flights = instance.flights
-    closes = max(1, instance.max_extra - instance.min_window + 1)
-    table = (int(flights["nodes"].max()), closes, len(instance.squeeze))
-    landings = max(1, int((flights["land_by"] - flights["departure"]).max()) + 1)
-    labels = (int(np.diff(instance.rotation_start).max()), landings)
-    return Scratch(
-        value=np.empty(table),
-        reach=np.empty(table),
-        alive=np.empty(table[0], dtype=np.bool_),
-        open_price=np.empty(closes),
-        close_price=np.empty(closes),
-        label=np.empty(labels),
-        label_take_off=np.empty(labels, dtype=np.int32),
-        label_close=np.empty(labels, dtype=np.int32),
-        blocks=np.empty((4, int(most_counts(instance).max())), dtype=np.int32),
-    )
-
-
-def most_counts(instance: Instance) -> Ints:
-    """For each rotation, no fewer than the counts that any of its plans makes."""
-    flights, nodes, series = instance.flights, instance.nodes, instance.series
-    widest = instance.min_window + len(instance.squeeze) - 1
-
-    def summed(values: Ints, first: Ints, end: Ints) -> Ints:
-        running = np.concatenate([[0], np.cumsum(values, dtype=np.int64)])
-        return np.asarray(running[end] - running[first])
-
-    def touched(periods: int) -> Ints:
-        return np.asarray((series["length"] + periods) // series["step"] + 1)
-
-    occupancy = nodes["first_occupancy"], nodes["end_occupancy"]
-    by_node = summed(touched(widest), nodes["first_series"], nodes["end_series"])
-    by_node += summed(touched(instance.max_extra), *occupancy)
-    by_flight = summed(by_node, flights["first_node"], flights["first_node"] + flights["nodes"])
-    # Stays in sectors add up to the flying time, and each of its periods begins a block at most.
-    most_series = int((occupancy[1] - occupancy[0]).max())
-    by_flight += most_series * flights["shortest"].astype(np.int64)
-    return summed(by_flight, instance.rotation_start[:-1], instance.rotation_start[1:]) + 1
+    @property
+    def max_window(self) -> int:
+        return len(self.squeeze) - 1
 
 
 def no_windows(slots: int) -> Records:

@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Ints
+from airslack.model.solution import tolerance
 
-
-def tolerance(value: float) -> float:
-    """Costs this close count as equal."""
-    return 1e-6 + 1e-9 * abs(value)
+ROUNDING = 1e-13  # of a sum of many floats, the most that it is off
 
 
 class Duals(NamedTuple):
@@ -35,7 +33,7 @@ class Goal:
         return self.measure == OVERLOAD or self.budgets[OVERLOAD] > 0
 
     def admits(self, measures: Floats) -> bool:
-        return all(m <= b + tolerance(b) for m, b in zip(measures, self.budgets, strict=False))
+        return all(m <= b + tolerance(b) / 2 for m, b in zip(measures, self.budgets, strict=False))
 
     def rounded(self, bound: float) -> float:
         """The bound, raised to the next value that the measure can take."""
@@ -43,13 +41,17 @@ class Goal:
             return 0.0
         return float(bound if self.measure == COST else math.ceil(bound - 1e-5))
 
-    def resolution(self, value: float) -> float:
-        """The least difference that counts."""
-        return tolerance(value) if self.measure == COST else 1.0
-
     def to_beat(self, value: float) -> float:
         """The highest value that improves on this one."""
-        return value - self.resolution(value)
+        return value - (tolerance(value) / 2 if self.measure == COST else 1.0)
+
+    def beyond(self, threshold: float) -> float:
+        """The bound, once no plan reaches the threshold."""
+        return threshold + (self.measure != COST)
+
+    def cutoff(self, threshold: float) -> float:
+        """Safely above the threshold, for a solver with tolerances of its own."""
+        return threshold + (tolerance(threshold) if self.measure == COST else 0.5)
 
     def bound(self, duals: Duals, least_values: float, capacity: Ints) -> float:
         """The Lagrangian bound, from the sum of each rotation's least value at these duals.
@@ -59,7 +61,7 @@ class Goal:
         priced = np.flatnonzero(duals.price)
         price = duals.price[priced]
         dearest = float(price.max(initial=0.0))
-        bound = least_values - float((price * capacity[priced]).sum())
+        bound = least_values * (1 - ROUNDING) - float((price * capacity[priced]).sum())
         if self.measure == OVERLOAD:
             return bound / max(1.0, dearest)  # a count above capacity costs only 1
         bound -= dearest * self.budgets[OVERLOAD]

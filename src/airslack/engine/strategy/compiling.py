@@ -34,7 +34,8 @@ def load_kernels(pricer: Pricer, run: Run) -> None:
     with event.install_listener("numba:compile", announcer):
         windows = pricer.blank()
         pricer.price(none, weights, price, windows)
-        pricer.tables(0, weights, price)
+        pricer.tables(0, weights, price, 0, (0, 1, 1, 1))
+        pricer.leg_costs(windows)
         random = np.random.default_rng(0)
         sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, 1.0, windows, random)
         sweeper.sweep(0.0, 0.0, rotations=none)

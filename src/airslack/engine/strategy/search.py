@@ -48,12 +48,14 @@ def first_plan(
         )
         if best.measures[OVERLOAD]:
             untangle(best, best.windows)
-        with run.share(SHARES[OVERLOAD] if allow_overload else 1.0):
+        with run.share(SHARES[OVERLOAD] if allow_overload else 1.0), run.despite_solver_failure():
             steps.least_overload(best, allow_overload)
     if best.measures[OVERLOAD] and not allow_overload:
         if best.bound(OVERLOAD):
             raise explain_clash(best)
         cause = "before the interrupt" if run.interrupted else "in time"
+        if run.failure:
+            cause = f"before the solver failed ({run.failure})"
         raise NoPlanError(
             f"No plan was found {cause}, though one may exist: the closest still has "
             f"{best.measures[OVERLOAD]:,.0f} counts above capacity. "
@@ -71,24 +73,19 @@ def improve(best: Incumbent, measures: Sequence[int]) -> None:
                 continue
             best.step = measure
             share = 1.0 if measure == measures[-1] else SHARES[measure]
-            with run.phase(PHASES[measure]), run.share(share):
+            with run.phase(PHASES[measure]), run.share(share), run.despite_solver_failure():
                 if measure == OVERLOAD:
                     steps.least_overload(best, allowed=True)
                 elif measure == COST:
                     steps.least_cost(best)
                 else:
                     steps.most_flexible(best, measure)
-        if run.over or all(best.settled(measure) for measure in measures):
+        if run.over or run.failure or all(best.settled(measure) for measure in measures):
             break
     if SQUEEZE in measures:
         with run.phase(PHASES[SQUEEZE]):
             Widener(best, SQUEEZE).fill(tidy=True)
-    if all(best.proved(measure) for measure in measures):
-        run.stopped = "finished"
-    elif run.interrupted:
-        run.stopped = "interrupt"
-    elif run.stopped == "finished":
-        run.stopped = "time limit" if run.over else "gap"
+    run.finish(all(best.proved(measure) for measure in measures))
 
 
 def solution(best: Incumbent, allow_overload: bool = False) -> Solution:

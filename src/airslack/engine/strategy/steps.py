@@ -119,7 +119,7 @@ def _bargain_and_climb(
         if _done(best, measure):
             return
     toll = ascent.duals.price
-    if best.pricer.threads == 1:
+    if best.pricer.workers.threads == 1:
         with run.share(0.3):
             ascent.advance(goal, passes, run)
         widener.anneal(2 * passes, toll)
@@ -139,7 +139,7 @@ def _inherited_duals(best: Incumbent, measure: int, widener: Widener) -> Duals:
     instance = best.pricer.instance
     weights = np.eye(MEASURES)[measure]
     whole_flight = instance.flights["fewest_nodes"].mean() * (
-        instance.squeeze[0] if measure == SQUEEZE else 1.0
+        instance.squeeze[instance.flights["min_window"].min()] if measure == SQUEEZE else 1.0
     )
     weights[COST] = 1.5 * whole_flight / cost_unit(instance)
     if (gap := best.measures[COST] - best.bound(COST)) > 0:
