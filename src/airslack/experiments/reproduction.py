@@ -37,7 +37,23 @@ def reproduce(
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> dict[str, pl.DataFrame]:
-    """Write each table as CSV, and index.html to look at. Returns the tables by name."""
+    """Redo the paper's tables and figure on generated instances. It resumes as a study does.
+
+    Args:
+        out: A folder for each table as CSV, and for index.html to look at.
+        instances: How many to generate, from 1 to 10,000.
+        time_limit: Seconds for each solve.
+        workers: How many local processes solve. By default, one for each usable core.
+        scheduler: The address of a Dask scheduler, whose workers then solve instead.
+        on_progress: Called with the number of cases done, and of all cases.
+
+    Returns:
+        The tables, by the stem of their files.
+
+    Raises:
+        InputError: An argument is wrong, `out` cannot be written, or the scheduler does not
+            answer or is lost.
+    """
     if not 1 <= instances <= 10_000:
         raise InputError(Problem(f"instances is {instances}", "Give 1 to 10,000"))
     folder = Path(out)
