@@ -45,11 +45,25 @@ AnyPath = str | PathLike[str]
 
 @dataclass(frozen=True)
 class Imported:
+    """What `import_scenario` makes.
+
+    Attributes:
+        scenario: Ready to solve.
+        account: What became of every row. Print it; `account.dropped` lists those left out.
+    """
+
     scenario: Scenario
-    account: Account  # print it; `account.dropped` lists the rows left out
+    account: Account
 
     def write(self, folder: AnyPath) -> None:
-        """The scenario, with the account as import.txt and the dropped rows as dropped.csv."""
+        """Write the scenario, with the account as import.txt and the dropped rows as dropped.csv.
+
+        Args:
+            folder: It is made if need be. Only an earlier scenario's files are ever replaced.
+
+        Raises:
+            InputError: The folder cannot be written, or has other files by the same names.
+        """
         own = {
             "dropped.csv": csv_bytes(self.account.dropped),
             "import.txt": f"{self.account}\n".encode(),
@@ -77,7 +91,33 @@ def import_scenario(
     min_capacity: int = 6,
     settings: Mapping[str, Any] | None = None,
 ) -> Imported:
-    """Import schedules or trajectories. The arguments are the flags of `airslack import`."""
+    """Turn schedules or trajectories into a scenario.
+
+    Args:
+        files: The traffic. Layouts are recognised by their content.
+        sectors: The airspace, as GeoJSON or NEST files. By default it is a grid.
+        capacities: A table like capacities.csv. By default they are modelled from demand.
+        day: The date to take, as written. Needed if the files have more than one.
+        columns: The files' headers by our names for them, such as `{"origin": "From"}`.
+        date_order: "day-first" or "month-first", for dates that could be either.
+        utc: Whether a schedule's times without an offset are UTC, and not local.
+        keep_cancelled: Whether to plan cancelled flights too.
+        taxi_min: Minutes from the gate to take-off.
+        turnaround_min: Minutes from landing to the next take-off, if the schedule leaves them.
+        alternatives: How many detours to add beside each great circle.
+        sector_name: The GeoJSON property that names a sector.
+        grid_degrees: The side of a cell, without `sectors`.
+        min_stay_s: A stay in a sector of fewer seconds is no entry.
+        capacity_share: A modelled capacity, as a share of the busiest quarter-hour.
+        min_capacity: The least modelled capacity.
+        settings: Values for fields of `Settings`.
+
+    Returns:
+        The scenario, with an account of every row.
+
+    Raises:
+        InputError: A file cannot be understood, a value is out of range, or no flight is left.
+    """
     ranges = {
         "taxi_min": (taxi_min, 0, 120),
         "turnaround_min": (turnaround_min, 0, 1440),
