@@ -15,9 +15,17 @@ _COMMENT = {".mps": "*", ".lp": "\\"}
 def export(
     scenario: Scenario, path: str | PathLike[str], *, step: int = 1, delay_cost: float | None = None
 ) -> None:
-    """Write one step as .mps or .lp, to be minimised. Step 2 is held to `delay_cost`.
+    """Write one step of the paper's MILP for another solver, to be minimised.
 
-    Step 2's objective is the shortfall, or minus the total width in periods.
+    Args:
+        scenario: The day to formulate.
+        path: The file to write, ending in .mps or .lp.
+        step: 1 for the delay cost. 2 for the shortfall, or minus the total width in periods.
+        delay_cost: What step 2 is held to.
+
+    Raises:
+        InputError: An argument is wrong, the MILP cannot state the scenario, or the file cannot
+            be written or is one that airslack did not write.
     """
     path = Path(path)
     suffix = path.suffix.lower()
