@@ -20,18 +20,25 @@ ALL_FLIGHTS = Flow()
 
 @dataclass(frozen=True, slots=True)
 class Capacity:
-    """A row of capacities.csv; `since` is its `from` column.
+    """A row of capacities.csv. Of the rows that cover a block, the last wins.
 
-    At most `capacity` flights in each block of `per_min` that begins in [`since`, `until`).
-    `location` is a place, a pattern with `*` and `?`, or an area. With an `origin` or a
-    `destination`, only that flow is counted. Of the rows that cover a block, the last wins.
+    Attributes:
+        location: A place, a pattern with `*` and `?`, or an area.
+        kind: "departure", "arrival", "movement" (both), "entry" or "occupancy".
+        capacity: The most flights in each block. 0 closes the place.
+        per_min: The length of a block.
+        step_min: How often a block begins. By default `per_min`, so that blocks do not overlap.
+        since: The row covers blocks that begin from this time on. The file calls it `from`.
+        until: The row covers blocks that begin before this time.
+        origin: Count only flights from this airport, pattern or area.
+        destination: Count only flights to this airport, pattern or area.
     """
 
     location: str
     kind: Kind
     capacity: int
     per_min: int
-    step_min: int | None = None  # None: `per_min`, so that blocks do not overlap
+    step_min: int | None = None
     since: datetime | None = None
     until: datetime | None = None
     origin: str | None = None
@@ -39,4 +46,5 @@ class Capacity:
 
     @property
     def flow(self) -> Flow:
+        """The origin and destination of the flights counted, with `*` for any."""
         return Flow(self.origin or "*", self.destination or "*")
