@@ -23,7 +23,11 @@ class Problem:
 
 
 class InputError(ValueError):
-    """The input cannot be used. `problems` holds every fault found."""
+    """The input cannot be used.
+
+    Attributes:
+        problems: Every fault found, each with a `message`, a `remedy`, a `source` and a `row`.
+    """
 
     def __init__(self, problems: Problem | Iterable[Problem]) -> None:
         self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
@@ -37,7 +41,13 @@ class InputError(ValueError):
 
 
 class NoPlanError(RuntimeError):
-    """A method returned no plan. `proved` is true only when none can exist."""
+    """A method returned no plan.
+
+    Attributes:
+        message: Why, in words.
+        proved: True only when no plan can exist.
+        flights: The names of the flights that are at fault, if known.
+    """
 
     def __init__(self, message: str, proved: bool = False, flights: Iterable[str] = ()) -> None:
         self.message, self.proved, self.flights = message, proved, tuple(flights)
