@@ -8,7 +8,22 @@ from typing import NamedTuple
 
 @dataclass(frozen=True, slots=True)
 class Flight:
-    """A row of flights.csv. `turnaround_min` is the ground time needed after `previous` lands."""
+    """A row of flights.csv.
+
+    Attributes:
+        name: Unique in the scenario.
+        origin: The first node of its route.
+        destination: The last node of its route.
+        departure: The scheduled take-off, with a time zone.
+        route: The name of a `Route`.
+        previous: The flight that the aircraft flies just before.
+        turnaround_min: The ground time needed after `previous` lands.
+        weight: Multiplies its delay cost.
+        max_delay_min: Replaces the scenario's setting.
+        cancel_cost: Replaces the scenario's setting.
+        extra: Other columns, which are passed on to the plan.
+        min_window_min: Replaces the scenario's setting.
+    """
 
     name: str
     origin: str
@@ -18,10 +33,10 @@ class Flight:
     previous: str | None = None
     turnaround_min: float = 0
     weight: float = 1.0
-    max_delay_min: int | None = None  # None: the scenario's
-    cancel_cost: float | None = None  # None: the scenario's
-    extra: Mapping[str, str] = field(default_factory=dict, hash=False)  # passed on to the plan
-    min_window_min: int | None = None  # None: the scenario's
+    max_delay_min: int | None = None
+    cancel_cost: float | None = None
+    extra: Mapping[str, str] = field(default_factory=dict, hash=False)
+    min_window_min: int | None = None
 
 
 class Timing(NamedTuple):
