@@ -9,7 +9,13 @@ from typing import NamedTuple
 
 
 class Leg(NamedTuple):
-    """The least flying time from one node to the next."""
+    """A step of a route.
+
+    Attributes:
+        tail: The node that it leaves.
+        head: The node that it reaches. `NORTH#2` is a second node in the sector `NORTH`.
+        minutes: The least flying time.
+    """
 
     tail: str
     head: str
@@ -85,7 +91,10 @@ class Network(NamedTuple):
 class Route:
     """An acyclic network of legs with one start and one end. Many flights may share it.
 
-    `costs` gives the cost of flying a leg, by (tail, head). A leg that it leaves out is free.
+    Attributes:
+        name: Unique in the scenario.
+        legs: Each a `Leg`, or a tuple of its three values.
+        costs: The cost of flying a leg, by (tail, head). A leg that it leaves out is free.
     """
 
     name: str
@@ -96,7 +105,11 @@ class Route:
         object.__setattr__(self, "legs", tuple(Leg(*leg) for leg in self.legs))
 
     def ordered_nodes(self) -> list[str]:
-        """The nodes in flying order. Those on or behind a cycle are left out."""
+        """Sort the nodes.
+
+        Returns:
+            The nodes in flying order. Those on or behind a cycle are left out.
+        """
         heads: dict[str, list[str]] = defaultdict(list)
         waiting: dict[str, int] = defaultdict(int)
         for tail, head, _ in self.legs:
@@ -112,7 +125,14 @@ class Route:
         return order
 
     def network(self, period_min: int) -> Network:
-        """Round the time since take-off, not each leg, so that errors do not pile up."""
+        """Round the time since take-off, not each leg, so that errors do not pile up.
+
+        Args:
+            period_min: The length of a period.
+
+        Returns:
+            The route in whole periods.
+        """
 
         def nearest(minutes: float) -> int:
             return math.floor(minutes / period_min + 0.5 + 1e-9)
