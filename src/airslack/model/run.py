@@ -15,9 +15,16 @@ log = logging.getLogger(__name__)
 
 
 class Progress(NamedTuple):
-    """The state of a solve, in the units of summary.json. None stands for not known yet."""
+    """The state of a solve, in the units of summary.json.
 
-    step: str  # "compiling", "overload", "delay cost", "moved windows", "total width", "shortfall"
+    Attributes:
+        step: "compiling", or what is being optimised, such as "delay cost" or "total width".
+        best: Its value in the best plan so far, or None.
+        bound: What no plan can beat, or None.
+        seconds: Since the solve began.
+    """
+
+    step: str
     best: float | None
     bound: float | None
     seconds: float
