@@ -18,11 +18,20 @@ from airslack.model.validation import find_problems, suggestion
 
 @dataclass(frozen=True, repr=False)
 class Scenario:
-    """Validated when built, and never changed: `replace` gives a new one.
+    """A day to plan. It is validated when built, and never changed: `replace` gives a new one.
 
-    `geometry` is an optional GeoJSON FeatureCollection for maps. Each feature has the properties
-    `name` and `kind`: a `sector` outline or an `airport` point. `areas` lists the members, names or
-    patterns, of each group of places that a capacity row may name.
+    Attributes:
+        flights: The schedule.
+        routes: The ways that the flights may take.
+        capacities: The limits. A place without a row has none.
+        settings: The rules that hold for every flight.
+        geometry: A GeoJSON FeatureCollection for maps. Each feature has the properties `name`
+            and `kind`: a `sector` outline or an `airport` point.
+        areas: The members, names or patterns, of each group of places that a capacity row may
+            name.
+
+    Raises:
+        InputError: With every fault found.
     """
 
     flights: Sequence[Flight]
@@ -49,7 +58,17 @@ class Scenario:
         )
 
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with other tables or settings: `replace(max_delay_min=60, capacities=[...])`."""
+        """Change tables or settings: `replace(max_delay_min=60, capacities=[...])`.
+
+        Args:
+            **changes: Fields of `Scenario` or of `Settings`.
+
+        Returns:
+            A new scenario.
+
+        Raises:
+            InputError: A name is unknown, or the result is not valid.
+        """
         parts = {f.name: changes.pop(f.name) for f in dataclasses.fields(self) if f.name in changes}
         if unknown := [key for key in changes if key not in KEYS]:
             listed = f"The settings are {', '.join(KEYS)}"
@@ -62,6 +81,7 @@ class Scenario:
 
     @property
     def name(self) -> str:
+        """The name in its settings."""
         return self.settings.name
 
     @cached_property
@@ -73,11 +93,25 @@ class Scenario:
         return first.replace(minute=0, second=0, microsecond=0)
 
     def period_of(self, time: datetime) -> int:
-        """The period that holds `time`."""
+        """Turn a time into a period.
+
+        Args:
+            time: With a time zone.
+
+        Returns:
+            The period that holds it. Period 0 begins at `start`.
+        """
         return int((time - self.start).total_seconds() // (60 * self.settings.period_min))
 
     def time_of(self, period: int) -> datetime:
-        """When `period` begins."""
+        """Turn a period into a time.
+
+        Args:
+            period: Counted from `start`.
+
+        Returns:
+            When it begins, in UTC.
+        """
         return self.start + timedelta(minutes=int(period) * self.settings.period_min)
 
     @cached_property
