@@ -10,10 +10,34 @@ Flexibility = Literal["total", "fair"]
 
 @dataclass(frozen=True)
 class Settings:
-    """The rules that hold for every flight. The defaults are those of the paper's instances."""
+    """The rules that hold for every flight. The defaults are those of the paper's instances.
+
+    Durations are multiples of `period_min`.
+
+    Attributes:
+        name: Shown in the report.
+        start: Periods and blocks are aligned to it. By default, the UTC hour of the first
+            departure.
+        period_min: The unit of time.
+        min_window_min: The least width of a window.
+        max_window_min: The greatest width of a window.
+        on_time_min: A window that closes within this of the schedule is on time.
+        max_delay_min: The most lateness, at take-off and at landing.
+        max_extra_duration_min: The most time from take-off's opening to landing's close, beyond
+            the shortest flight.
+        departure_exponent: Of lateness at take-off, from 1 to 4. Higher spreads delay more evenly.
+        arrival_exponent: The same at landing.
+        flexibility: The second step seeks the greatest "total" width, or "fair" widths.
+        airborne_weight: The cost of each extra period in the air.
+        cancel_cost: The cost of cancelling a flight. None forbids it.
+        note: Where the data comes from, and what in it is modelled.
+        ground_weight: The cost of each period held at the gate.
+        detour_weight: The cost of each minute that the path is longer than the shortest.
+        reroute: False keeps every flight on a quickest path.
+    """
 
     name: str = "scenario"
-    start: datetime | None = None  # None: the UTC hour of the first departure
+    start: datetime | None = None
     period_min: int = 5
     min_window_min: int = 5
     max_window_min: int = 15
@@ -25,10 +49,10 @@ class Settings:
     flexibility: Flexibility = "total"
     airborne_weight: float = 0.0
     cancel_cost: float | None = None
-    note: str = ""  # where the data comes from, and what in it is modelled
-    ground_weight: float = 0.0  # for each period held at the gate
-    detour_weight: float = 0.0  # for each minute that the path is longer than the shortest
-    reroute: bool = True  # False keeps every flight on a quickest path
+    note: str = ""
+    ground_weight: float = 0.0
+    detour_weight: float = 0.0
+    reroute: bool = True
 
     def __post_init__(self) -> None:
         for key, value in vars(self).items():  # 15.0 from a data frame is as good as 15
@@ -39,19 +63,22 @@ class Settings:
 
     @property
     def min_window(self) -> int:
-        """In periods, like the other properties."""
+        """`min_window_min` in periods."""
         return self.min_window_min // self.period_min
 
     @property
     def max_window(self) -> int:
+        """`max_window_min` in periods."""
         return self.max_window_min // self.period_min
 
     @property
     def on_time(self) -> int:
+        """`on_time_min` in periods."""
         return self.on_time_min // self.period_min
 
     @property
     def max_extra_duration(self) -> int:
+        """`max_extra_duration_min` in periods."""
         return self.max_extra_duration_min // self.period_min
 
 
