@@ -14,24 +14,60 @@ Stop = Literal["finished", "gap", "time limit", "interrupt", "solver failure"]
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """A plan's figures, and how it was made."""
+    """A plan's figures, and how it was made. Those that a stored plan lacks are None.
+
+    Attributes:
+        status: "optimal" if both steps are proved, "overloaded" if a capacity is exceeded, else
+            "feasible".
+        delay_cost: The objective of the first step, cancellation costs included.
+        delay_cost_bound: No plan costs less. None if no bound is known.
+        delay_min: Lateness at take-off plus lateness at landing, over all flights.
+        total_width_min: The sum of the windows' widths.
+        shortfall: The objective of the second step, if flexibility is "fair".
+        total_width_min_bound: No plan as cheap is wider. Only if flexibility is "total".
+        shortfall_bound: No plan as cheap has less shortfall. Only if flexibility is "fair".
+        ground_delay_min: From the scheduled period to the take-off window, over all flights.
+        held_flights: How many have ground delay.
+        mean_hold_min: The mean ground delay of the held flights.
+        longest_hold_min: The longest ground delay.
+        landing_delay_min: From the earliest landing to the landing window, over all flights.
+        detour_min: Unrounded minutes over the shortest paths.
+        flights: How many flights there are.
+        windows: How many windows there are.
+        delayed_flights: How many are late at take-off or at landing.
+        rerouted_flights: How many are not on a quickest path.
+        critical_flights: How many have a window of the least width.
+        cancelled_flights: How many are cancelled.
+        overload: Counts above capacity, summed over blocks.
+        overload_bound: No plan has less overload.
+        now: Set on a re-plan: windows opened by then were taken over.
+        moved_flights: On a re-plan, how many have other windows than those issued.
+        method: The method that made the plan.
+        settings: As used, with `changes` applied and `start` filled in.
+        changes: The `settings` and `capacities` given for this run only.
+        seed: The seed of the search.
+        version: The version of airslack.
+        stopped: Why the search ended, such as "finished", "gap" or "time limit".
+        seconds: How long the solve took.
+        phase_seconds: The same, by phase.
+    """
 
     status: Status
-    delay_cost: float  # cancellation costs included
+    delay_cost: float
     delay_cost_bound: float | None
-    delay_min: int  # lateness at take-off plus lateness at landing, over all flights
+    delay_min: int
     total_width_min: int
     shortfall: int
     total_width_min_bound: int | None = None
     shortfall_bound: int | None = None
 
     # These six are None in a plan that was stored without them.
-    ground_delay_min: int | None = None  # from the scheduled period to the take-off window
-    held_flights: int | None = None  # those with ground delay
-    mean_hold_min: float | None = None  # among the held flights
+    ground_delay_min: int | None = None
+    held_flights: int | None = None
+    mean_hold_min: float | None = None
     longest_hold_min: int | None = None
-    landing_delay_min: int | None = None  # from the earliest landing to the landing window
-    detour_min: float | None = None  # unrounded minutes over the shortest paths
+    landing_delay_min: int | None = None
+    detour_min: float | None = None
 
     flights: int
     windows: int
@@ -39,14 +75,14 @@ class Summary:
     rerouted_flights: int
     critical_flights: int
     cancelled_flights: int = 0
-    overload: int = 0  # counts above capacity, summed over blocks
+    overload: int = 0
     overload_bound: int | None = None
 
-    now: datetime | None = None  # set on a re-plan: windows opened by then were taken over
+    now: datetime | None = None
     moved_flights: int | None = None
 
     method: str
-    settings: Settings  # as used, `changes` applied and `start` filled in
+    settings: Settings
     changes: Changes = field(default_factory=Changes)
     seed: int
     version: str
@@ -61,6 +97,7 @@ class Summary:
 
     @property
     def flexibility_gap(self) -> float | None:
+        """How far the second step's objective may be from the best possible, as a share."""
         if self.settings.flexibility == "fair":
             return relative_gap(self.shortfall, self.shortfall_bound)
         return relative_gap(self.total_width_min, self.total_width_min_bound)
