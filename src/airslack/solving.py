@@ -44,12 +44,30 @@ def solve(
 ) -> Plan:
     """Plan a scenario: first the least delay cost, then the widest windows at that cost.
 
-    `time_limit` is in seconds. A step may stop once it is proved within `gap` (0.01 is 1%).
-    `settings` and `capacities` change this run only, and the plan records them.
-    `from_plan` and `now` re-plan: what has opened stands, and the rest moves as little as it can.
-    `warm_start` only tells the search where to begin. Ctrl-C returns the best plan so far.
+    Ctrl-C returns the best plan so far.
 
-    Raises InputError for bad input, and NoPlanError if no plan exists or none was found in time.
+    Args:
+        scenario: The day to plan.
+        method: "joint" is the engine. The others are for comparison.
+        time_limit: Seconds for the whole call, but for compiling on first use.
+        gap: A step may stop once it is proved this close: 0.01 is 1%.
+        threads: By default, one for each usable core.
+        seed: The same seed gives the same plan, unless the time limit cuts a step short.
+        settings: Values for fields of `Settings`, for this run only. The plan records them.
+        capacities: Rows to add after the scenario's, for this run only. The plan records them.
+        allow_overload: If no plan keeps every capacity, exceed them as little as possible.
+        from_plan: Re-plan from this: what has opened stands, and the rest moves as little as
+            it can.
+        now: When the re-plan is made. Without a zone it is UTC.
+        warm_start: A plan that only tells the search where to begin.
+        on_progress: Called with a `Progress` as the search goes on.
+
+    Returns:
+        A plan that has passed `check_plan`, but for the overloads that it lists.
+
+    Raises:
+        InputError: An argument is wrong, or the scenario is beyond the method.
+        NoPlanError: No plan exists, or none was found in time.
     """
     special = allow_overload or from_plan is not None or warm_start is not None
     _check_options(
