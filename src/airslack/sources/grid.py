@@ -34,12 +34,30 @@ def generate(
     turnaround_min: int = 30,
     **settings: Any,
 ) -> Scenario:
-    """A made-up scenario. The same arguments always give the same one.
+    """Make up a scenario on a grid of sectors. The same arguments always give the same one.
 
-    The grid has `size` by `size` sectors, each crossed in `sector_min`. Flights join airports
-    `min_distance` to `max_distance` cells apart, one of them a hub, by any shortest path, and leave
-    within `horizon_min`. About the share `continued` follow an earlier flight instead. Every place
-    takes `capacity` flights in 15 minutes. Other keywords are settings of the scenario.
+    Each flight joins a hub and another airport, by any shortest path.
+
+    Args:
+        seed: Chooses the airports' cells and the schedule.
+        flights: How many flights.
+        capacity: Flights in 15 minutes, at every place.
+        size: Sectors along each side of the grid.
+        airports: How many airports, hubs included.
+        hubs: How many of the airports are hubs.
+        min_distance: The least number of cells between two airports.
+        max_distance: The most cells in a flight.
+        sector_min: Minutes to cross a sector.
+        horizon_min: Minutes in which the first flights of all aircraft leave.
+        continued: About this share of the flights follow an earlier flight.
+        turnaround_min: Minutes from such a flight's predecessor landing to its take-off.
+        **settings: Fields of `Settings`.
+
+    Returns:
+        The scenario, with a map.
+
+    Raises:
+        InputError: A value is out of range, or the airports do not fit the grid.
     """
     ranges = {
         "flights": (flights, 1, MAX_FLIGHTS),
