@@ -13,6 +13,7 @@ VALID = [("A", 0, 2), ("X", 2, 4), ("B", 4, 6)]
 FIELD_FIGURES = {  # of the plan in test_costs_and_the_field_s_figures
     "ground_delay_min": 10,
     "held_flights": 1,
+    "mean_hold_min": 10,
     "longest_hold_min": 10,
     "landing_delay_min": 15,
     "detour_min": 3.5,

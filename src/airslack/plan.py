@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
 import polars as pl
 
 from airslack.files.plan_folder import read_plan_folder, write_plan_folder
+from airslack.files.plan_tables import ADDED
 from airslack.files.values import DateOrder
 from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
@@ -61,27 +63,46 @@ class Plan:
     def assignment(self, scenario: Scenario) -> dict[str, list[Window]]:
         """Each flight's windows, in the scenario's periods. A cancelled flight has none."""
         step = 60 * scenario.settings.period_min
-        seconds = self.windows.sort("seq", maintain_order=True).select(
-            "flight", "node", (pl.col("opens", "closes") - scenario.start).dt.total_seconds()
+        rows = self.windows.select(
+            "flight", "seq", "node", (pl.col("opens", "closes") - scenario.start).dt.total_seconds()
         )
-        if (seconds["opens"] % step + seconds["closes"] % step).sum():
+        if (rows["opens"] % step + rows["closes"] % step).sum():
             message = "the plan's windows do not fall on this scenario's periods"
             raise InputError(Problem(message, "Use the same period_min and start for both"))
-        windows: dict[str, list[Window]] = {name: [] for name in self.flights["flight"]}
-        for flight, node, opens, closes in seconds.iter_rows():
-            windows.setdefault(flight, []).append(Window(node, opens // step, closes // step - 1))
+        rows = rows.sort("flight", "seq", maintain_order=True)
+        columns = rows["node"], rows["opens"] // step, rows["closes"] // step - 1
+        flat = map(Window._make, zip(*(column.to_list() for column in columns), strict=True))
+        windows: dict[str, list[Window]] = {name: [] for name in self.flights["flight"].to_list()}
+        for size, flight in rows["flight"].rle().struct.unnest().iter_rows():
+            windows[flight] = list(islice(flat, size))
         return windows
 
     def __repr__(self) -> str:
         return f"<Plan: {self.status}, delay cost {self.delay_cost:,.2f}>"
 
     def __str__(self) -> str:
-        return "\n".join(f"{label:<12}{text}" for label, text in describe(self))
+        return "\n".join(f"{label:<14}{text}" for label, text in describe(self))
 
 
 def read_plan(folder: str | PathLike[str], *, date_order: DateOrder | None = None) -> Plan:
     """Read back what `Plan.write` wrote."""
     return Plan(*read_plan_folder(Path(folder), date_order))
+
+
+def flights_with_figures(plan: Plan) -> pl.DataFrame:
+    """The plan's flights. Ground delay, landing delay and detour are null if it has none."""
+    stored = plan.flights.columns if plan.summary.ground_delay_min is not None else ()
+    return plan.flights.with_columns(
+        pl.lit(None, dtype).alias(column)
+        for column, dtype in ADDED["flights"].items()
+        if column not in stored
+    )
+
+
+def limit_in_words(kind: str, origin: str | None = None, destination: str | None = None) -> str:
+    """What a limit counts: `entry`, or for a flow `entry from JFK to ORD`."""
+    ends = ("from", origin), ("to", destination)
+    return " ".join([kind, *(f"{word} {end}" for word, end in ends if end not in (None, "*"))])
 
 
 def status_in_words(summary: Summary) -> str:
@@ -110,6 +131,25 @@ def _bound(bound: float | None, gap: float | None, digits: int = 0) -> str:
     return " (proved)" if gap < 1e-9 else f" (bound {bound:,.{digits}f}, gap {gap:.2%})"
 
 
+def _delays(s: Summary) -> list[tuple[str, str]]:
+    lateness = (
+        f"{s.delay_min:,} min past the on-time margin, at take-off plus at landing, "
+        f"on {s.delayed_flights:,} of {s.flights:,} flights"
+    )
+    rerouted = f"{s.rerouted_flights:,} flights rerouted"
+    if None in (s.ground_delay_min, s.held_flights, s.landing_delay_min, s.detour_min):
+        return [("Lateness", lateness), ("Detours", rerouted)]
+    ground = f"{s.ground_delay_min:,} min; {s.held_flights:,} of {s.flights:,} flights held"
+    if s.mean_hold_min:
+        ground += f", {s.mean_hold_min:.1f} min on average and {s.longest_hold_min} at most"
+    return [
+        ("Ground delay", ground),
+        ("Landing delay", f"{s.landing_delay_min:,} min"),
+        ("Detours", f"{s.detour_min:,.1f} min; {rerouted}"),
+        ("Lateness", lateness),
+    ]
+
+
 def describe(plan: Plan) -> list[tuple[str, str]]:
     """The summary as labelled lines."""
     s = plan.summary
@@ -119,11 +159,7 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
     lines = [
         ("Status", f"{status_in_words(s)}, {s.seconds:,.1f} s"),
         ("Delay cost", f"{s.delay_cost:,.2f}{_bound(s.delay_cost_bound, s.delay_cost_gap, 2)}"),
-        (
-            "Delay",
-            f"{s.delay_min:,} min; {s.delayed_flights:,} of {s.flights:,} flights delayed, "
-            f"{s.rerouted_flights:,} rerouted",
-        ),
+        *_delays(s),
         (
             "Width",
             f"{width} over {s.windows:,} windows, "
@@ -135,13 +171,10 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
             ("Shortfall", f"{s.shortfall:,}{_bound(s.shortfall_bound, s.flexibility_gap)}")
         )
     share = s.critical_flights / s.flights
-    narrowest = s.settings.min_window_min
-    lines.append(
-        (
-            "Critical",
-            f"{s.critical_flights:,} flights ({share:.0%}) have a {narrowest}-minute window",
-        )
-    )
+    narrowest = f"a {s.settings.min_window_min}-minute window"
+    if (plan.flights["narrowest_width_min"] < s.settings.min_window_min).any():
+        narrowest += " or a narrower one"
+    lines.append(("Critical", f"{s.critical_flights:,} flights ({share:.0%}) have {narrowest}"))
     if s.cancelled_flights:
         names = plan.flights.filter("cancelled")["flight"]
         lines.append(
@@ -155,9 +188,10 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
             ("Bottlenecks", ", ".join(f"{place} ({lost:,} min)" for place, lost in losses))
         )
     overloads = plan.tables["overloads"]
-    for place, kind, since, until, load, capacity in overloads.head(8).iter_rows():
-        when = f"{since:%Y-%m-%d %H:%M}-{until:%H:%M} UTC"
-        lines.append(("Overload", f"{place} {kind} {when}: {load} flights, capacity {capacity}"))
+    for row in overloads.head(8).iter_rows(named=True):
+        limit = limit_in_words(row["kind"], row.get("origin"), row.get("destination"))
+        block = f"{row['location']} {limit} {row['from']:%Y-%m-%d %H:%M}-{row['until']:%H:%M} UTC"
+        lines.append(("Overload", f"{block}: {row['load']} flights, capacity {row['capacity']}"))
     if len(overloads) > 8:
         lines.append(("Overload", f"... and {len(overloads) - 8:,} more in overloads.csv"))
     return lines

@@ -62,7 +62,9 @@ def test_widening_a_window_does_what_its_reason_says(scenario, method):
                 scenario, Plan(unstated, {**plan.tables, "windows": windows})
             )
             added = sum(
-                float(v.detail.split()[-1]) - plan.delay_cost for v in found if v.rule == "summary"
+                float(v.detail.split()[-1]) - plan.delay_cost
+                for v in found
+                if v.detail.startswith("delay_cost")
             )
             if reason == "nothing":
                 assert method == "fpfs" and added <= 0 and {v.rule for v in found} <= {"summary"}

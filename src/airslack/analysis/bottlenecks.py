@@ -1,94 +1,79 @@
-"""Which blocks and places take width away, and who is left with how much."""
+"""Which blocks and places take width away."""
 
-from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
 
+from airslack.analysis.paths import Ints
 from airslack.analysis.traffic import Traffic
-from airslack.files.plan_folder import plan_table
-from airslack.files.table import key_of
+from airslack.files.plan_tables import plan_table, typed_table
 from airslack.model.blocks import NO_LIMIT, Block
 
 
-class Losses:
-    """The width that each full block takes from the windows whose main reason it is."""
-
-    def __init__(self) -> None:
-        self.minutes: Counter[int] = Counter()
-        self.flights: dict[int, set[str]] = defaultdict(set)
-
-    def add(self, block: int, flight: str, minutes: int) -> None:
-        self.minutes[block] += minutes
-        self.flights[block].add(flight)
-
-
 def bottleneck_tables(
-    traffic: Traffic, losses: Losses, prices: Mapping[Block, float]
+    traffic: Traffic, limiting: Ints, prices: Mapping[Block, float]
 ) -> dict[str, pl.DataFrame]:
-    """`bottlenecks`, `places` and `overloads`, each with the worst first."""
-    spare, limited = traffic.spare, traffic.blocks.capacity < NO_LIMIT
-    full = set(np.flatnonzero(limited & (spare <= 0) & (traffic.load > 0)).tolist())
-    full |= losses.minutes.keys()
-    full |= {
-        number for number in np.flatnonzero(spare == 0).tolist() if traffic.blocks[number] in prices
-    }
-    rows, constrained = [], defaultdict[str, set[str]](set)
-    for number in sorted(full):
-        block, flights = traffic.blocks[number], losses.flights[number]
-        rows.append((*traffic.row(number), len(flights), losses.minutes[number], prices.get(block)))
-        constrained[block.location] |= flights
-    bottlenecks = plan_table("bottlenecks", rows)
-    totals = bottlenecks.group_by("location", maintain_order=True).agg(
-        pl.col("kind").first(), pl.len(), pl.col("width_lost_min").sum(), pl.col("price").max()
+    """Make the tables about full blocks.
+
+    Args:
+        traffic: The windows, and the load that they make.
+        limiting: For each window, the block that is its main reason, or -1.
+        prices: The delay cost that one more slot in a block would save.
+
+    Returns:
+        `bottlenecks`, `places` and `overloads`, each with the worst first.
+    """
+    spare, paths, settings = traffic.spare, traffic.paths, traffic.scenario.settings
+    narrowed = np.flatnonzero(limiting >= 0)
+    price = traffic.by_number(prices)
+    listed = (traffic.blocks.capacity < NO_LIMIT) & (spare <= 0) & (traffic.load > 0)
+    listed[limiting[narrowed]] = True
+    listed[[number for number in price if spare[number] == 0]] = True
+    numbers = np.flatnonzero(listed)
+    blocks = traffic.table(numbers)
+
+    row, flight = np.searchsorted(numbers, limiting[narrowed]), paths.flight[narrowed]
+    missing = settings.max_window_min - settings.period_min * paths.width[narrowed]
+    blocks = blocks.with_columns(
+        flights_constrained=_distinct_flights(row, flight, len(numbers)),
+        width_lost_min=np.bincount(row, missing, len(numbers)),
+        price=pl.Series([price.get(number) for number in numbers.tolist()], dtype=pl.Float64),
     )
-    places = [
-        (
-            place,
-            "sector" if kind in ("entry", "occupancy") else "airport",
-            blocks,
-            len(constrained[place]),
-            lost,
-            price,
-        )
-        for place, kind, blocks, lost, price in totals.iter_rows()
+    # The blocks are numbered place by place.
+    place = blocks["location"].rle_id().to_numpy().astype(np.int64)
+    places = blocks.group_by("location", maintain_order=True).agg(
+        pl.col("kind").first(),
+        pl.col("width_lost_min").sum(),
+        full_blocks=pl.len(),
+        highest_price=pl.col("price").max(),
+    )
+    areas = traffic.scenario.areas
+    types = [
+        "area" if name in areas else "sector" if kind in ("entry", "occupancy") else "airport"
+        for name, kind in places.select("location", "kind").iter_rows()
     ]
-    overloaded = sorted(np.flatnonzero(spare < 0).tolist(), key=lambda number: spare[number])
-    return {
-        "bottlenecks": bottlenecks.sort("width_lost_min", descending=True, maintain_order=True),
-        "places": plan_table("places", places).sort(
-            "width_lost_min", descending=True, maintain_order=True
-        ),
-        "overloads": plan_table("overloads", [traffic.row(number) for number in overloaded]),
+    places = places.with_columns(
+        type=pl.Series(types, dtype=pl.String),
+        flights_constrained=_distinct_flights(place[row], flight, len(places)),
+    )
+    tables = {
+        name: typed_table(name, table).sort("width_lost_min", descending=True, maintain_order=True)
+        for name, table in (("bottlenecks", blocks), ("places", places))
     }
+    over = np.flatnonzero(spare < 0)
+    return tables | {"overloads": traffic.table(over[np.argsort(spare[over], kind="stable")])}
+
+
+def _distinct_flights(group: Ints, flight: Ints, groups: int) -> Ints:
+    flights = flight.max(initial=0) + 1
+    return np.bincount(np.unique(group * flights + flight) // flights, minlength=groups)
 
 
 def widths_by_phase(windows: pl.DataFrame) -> pl.DataFrame:
+    """The table `phases`, from the table `windows`."""
     counts = windows.group_by("kind", "width_min").len().rows()
     totals = dict(windows.group_by("kind").len().rows())
     order = ("departure", "entry", "arrival")
     counts.sort(key=lambda row: (order.index(row[0]), row[1]))
     return plan_table("phases", [(*row, round(row[2] / totals[row[0]], 4)) for row in counts])
-
-
-def airline_column(flights: pl.DataFrame) -> str | None:
-    return next(
-        (c for c in flights.columns if key_of(c) in ("airline", "carrier", "operator")), None
-    )
-
-
-def by_airline(flights: pl.DataFrame, column: str) -> pl.DataFrame:
-    delay = pl.col("departure_delay_min") + pl.col("arrival_delay_min")
-    totals = flights.group_by(pl.col(column).fill_null("unknown").alias("airline")).agg(
-        flights=pl.len(),
-        delayed_flights=(delay > 0).sum(),
-        critical_flights=pl.col("critical").sum(),
-        cancelled_flights=pl.col("cancelled").sum(),
-        delay_min=delay.sum(),
-        delay_cost=pl.col("delay_cost").sum().round(4),
-        mean_width_min=pl.col("mean_width_min").mean().round(2),
-    )
-    return plan_table(
-        "airlines", totals.sort("flights", "airline", descending=[True, False]).rows()
-    )

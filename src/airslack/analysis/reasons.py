@@ -1,196 +1,193 @@
-"""Why a window is no wider.
+"""Why a window is no wider: the first rule that widening it breaks, anywhere along the flight."""
 
-To widen a window is to move one of its ends out by a period. The flying times then push the
-neighbouring windows, which widen too, or slide if they are at their widest; none gets narrower.
-The reason is the first rule that the result breaks, wherever along the flight that happens.
-"""
-
-from collections.abc import Sequence
+from collections.abc import Callable
 from datetime import datetime
-from typing import NamedTuple
+from enum import IntEnum
+from typing import Any, NamedTuple
 
+import numpy as np
+import polars as pl
+
+from airslack.analysis.costs import cost_at_ends
+from airslack.analysis.paths import Flags, Floats, Ints
 from airslack.analysis.traffic import Traffic
-from airslack.model.flight import Flight
-from airslack.model.route import location_of
-from airslack.model.solution import Assignment, Window, delay_cost
+from airslack.analysis.widening import Widening
+from airslack.model.solution import Assignment
+
+NEGLIGIBLE_COST = 1e-9
 
 
-class Reason(NamedTuple):
-    rule: str
-    text: str
-    block: int | None = None
+class Rule(IntEnum):
+    """Of a window's two reasons, `limited_by` shows the one that comes first here."""
+
+    NOTHING = 0
+    ALREADY_OPEN = 1
+    FULL = 2
+    ISSUED = 3
+    TURNAROUND = 4
+    DURATION = 5
+    DELAY_COST = 6
+    MAXIMUM_DELAY = 7
+    NOW = 8
+    SCHEDULE = 9
 
 
-NOTHING = Reason("nothing", "nothing")
-# Of a window's two reasons, `limited_by` shows the one that comes first here.
-_TELLING = (
-    *("nothing", "already open", "full", "issued", "turnaround", "duration", "delay cost"),
-    *("maximum delay", "now", "schedule"),
-)
+_TEXTS = {
+    Rule.NOTHING: "nothing",
+    Rule.ALREADY_OPEN: "already open",
+    Rule.FULL: "full: {}",
+    Rule.ISSUED: "kept as issued",
+    Rule.TURNAROUND: "turnaround {}",
+    Rule.DURATION: "duration limit",
+    Rule.DELAY_COST: "delay cost +{}",
+    Rule.MAXIMUM_DELAY: "maximum delay",
+    Rule.NOW: "time of the re-plan",
+    Rule.SCHEDULE: "scheduled departure",
+}
 
 
-def main_reason(opens: Reason, closes: Reason) -> Reason:
-    return min(closes, opens, key=lambda reason: _TELLING.index(reason.rule))
+class Reasons(NamedTuple):
+    """An element for each window. At full width, the texts are null."""
+
+    main: pl.Series
+    opens: pl.Series  # why it opens no earlier
+    closes: pl.Series  # why it closes no later
+    block: Ints  # the number of the full block that is the main reason, or -1
 
 
-class _Findings:
-    """What is known of one flight's moves: neighbouring windows push the same ones."""
-
-    def __init__(self, path: Sequence[Window]) -> None:
-        self.path = path
-        # It counts no more often than this in any block.
-        self.repeats = 1 + len(path) - len({location_of(window.node) for window in path})
-        self.at_ends: dict[tuple[Window, Window], Reason | None] = {}
-        self.tight: dict[tuple[int, Window | None, Window | None], list[tuple[int, int]]] = {}
+class _Obstacles(NamedTuple):
+    rule: Ints
+    block: Ints
+    text: pl.Series
 
 
-class Reasons:
-    """`now` and `issued` are those of a re-plan."""
+def find_reasons(
+    traffic: Traffic, now: datetime | None = None, issued: Assignment | None = None
+) -> Reasons:
+    """Find what limits each end of each window, with all other flights as planned.
 
-    def __init__(
-        self, traffic: Traffic, now: datetime | None = None, issued: Assignment | None = None
-    ) -> None:
-        self._traffic, self._scenario = traffic, traffic.scenario
-        self._spare = traffic.spare.tolist()
-        self._now = None if now is None else traffic.scenario.period_of(now)
-        self._now_begins_period = (
-            now is not None and traffic.scenario.time_of(self._now or 0) == now
+    Args:
+        traffic: The windows, and the load that they make.
+        now: The time of a re-plan.
+        issued: The windows that were issued before a re-plan.
+
+    Returns:
+        The reasons, in the order of `traffic.paths`.
+    """
+    paths = traffic.paths
+    asked = np.flatnonzero(paths.width != traffic.scenario.settings.max_window)
+    blank, block = pl.repeat(None, len(paths), dtype=pl.String, eager=True), np.full(len(paths), -1)
+    if not len(asked):
+        return Reasons(blank, blank, blank, block)
+    kept = _as_issued(traffic, issued or {})
+    opens, closes = (
+        _obstacles(traffic, Widening(traffic, asked, way), now, kept) for way in (-1, 1)
+    )
+    opens_tells = opens.rule < closes.rule
+    block[asked] = np.where(opens_tells, opens.block, closes.block)
+    main = opens.text.zip_with(pl.Series(opens_tells), closes.text)
+    texts = [blank.clone().scatter(asked, text) for text in (main, opens.text, closes.text)]
+    return Reasons(texts[0], texts[1], texts[2], block)
+
+
+def _as_issued(traffic: Traffic, issued: Assignment) -> Flags:
+    if not issued:
+        return np.zeros(len(traffic.paths), dtype=np.bool_)
+    kept = []
+    for flight in traffic.scenario.flights:
+        earlier = set(issued.get(flight.name, ()))
+        kept += [window in earlier for window in traffic.windows[flight.name]]
+    return np.array(kept, dtype=np.bool_)
+
+
+def _obstacles(
+    traffic: Traffic, widening: Widening, now: datetime | None, kept: Flags
+) -> _Obstacles:
+    scenario, paths = traffic.scenario, traffic.paths
+    ends, block = _Ends(traffic, widening), widening.overloaded_blocks()
+    # An earlier take-off adds time in the air; what held the flight tells more.
+    held = (ends.rule == Rule.DELAY_COST) & ends.leaves_earlier & (block >= 0)
+    rule = np.select(
+        [(ends.rule != Rule.NOTHING) & ~held, block >= 0, widening.any(kept[widening.window])],
+        [ends.rule, Rule.FULL, Rule.ISSUED],
+        Rule.NOTHING,
+    )
+    if now is not None:
+        period = scenario.period_of(now)
+        first_free = period + (scenario.time_of(period) < now)
+        rule[widening.any(widening.first < first_free)] = Rule.NOW
+        rule[widening.any(paths.first[widening.window] <= period)] = Rule.ALREADY_OPEN
+    block[rule != Rule.FULL] = -1
+
+    # Each distinct reason is put into words once.
+    texts, index = [_TEXTS[each] for each in Rule], rule.copy()
+    side = "after" if widening.way < 0 else "before"
+    flights = scenario.flights
+    details: tuple[tuple[Rule, Ints | Floats, Callable[[Any], str]], ...] = (
+        (Rule.FULL, block, traffic.name),
+        (Rule.TURNAROUND, ends.neighbour, lambda other: f"{side} {flights[other].name}"),
+        (Rule.DELAY_COST, ends.added_cost, "{:.4g}".format),
+    )
+    for each, values, words in details:
+        distinct, which = np.unique(values[rule == each], return_inverse=True)
+        index[rule == each] = len(texts) + which
+        texts += [_TEXTS[each].format(words(value)) for value in distinct.tolist()]
+    return _Obstacles(rule, block, pl.Series(texts).gather(index))
+
+
+class _Ends:
+    """The first rule that each widening breaks by moving the take-off or the landing."""
+
+    def __init__(self, traffic: Traffic, widening: Widening) -> None:
+        paths, timings = traffic.paths, traffic.paths.timings
+        flight, final = paths.flight[widening.asked], widening.final_moves()
+
+        def after_widening(window: Ints) -> tuple[Ints, Ints, Flags]:
+            move = np.where(widening.window[final] == window, final, widening.asked)
+            moves = widening.window[move] == window
+            first = np.where(moves, widening.first[move], paths.first[window])
+            return first, np.where(moves, widening.last[move], paths.last[window]), moves
+
+        off, on = paths.take_off[flight], paths.landing[flight]
+        off_first, off_last, off_moves = after_widening(off)
+        on_first, on_last, on_moves = after_widening(on)
+        self.leaves_earlier = off_first < paths.first[off]
+        leaves_later, lands_later = off_last > paths.last[off], on_last > paths.last[on]
+
+        before = paths.first[off], paths.last[off], paths.first[on], paths.last[on]
+        self.added_cost: Floats = paths.weight[flight] * (
+            cost_at_ends(paths, flight, off_first, off_last, on_first, on_last)
+            - cost_at_ends(paths, flight, *before)
         )
-        self._issued = issued or {}
-        self._following = {f.previous: f for f in traffic.scenario.flights if f.previous}
-        self._full: dict[int, Reason] = {}
-
-    def of_flight(self, flight: Flight) -> list[tuple[Reason, Reason] | None]:
-        """For each window, why it opens no earlier and closes no later; None at full width."""
-        path, widest = self._traffic.windows[flight.name], self._scenario.settings.max_window
-        if all(window.width == widest for window in path):
-            return [None] * len(path)
-        periods = self._scenario.networks[flight.route].leg_periods()
-        legs = [periods[path[k].node, path[k + 1].node] for k in range(len(path) - 1)]
-        widening = _Widening(path, legs, widest)
-        findings = _Findings(path)
-        return [
-            None
-            if window.width == widest
-            else (
-                self._obstacle(flight, findings, widening.moves(position, -1)),
-                self._obstacle(flight, findings, widening.moves(position, +1)),
-            )
-            for position, window in enumerate(path)
-        ]
-
-    def _obstacle(self, flight: Flight, findings: _Findings, moved: dict[int, Window]) -> Reason:
-        path = findings.path
-        if self._now is not None:
-            if any(path[position].first <= self._now for position in moved):
-                return Reason("already open", "already open")
-            if any(new.first < self._now + (not self._now_begins_period) for new in moved.values()):
-                return Reason("now", "time of the re-plan")
-        if 0 in moved or len(path) - 1 in moved:
-            ends = moved.get(0, path[0]), moved.get(len(path) - 1, path[-1])
-            if ends not in findings.at_ends:
-                findings.at_ends[ends] = self._rule_at_ends(flight, path, *ends)
-            if reason := findings.at_ends[ends]:
-                # An earlier take-off adds time in the air; what held the flight tells more.
-                held = reason.rule == "delay cost" and ends[0].first < path[0].first
-                return (held and self._full_block(findings, moved)) or reason
-        if reason := self._full_block(findings, moved):
-            return reason
-        if any(path[position] in self._issued.get(flight.name, ()) for position in moved):
-            return Reason("issued", "kept as issued")
-        return NOTHING
-
-    def _rule_at_ends(
-        self, flight: Flight, path: Sequence[Window], take_off: Window, landing: Window
-    ) -> Reason | None:
-        scenario, windows = self._scenario, self._traffic.windows
-        timing = scenario.timings[flight.name]
-        if take_off.first < min(timing.departure, path[0].first):
-            return Reason("schedule", "scheduled departure")
-        if take_off.last > max(timing.departure_due + timing.max_delay, path[0].last) or (
-            landing.last > max(timing.arrival_due + timing.max_delay, path[-1].last)
-        ):
-            return Reason("maximum delay", "maximum delay")
-        before = windows.get(flight.previous or "")
-        if before and take_off.first < min(path[0].first, before[-1].last + timing.turnaround):
-            return Reason("turnaround", f"turnaround after {flight.previous}")
-        widened = (take_off, *path[1:-1], landing)
-        added = delay_cost(scenario, flight, widened) - delay_cost(scenario, flight, path)
-        if added > 1e-9:
-            return Reason("delay cost", f"delay cost +{added:.4g}")
-        if landing.last - take_off.first >= timing.shortest + scenario.settings.max_extra_duration:
-            return Reason("duration", "duration limit")
-        following = self._following.get(flight.name)
-        if following and landing.last > path[-1].last and (after := windows[following.name]):
-            ready = landing.last + scenario.timings[following.name].turnaround
-            if after[0].first < ready:
-                return Reason("turnaround", f"turnaround before {following.name}")
-        return None
-
-    def _full_block(self, findings: _Findings, moved: dict[int, Window]) -> Reason | None:
-        """The nearest block that the move would overload."""
-        change = dict[int, int]()
-        # A later close also lengthens the stay in the sector before it.
-        for position in [*moved, *range(max(0, min(moved) - 1), min(moved))]:
-            move = position, moved.get(position), moved.get(position + 1)
-            if (tight := findings.tight.get(move)) is None:
-                tight = findings.tight[move] = self._tight_changes(findings, *move)
-            for number, sign in tight:
-                change[number] = change.get(number, 0) + sign
-        for number, added in change.items():
-            if added > max(0, self._spare[number]):
-                if number not in self._full:
-                    self._full[number] = Reason(
-                        "full", f"full: {self._traffic.name(number)}", number
-                    )
-                return self._full[number]
-        return None
-
-    def _tight_changes(
-        self, findings: _Findings, position: int, new: Window | None, onward: Window | None
-    ) -> list[tuple[int, int]]:
-        """(block, 1 or -1) for the counts that one window gains or loses, where room is short."""
-        path = findings.path
-        old, changes = path[position], []
-        new = new or old
-        for series in self._traffic.blocks.counting(path, position):
-            was, is_now = old.last, new.last
-            if series.kind == "occupancy":
-                was, is_now = path[position + 1].last, (onward or path[position + 1]).last
-            before, after = series.touched(old.first, was), series.touched(new.first, is_now)
-            if before != after:
-                for sign, numbers in ((1, after), (-1, before)):
-                    changes += [(n, sign) for n in numbers if self._spare[n] < findings.repeats]
-        return changes
+        # The aircraft's flight on the side towards which the window grows.
+        self.neighbour = other = _neighbours(traffic, widening.way)[flight]
+        linked = (other >= 0) & paths.flies[other]
+        other = np.where(linked, other, flight)
+        ready = paths.last[paths.landing[other]] + timings.turnaround[flight]
+        needed = paths.first[paths.take_off[other]] - timings.turnaround[other]
+        allowed = timings.max_delay[flight]
+        too_late = (leaves_later & (off_last > timings.departure_due[flight] + allowed)) | (
+            lands_later & (on_last > timings.arrival_due[flight] + allowed)
+        )
+        longest = timings.shortest[flight] + traffic.scenario.settings.max_extra_duration
+        broken = (
+            (self.leaves_earlier & (off_first < timings.departure[flight]), Rule.SCHEDULE),
+            (too_late, Rule.MAXIMUM_DELAY),
+            (linked & self.leaves_earlier & (off_first < ready), Rule.TURNAROUND),
+            (self.added_cost > NEGLIGIBLE_COST, Rule.DELAY_COST),
+            ((off_moves | on_moves) & (on_last - off_first >= longest), Rule.DURATION),
+            (linked & lands_later & (on_last > needed), Rule.TURNAROUND),
+        )
+        self.rule = np.select([where for where, _ in broken], [r for _, r in broken], Rule.NOTHING)
 
 
-class _Widening:
-    """How the windows of one path push each other."""
-
-    def __init__(self, path: Sequence[Window], legs: Sequence[int], widest: int) -> None:
-        self._path, self._legs, self._widest = path, legs, widest
-        self._steps: dict[tuple[int, int, bool], tuple[Window, bool | None]] = {}
-
-    def moves(self, position: int, way: int) -> dict[int, Window]:
-        """The windows that move, by position, when one opens earlier (-1) or closes later (+1)."""
-        moved: dict[int, Window] = {}
-        slides: bool | None = False
-        while slides is not None:
-            key = position, way, slides
-            if (step := self._steps.get(key)) is None:
-                step = self._steps[key] = self._step(*key)
-            moved[position], slides = step
-            position += way
-        return moved
-
-    def _step(self, position: int, way: int, slides: bool) -> tuple[Window, bool | None]:
-        """The window after its move, and whether the next one slides, widens or (None) stays."""
-        node, first, last = self._path[position]
-        new = Window(node, first + way * (slides or way < 0), last + way * (slides or way > 0))
-        if not 0 <= position + way < len(self._path):
-            return new, None
-        other, leg = self._path[position + way], self._legs[position - (way < 0)]
-        opens, closes = way * (other.first - new.first) < leg, way * (other.last - new.last) < leg
-        if not opens and not closes:
-            return new, None
-        return new, (opens if way > 0 else closes) or other.width == self._widest
+def _neighbours(traffic: Traffic, way: int) -> Ints:
+    """For each flight, its aircraft's previous (-1) or next (+1) flight; -1 if there is none."""
+    flights = traffic.scenario.flights
+    number_of = {flight.name: number for number, flight in enumerate(flights)}
+    previous = np.array([number_of.get(flight.previous or "", -1) for flight in flights])
+    if way < 0:
+        return previous
+    following = np.full(len(flights), -1)
+    following[previous[previous >= 0]] = np.flatnonzero(previous >= 0)
+    return following

@@ -1,15 +1,20 @@
 """Windows counted into blocks: what every analysis starts from."""
 
-from datetime import datetime
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+import polars as pl
 
-from airslack.model.blocks import Blocks
+from airslack.analysis.paths import Counts, Ints, Paths
+from airslack.files.plan_tables import typed_table
+from airslack.files.values import UTC_TIME
+from airslack.model.blocks import Block, Blocks
+from airslack.model.capacity import ALL_FLIGHTS, Flow
 from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Assignment, Window, on_shortest_path
-from airslack.plan import Plan
+from airslack.plan import Plan, limit_in_words
 
 
 class Traffic:
@@ -17,10 +22,11 @@ class Traffic:
 
     def __init__(self, scenario: Scenario, windows: Assignment, margin: int = 1) -> None:
         self.scenario, self.windows = scenario, windows
-        flown = [path for path in windows.values() if path]
-        ends = [end for path in flown for end in (path[0].first - margin, path[-1].last + margin)]
-        self.blocks = Blocks(scenario, also=ends)
-        self.load = self.blocks.load(flown)
+        self.paths = paths = Paths(scenario, windows)
+        ends = (paths.first.min() - margin, paths.last.max() + margin) if len(paths) else ()
+        self.blocks = Blocks(scenario, also=map(int, ends))
+        self.counts = Counts(paths, self.blocks)
+        self.load = self.counts.load(len(self.blocks))
 
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan, margin: int = 1) -> "Traffic":
@@ -42,19 +48,67 @@ class Traffic:
             raise InputError(Problem(message, "Only `airslack check` reads other tools' plans"))
         return cls(scenario, windows, margin)
 
-    @property
-    def spare(self) -> NDArray[np.int64]:
+    @cached_property
+    def spare(self) -> Ints:
+        """The room left in each block; negative where it is overloaded."""
         return self.blocks.capacity - self.load
 
-    def row(self, number: int) -> tuple[str, str, datetime, datetime, int, int]:
-        """A block's location, kind, from, until, load and capacity."""
-        block, time_of = self.blocks[number], self.scenario.time_of
-        span = time_of(block.begin), time_of(block.begin + block.length)
-        return (*block[:2], *span, int(self.load[number]), int(self.blocks.capacity[number]))
+    @cached_property
+    def repeats(self) -> Ints:
+        """For each count, how often its flight counts in its series."""
+        key = self.paths.flight[self.counts.window] * len(self.blocks.series) + self.counts.series
+        _, group, sizes = np.unique(key, return_inverse=True, return_counts=True)
+        return np.asarray(sizes[group])
+
+    def times(self, periods: Ints) -> pl.Series:
+        """When these periods begin."""
+        start, period = self.scenario.start, self.scenario.settings.period_min
+        return pl.Series(round(start.timestamp() * 1e6) + periods * period * 60_000_000).cast(
+            UTC_TIME
+        )
+
+    def table(self, numbers: Ints) -> pl.DataFrame:
+        """These blocks, with the columns of overloads.csv."""
+        series = self.blocks.series
+        shapes = [(s.offset, s.begin, s.step, s.length) for s in series]
+        offset, begin, step, length = np.array(shapes, dtype=np.int64).reshape(-1, 4).T
+        own = np.searchsorted(offset, numbers, side="right") - 1
+        begins = begin[own] + (numbers - offset[own]) * step[own]
+
+        def texts(cells: Iterable[str | None]) -> pl.Series:
+            return pl.Series(list(cells), dtype=pl.String).gather(own)
+
+        columns = {
+            "location": texts(s.location for s in series),
+            "kind": texts(s.kind for s in series),
+            "from": self.times(begins),
+            "until": self.times(begins + length[own]),
+            "load": self.load[numbers],
+            "capacity": self.blocks.capacity[numbers],
+        }
+        if any(s.flow != ALL_FLIGHTS for s in series):
+            for index, end in enumerate(Flow._fields):
+                columns[end] = texts(
+                    None if s.flow[index] == "*" else s.flow[index] for s in series
+                )
+        return typed_table("overloads", pl.DataFrame(columns))
 
     def name(self, number: int) -> str:
-        location, kind, since, until, *_ = self.row(number)
-        return f"{location} {kind} {since:%Y-%m-%d %H:%M}-{until:%H:%M}"
+        """A block, as a reason names it."""
+        block, time_of = self.blocks[number], self.scenario.time_of
+        since, until = time_of(block.begin), time_of(block.begin + block.length)
+        limit = limit_in_words(block.kind, *block.flow)
+        return f"{block.location} {limit} {since:%Y-%m-%d %H:%M}-{until:%H:%M}"
+
+    def by_number(self, values: Mapping[Block, float]) -> dict[int, float]:
+        """The same values by block number, without the blocks that have none."""
+        known = {series[:5]: series for series in self.blocks.series}
+        found = {}
+        for (location, kind, begin, length, step, flow), value in values.items():
+            series = known.get((location, kind, length, step, flow))
+            if series and 0 <= (index := (begin - series.begin) // step) < series.size:
+                found[series.offset + index] = value
+        return found
 
 
 def as_scheduled(scenario: Scenario) -> dict[str, list[Window]]:

@@ -1,6 +1,5 @@
 """Where one more slot would help most, each confirmed by solving again."""
 
-import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,21 +7,15 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.traffic import Traffic
-from airslack.files.values import UTC_TIME
 from airslack.model.blocks import NO_LIMIT
-from airslack.model.capacity import Capacity
+from airslack.model.capacity import Capacity, Flow
 from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.summary import Summary
 from airslack.plan import Plan
 from airslack.solving import solve
 
-_SCHEMA: dict[str, Any] = {
-    "location": pl.String,
-    "kind": pl.String,
-    "from": UTC_TIME,
-    "until": UTC_TIME,
-    "capacity": pl.Int64,
+_GAINS: dict[str, Any] = {
     "delay_cost_saved": pl.Float64,
     "width_gained_min": pl.Int64,
     "critical_flights_freed": pl.Int64,
@@ -67,28 +60,32 @@ def advise(
     control = (start if start.status == "optimal" or not candidates else again((), start)).summary
     rows = []
     for done, number in enumerate(candidates, start=1):
-        block, (location, kind, since, until, _, capacity) = (
-            traffic.blocks[number],
-            traffic.row(number),
-        )
-        period = scenario.settings.period_min
-        slot = Capacity(
-            location, block.kind, capacity + 1, block.length * period, block.step * period
-        )
-        slot = dataclasses.replace(
-            slot, since=since, until=scenario.time_of(block.begin + block.step)
-        )
-        rows.append(
-            (location, kind, since, until, capacity, *_gains(control, again([slot], start).summary))
-        )
+        rows.append(_gains(control, again([_one_more_slot(traffic, number)], start).summary))
         if on_progress:
             on_progress(done, len(candidates))
     order = "overload_removed", "delay_cost_saved", "width_gained_min"
-    table = pl.DataFrame(rows, _SCHEMA, orient="row").sort(
-        order, descending=True, maintain_order=True
-    )
+    blocks = traffic.table(np.array(candidates, dtype=np.int64)).drop("load")
+    table = blocks.hstack(pl.DataFrame(rows, _GAINS, orient="row"))
+    flow = [end for end in Flow._fields if end in table.columns]
+    table = table.select(pl.exclude(flow), *flow).sort(order, descending=True, maintain_order=True)
     helpful = table.filter(pl.any_horizontal(pl.col(order) > 0)).head(top)
     return helpful if plan.status == "overloaded" else helpful.drop("overload_removed")
+
+
+def _one_more_slot(traffic: Traffic, number: int) -> Capacity:
+    block, scenario = traffic.blocks[number], traffic.scenario
+    origin, destination = (None if end == "*" else end for end in block.flow)
+    return Capacity(
+        block.location,
+        block.kind,
+        int(traffic.blocks.capacity[number]) + 1,
+        per_min=block.length * scenario.settings.period_min,
+        step_min=block.step * scenario.settings.period_min,
+        since=scenario.time_of(block.begin),
+        until=scenario.time_of(block.begin + block.step),
+        origin=origin,
+        destination=destination,
+    )
 
 
 def _gains(before: Summary, after: Summary) -> tuple[float, int, int, int, bool]:
@@ -104,12 +101,14 @@ def _gains(before: Summary, after: Summary) -> tuple[float, int, int, int, bool]
 def _candidates(traffic: Traffic, plan: Plan, count: int) -> list[int]:
     """Block numbers, at most two for each place."""
     full = np.flatnonzero((traffic.spare <= 0) & (traffic.blocks.capacity < NO_LIMIT))
-    number_of = {traffic.row(number)[:4]: number for number in full.tolist()}
+    blocks = traffic.table(full)
+    blocks = blocks.select(column for column in blocks.columns if column in plan.bottlenecks)
+    number_of = dict(zip(blocks.iter_rows(), full.tolist(), strict=True))
     ranked = plan.bottlenecks.with_columns(
         pl.col("price").fill_null(0), over=pl.col("load") - pl.col("capacity")
     )
     ranked = ranked.filter(pl.any_horizontal(pl.col("over", "price", "width_lost_min") > 0))
     ranked = ranked.sort("over", "price", "width_lost_min", descending=True, maintain_order=True)
     first_two = ranked.filter(pl.int_range(pl.len()).over("location") < 2)
-    keys = first_two.select("location", "kind", "from", "until").iter_rows()
+    keys = first_two.select(blocks.columns).iter_rows()
     return [number_of[key] for key in keys if key in number_of][:count]

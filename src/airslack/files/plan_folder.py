@@ -10,58 +10,19 @@ from typing import Any
 import polars as pl
 
 from airslack.files.output import csv_bytes, write_folder
+from airslack.files.plan_tables import SCHEMAS, plan_table, read_plan_table
 from airslack.files.replacement import finder
 from airslack.files.scenario_tables import capacities_frame, capacities_from
 from airslack.files.settings_file import FORMAT, check_format, typed_settings
 from airslack.files.streams import read_text
-from airslack.files.table import key_of, read_table, table_from_frame
-from airslack.files.values import UTC_TIME, DateOrder, read_numbers, read_times
+from airslack.files.table import table_from_frame
+from airslack.files.values import DateOrder
 from airslack.model.changes import Changes
 from airslack.model.errors import InputError, Problem
 from airslack.model.settings import KEYS, Settings
 from airslack.model.summary import Summary
 
-_TYPES: dict[str, Any] = {
-    "t": pl.String,
-    "i": pl.Int64,
-    "f": pl.Float64,
-    "b": pl.Boolean,
-    "d": UTC_TIME,
-}
-
-
-def _schema(columns: str) -> dict[str, Any]:
-    return {name: _TYPES[code] for name, code in (word.split(":") for word in columns.split())}
-
-
-_BLOCK = "location:t kind:t from:d until:d load:i capacity:i"
-SCHEMAS = {
-    "windows": _schema(
-        "flight:t seq:i node:t location:t kind:t opens:d closes:d width_min:i "
-        "limited_by:t opens_limited_by:t closes_limited_by:t"
-    ),
-    "flights": _schema(
-        "flight:t origin:t destination:t departure:d departure_delay_min:i arrival_delay_min:i "
-        "airborne_min:i delay_cost:f path:t rerouted:b departure_width_min:i arrival_width_min:i "
-        "narrowest_width_min:i mean_width_min:f critical:b cancelled:b moved:b"
-    ),
-    "bottlenecks": _schema(f"{_BLOCK} flights_constrained:i width_lost_min:i price:f"),
-    "overloads": _schema(_BLOCK),
-    "places": _schema(
-        "location:t type:t full_blocks:i flights_constrained:i width_lost_min:i highest_price:f"
-    ),
-    "phases": _schema("phase:t width_min:i windows:i share:f"),
-    "airlines": _schema(
-        "airline:t flights:i delayed_flights:i critical_flights:i cancelled_flights:i delay_min:i "
-        "delay_cost:f mean_width_min:f"
-    ),
-}
 PLAN_FILES = (*(f"{name}.csv" for name in SCHEMAS), "summary.json")
-_NEEDED = {"windows": ("flight", "seq", "node", "opens", "closes"), "flights": ("flight",)}
-
-
-def plan_table(name: str, rows: list[tuple[Any, ...]]) -> pl.DataFrame:
-    return pl.DataFrame(rows, SCHEMAS[name], orient="row")
 
 
 def write_plan_folder(folder: Path, summary: Summary, tables: Mapping[str, pl.DataFrame]) -> None:
@@ -94,7 +55,9 @@ def read_plan_folder(
     summary, problems, tables = _read_summary(find("summary.json")), list[Problem](), {}
     for name in SCHEMAS:
         if name == "windows" or find(f"{name}.csv").exists():
-            tables[name] = _read_frame(find(f"{name}.csv"), name, problems, date_order)
+            added = name != "flights" or summary.ground_delay_min is not None
+            path = find(f"{name}.csv")
+            tables[name] = read_plan_table(path, name, problems, date_order, added=added)
         elif name != "airlines":
             tables[name] = plan_table(name, [])
     if problems:
@@ -135,26 +98,3 @@ def _read_summary(path: Path) -> Summary:
         if field.name in record or field.default is field.default_factory is missing
     }
     return Summary(**values)
-
-
-def _read_frame(
-    path: Path, name: str, problems: list[Problem], date_order: DateOrder | None
-) -> pl.DataFrame:
-    schema = SCHEMAS[name]
-    table = read_table(path, schema)
-    columns = {}
-    for column, dtype in schema.items():
-        values, known = table.text(column), len(problems)
-        if dtype == UTC_TIME:
-            values = read_times(table, column, problems, date_order)
-        elif dtype == pl.Boolean:
-            values = values.str.to_lowercase().is_in(["true", "1", "yes", "wahr", "vrai"])
-        elif dtype != pl.String:
-            values = read_numbers(table, column, problems).cast(dtype, strict=False)
-        if column in _NEEDED.get(name, ()) and values.has_nulls() and known == len(problems):
-            index = values.is_null().arg_true()[0]
-            problems.append(table.problem(index, f"{column} is missing", "Fill it in"))
-        columns[column] = values
-    own = set(map(key_of, schema))
-    columns |= {header: table.frame[key] for key, header in table.headers.items() if key not in own}
-    return pl.DataFrame(columns)

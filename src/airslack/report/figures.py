@@ -85,7 +85,8 @@ class Figures:
     def load(self, place: str, kind: str | None = None) -> go.Figure:
         """Demand, planned load and capacity over time, for a place's first limit (of `kind`)."""
         profiles = self._drawn.profiles
-        if not (found := [p for p in profiles.get(place, ()) if kind in (None, p.kind)]):
+        own = sorted(profiles.get(place, ()), key=lambda p: p.label != p.kind)  # flows last
+        if not (found := [p for p in own if kind in (None, p.kind, p.label)]):
             raise InputError(
                 Problem(
                     f"{place!r} has no such limit", suggestion(place, profiles, "Check the name")
@@ -97,7 +98,7 @@ class Figures:
             for k in range(len(profile.load))
         ]
         figure = _figure(
-            f"{place}: {profile.kind}", "Block begins (UTC)", f"Flights in {profile.length} min"
+            f"{place}: {profile.label}", "Block begins (UTC)", f"Flights in {profile.length} min"
         )
         figure.add_bar(x=times, y=profile.load, name="planned load", marker_color=BLUE)
         for name, values, colour in (

@@ -7,15 +7,26 @@ from typing import Any
 
 import polars as pl
 
-from airslack.analysis.explanation import cause, in_words, outcome
+from airslack.analysis.explanation import cause, in_words, outcome, rounding
 from airslack.files.output import check_file, write_file
+from airslack.model.blocks import members
 from airslack.model.scenario import Scenario
-from airslack.plan import Plan, status_in_words
+from airslack.plan import Plan, flights_with_figures, limit_in_words, status_in_words
 from airslack.report.profiles import Drawn
 from airslack.report.templates import render
 
 
 def write_report(scenario: Scenario, plan: Plan, path: str | PathLike[str]) -> None:
+    """Write a page about a plan.
+
+    Args:
+        scenario: The scenario that the plan was made for.
+        plan: A plan that airslack made.
+        path: The HTML file to write.
+
+    Raises:
+        InputError: The plan does not match the scenario, or the file is not an earlier report.
+    """
     check_file(Path(path))
     drawn = Drawn(scenario, plan)
     page = render(
@@ -27,6 +38,7 @@ def write_report(scenario: Scenario, plan: Plan, path: str | PathLike[str]) -> N
         status=status_in_words(plan.summary),
         tables=plan.tables,
         end_widths=drawn.end_widths,
+        limit_in_words=limit_in_words,
         data=_data(drawn),
     )
     write_file(Path(path), page.encode())
@@ -63,6 +75,12 @@ def _data(drawn: Drawn) -> dict[str, Any]:
         windows[flight] += number(place), opens, width, worded[earlier], worded[later]
 
     named = {flight.name: flight for flight in scenario.flights}
+
+    def story(row: dict[str, Any]) -> str:
+        traffic, flight = drawn.traffic, named[row["flight"]]
+        parts = outcome(row), cause(traffic, flight, row), rounding(traffic, flight)
+        return " ".join(filter(None, parts))
+
     flights = [
         {
             "name": row["flight"],
@@ -70,16 +88,20 @@ def _data(drawn: Drawn) -> dict[str, Any]:
             "to": row["destination"],
             "departure": row["departure"],
             "delay": (row["departure_delay_min"] or 0) + (row["arrival_delay_min"] or 0),
+            "held": row["ground_delay_min"],
             "narrowest": row["narrowest_width_min"],
             "flags": " ".join(
                 flag for flag in ("critical", "rerouted", "cancelled", "moved") if row[flag]
             ),
-            "story": number(f"{outcome(row)} {cause(drawn.traffic, named[row['flight']], row)}"),
+            "story": number(story(row)),
             "windows": windows[row["flight"]],
         }
-        for row in plan.flights.with_columns(minutes("departure")).iter_rows(named=True)
+        for row in flights_with_figures(plan)
+        .with_columns(minutes("departure"))
+        .iter_rows(named=True)
     ]
     sectors, airports = drawn.shapes
+    places = set(drawn.traffic.paths.place_names)
     # Lists of pairs, not objects: a place may be called "__proto__".
     return {
         "start": round(scenario.start.timestamp()),
@@ -87,6 +109,7 @@ def _data(drawn: Drawn) -> dict[str, Any]:
         "widest": scenario.settings.max_window_min,
         "texts": list(texts),
         "flights": flights,
+        "areas": [(name, sorted(members(scenario, name, places))) for name in scenario.areas],
         "ranking": plan.tables["places"]["location"].to_list(),
         "losses": drawn.hourly_losses.with_columns(minutes("hour")).rows(),
         "profiles": [(place, [p._asdict() for p in own]) for place, own in drawn.profiles.items()],

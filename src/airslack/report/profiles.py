@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from airslack.analysis.paths import Counts, Paths
 from airslack.analysis.traffic import Traffic, as_scheduled
 from airslack.model.blocks import NO_LIMIT
 from airslack.model.scenario import Scenario
-from airslack.plan import Plan
+from airslack.plan import Plan, limit_in_words
 
 
 class Profile(NamedTuple):
@@ -23,6 +24,7 @@ class Profile(NamedTuple):
     demand: list[int]  # as scheduled
     load: list[int]  # as planned
     capacity: list[int | None]
+    label: str  # the kind, with the flow if the limit is on one
 
 
 class Drawn:
@@ -40,7 +42,7 @@ class Drawn:
             self.traffic.load,
             self.scenario.settings.period_min,
         )
-        demand = blocks.load(as_scheduled(self.scenario).values())
+        demand = Counts(Paths(self.scenario, as_scheduled(self.scenario)), blocks).load(len(blocks))
         found = defaultdict(list)
         for series in blocks.series:
             own = slice(series.offset, series.offset + series.size)
@@ -49,9 +51,9 @@ class Drawn:
                 begin = series.begin + int(used[0]) * series.step
                 times = begin * period, series.step * period, series.length * period
                 capacity = [None if c == NO_LIMIT else c for c in blocks.capacity[own].tolist()]
-                found[series.location].append(
-                    Profile(series.kind, *times, demand[own].tolist(), load[own].tolist(), capacity)
-                )
+                curves = demand[own].tolist(), load[own].tolist(), capacity
+                label = limit_in_words(series.kind, *series.flow)
+                found[series.location].append(Profile(series.kind, *times, *curves, label))
         return dict(found)
 
     @cached_property
@@ -65,9 +67,8 @@ class Drawn:
     def end_widths(self) -> tuple[list[int], list[list[int]]]:
         """The widths, and the flights by [width at take-off][width at landing]."""
         settings = self.scenario.settings
-        widths = list(
-            range(settings.min_window_min, settings.max_window_min + 1, settings.period_min)
-        )
+        least = min([settings.min_window_min, *self.plan.tables["phases"]["width_min"]])
+        widths = list(range(least, settings.max_window_min + 1, settings.period_min))
         pairs = self.plan.flights.group_by("departure_width_min", "arrival_width_min").len()
         counts = {(a, b): count for a, b, count in pairs.iter_rows()}
         return widths, [[counts.get((a, b), 0) for b in widths] for a in widths]

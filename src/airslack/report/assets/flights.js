@@ -1,6 +1,7 @@
 // The flight list. Only the rows in view are in the page, so a national day stays quick.
 const PAGE = 25;
-const list = { order: "delay", direction: -1, shown: PAGE };
+const list = { order: data.flights.some((flight) => flight.held) ? "held" : "delay", direction: -1, shown: PAGE };
+const areas = data.areas.map(([name, members]) => [name, new Set(members)]);
 
 function windowsOf(flight) {
   const windows = [];
@@ -11,13 +12,19 @@ function windowsOf(flight) {
   return windows;
 }
 
+// The places and the areas that a flight passes.
+function passed(flight) {
+  const places = windowsOf(flight).map((window) => window.place);
+  return [...places, ...areas.filter(([, members]) => places.some((place) => members.has(place))).map(([name]) => name)];
+}
+
 function detail(flight) {
   const windows = windowsOf(flight);
   const since = windows[0]?.opens;
   const span = windows.at(-1)?.opens + windows.at(-1)?.width - since;
   const lines = windows.map((window, k) => {
     const bar = html("i", {
-      class: window.width === data.narrowest ? "narrowest" : "",
+      class: window.width <= data.narrowest ? "narrowest" : "",
       style: `margin-left: ${(100 * (window.opens - since)) / span}%; width: ${(100 * window.width) / span}%`,
     });
     const asBefore = k && window.earlier === windows[k - 1].earlier && window.later === windows[k - 1].later;
@@ -30,12 +37,12 @@ function detail(flight) {
   });
   const story = html("p", {}, `Scheduled ${dayAndClock(flight.departure)} UTC. ${data.texts[flight.story]}`);
   const key = html("p", { class: "note" }, `Windows in UTC, from take-off to landing. Orange is critical; ${data.widest} min is full width.`);
-  return html("tr", { class: "detail" }, html("td", { colspan: 7 }, story, ...lines, ...(lines.length ? [key] : [])));
+  return html("tr", { class: "detail" }, html("td", { colspan: 8 }, story, ...lines, ...(lines.length ? [key] : [])));
 }
 
 function flightRow(flight) {
   const opener = html("button", { class: "link", "aria-expanded": false }, flight.name);
-  const cells = [[opener], [flight.from], [flight.to], [flight.delay, "n"], [flight.narrowest ?? "", "n"],
+  const cells = [[opener], [flight.from], [flight.to], [flight.held ?? "", "n"], [flight.delay, "n roomy"], [flight.narrowest ?? "", "n"],
     [dayAndClock(flight.departure), "roomy"], [flight.flags.replaceAll(" ", ", "), "roomy"]];
   const row = html("tr", { class: "flight" }, ...cells.map(([content, kind]) => html("td", { class: kind ?? "" }, content)));
   row.onclick = () => {
@@ -50,7 +57,7 @@ function flightRow(flight) {
 function drawFlights() {
   const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
   const searched = (flight) => flight.searched ??=
-    [flight.name, flight.from, flight.to, flight.flags, flight.delay ? "delayed" : "", ...windowsOf(flight).map((w) => w.place)].join(" ").toLowerCase();
+    [flight.name, flight.from, flight.to, flight.flags, flight.delay ? "delayed" : "", flight.held ? "held" : "", ...passed(flight)].join(" ").toLowerCase();
   const found = data.flights.filter((flight) => words.every((word) => searched(flight).includes(word)));
   const key = (flight) => flight[list.order] ?? -1;
   const named = (flight) => flight.name.toLowerCase() === words.join(" ");

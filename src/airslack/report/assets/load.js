@@ -6,10 +6,10 @@ function choosePlace(place, kind) {
   byId("place").value = place;
   const limits = profiles.get(place);
   const label = (limit) =>
-    `${limit.kind} per ${limit.length} min` + (limit.step === limit.length ? "" : `, every ${limit.step}`);
+    `${limit.label} per ${limit.length} min` + (limit.step === limit.length ? "" : `, every ${limit.step}`);
   byId("limit").replaceChildren(...limits.map((limit) => html("option", {}, label(limit))));
   const fullBlocks = limits.map((limit) =>
-    kind && limit.kind !== kind ? -1 : limit.load.filter((load, k) => load >= (limit.capacity[k] ?? Infinity)).length);
+    kind && limit.label !== kind ? -1 : limit.load.filter((load, k) => load >= (limit.capacity[k] ?? Infinity)).length);
   byId("limit").selectedIndex = fullBlocks.indexOf(Math.max(...fullBlocks));
   for (const shape of byId("overview").querySelectorAll("[data-place]")) {
     shape.classList.toggle("chosen", shape.dataset.place === place);

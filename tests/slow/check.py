@@ -1,20 +1,16 @@
-"""The rules, written a second time.
-
-Nothing here comes from the engine, nor from the model's rounding and block numbering that the
-engine builds on: only the scenario's raw values and the plan's tables.
-"""
+"""The rules, applied one window at a time: the slow twin of `check_plan`."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from fnmatch import fnmatchcase
 from graphlib import TopologicalSorter
 from itertools import pairwise
 
 import polars as pl
 
+from airslack.check import Violation
 from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight
 from airslack.model.route import Route
@@ -27,24 +23,6 @@ _FIGURES = (
     *("delay_cost", "total_width_min", "shortfall", "ground_delay_min", "held_flights"),
     *("longest_hold_min", "landing_delay_min", "detour_min"),
 )
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A broken rule. `flight` lists all those counted where the rule is `capacity`."""
-
-    rule: str
-    detail: str
-    flight: str | None = None
-    place: str | None = None
-    time: datetime | None = None
-
-    def __str__(self) -> str:
-        when = self.time and f"{self.time:%Y-%m-%d %H:%M} UTC"
-        where = ", ".join(part for part in (self.place, when) if part)
-        if self.rule == "capacity":
-            return f"capacity: {where}: {self.detail} ({self.flight})"
-        return ": ".join(part for part in (self.rule, self.flight, where, self.detail) if part)
 
 
 def check_plan(scenario: Scenario, plan: Plan) -> list[Violation]:

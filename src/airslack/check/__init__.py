@@ -1,0 +1,38 @@
+"""The rules, written a second time.
+
+Nothing here comes from the engine, nor from the model's rounding and block numbering that the
+engine builds on: only the scenario's raw values and the plan's tables.
+"""
+
+from airslack.check.capacities import capacity_violations
+from airslack.check.figures import summary_violations
+from airslack.check.flights import flight_violations
+from airslack.check.flown import Flown, window_violations
+from airslack.check.violation import Violation
+from airslack.model.scenario import Scenario
+from airslack.plan import Plan
+
+__all__ = ["Violation", "check_plan"]
+
+
+def check_plan(scenario: Scenario, plan: Plan) -> list[Violation]:
+    """Find every rule that a plan breaks, under the settings and capacities of its own run.
+
+    Args:
+        scenario: The scenario that the plan was made for.
+        plan: A plan by airslack or by another tool. Figures that it leaves out are not checked.
+
+    Returns:
+        The violations: of the flights in turn, then of capacities, then of the summary.
+
+    Raises:
+        InputError: The changes that the plan records do not fit the scenario.
+    """
+    scenario = plan.rules(scenario)
+    flown = Flown(scenario, plan.windows)
+    return [
+        *window_violations(scenario, plan.windows),
+        *flight_violations(flown, plan),
+        *capacity_violations(flown),
+        *summary_violations(flown, plan),
+    ]

@@ -1,0 +1,153 @@
+"""The capacity rule: a window counts once in every block that it touches."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+import numpy as np
+
+from airslack.check.flown import Flown, beginning
+from airslack.check.legs import Flags, Floats, Ints, numbered, numbers_of, ranges
+from airslack.check.violation import Violation
+from airslack.model.capacity import Capacity
+
+# Periods. A longer window breaks other rules, and is counted at its end only.
+LONGEST_COUNTED = 10_000
+
+
+class _Limit(NamedTuple):
+    counter: str  # a place or an area
+    kind: str
+    length: int
+    step: int
+    origin: str
+    destination: str
+
+
+def capacity_violations(flown: Flown) -> Iterator[Violation]:
+    """Each block that holds more flights than its capacity."""
+    counters = _Counters(flown)
+    limits: dict[_Limit, list[Capacity]] = defaultdict(list)
+    period = flown.scenario.settings.period_min
+    for row in flown.scenario.capacities:
+        length, step = int(row.per_min) // period, int(row.step_min or row.per_min) // period
+        flow = row.origin or "*", row.destination or "*"
+        for counter in counters.named(row.location):
+            limits[_Limit(counter, row.kind, length, step, *flow)].append(row)
+    for limit, rows in limits.items():
+        yield from _overloads(flown, limit, rows, counters.windows(limit))
+
+
+class _Counters:
+    """Which windows each limit counts."""
+
+    def __init__(self, flown: Flown) -> None:
+        self._areas = flown.scenario.areas
+        nodes = numbered(flown.node)
+        origins = [flight.origin for flight in flown.scenario.flights]
+        destinations = [flight.destination for flight in flown.scenario.flights]
+        places = [node.split("#")[0] for node in nodes]
+        self._places = numbered([*places, *origins, *destinations])
+        self._place = numbers_of(places, self._places)[numbers_of(flown.node, nodes)]
+        self._origin = numbers_of(origins, self._places)[flown.flight]
+        self._destination = numbers_of(destinations, self._places)[flown.flight]
+        self._by_place = np.argsort(self._place, kind="stable")
+        self._starts = np.searchsorted(self._place[self._by_place], range(len(self._places) + 1))
+        at_airport = flown.is_take_off | flown.is_landing
+        self._of_kind = {
+            "departure": flown.is_take_off,
+            "arrival": flown.is_landing & ~flown.is_take_off,
+            "movement": at_airport,
+            "entry": ~at_airport,
+            "occupancy": ~at_airport,
+        }
+        self._members: dict[str, Flags] = {}
+
+    def named(self, location: str) -> list[str]:
+        """The counters that a row's location sets a limit on."""
+        if location in self._areas:
+            return [location]
+        if "*" in location or "?" in location:
+            inside = self._within(location).tolist()
+            return [place for place, number in self._places.items() if inside[number]]
+        return [location] if location in self._places else []
+
+    def windows(self, limit: _Limit) -> Ints:
+        if limit.counter in self._areas:
+            inside = self._within(limit.counter)[self._place] & self._of_kind[limit.kind]
+            if limit.kind == "entry":  # from one member sector to the next is no entry
+                inside &= ~np.roll(inside, 1)
+            found = np.flatnonzero(inside)
+        else:
+            number = self._places[limit.counter]
+            found = self._by_place[self._starts[number] : self._starts[number + 1]]
+            found = found[self._of_kind[limit.kind][found]]
+        for name, airport in ((limit.origin, self._origin), (limit.destination, self._destination)):
+            if name != "*":
+                found = found[self._within(name)[airport[found]]]
+        return found
+
+    def _within(self, name: str) -> Flags:
+        """For each place, whether a name, a pattern or an area stands for it."""
+        if name not in self._members:
+            patterns = [pattern.replace("[", "[[]") for pattern in self._areas.get(name, (name,))]
+            self._members[name] = np.array(
+                [any(fnmatchcase(place, each) for each in patterns) for place in self._places]
+            )
+        return self._members[name]
+
+
+def _overloads(
+    flown: Flown, limit: _Limit, rows: list[Capacity], windows: Ints
+) -> Iterator[Violation]:
+    lowest = int(min(row.capacity for row in rows))
+    if len(windows) <= lowest:
+        return
+    last = flown.last[windows + (limit.kind == "occupancy")]
+    first = np.maximum(flown.first[windows], last - LONGEST_COUNTED)
+    # Block k begins in period k * step. Each window touches those from `low` to `high`.
+    low, high = (first - limit.length) // limit.step + 1, last // limit.step
+    touches = low <= high
+    lows, highs = np.sort(low[touches]), np.sort(high[touches])
+    if not len(blocks := _held_by_more_than(lowest, lows, highs)):
+        return
+    loads = np.searchsorted(lows, blocks, side="right") - np.searchsorted(highs, blocks)
+    scenario, period = flown.scenario, flown.scenario.settings.period_min
+    capacities = _capacities(flown, rows, blocks * limit.step * period * 60)
+    ends = ("from", limit.origin), ("to", limit.destination)
+    flow = "".join(f" {word} {end}" for word, end in ends if end != "*")
+    for k in np.flatnonzero(loads > capacities):
+        inside = flown.flight[windows[(low <= blocks[k]) & (blocks[k] <= high)]]
+        yield Violation(
+            "capacity",
+            f"{limit.kind} count of {loads[k]}{flow} in {limit.length * period} min, "
+            f"capacity {capacities[k]:.0f}",
+            ", ".join(scenario.flights[number].name for number in inside.tolist()),
+            limit.counter,
+            beginning(scenario, blocks[k] * limit.step),
+        )
+
+
+def _held_by_more_than(most: int, lows: Ints, highs: Ints) -> Ints:
+    """The numbers that lie in more than `most` ranges, given their sorted ends.
+
+    Up to the i-th high, at most i ranges have ended; from the (i + most)-th low on, `most` + 1
+    more than that have begun.
+    """
+    starts = lows[most:].copy()
+    stops = highs[: len(starts)] + 1
+    starts[1:] = np.maximum(starts[1:], stops[:-1])  # each number once
+    return ranges(starts, (stops - starts).clip(min=0))
+
+
+def _capacities(flown: Flown, rows: list[Capacity], begins: Ints) -> Floats:
+    """Of the blocks that begin at these sorted seconds from the start. The last row wins."""
+    capacities = np.full(len(begins), np.inf)
+    for row in rows:
+        since, until = (
+            time and np.searchsorted(begins, (time - flown.scenario.start).total_seconds())
+            for time in (row.since, row.until)
+        )
+        capacities[since:until] = row.capacity
+    return capacities
