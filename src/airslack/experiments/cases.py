@@ -16,6 +16,10 @@ from airslack.model.run import Progress
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 
+DELAYS = (  # the last columns of a study's results
+    *("ground_delay_min", "held_flights", "mean_hold_min", "longest_hold_min"),
+    *("landing_delay_min", "detour_min"),
+)
 FIGURES = (
     *("status", "stopped", "seconds", "flights", "windows", "delay_cost", "delay_cost_bound"),
     *("delay_min", "total_width_min", "total_width_min_bound", "shortfall", "shortfall_bound"),
@@ -72,7 +76,7 @@ def run_case(case: Case, on_progress: Callable[[Progress], None] | None = None) 
         return {"status": "bad input", "message": str(error)}
     except Exception as error:
         return failure(error)
-    return {key: getattr(plan.summary, key) for key in FIGURES} | _width_counts(plan)
+    return {key: getattr(plan.summary, key) for key in (*FIGURES, *DELAYS)} | _width_counts(plan)
 
 
 def failure(error: Exception) -> dict[str, Any]:
@@ -98,7 +102,8 @@ def _scenario(case: Case) -> Scenario:
 
 def _width_counts(plan: Plan) -> dict[str, int]:
     settings = plan.summary.settings
-    named = {settings.min_window_min: "narrow", settings.max_window_min: "wide"}
+    named = dict.fromkeys(range(settings.min_window_min + 1), "narrow")
+    named[settings.max_window_min] = "wide"
     windows = Counter(named.get(width, "middle") for width in plan.windows["width_min"])
     pairs = plan.flights.select("departure_width_min", "arrival_width_min").drop_nulls().iter_rows()
     ends = Counter((named.get(a, "middle"), named.get(b, "middle")) for a, b in pairs)

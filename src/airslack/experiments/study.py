@@ -13,7 +13,7 @@ from typing import Any
 
 import polars as pl
 
-from airslack.experiments.cases import FIGURES, Case, failure
+from airslack.experiments.cases import DELAYS, FIGURES, Case, failure
 from airslack.experiments.pools import cluster_pool, local_pool
 from airslack.files.disk import flush_folders, make_folder
 from airslack.files.output import check_folder, csv_bytes, write_folder
@@ -188,7 +188,7 @@ def run_cases(
                 if future.done() and not future.cancelled() and not future.exception():
                     journal.add(key, future.result())
     table = pl.from_dicts(rows, infer_schema_length=None)
-    outcome = [*FIGURES, "message"]
+    outcome = [*FIGURES, "message", *DELAYS]
     table = table.with_columns(
         pl.lit(None).alias(name) for name in outcome if name not in table.columns
     )
@@ -197,7 +197,7 @@ def run_cases(
         for c in table.columns
         if c.endswith(("_windows", "_flights")) and c not in outcome and c != "grid_flights"
     ]
-    return table.select(pl.exclude(*outcome, *counts), *FIGURES, *counts, "message")
+    return table.select(pl.exclude(*outcome, *counts), *FIGURES, *counts, "message", *DELAYS)
 
 
 def _outcome(future: futures.Future[dict[str, Any]]) -> dict[str, Any]:
