@@ -14,6 +14,7 @@ import pytest
 import airslack
 import killing
 from airslack import InputError
+from airslack.files.disk import locked
 from airslack.files.output import SIGNATURE, write_file, write_folder
 from airslack.files.replacement import STAGE, current_files
 
@@ -204,3 +205,10 @@ def test_writers_to_one_folder_take_turns(tmp_path):
     found = contents(tmp_path)
     del found[".airslack.json"]
     assert found in (OLD, NEW)
+
+
+def test_a_lock_that_another_program_keeps_does_not_block_for_ever(tmp_path, monkeypatch):
+    monkeypatch.setattr("airslack.files.disk.LOCK_PATIENCE", 0.05)
+    with locked(tmp_path):
+        write_folder(tmp_path, "plan", NEW)
+    assert (tmp_path / "last.json").read_bytes() == b"new"

@@ -3,6 +3,7 @@
 import errno
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,8 @@ from pathlib import Path
 if sys.platform != "win32":
     import fcntl
 
+# Longer than any write. A lock held for more is another program's, as in `flock out airslack ...`.
+LOCK_PATIENCE = 20.0  # seconds
 _UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.EBADF)
 
 
@@ -39,10 +42,20 @@ def make_folder(folder: Path) -> None:
 def locked(folder: Path) -> Iterator[None]:
     """Make writers take turns, where a folder can be locked. A killed process frees its lock."""
     with _opened(folder) as descriptor:
-        if sys.platform != "win32" and descriptor is not None:
-            with suppress(OSError):
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        deadline = time.monotonic() + LOCK_PATIENCE
+        while descriptor is not None and _lock_is_taken(descriptor) and time.monotonic() < deadline:
+            time.sleep(0.01)
         yield
+
+
+def _lock_is_taken(descriptor: int) -> bool:
+    """If it is not, and the disk has locks, it is now ours."""
+    try:
+        if sys.platform != "win32":
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
 
 
 @contextmanager
