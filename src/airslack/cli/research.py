@@ -1,6 +1,8 @@
 """The commands export, study and reproduce."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +10,7 @@ import typer
 
 import airslack
 from airslack.cli import options
-from airslack.cli.console import case_progress, say, say_table, solve_progress
+from airslack.cli.console import case_progress, say, say_table, solve_progress, tell
 from airslack.methods import DEFAULT_TIME_LIMIT
 from airslack.model.errors import InputError, Problem
 
@@ -76,7 +78,7 @@ def study(
 ) -> None:
     """Solve a grid of scenarios, settings and methods into one table. Run it again to resume."""
     varied = {key.replace("-", "_"): text for key, text in options.pairs_from(vary, "--vary")}
-    with case_progress() as show:
+    with _resumable(), case_progress() as show:
         table = airslack.run_study(
             scenarios or [],
             seeds=_seeds(seeds),
@@ -93,6 +95,15 @@ def study(
         )
     say_table(table["status"].value_counts(name="cases").sort("status"))
     say(f"Wrote {out / 'results.csv'}")
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell("Interrupted. The finished cases are kept: run the same command to go on.")
+        raise
 
 
 def _seeds(text: str) -> list[int]:
@@ -128,7 +139,7 @@ def reproduce(
     verbose: options.Verbose = 0,
 ) -> None:
     """Redo the paper's tables and figure on generated instances."""
-    with case_progress() as show:
+    with _resumable(), case_progress() as show:
         tables = airslack.reproduce(
             out,
             instances=instances,

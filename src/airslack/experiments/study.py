@@ -135,7 +135,7 @@ def _files(path: Path) -> dict[str, bytes]:
     """All that `read_scenario` could plan with."""
     if path.name.lower() == "scenario.toml":
         path = path.parent
-    stems = tuple(f"{name}." for name in (*COLUMNS, "areas", "scenario"))
+    stems = tuple(f"{name}." for name in (*COLUMNS, "scenario"))
     files = {path.name: path} if path.is_file() else current_files(path)
     return {
         name: file.read_bytes()
