@@ -16,11 +16,17 @@ _PER_FLIGHT = ("ground_delay_min", "landing_delay_min", "detour_min")
 
 
 class Comparison(NamedTuple):
-    """Each `change` is plan B less plan A. The largest changes come first."""
+    """What `compare` finds. Each `change` is plan B less plan A. The largest changes come first.
+
+    Attributes:
+        figures: The summaries' figures, a row for each.
+        flights: Those whose windows differ, or that only one plan has.
+        places: Those that take away more or less width.
+    """
 
     figures: pl.DataFrame
-    flights: pl.DataFrame  # those whose windows differ, or that only one plan has
-    places: pl.DataFrame  # those that take away more or less width
+    flights: pl.DataFrame
+    places: pl.DataFrame
 
 
 def compare(a: Plan, b: Plan) -> Comparison:
