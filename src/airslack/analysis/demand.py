@@ -8,7 +8,14 @@ from airslack.model.scenario import Scenario
 
 
 def demand(scenario: Scenario) -> pl.DataFrame:
-    """The blocks over capacity if all flights left on schedule by the shortest way; worst first."""
+    """Find where capacity is exceeded if all flights leave on schedule by the shortest way.
+
+    Args:
+        scenario: The day, before any planning.
+
+    Returns:
+        A row for each block over capacity, with its `demand` and `excess`. The worst come first.
+    """
     traffic = Traffic(scenario, as_scheduled(scenario))
     table = traffic.table(np.flatnonzero(traffic.spare < 0)).rename({"load": "demand"})
     excess = (table["demand"] - table["capacity"]).alias("excess")
