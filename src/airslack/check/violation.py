@@ -6,7 +6,15 @@ from datetime import datetime
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule. `flight` lists all those counted where the rule is `capacity`."""
+    """A broken rule. Print it for one line of text.
+
+    Attributes:
+        rule: Its name, such as "capacity".
+        detail: What is wrong, with the figures.
+        flight: The flight. For a capacity, all those counted.
+        place: Where, if the rule is about a place.
+        time: When, if the rule is about a time.
+    """
 
     rule: str
     detail: str
