@@ -32,11 +32,25 @@ def advise(
     time_limit: float = 30.0,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> pl.DataFrame:
-    """The measured gain from one more slot in each of the `top` most useful blocks.
+    """Measure the gain from one more slot in each of the most useful blocks, by solving again.
 
-    Twice as many candidates are tried, chosen by price and by the width that they take away. Gains
-    are against a re-solve without the slot, so that more search is not mistaken for a gain;
-    `proved` says that both solves were optimal.
+    Twice `top` candidates are tried, chosen by price and by the width that they take away. Gains
+    are against a re-solve without the slot, so that more search is not mistaken for a gain.
+
+    Args:
+        scenario: The scenario that the plan was made for.
+        plan: The plan to improve on.
+        top: How many blocks to name.
+        time_limit: Seconds for each solve.
+        on_progress: Called with the number of candidates tried, and of all candidates.
+
+    Returns:
+        A row for each block that gains, the best first. `proved` says that both solves were
+        optimal.
+
+    Raises:
+        InputError: The plan is a re-plan, or does not belong to the scenario.
+        NoPlanError: A solve found no plan in time.
     """
     if plan.summary.now:
         raise InputError(
