@@ -51,11 +51,28 @@ def run_study(
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> pl.DataFrame:
-    """Solve every scenario with every combination in `vary` by every method: a row for each.
+    """Solve every scenario with every combination in `vary`, by every method.
 
-    `scenarios` are folders or workbooks; `seeds` are for the generator. `vary` lists values by
-    setting or by argument of `generate`. With `out`, results.csv is written there, and a study
-    that was interrupted goes on where it stopped. `scheduler` is the address of a Dask cluster.
+    Ctrl-C drops the cases under way. With `out`, the same call then goes on where it stopped.
+
+    Args:
+        scenarios: Folders or workbooks.
+        seeds: For `generate`: each is one more scenario.
+        vary: The values to try, by setting or by argument of `generate`.
+        methods: Names that `solve` takes.
+        time_limit: Seconds for each case.
+        gap: As for `solve`.
+        out: A folder for results.csv, and for the record of finished cases.
+        workers: How many local processes solve. By default, one for each usable core.
+        scheduler: The address of a Dask scheduler, whose workers then solve instead.
+        on_progress: Called with the number of cases done, and of all cases.
+
+    Returns:
+        A row for each case. One without a plan has a `status` and a `message` that say why.
+
+    Raises:
+        InputError: An argument is wrong, `out` cannot be written, or the scheduler does not
+            answer or is lost.
     """
     vary = dict(vary or {})
     _check(scenarios, seeds, vary, methods, workers)
