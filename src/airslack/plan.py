@@ -19,49 +19,88 @@ from airslack.model.summary import Status, Summary
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """`tables` holds each CSV file of the plan's folder as a data frame, by the file's stem."""
+    """A window for each flight at each place, as `solve` and `read_plan` give it.
+
+    Attributes:
+        summary: Its figures, and how it was made.
+        tables: Each CSV file of the plan's folder as a polars frame, by the file's stem.
+    """
 
     summary: Summary
     tables: Mapping[str, pl.DataFrame]
 
     @property
     def windows(self) -> pl.DataFrame:
+        """The table windows.csv: a row for each flight at each node."""
         return self.tables["windows"]
 
     @property
     def flights(self) -> pl.DataFrame:
+        """The table flights.csv: each flight's delays, path and widths."""
         return self.tables["flights"]
 
     @property
     def bottlenecks(self) -> pl.DataFrame:
+        """The table bottlenecks.csv: the blocks that hold flights back."""
         return self.tables["bottlenecks"]
 
     @property
     def status(self) -> Status:
+        """Is `optimal` if both steps are proved, else `feasible` or `overloaded`."""
         return self.summary.status
 
     @property
     def delay_cost(self) -> float:
+        """The objective of the first step."""
         return self.summary.delay_cost
 
     @property
     def total_width_min(self) -> int:
+        """The sum of the windows' widths."""
         return self.summary.total_width_min
 
     @property
     def shortfall(self) -> int:
+        """The objective of the second step, if flexibility is "fair"."""
         return self.summary.shortfall
 
     def write(self, folder: str | PathLike[str]) -> None:
-        """Write the whole plan or nothing. Only an earlier plan's files are ever replaced."""
+        """Write the plan. Even after a kill, the folder has the earlier plan or this one, whole.
+
+        Args:
+            folder: It is made if need be. Only an earlier plan's files are ever replaced.
+
+        Raises:
+            InputError: The folder cannot be written, or has other files by the same names.
+        """
         write_plan_folder(Path(folder), self.summary, self.tables)
 
     def rules(self, scenario: Scenario) -> Scenario:
-        """The scenario as this plan saw it: with the settings and capacities of its run."""
+        """Give the scenario as this plan saw it.
+
+        Args:
+            scenario: The scenario that the plan was made for.
+
+        Returns:
+            The scenario with the settings and capacities of the plan's run.
+
+        Raises:
+            InputError: Those changes do not fit the scenario.
+        """
         return self.summary.changes.apply(scenario)
 
     def assignment(self, scenario: Scenario) -> dict[str, list[Window]]:
-        """Each flight's windows, in the scenario's periods. A cancelled flight has none."""
+        """Give the windows in periods.
+
+        Args:
+            scenario: The scenario whose periods count.
+
+        Returns:
+            Each flight's windows in flying order, by its name. A cancelled flight has none.
+
+        Raises:
+            InputError: The windows do not fall on the scenario's periods.
+        """
         step = 60 * scenario.settings.period_min
         rows = self.windows.select(
             "flight", "seq", "node", (pl.col("opens", "closes") - scenario.start).dt.total_seconds()
@@ -85,7 +124,18 @@ class Plan:
 
 
 def read_plan(folder: str | PathLike[str], *, date_order: DateOrder | None = None) -> Plan:
-    """Read back what `Plan.write` wrote."""
+    """Read back what `Plan.write` wrote, or another tool's plan.
+
+    Args:
+        folder: It needs windows.csv, and a summary.json with `delay_cost` and `total_width_min`.
+        date_order: "day-first" or "month-first", for dates that could be either.
+
+    Returns:
+        The plan. Figures that its summary lacks are None.
+
+    Raises:
+        InputError: The folder is not a plan, or a file in it cannot be read.
+    """
     return Plan(*read_plan_folder(Path(folder), date_order))
 
 
