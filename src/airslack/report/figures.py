@@ -28,13 +28,25 @@ def _figure(title: str, x: str = "", y: str = "") -> go.Figure:
 
 
 class Figures:
-    """`Figures(scenario, plan).load("HUB1").show()`"""
+    """The report's figures for notebooks: `Figures(scenario, plan).load("HUB1").show()`.
+
+    Args:
+        scenario: The scenario that the plan was made for.
+        plan: The plan to draw.
+
+    Raises:
+        InputError: The plan does not belong to the scenario.
+    """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self._drawn, self._plan = Drawn(scenario, plan), plan
 
     def map(self) -> go.Figure:
-        """Places by the width that they take away; the heat map if the scenario has no outlines."""
+        """Draw the places by the width that they take away.
+
+        Returns:
+            A Plotly figure: the heat map, if the scenario has no outlines.
+        """
         sectors, airports = self._drawn.shapes
         if not (sectors or airports):
             return self.heat_map()
@@ -66,7 +78,14 @@ class Figures:
         return figure.update_layout(showlegend=False, yaxis_scaleanchor="x")
 
     def heat_map(self, places: int = 30) -> go.Figure:
-        """The worst places, by hour."""
+        """Draw the width that the worst places take away, by hour.
+
+        Args:
+            places: How many to show.
+
+        Returns:
+            A Plotly figure.
+        """
         worst = self._plan.tables["places"]["location"].head(places).to_list()
         losses = self._drawn.hourly_losses
         losses = losses.filter(losses["location"].is_in(worst))
@@ -83,7 +102,18 @@ class Figures:
         )
 
     def load(self, place: str, kind: str | None = None) -> go.Figure:
-        """Demand, planned load and capacity over time, for a place's first limit (of `kind`)."""
+        """Draw demand, planned load and capacity over time, for a place's first limit.
+
+        Args:
+            place: The place's name.
+            kind: Take the first limit of this kind, such as "departure".
+
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            InputError: The place has no such limit.
+        """
         profiles = self._drawn.profiles
         own = sorted(profiles.get(place, ()), key=lambda p: p.label != p.kind)  # flows last
         if not (found := [p for p in own if kind in (None, p.kind, p.label)]):
@@ -111,7 +141,11 @@ class Figures:
         return figure
 
     def widths(self) -> go.Figure:
-        """The share of windows of each width, by phase."""
+        """Draw the share of windows of each width, by phase.
+
+        Returns:
+            A Plotly figure.
+        """
         figure = _figure("Window widths", "Width (min)", "Share of windows")
         for phase, colour in (("departure", BLUE), ("entry", GREY), ("arrival", ORANGE)):
             own = self._plan.tables["phases"].filter(phase=phase)
@@ -124,7 +158,17 @@ class Figures:
         return figure.update_yaxes(tickformat=".0%")
 
     def flight(self, name: str) -> go.Figure:
-        """A flight's windows on a time line, with their reasons."""
+        """Draw a flight's windows on a time line, with their reasons.
+
+        Args:
+            name: The flight's name.
+
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            InputError: The flight is unknown, or cancelled.
+        """
         own = self._plan.windows.filter(flight=name).sort("seq")
         if own.is_empty():
             raise InputError(
