@@ -17,6 +17,25 @@ from airslack.analysis.traffic import Traffic
 NONE = np.iinfo(np.int64).max
 
 
+class _Chains:
+    """Elements that each lead to one other, or to none (-1)."""
+
+    def __init__(self, following: Ints) -> None:
+        self._jumps: list[tuple[Ints, Ints]] = []
+        target, sources = following.copy(), np.flatnonzero(following >= 0)
+        while len(sources):
+            self._jumps.append((sources, target[sources]))
+            target[sources] = target[target[sources]]
+            sources = sources[target[sources] >= 0]
+
+    def fold(self, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+        """Each element's value, combined with those of all that it leads to."""
+        values = values.copy()
+        for sources, targets in self._jumps:
+            values[sources] = combine(values[sources], values[targets])
+        return values
+
+
 class Widening:
     """The chains that begin when each window in `asked` opens earlier (-1) or closes later (+1).
 
@@ -41,53 +60,32 @@ class Widening:
         widest = paths.width[other] == traffic.scenario.settings.max_window
         pushed = other + size * ((opens if way > 0 else closes) | widest)
         self._next = np.where((opens | closes) & ~is_end, pushed, -1)
-
-        self._jumps: list[tuple[Ints, Ints]] = []
-        target, moves = self._next.copy(), np.flatnonzero(self._next >= 0)
-        while len(moves):
-            self._jumps.append((moves, target[moves]))
-            target[moves] = target[target[moves]]
-            moves = moves[target[moves] >= 0]
+        self._chains = _Chains(self._next)
 
     def any(self, flags: Flags) -> Flags:
         """For each chain, whether one of its moves is flagged."""
-        return self._fold(np.logical_or, flags)[self.asked]
+        return self._chains.fold(np.logical_or, flags)[self.asked]
 
     def final_moves(self) -> Ints:
         """The move with which each chain ends."""
         ends = np.where(self._next < 0, np.arange(len(self._next)), NONE)
-        return self._fold(np.minimum, ends)[self.asked]
-
-    def _fold(self, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
-        values = values.copy()
-        for moves, targets in self._jumps:
-            values[moves] = combine(values[moves], values[targets])
-        return values
+        return self._chains.fold(np.minimum, ends)[self.asked]
 
     def overloaded_blocks(self) -> Ints:
         """For each chain, the nearest block that it would overload, or -1."""
         move, block, change, repeated = self._changes()
         room = self._traffic.spare[block].clip(min=0)
         # The changes are in order of nearness, so the least index on a chain is the answer.
+        size = len(self._traffic.paths)
+        nearest = np.full(3 * size, NONE)
         sure = np.flatnonzero(~repeated & (change > room))
-        own = np.full(3 * len(self._traffic.paths), NONE)
-        np.minimum.at(own, move[sure], sure)
-        chained = len(self._next)
-        nearest = self._fold(np.minimum, own[:chained])[self.asked]
-        nearest = np.minimum(nearest, own[chained + self.asked])
-
-        # A flight that counts in a series more than once may leave a block as it enters it.
-        repeats = np.flatnonzero(repeated)
-        flight = self._traffic.paths.flight[move[repeats] % len(self._traffic.paths)]
-        blocks = len(self._traffic.blocks)
-        _, group = np.unique(flight * blocks + block[repeats], return_inverse=True)
-        repeats = repeats[np.bincount(group, change[repeats] > 0)[group] > room[repeats]]
-        chain, met = self._meetings(move[repeats])
-        met = repeats[met]
-        _, group = np.unique(chain * blocks + block[met], return_inverse=True)
-        over = np.bincount(group, change[met])[group] > room[met]
-        np.minimum.at(nearest, chain[over], met[over])
-        return np.asarray(np.append(block, -1)[nearest.clip(max=len(block))])
+        np.minimum.at(nearest, move[sure], sure)
+        doubtful = np.flatnonzero(repeated)
+        moves, found = self._net_overloads(move[doubtful], block[doubtful], change[doubtful])
+        np.minimum.at(nearest, moves, doubtful[found])
+        down_chain = self._chains.fold(np.minimum, nearest[: 2 * size])[self.asked]
+        first = np.minimum(down_chain, nearest[2 * size + self.asked])
+        return np.asarray(np.append(block, -1)[first.clip(max=len(block))])
 
     def _changes(self) -> tuple[Ints, Ints, Ints, Flags]:
         """(move, block, +1, 0 or -1, repeated) where a count shifts and room is short.
@@ -127,20 +125,38 @@ class Widening:
         order = np.lexsort((block, ~inside, count, way * counts.window[count], behind))
         return move[order], block[order], change[order], repeats[order] > 1
 
-    def _meetings(self, moves: Ints) -> tuple[Ints, Ints]:
-        """Each pair of a chain and an index into `moves` whose move lies on it."""
-        chained = len(self._next)
-        sizes = np.bincount(moves, minlength=chained * 3 // 2)
-        # From each move, the nearest of `moves` down its chain; last, that from no move at all.
-        ahead = np.append(np.where(sizes[:chained] > 0, np.arange(chained), -1), -1)
-        for sources, targets in self._jumps:
-            ahead[sources] = np.where(ahead[sources] < 0, ahead[targets], ahead[sources])
-        chains, at = np.arange(len(self.asked)), self.asked
-        found = [(chains, chained + at)]
-        while len(chains):
-            chains, at = chains[ahead[at] >= 0], ahead[at][ahead[at] >= 0]
-            found.append((chains, at))
-            at = self._next[at]
-        chains, at = (np.concatenate(parts) for parts in zip(*found, strict=True))
-        owner, index = spread((np.cumsum(sizes) - sizes)[at], sizes[at])
-        return chains[owner], np.argsort(moves, kind="stable")[index]
+    def _net_overloads(self, move: Ints, block: Ints, change: Ints) -> tuple[Ints, Ints]:
+        """For flights that count in a series more than once, and may leave a block as they enter.
+
+        The changes that a flight can make to a block lie on a stretch of its path, over which
+        they are added up. Returns the moves that overload, each with the index of its first change.
+        """
+        paths, way = self._traffic.paths, self.way
+        size, blocks = len(paths), len(self._traffic.blocks)
+        kind, window = np.divmod(move, size)
+        keys, stretch = np.unique(paths.flight[window] * blocks + block, return_inverse=True)
+        along = way * window
+        begins, ends = np.full(len(keys), NONE), np.full(len(keys), -NONE)
+        np.minimum.at(begins, stretch, along - 1)  # one window early, to meet chains from outside
+        np.maximum.at(ends, stretch, along)
+
+        # A cell for each window of each stretch, with a row for each of the window's moves.
+        sizes = ends - begins + 1
+        owner, position = spread(begins, sizes)
+        cells, at = len(owner), way * position % size
+        cell = (np.cumsum(sizes) - sizes - begins)[stretch] + along
+        net, first = np.zeros((3, cells), dtype=np.int64), np.full((3, cells), NONE)
+        np.add.at(net, (kind, cell), change)
+        np.minimum.at(first, (kind, cell), np.arange(len(move)))
+        moves = at + size * np.arange(3)[:, None]
+        pushed = self._next[moves[:2]]
+        onward = pushed // size * cells + np.arange(cells) + 1
+        chains = _Chains(np.where((pushed >= 0) & (position < ends[owner]), onward, -1).ravel())
+        for combine, values in ((np.add, net), (np.minimum, first)):
+            values[:2] = chains.fold(combine, values[:2].ravel()).reshape(2, cells)
+            values[2] = combine(values[2], values[0])
+
+        # A chain from outside is judged once, as it enters; one from inside, as it begins.
+        over = net > self._traffic.spare[keys % blocks].clip(min=0)[owner]
+        over[:2] &= position == begins[owner]
+        return moves[over], first[over]

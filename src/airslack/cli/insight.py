@@ -66,7 +66,8 @@ def compare(
         say_table(comparison.places, 5)
     say(f"\n{len(comparison.flights):,} flights have different windows.")
     if len(comparison.flights):
-        say_table(comparison.flights.select("flight", "^delay_min.*$", "other_path"), 5)
+        shown = "^ground_delay_min.*$", "delay_min_change"
+        say_table(comparison.flights.select("flight", *shown, "other_path"), 5)
     options.write_tables(
         out, "comparison", {f"compared_{name}": t for name, t in comparison._asdict().items()}
     )
