@@ -188,3 +188,15 @@ def test_areas_flows_and_times_inside_a_period(row, violations):
     )
     path = [("A", 0, 2), ("X", 2, 4), ("Y", 3, 5), ("B", 4, 6)]
     assert broken(scenario, {"F0": path}) == ["capacity"] * violations
+
+
+def test_costs_in_the_billions_are_checked_to_nine_digits():
+    scenario = forked(ground_weight=1e6, detour_weight=0.1)
+    scenario = scenario.replace(flights=[replace(scenario.flights[0], weight=1e6)])
+    cost = 1e6 * (1 + 2e6 + 0.35 + 7)
+    assert broken(scenario, DETOUR, delay_cost=cost * (1 + 1e-12)) == []
+    assert broken(scenario, DETOUR, delay_cost=cost - 1e6 * 0.35) == ["summary"]
+
+
+def test_a_plan_that_cancels_everything():
+    assert broken(queue(1, cancel_cost=4), {}, cancelled=["F0"], delay_cost=4) == []

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import polars as pl
@@ -17,6 +18,11 @@ RULE_OF = {
     "maximum": "lateness",
     "scheduled": "early start",
 }
+
+
+def limit_of(violation):
+    """The kind and the flow."""
+    return re.sub(r" count of \d+| in \d+ min.*", "", violation.detail)
 
 
 def widen(scenario, flight, path, position, way):
@@ -72,7 +78,7 @@ def test_widening_a_window_does_what_its_reason_says(scenario, method):
                 assert added == pytest.approx(float(reason.split()[-1]), rel=1e-3)
             elif reason.startswith("full"):
                 named = [
-                    f"full: {v.place} {v.detail.split()[0]} {v.time:%Y-%m-%d %H:%M}"
+                    f"full: {v.place} {limit_of(v)} {v.time:%Y-%m-%d %H:%M}"
                     for v in found
                     if v.rule == "capacity"
                 ]

@@ -8,6 +8,7 @@ import pytest
 import airslack
 from airslack import Capacity, Route
 from airslack.analysis.tables import build_plan
+from airslack.experiments import advice
 from airslack.model.run import Run
 from airslack.model.solution import Solution, Window
 from tiny import at, queue
@@ -136,3 +137,14 @@ def test_a_reason_names_the_flow():
     scenario = queue(2, [Capacity("A", "departure", 1, 10, destination="B")])
     plan = plan_of(scenario, ("X", 0, 2, 4, 2), ("X", 2, 4, 6, 1))
     assert plan.windows["limited_by"][0] == "full: A departure to B 2030-01-01 06:10-06:20"
+
+
+def test_advice_gives_the_slot_to_the_flow_that_is_full(monkeypatch):
+    def by_slots(scenario, capacities=(), **_):  # the quickest method will do
+        return airslack.solve(scenario, capacities=capacities, method="fpfs")
+
+    monkeypatch.setattr(advice, "solve", by_slots)
+    rows = [Capacity("A", "departure", 9, 15), Capacity("A", "departure", 1, 15, destination="B")]
+    scenario = queue(2, rows)
+    best = airslack.advise(scenario, by_slots(scenario)).row(0, named=True)
+    assert (best["capacity"], best["destination"], best["delay_cost_saved"]) == (1, "B", 2)

@@ -51,6 +51,9 @@ class Figures:
         if not (sectors or airports):
             return self.heat_map()
         lost = dict(self._plan.tables["places"].select("location", "width_lost_min").iter_rows())
+        for area, members in self._drawn.areas.items():
+            shared = lost.pop(area, 0)
+            lost |= {member: lost.get(member, 0) + shared for member in members}
         most = max([1, *lost.values()])
         figure = _figure("Width taken away (min)", "Longitude", "Latitude")
         for name, rings in sectors.items():

@@ -9,7 +9,6 @@ import polars as pl
 
 from airslack.analysis.explanation import cause, in_words, outcome, rounding
 from airslack.files.output import check_file, write_file
-from airslack.model.blocks import members
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan, flights_with_figures, limit_in_words, status_in_words
 from airslack.report.profiles import Drawn
@@ -101,7 +100,6 @@ def _data(drawn: Drawn) -> dict[str, Any]:
         .iter_rows(named=True)
     ]
     sectors, airports = drawn.shapes
-    places = set(drawn.traffic.paths.place_names)
     # Lists of pairs, not objects: a place may be called "__proto__".
     return {
         "start": round(scenario.start.timestamp()),
@@ -109,7 +107,7 @@ def _data(drawn: Drawn) -> dict[str, Any]:
         "widest": scenario.settings.max_window_min,
         "texts": list(texts),
         "flights": flights,
-        "areas": [(name, sorted(members(scenario, name, places))) for name in scenario.areas],
+        "areas": list(drawn.areas.items()),
         "ranking": plan.tables["places"]["location"].to_list(),
         "losses": drawn.hourly_losses.with_columns(minutes("hour")).rows(),
         "profiles": [(place, [p._asdict() for p in own]) for place, own in drawn.profiles.items()],

@@ -9,7 +9,7 @@ import polars as pl
 
 from airslack.analysis.paths import Counts, Paths
 from airslack.analysis.traffic import Traffic, as_scheduled
-from airslack.model.blocks import NO_LIMIT
+from airslack.model.blocks import NO_LIMIT, members
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan, limit_in_words
 
@@ -55,6 +55,12 @@ class Drawn:
                 label = limit_in_words(series.kind, *series.flow)
                 found[series.location].append(Profile(series.kind, *times, *curves, label))
         return dict(found)
+
+    @cached_property
+    def areas(self) -> dict[str, list[str]]:
+        """Each area's members that some flight passes."""
+        places = set(self.traffic.paths.place_names)
+        return {name: sorted(members(self.scenario, name, places)) for name in self.scenario.areas}
 
     @cached_property
     def hourly_losses(self) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 // The plan's data, and what every view needs. Text only ever enters the page as text nodes.
 const data = JSON.parse(document.getElementById("data").textContent);
+const areas = new Map(data.areas.map(([name, members]) => [name, new Set(members)]));
 const byId = (id) => document.getElementById(id);
 const count = (number) => number.toLocaleString("en");
 const moment = (minutes) => new Date((data.start + 60 * minutes) * 1000).toUTCString();

@@ -1,7 +1,6 @@
 // The flight list. Only the rows in view are in the page, so a national day stays quick.
 const PAGE = 25;
 const list = { order: data.flights.some((flight) => flight.held) ? "held" : "delay", direction: -1, shown: PAGE };
-const areas = data.areas.map(([name, members]) => [name, new Set(members)]);
 
 function windowsOf(flight) {
   const windows = [];
@@ -15,7 +14,7 @@ function windowsOf(flight) {
 // The places and the areas that a flight passes.
 function passed(flight) {
   const places = windowsOf(flight).map((window) => window.place);
-  return [...places, ...areas.filter(([, members]) => places.some((place) => members.has(place))).map(([name]) => name)];
+  return [...places, ...[...areas].filter(([, members]) => places.some((place) => members.has(place))).map(([name]) => name)];
 }
 
 function detail(flight) {

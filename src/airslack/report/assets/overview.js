@@ -52,13 +52,14 @@ function drawMap() {
     const hour = lossHours[byId("hour").value - 1];
     lost = new Map();
     for (const [name, at, minutes] of data.losses) {
-      if (hour === undefined || at === hour) lost.set(name, (lost.get(name) ?? 0) + minutes);
+      if (hour !== undefined && at !== hour) continue;
+      for (const member of areas.get(name) ?? [name]) lost.set(member, (lost.get(member) ?? 0) + minutes);
     }
     // One scale for all hours, so that they can be compared.
     const most = (hour === undefined ? [...lost.values()] : data.losses.map((loss) => loss[2])).reduce((a, b) => Math.max(a, b), 1);
     const loss = (element) => lost.get(element.dataset.place) ?? 0;
     for (const element of [...sectors, ...airports]) {
-      element.setAttribute("fill", colour(loss(element) / most));
+      element.setAttribute("fill", colour(Math.min(1, loss(element) / most)));
       element.firstChild.textContent = `${element.dataset.place}: ${count(loss(element))} min`;
     }
     for (const dot of airports) dot.setAttribute("r", (busy ? 1.5 : 5) + 6 * Math.sqrt(loss(dot) / most));
