@@ -51,7 +51,8 @@ def test_widening_a_window_does_what_its_reason_says(scenario, method):
     except NoPlanError:
         return
     paths, flights = plan.assignment(scenario), {flight.name: flight for flight in scenario.flights}
-    unstated = replace(plan.summary, total_width_min=None, shortfall=None)
+    # With a false cost, the check always says what the true one is.
+    unstated, noise = replace(plan.summary, delay_cost=-1), 1e-8 + 1e-12 * plan.delay_cost
     for index, row in enumerate(plan.windows.rows(named=True)):
         reasons = {-1: row["opens_limited_by"], 1: row["closes_limited_by"]}
         assert row["limited_by"] in reasons.values()
@@ -61,8 +62,8 @@ def test_widening_a_window_does_what_its_reason_says(scenario, method):
             ends = widen(scenario, flights[row["flight"]], paths[row["flight"]], row["seq"], way)
             for at_row, (first, last) in enumerate(ends, start=index - row["seq"]):
                 windows[at_row, "opens"], windows[at_row, "closes"] = (
-                    at(5 * first),
-                    at(5 * last + 5),
+                    scenario.time_of(first),
+                    scenario.time_of(last + 1),
                 )
             found = airslack.check_plan(
                 scenario, Plan(unstated, {**plan.tables, "windows": windows})
@@ -73,9 +74,10 @@ def test_widening_a_window_does_what_its_reason_says(scenario, method):
                 if v.detail.startswith("delay_cost")
             )
             if reason == "nothing":
-                assert method == "fpfs" and added <= 0 and {v.rule for v in found} <= {"summary"}
+                assert method == "fpfs" and added <= noise
+                assert {v.rule for v in found} == {"summary"}
             elif reason.startswith("delay cost"):
-                assert added == pytest.approx(float(reason.split()[-1]), rel=1e-3)
+                assert added == pytest.approx(float(reason.split()[-1]), rel=1e-3, abs=noise)
             elif reason.startswith("full"):
                 named = [
                     f"full: {v.place} {limit_of(v)} {v.time:%Y-%m-%d %H:%M}"
