@@ -32,7 +32,7 @@ def demo(out: options.OutFolder = Path("airslack-demo"), verbose: options.Verbos
     airslack.write_report(scenario, plan, out / "report.html")
     say(plan)
     say(f"Scenario    {out / 'scenario'} (made up)")
-    say(f"Plan        {out / 'plan'}")
+    say(f"Plan          {out / 'plan'}")
     say(f"Report      {out / 'report.html'}")
 
 
@@ -100,7 +100,7 @@ def solve(
         )
     plan.write(out)
     say(plan)
-    say(f"Plan        {out}: {', '.join(f'{name}.csv' for name in plan.tables)}, summary.json")
+    say(f"Plan          {out}: {', '.join(f'{name}.csv' for name in plan.tables)}, summary.json")
 
 
 @app.command()
