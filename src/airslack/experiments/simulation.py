@@ -25,7 +25,18 @@ DELAY_COLUMNS = ("delay_min", "dep_delay", "departure_delay", "delay")
 
 
 def read_delays(path: str | PathLike[str]) -> list[float]:
-    """Departure delays in minutes, from a table such as a BTS download."""
+    """Read a sample of departure delays for `simulate`.
+
+    Args:
+        path: A table, such as a BTS download, with a column `delay_min`, `dep_delay`,
+            `departure_delay` or `delay`.
+
+    Returns:
+        The delays in minutes, without empty cells.
+
+    Raises:
+        InputError: The file cannot be read, or has no such column of numbers.
+    """
     table = read_table(Path(path), DELAY_COLUMNS, only_known=True)
     if not (column := next((name for name in DELAY_COLUMNS if name in table), None)):
         raise InputError(
