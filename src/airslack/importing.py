@@ -1,46 +1,42 @@
 """From the files that analysts have to a scenario."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
+from zoneinfo import available_timezones
 
-import polars as pl
-
-from airslack.analysis.capacities import modelled_capacities
+from airslack.analysis.capacities import exceeded, modelled_capacities, occupancy_limits
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.scenario_folder import SCENARIO_FILES, read_capacities, scenario_files
 from airslack.files.scenario_tables import warn
-from airslack.files.streams import open_bytes, read_text
-from airslack.files.table import read_table
 from airslack.files.values import DateOrder
 from airslack.model.blocks import doubtful_rows
+from airslack.model.capacity import Capacity
 from airslack.model.errors import InputError, Problem
-from airslack.model.route import Route, location_of
+from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
 from airslack.model.validation import suggestion
 from airslack.sources import assembly
-from airslack.sources.account import Account
-from airslack.sources.airspace import Volume, grid_airspace, read_airspace
-from airslack.sources.crossings import Airspace, entries, segments_of
-from airslack.sources.great_circles import great_circle_points
-from airslack.sources.reading import ALOFT, Flown, Reading
-from airslack.sources.traffic import archive, positions, schedules
+from airslack.sources.account import Account, some
+from airslack.sources.airport_rates import read_airport_rates
+from airslack.sources.airspace import read_airspace
+from airslack.sources.published_routes import read_routes
+from airslack.sources.reading import ALOFT, AltitudeUnit, Reading
+from airslack.sources.routing import Routing, routed
+from airslack.sources.traffic import read_traffic
 
 IMPORT_FILES = ("dropped.csv", "import.txt", *SCENARIO_FILES)
 DEFAULTS = Settings(
     max_delay_min=120, max_extra_duration_min=30, flexibility="fair", airborne_weight=3.0
 )
-_LAYOUTS = {
-    "archive": archive.COLUMNS,
-    "positions": positions.COLUMNS,
-    "schedule": schedules.COLUMNS,
-}
 AnyPath = str | PathLike[str]
+Costs = Literal["paper", "operational"]
+SectorCapacity = Literal["peak", "occupancy"]
+_COSTS = {"paper": {}, "operational": {"ground_weight": 1.0, "detour_weight": 0.4}}
 
 
 @dataclass(frozen=True)
@@ -64,9 +60,10 @@ class Imported:
         Raises:
             InputError: The folder cannot be written, or has other files by the same names.
         """
+        lines = [str(self.account), *(f"Warning: {text}" for text in self.account.warnings), ""]
         own = {
             "dropped.csv": csv_bytes(self.account.dropped),
-            "import.txt": f"{self.account}\n".encode(),
+            "import.txt": "\n".join(lines).encode(),
         }
         write_folder(Path(folder), "scenario", own | scenario_files(self.scenario))
 
@@ -90,116 +87,167 @@ def import_scenario(
     capacity_share: float = 0.9,
     min_capacity: int = 6,
     settings: Mapping[str, Any] | None = None,
+    time_zone: str | None = None,
+    altitude_unit: AltitudeUnit | None = None,
+    levels: Mapping[Any, str | tuple[float, float]] | None = None,
+    routes: AnyPath | Sequence[AnyPath] = (),
+    max_routes: int = 3,
+    sector_capacity: SectorCapacity = "peak",
+    airport_rates: AnyPath | None = None,
+    rate_column: str | None = None,
+    costs: Costs = "paper",
 ) -> Imported:
-    """Turn schedules or trajectories into a scenario.
+    """Make a scenario of schedules or tracks. What is doubtful raises an `InputWarning`.
 
     Args:
-        files: The traffic. Layouts are recognised by their content.
-        sectors: The airspace, as GeoJSON or NEST files. By default it is a grid.
-        capacities: A table like capacities.csv. By default they are modelled from demand.
-        day: The date to take, as written. Needed if the files have more than one.
-        columns: The files' headers by our names for them, such as `{"origin": "From"}`.
-        date_order: "day-first" or "month-first", for dates that could be either.
-        utc: Whether a schedule's times without an offset are UTC, and not local.
+        files: The traffic, all of one format.
+        sectors: Airspace as GeoJSON or NEST files. Without any, sectors are a grid.
+        capacities: A table like capacities.csv. Without one, capacities are modelled.
+        day: The day to take, where there are several or the times have no date.
+        columns: The files' own column names, by ours: `{"origin": "From_Airport"}`.
+        date_order: How to read dates such as 01/02/2024.
+        utc: Whether a schedule's times are UTC, rather than local at the origin.
         keep_cancelled: Whether to plan cancelled flights too.
-        taxi_min: Minutes from the gate to take-off.
-        turnaround_min: Minutes from landing to the next take-off, if the schedule leaves them.
-        alternatives: How many detours to add beside each great circle.
+        taxi_min: From the gate to take-off.
+        turnaround_min: From landing to the aircraft's next take-off, if the schedule allows it.
+        alternatives: How many detours each great circle gets.
         sector_name: The GeoJSON property that names a sector.
-        grid_degrees: The side of a cell, without `sectors`.
-        min_stay_s: A stay in a sector of fewer seconds is no entry.
-        capacity_share: A modelled capacity, as a share of the busiest quarter-hour.
+        grid_degrees: The side of a cell of the grid.
+        min_stay_s: A shorter stay in a sector is no entry.
+        capacity_share: A modelled capacity, as a share of the place's busiest quarter-hour.
         min_capacity: The least modelled capacity.
-        settings: Values for fields of `Settings`.
+        settings: Keys of scenario.toml. They outrank `costs`.
+        time_zone: The zone of every time without an offset, such as `America/Sao_Paulo`.
+        altitude_unit: That of a table's altitudes, where its header does not say.
+        levels: For files of `sectors`, the floor and ceiling of the sectors that have none:
+            `{"high.geojson": (240, 350)}`, or as text, `"FL240-UNL"`.
+        routes: Published routes as GeoJSON lines, which schedules then fly.
+        max_routes: How many of them a pair of airports keeps, at most.
+        sector_capacity: `peak` limits entries by `capacity_share`. `occupancy` limits the
+            aircraft in a sector by their mean time in it, as the FAA does.
+        airport_rates: A table of hourly movements, for the airports that it lists.
+        rate_column: Its column or weather. By default, the higher visual rate.
+        costs: `operational` also charges each period at the gate and each minute of detour.
 
     Returns:
-        The scenario, with an account of every row.
+        The scenario and its account.
 
     Raises:
-        InputError: A file cannot be understood, a value is out of range, or no flight is left.
+        InputError: An argument is out of range, a file cannot be read, or no flight is left.
     """
     ranges = {
         "taxi_min": (taxi_min, 0, 120),
         "turnaround_min": (turnaround_min, 0, 1440),
         "alternatives": (alternatives, 0, 8),
+        "max_routes": (max_routes, 1, 10),
         "grid_degrees": (grid_degrees, 0.25, 30),
         "min_stay_s": (min_stay_s, 0, 3600),
         "capacity_share": (capacity_share, 0.1, 10),
         "min_capacity": (min_capacity, 1, 10_000),
     }
-    roles = [*dict.fromkeys([*schedules.ROLES, *positions.ROLES])]
-    problems = [
-        Problem(f"{k} is {v}", f"Give {low} to {high}")
-        for k, (v, low, high) in ranges.items()
-        if not low <= v <= high
-    ]
-    problems += [
-        Problem(
-            f"--column names {role!r}",
-            suggestion(role, roles, f"Write OURS=YOURS, ours one of {', '.join(roles)}"),
-        )
-        for role in columns or {}
-        if role not in roles
-    ]
-    if problems:
-        raise InputError(problems)
+    choices = {
+        "altitude_unit": (altitude_unit or "ft", get_args(AltitudeUnit)),
+        "sector_capacity": (sector_capacity, get_args(SectorCapacity)),
+        "costs": (costs, get_args(Costs)),
+    }
+    _check(ranges, choices, time_zone, utc)
+    if rate_column and not airport_rates:
+        raise InputError(Problem("--rate-column needs a table", "Give it with --airport-rates"))
 
     account, paths = Account(), _paths(files)
     limits = None if capacities is None else read_capacities(capacities, date_order=date_order)
-    volumes = read_airspace(_paths(sectors), sector_name, account) if sectors else []
-    reading = Reading(account, day, date_order, columns or {}, utc, taxi_min, keep_cancelled)
-    flown = _read_traffic(paths, reading)
+    volumes = (
+        read_airspace(_paths(sectors), sector_name, account, levels) if sectors or levels else []
+    )
+    published = read_routes(_paths(routes), account)
+    reading = Reading(
+        account,
+        day,
+        date_order,
+        columns or {},
+        utc,
+        taxi_min,
+        keep_cancelled,
+        time_zone,
+        altitude_unit,
+    )
+    flown = read_traffic(paths, reading)
     if flown.flights.is_empty():
-        raise InputError(
-            Problem(f"no flight is left to plan.\n{account}".rstrip("."), source=str(paths[0]))
-        )
-    flights, routes, volumes = _routed(
-        flown, volumes, account, alternatives, grid_degrees, min_stay_s
-    )
+        message = f"no flight is left to plan.\n{account}".rstrip(".")
+        raise InputError(Problem(message, source=str(paths[0])))
 
-    crossed = {location_of(leg.head) for route in routes for leg in route.legs}
-    if sectors and not crossed & {volume.name for volume in volumes}:
-        warn(
-            [
-                Problem(
-                    "no flight crosses these sectors",
-                    "Check their region and levels",
-                    str(_paths(sectors)[0]),
-                )
-            ]
-        )
-    scenario = Scenario(
-        assembly.flights_of(flights),
-        routes,
-        (),
-        DEFAULTS,
-        assembly.map_of(volumes, crossed, flights),
-    )
     name = f"{paths[0].name.partition('.')[0]}{f' {day}' if day else ''}"
-    scenario = assembly.with_rotations(
-        scenario.replace(**{"name": name, **(settings or {})}), turnaround_min, account
+    chosen = {"name": name, **_COSTS[costs], **(settings or {})}
+    routing = Routing(
+        volumes, published, _spare_min(chosen), alternatives, max_routes, grid_degrees, min_stay_s
     )
+    traffic = routed(flown, routing, account)
+    crossed = {location_of(leg.head) for route in traffic.routes for leg in route.legs}
+    if sectors and not crossed & {volume.name for volume in volumes}:
+        remedy = "Check their region and levels"
+        account.warn(Problem("no flight crosses these sectors", remedy, str(_paths(sectors)[0])))
+    geometry = assembly.map_of(traffic.volumes, crossed, traffic.flights)
+    scenario = Scenario(
+        assembly.flights_of(traffic.flights), traffic.routes, (), DEFAULTS, geometry
+    )
+    scenario = assembly.with_rotations(scenario.replace(**chosen), turnaround_min, account)
 
-    tracks = (
-        "real"
-        if flown.points is not None or flown.stays is not None
-        else "MODELLED as great circles"
-    )
-    note = f"Traffic is from {', '.join(path.name for path in paths)}; its tracks are {tracks}. "
+    ruled: list[Capacity] = []
+    notes = [
+        f"Traffic is from {some(path.name for path in paths)}; its tracks are {traffic.tracks}."
+    ]
+    if sector_capacity == "occupancy":
+        ruled += occupancy_limits(traffic.mean_stay_min, scenario.settings.period_min)
+        notes.append(
+            f"Occupancy limits of {len(ruled):,} sectors follow the FAA's PUBLISHED RULE, from the "
+            "mean time in each; they are not the facilities' own values."
+        )
+    if airport_rates is not None:
+        ends = sorted(
+            {end for flight in scenario.flights for end in (flight.origin, flight.destination)}
+        )
+        rates, used = read_airport_rates(Path(airport_rates), rate_column, ends, account)
+        ruled += rates
+        notes.append(
+            f"Hourly limits of {len({rate.location for rate in rates}):,} airports are the "
+            f"PUBLISHED rates in {Path(airport_rates).name} ({used})."
+        )
+    if ruled:
+        scenario = scenario.replace(capacities=ruled)
+        notes.append(_where_exceeded(scenario))
     if limits is None:
-        limits, raised = modelled_capacities(
-            scenario, capacity_share, min_capacity, unlimited=[ALOFT]
-        )
-        note += (
-            f"Capacities are MODELLED, not real: {capacity_share:.0%} of each place's busiest "
-            f"quarter-hour, at least {min_capacity}"
-        )
-        note += f"; {raised} were raised so that a plan exists." if raised else "."
+        limits, note = _from_peaks(scenario, capacity_share, min_capacity, account)
     else:
-        note += f"Capacities are from {Path(capacities or '').name}."
+        note = f"{'Further c' if ruled else 'C'}apacities are from {Path(capacities or '').name}."
         warn(list(doubtful_rows(scenario, limits)))
+    note = " ".join([*notes, note]).strip()
     account.note(note)
-    return Imported(scenario.replace(capacities=limits, note=note), account)
+    return Imported(scenario.replace(capacities=[*ruled, *limits], note=note), account)
+
+
+def _check(
+    ranges: Mapping[str, tuple[float, float, float]],
+    choices: Mapping[str, tuple[str, tuple[str, ...]]],
+    time_zone: str | None,
+    utc: bool,
+) -> None:
+    problems = [
+        Problem(f"{name} is {value}", f"Give {low} to {high}")
+        for name, (value, low, high) in ranges.items()
+        if not low <= value <= high
+    ]
+    problems += [
+        Problem(f"{name} is {value!r}", f"Give one of {', '.join(allowed)}")
+        for name, (value, allowed) in choices.items()
+        if value not in allowed
+    ]
+    if time_zone is not None and time_zone not in (zones := available_timezones()):
+        remedy = suggestion(time_zone, zones, "Give a name such as America/Sao_Paulo")
+        problems.append(Problem(f"the time zone {time_zone!r} is not known", remedy))
+    if utc and time_zone not in (None, "UTC"):
+        problems.append(Problem("--utc and --time-zone disagree", "Give one of them"))
+    if problems:
+        raise InputError(problems)
 
 
 def _paths(given: AnyPath | Sequence[AnyPath]) -> list[Path]:
@@ -208,92 +256,43 @@ def _paths(given: AnyPath | Sequence[AnyPath]) -> list[Path]:
     )
 
 
-def _layout(path: Path, reading: Reading) -> str:
-    with open_bytes(path) as stream:
-        binary = stream.read(4) in (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-    head = "" if binary else read_text(path, 5_000)
-    if positions.SO6_LINE.search(head):
-        return "so6"
-    if head.lstrip().startswith("{"):
-        raise InputError(
-            Problem("is JSON, not a table of traffic", "Give airspace after --sectors", str(path))
-        )
-    known = [name for names in _LAYOUTS.values() for name in names]
-    table = read_table(path, [*known, *reading.columns.values()], only_known=True, sample=True)
-    if archive.ID in table:
-        return "archive"
-    placed = all(
-        reading.find(table, role, positions.ROLES[role]) for role in ("latitude", "longitude")
+def _spare_min(settings: Mapping[str, Any]) -> float:
+    """The longest detour that leaves room for a window. Faulty settings are refused later."""
+    extra, window = (
+        value if isinstance(value := settings.get(key), int | float) else getattr(DEFAULTS, key)
+        for key in ("max_extra_duration_min", "min_window_min")
     )
-    return "positions" if placed else "schedule"
+    return float(max(0, extra - window))
 
 
-def _read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
-    by_layout = defaultdict(list)
-    for path in paths:
-        by_layout[_layout(path, reading)].append(path)
-    if len(by_layout) != 1:
-        found = ", ".join(f"{own[0].name} ({layout})" for layout, own in by_layout.items())
-        raise InputError(
-            Problem(
-                f"the files are not of one kind: {found or 'none given'}",
-                "Import one kind at a time",
-            )
+def _where_exceeded(scenario: Scenario) -> str:
+    worst = exceeded(scenario)
+    if worst.is_empty():
+        return "The schedule exceeds none of those."
+    places = (
+        f"{row['location']} ({row['kind']} {row['demand']} against {row['capacity']} "
+        f"at {row['from']:%H:%M} UTC)"
+        for row in worst.iter_rows(named=True)
+    )
+    return f"The schedule already exceeds {len(worst):,} of those: {some(places)}."
+
+
+def _from_peaks(
+    scenario: Scenario, share: float, least: int, account: Account
+) -> tuple[list[Capacity], str]:
+    """Modelled capacities for whatever has none, and what the note says of them."""
+    rows, raised, stuck = modelled_capacities(scenario, share, least, unlimited=[ALOFT])
+    if stuck:
+        message = (
+            f"under the published limits, first planned, first served takes {stuck:,} flights past "
+            "their maximum delay, so a plan may not exist"
         )
-    (layout,) = by_layout
-    if layout == "so6":
-        return positions.read_so6(paths, reading)
-    tables = [
-        read_table(path, [*_LAYOUTS[layout], *reading.columns.values()], only_known=True)
-        for path in paths
-    ]
-    reading.account.read += sum(map(len, tables))
-    readers = {
-        "archive": archive.read_archive,
-        "positions": positions.read_positions,
-        "schedule": schedules.read_schedules,
-    }
-    return readers[layout](tables, reading)
-
-
-def _routed(
-    flown: Flown,
-    volumes: list[Volume],
-    account: Account,
-    alternatives: int,
-    grid_degrees: float,
-    min_stay_s: float,
-) -> tuple[pl.DataFrame, list[Route], list[Volume]]:
-    """The flights with their `route`, the routes, and the sectors used."""
-    flights, points, stays = assembly.named(flown.flights, account), flown.points, flown.stays
-    if points is None and stays is None:
-        flights = flights.with_columns(route=pl.format("{}-{}", "origin", "destination"))
-        owners = flights.unique("route", keep="first", maintain_order=True)
-        points = great_circle_points(owners, alternatives)
-        seconds = dict(points.group_by("track").agg(pl.col("seconds").max()).iter_rows())
-        tracks = [
-            list(range(k, k + alternatives + 1)) for k in range(0, len(seconds), alternatives + 1)
-        ]
-    else:
-        if alternatives:
-            account.note("These flights keep their own tracks; --alternatives is for schedules.")
-        owners = flights = flights.with_columns(route="name")
-        seconds = dict(flights.select("track", "seconds").iter_rows())
-        tracks = [[track] for track in flights["track"]]
-    if stays is None and points is not None:
-        segments = segments_of(points)
-        if not volumes:
-            volumes = grid_airspace(grid_degrees, *segments[..., 2:4].reshape(-1, 2).T)
-            account.note(f"Sectors are MODELLED, as a grid of {grid_degrees:g} degrees.")
-        stays = Airspace(volumes).stays(segments)
-    assert stays is not None
-    crossings, clips = entries(stays, min_stay_s)
-    account.repair(f"sector stays under {min_stay_s:g} s, not counted as entries", clips)
-    paths = assembly.paths_by_track(crossings, seconds)
-    routes = [
-        assembly.route_of(name, origin, destination, (paths[track] for track in own))
-        for (name, origin, destination), own in zip(
-            owners.select("route", "origin", "destination").iter_rows(), tracks, strict=True
-        )
-    ]
-    return flights, routes, volumes
+        remedy = "If solve finds none, raise max_delay_min or give it --allow-overload"
+        account.warn(Problem(message, remedy))
+    if not rows:
+        return rows, ""
+    note = (
+        f"{'The other c' if scenario.capacities else 'C'}apacities are MODELLED, not real: "
+        f"{share:.0%} of each place's busiest quarter-hour, at least {least}"
+    )
+    return rows, note + (f"; {raised} were raised so that a plan exists." if raised else ".")

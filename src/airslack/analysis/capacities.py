@@ -1,39 +1,81 @@
-"""Capacities modelled from the schedule."""
+"""Capacities for traffic that comes without any: from published rules, or from its own peaks."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
+import numpy as np
+import polars as pl
+
+from airslack.analysis.demand import demand
 from airslack.analysis.traffic import Traffic, as_scheduled
 from airslack.methods.fpfs import allot
 from airslack.model.capacity import Capacity, Kind
 from airslack.model.scenario import Scenario
 
 _LIMITED: tuple[Kind, ...] = ("departure", "arrival", "entry")
+# The FAA's monitor alert parameter (order JO 7210.3Y): aircraft at once, by mean minutes.
+_AIRCRAFT = {3: 5, 4: 7, 5: 8, 6: 10, 7: 12, 8: 13, 9: 15, 10: 17, 11: 18}
+
+
+class Modelled(NamedTuple):
+    rows: list[Capacity]
+    raised: int  # how many are above their share, so that a plan exists
+    stuck: int  # flights that the scenario's own limits keep from a first plan
+
+
+def occupancy_limits(mean_stay_min: Mapping[str, float], period_min: int) -> list[Capacity]:
+    """How many aircraft each sector may hold at once, by the FAA's rule.
+
+    Args:
+        mean_stay_min: The mean time that a flight spends in each sector.
+        period_min: The scenario's period, which is the shortest block that can be counted.
+    """
+    minutes = np.floor(np.array([*mean_stay_min.values()]) + 0.5).clip(
+        min(_AIRCRAFT), max(_AIRCRAFT)
+    )
+    return [
+        Capacity(sector, "occupancy", _AIRCRAFT[int(stay)], period_min)
+        for sector, stay in sorted(zip(mean_stay_min, minutes, strict=True))
+    ]
+
+
+def exceeded(scenario: Scenario) -> pl.DataFrame:
+    """Each limit's worst block, where the schedule is above it: `demand`'s rows, worst first."""
+    return demand(scenario).unique(["location", "kind"], keep="first", maintain_order=True)
 
 
 def modelled_capacities(
     scenario: Scenario, share: float, least: int, unlimited: Collection[str] = ()
-) -> tuple[list[Capacity], int]:
-    """A share of each place's busiest quarter-hour, and how many had to be raised from there.
+) -> Modelled:
+    """A share of the busiest quarter-hour, for the traffic that the scenario does not yet limit.
 
-    They are raised until first planned, first served fits, which shows that a plan exists.
+    They are raised until first planned, first served fits, which shows that a plan exists. The
+    scenario's own limits are never raised.
+
+    Args:
+        scenario: The traffic, and the limits that are given.
+        share: Of each place's busiest scheduled quarter-hour.
+        least: The lowest capacity.
+        unlimited: Places that get none.
     """
-    period = scenario.settings.period_min
+    period, given = scenario.settings.period_min, scenario.capacities
     per_min = period * math.ceil(15 / period)
     counted = scenario.replace(capacities=[Capacity("*", kind, 0, per_min) for kind in _LIMITED])
     traffic = Traffic(counted, as_scheduled(counted))
+    covered = _covered(given)
     first = {
         (s.location, s.kind): max(
             least, math.ceil(share * traffic.load[s.offset : s.offset + s.size].max() - 1e-9)
         )
         for s in traffic.blocks.series
-        if s.location not in unlimited
+        if s.location not in unlimited and (s.location, s.kind) not in covered
     }
     limits = dict(first)
     while True:
         rows = [Capacity(place, kind, most, per_min) for (place, kind), most in limits.items()]
-        slots = allot(scenario.replace(capacities=rows, cancel_cost=None))
-        blamed = {
+        slots = allot(scenario.replace(capacities=[*given, *rows], cancel_cost=None))
+        blamed = limits.keys() & {
             slots.held_by[flight.name].most_common(1)[0][0]
             for rotation in scenario.rotations
             if any(flight.name in slots.excess for flight in rotation)
@@ -41,6 +83,12 @@ def modelled_capacities(
             if slots.held_by[flight.name]
         }
         if not blamed:
-            return rows, sum(limits[limit] > first[limit] for limit in limits)
+            raised = sum(limits[limit] > first[limit] for limit in limits)
+            return Modelled(rows, raised, len(slots.excess))
         for limit in blamed:
             limits[limit] += 1 + limits[limit] // 10
+
+
+def _covered(rows: Sequence[Capacity]) -> set[tuple[str, str]]:
+    also = {"movement": ("departure", "arrival"), "occupancy": ("entry",)}
+    return {(row.location, kind) for row in rows for kind in also.get(row.kind, (row.kind,))}

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 from typer.core import TyperCommand
@@ -27,9 +27,7 @@ class _SeveralSectors(TyperCommand):
 
 @app.command("import", cls=_SeveralSectors)
 def import_(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Schedules or trajectories.")
-    ],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Schedules or tracks.")],
     out: options.OutFolder,
     sectors: Annotated[
         list[Path] | None, typer.Option(metavar="FILE...", help="GeoJSON or NEST. Default: a grid.")
@@ -65,6 +63,37 @@ def import_(
         float, typer.Option(help="Of the busiest quarter-hour, when modelled.")
     ] = 0.9,
     min_capacity: Annotated[int, typer.Option(help="The least modelled capacity.")] = 6,
+    time_zone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Of all times, such as America/Sao_Paulo.")
+    ] = None,
+    altitude_unit: Annotated[
+        Literal["ft", "m", "fl"] | None,
+        typer.Option(case_sensitive=False, help="Of a table of positions."),
+    ] = None,
+    levels: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE=FLOOR-CEILING", help="For its sectors that have no levels."),
+    ] = None,
+    routes: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Published routes, as GeoJSON lines.")
+    ] = None,
+    max_routes: Annotated[
+        int, typer.Option(metavar="N", help="Published routes kept for a pair of airports.")
+    ] = 3,
+    sector_capacity: Annotated[
+        Literal["peak", "occupancy"],
+        typer.Option(help="A share of the peak, or the FAA's rule from time in the sector."),
+    ] = "peak",
+    airport_rates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Published movements an hour.")
+    ] = None,
+    rate_column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of those rates. Default: visual_high.")
+    ] = None,
+    costs: Annotated[
+        Literal["paper", "operational"],
+        typer.Option(help="Operational costs also charge ground delay and detours."),
+    ] = "paper",
     set_: options.Set = None,
 ) -> None:
     """Turn traffic and airspace files into a scenario."""
@@ -90,6 +119,15 @@ def import_(
         capacity_share=capacity_share,
         min_capacity=min_capacity,
         settings=options.settings_from(set_, date_order),
+        time_zone=time_zone,
+        altitude_unit=altitude_unit,
+        levels=dict(options.pairs_from(levels, "--levels")),
+        routes=routes or (),
+        max_routes=max_routes,
+        sector_capacity=sector_capacity,
+        airport_rates=airport_rates,
+        rate_column=rate_column,
+        costs=costs,
     )
     imported.write(out)
     say(imported.account)

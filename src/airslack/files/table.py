@@ -7,7 +7,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
@@ -22,6 +22,7 @@ FORMULA = r"'*[=+\-@\t\r]"  # how a cell begins that a spreadsheet would run, or
 HEADER_WITHIN = 50  # rows
 MAX_ROWS = 50_000_000
 CHUNK = 50_000
+BINARY = (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how Parquet, .xlsx and .xls begin
 
 
 def key_of(header: str) -> str:
@@ -37,6 +38,7 @@ class Table:
     frame: pl.DataFrame
     headers: Mapping[str, str]  # as written, by key
     delimiter: str = ""
+    unread: tuple[str, ...] = ()  # the headers of the columns that `only_known` left out
 
     def __contains__(self, column: str) -> bool:
         return key_of(column) in self.headers
@@ -50,6 +52,20 @@ class Table:
             return self.frame[key_of(column)]
         return pl.repeat(None, len(self), dtype=pl.String, eager=True)
 
+    def header(self, column: str) -> str:
+        """The column's name as the file writes it."""
+        return self.headers.get(key_of(column), column)
+
+    def where(self, kept: pl.Series) -> "Table":
+        """The rows for which `kept` is true."""
+        return replace(self, frame=self.frame.filter(kept))
+
+    def with_text(self, column: str, text: pl.Series) -> "Table":
+        """The table with this column added, or in place of its own."""
+        key = key_of(column)
+        frame = self.frame.with_columns(text.alias(key))
+        return replace(self, frame=frame, headers={key: column, **self.headers})
+
     def problem(self, index: int, message: str, remedy: str) -> Problem:
         return Problem(message, remedy, self.source, self.frame[ROW][index])
 
@@ -60,6 +76,11 @@ class _Request:
     known: frozenset[str]
     only_known: bool
     most_rows: int
+    header_only: bool = False
+
+    def unread(self, header: Iterable[str]) -> tuple[str, ...]:
+        names = (name.strip() for name in header if self.only_known and key_of(name))
+        return tuple(name for name in names if key_of(name) not in self.known)
 
 
 def read_table(
@@ -69,33 +90,28 @@ def read_table(
     only_known: bool = False,
     sheet: str | None = None,
     most_rows: int = MAX_ROWS,
-    sample: bool = False,
+    header_only: bool = False,
 ) -> Table:
     """Read the table whose header row holds most of the `known` column names.
 
-    `only_known` drops the other columns while reading. `sample` reads only the first rows.
+    `only_known` drops the other columns while reading. `header_only` reads no rows.
     """
     source = f"{path}, sheet {sheet}" if sheet else str(path)
-    request = _Request(source, frozenset(map(key_of, known)), only_known, most_rows)
+    request = _Request(source, frozenset(map(key_of, known)), only_known, most_rows, header_only)
     with open_bytes(path) as stream:
         magic = stream.read(4)
-        content = (
-            magic + stream.read() if magic in (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0") else b""
-        )
+        content = magic + stream.read() if magic in BINARY else b""
     if not content:
-        return read_text_with(path, lambda text: _read_csv(text, request, sample))
+        return read_text_with(path, lambda text: _read_csv(text, request))
     try:
         if magic != b"PAR1":
             return _read_workbook(content, sheet, request)
-        names = [
-            n
-            for n in pl.read_parquet_schema(content)
-            if not only_known or key_of(n) in request.known
-        ]
+        every = list(pl.read_parquet_schema(content))
+        names = [name for name in every if not only_known or key_of(name) in request.known]
         frame = pl.read_parquet(
-            content, columns=names or None, n_rows=1 if sample else most_rows + 1
+            content, columns=names or None, n_rows=1 if header_only else most_rows + 1
         )
-        return table_from_frame(frame, source, most_rows)
+        return replace(table_from_frame(frame, source, most_rows), unread=request.unread(every))
     except InputError:
         raise
     except Exception as error:  # each library has its own classes for a damaged file
@@ -163,7 +179,7 @@ def _warn_of_error_cells(content: bytes, source: str) -> None:
             warnings.warn(str(problem), InputWarning, stacklevel=2)
 
 
-def _read_csv(text: IO[str], request: _Request, sample: bool) -> Table:
+def _read_csv(text: IO[str], request: _Request) -> Table:
     head = list(islice(text, HEADER_WITHIN))
     if any("\0" in line for line in head):
         raise InputError(
@@ -175,7 +191,8 @@ def _read_csv(text: IO[str], request: _Request, sample: bool) -> Table:
         return _header(rows, request)[0], max((len(cells) for _, cells in rows[:1]), default=0)
 
     delimiter = max(",;\t|", key=score)
-    rows = _csv_rows(head if sample else chain(head, text), delimiter, request.source, sample)
+    cut = request.header_only
+    rows = _csv_rows(head if cut else chain(head, text), delimiter, request.source, cut)
     return _collect(rows, request, delimiter)
 
 
@@ -234,13 +251,18 @@ def _collect(rows: Iterator[tuple[int, list[str]]], request: _Request, delimiter
     schema = {ROW: pl.UInt32, **dict.fromkeys(columns, pl.String)}
 
     frames, problems, count = [], [], 0
-    body = chain(head[position + 1 :], rows)
+    unheaded = None
+    body = iter(()) if request.header_only else chain(head[position + 1 :], rows)
     while True:
         chunk: list[list[Any]] = []
         seen = 0
         for row, cells in islice(body, CHUNK):
             seen += 1
-            if len(cells) > width and (extra := "".join(cells[width:]).strip()):
+            extra = "".join(cells[width:]).strip() if len(cells) > width else ""
+            # Where only some columns are wanted, one with an empty header is like the others.
+            if extra and request.only_known and len(cells) <= len(header):
+                unheaded, extra = unheaded or (row, extra), ""
+            if extra:
                 message = f"{extra[:40]!r} stands beyond the last column"
                 remedy = "Quote cells that hold the separator, or give the column a header"
                 problems.append(Problem(message, remedy, request.source, row))
@@ -256,8 +278,12 @@ def _collect(rows: Iterator[tuple[int, list[str]]], request: _Request, delimiter
             break
     if problems:
         raise InputError(problems)
+    if unheaded:
+        message = f"cells such as {unheaded[1][:40]!r} have no header, and are not read"
+        problem = Problem(message, "Check that the row is not shifted", request.source, unheaded[0])
+        warnings.warn(str(problem), InputWarning, stacklevel=2)
     headers = {key: name for key, (_, name) in columns.items()}
-    return Table(request.source, pl.concat(frames), headers, delimiter)
+    return Table(request.source, pl.concat(frames), headers, delimiter, request.unread(header))
 
 
 def _cleaned(frame: pl.DataFrame, guarded: bool) -> pl.DataFrame:

@@ -12,21 +12,35 @@ from airslack.model.errors import InputError, Problem
 
 DateOrder = Literal["day-first", "month-first"]
 UTC_TIME = pl.Datetime("us", "UTC")
+TIME_REMEDY = "Give a date and time such as 2024-09-05 14:30, in UTC or with an offset"
 
 _NOT_GIVEN = ["na", "n/a", "#n/a", "nan", "null", "none", "-", r"\n"]
 _NUMERIC_DATE = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+_EPOCH = r"1\d{9}(?:\d{3}){0,3}(?:\.\d+)?"  # seconds since 1970, or their thousandths, and so on
+_DURATION = (
+    r"(?i)^(?:(?P<h>\d+):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d))?"
+    r"|(?:(?P<hours>\d+(?:[.,]\d{1,2})?)\s*h(?:ours?|rs?)?\.?\s*)?"
+    r"(?:(?P<minutes>\d+(?:[.,]\d{1,2})?)\s*(?:m|mins?\.?|minutes?|')?)?)$"
+)
+_YES = r"(?i)^(1([.,]0*)?|t|true|y|yes|x|ja|wahr|oui|vrai|s[iíì]|sim|verdadero|vero)$"
+_NO = r"(?i)^(0([.,]0*)?|f|false|n|no|nein|falsch|non|faux|n[aã]o|falso)$"
 _ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|\+00:00)?$"
 
 
-def _given(table: Table, column: str) -> pl.Series:
+def given_text(table: Table, column: str) -> pl.Series:
+    """The column, null where a cell is empty or says so, as `N/A` does."""
     text = table.text(column)
     return text.set(text.str.to_lowercase().is_in(_NOT_GIVEN).fill_null(False), None)
 
 
-def read_numbers(table: Table, column: str, problems: list[Problem]) -> pl.Series:
-    """Floats; null where the cell is empty, or unreadable and added to `problems`."""
-    written = _given(table, column)
+def read_numbers(table: Table, column: str, problems: list[Problem] | None) -> pl.Series:
+    """Floats; null where the cell is empty, or unreadable and added to `problems` if given."""
+    written = given_text(table, column)
+    if table.delimiter != ";":  # then a point is a decimal mark, and plain numbers need no more
+        plain = written.cast(pl.Float64, strict=False)
+        if plain.null_count() == written.null_count() and plain.is_finite().all():
+            return plain
     text = written.str.replace_all(r"(\d)[\s'\u2019](\d{3})", "$1$2").str.replace("\u2212", "-")
     grouped = {mark: text.str.contains(rf"^[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$") for mark in ",."}
     decimal = {
@@ -49,43 +63,82 @@ def read_numbers(table: Table, column: str, problems: list[Problem]) -> pl.Serie
         text = text.str.replace_all(",", "").zip_with(thousands, text)
     numbers = text.cast(pl.Float64, strict=False)
     unreadable = written.is_not_null() & ~numbers.is_finite().fill_null(False)
-    for index in unreadable.arg_true():
-        problems.append(table.problem(index, f"{column} is {written[index]!r}", "Give a number"))
+    if problems is not None:
+        problems += (
+            table.problem(index, f"{column} is {written[index]!r}", "Give a number")
+            for index in unreadable.arg_true()
+        )
     if unclear is not None and unclear.any():
         index = unclear.arg_true()[0]
         message = f"{column} is {written[index]!r}, which could be thousands or a decimal"
         remedy = "Write it without a thousands mark, or with another number of decimals"
-        raise InputError([*problems, table.problem(index, message, remedy)])
+        raise InputError([*(problems or ()), table.problem(index, message, remedy)])
     return numbers.set(unreadable, None)
 
 
+def read_minutes(table: Table, column: str) -> pl.Series:
+    """Durations as `90`, `90 min`, `1h 30m` or `1:30`; null where empty or unreadable."""
+    parts = given_text(table, column).str.extract_groups(_DURATION).struct.unnest()
+    parts = parts.select(pl.all().str.replace(",", ".").cast(pl.Float64))
+    each = {"h": 60, "m": 1, "s": 1 / 60, "hours": 60, "minutes": 1}
+    total = pl.sum_horizontal(pl.col(part) * minutes for part, minutes in each.items())
+    spelt = parts.select(pl.when(pl.any_horizontal(pl.all().is_not_null())).then(total))
+    return read_numbers(table, column, None).fill_null(spelt.to_series())
+
+
+def read_flags(table: Table, column: str, yes: str = _YES, no: str = _NO) -> pl.Series:
+    """Booleans; null where empty or unreadable. `yes` and `no` are further patterns."""
+    text = given_text(table, column)
+    true, false = (text.str.contains(f"{a}|{b}") for a, b in ((_YES, yes), (_NO, no)))
+    return true.set(~(true | false).fill_null(False), None)
+
+
 def read_times(
-    table: Table, column: str, problems: list[Problem], date_order: DateOrder | None = None
+    table: Table, column: str, problems: list[Problem] | None, date_order: DateOrder | None = None
 ) -> pl.Series:
-    """UTC times; null where the cell is empty, or unreadable and added to `problems`."""
-    text = _given(table, column)
-    if text.str.contains(_ISO).all():
-        plain = text.str.replace(r"(Z|\+00:00)$", "").str.replace(" ", "T")
-        times = plain.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False)
-        times = times.dt.replace_time_zone("UTC")
-    else:
-        spellings = text.drop_nulls().unique(maintain_order=True).to_list()
+    """UTC times; null where the cell is empty, or unreadable and added to `problems` if given."""
+    text = given_text(table, column)
+    times = _machine_times(text)
+    if spellings := text.filter(times.is_null()).drop_nulls().unique(maintain_order=True).to_list():
         try:
             date_order = date_order or order_shown_by(spellings)
         except InputError as error:
             (problem,) = error.problems
             index = text.index_of(problem.source) or 0
-            raise InputError(
-                [*problems, table.problem(index, f"{column} {problem.message}", problem.remedy)]
-            ) from None
+            problem = table.problem(index, f"{column} {problem.message}", problem.remedy)
+            raise InputError([*(problems or ()), problem]) from None
         parsed = pl.Series(
             [parse_time(spelling, date_order) for spelling in spellings], dtype=UTC_TIME
         )
-        times = text.replace_strict(spellings, parsed, default=None, return_dtype=UTC_TIME)
-    for index in (text.is_not_null() & times.is_null()).arg_true():
-        remedy = "Give a date and time such as 2024-09-05 14:30, in UTC or with an offset"
-        problems.append(table.problem(index, f"{column} is {text[index]!r}", remedy))
+        times = times.fill_null(
+            text.replace_strict(spellings, parsed, default=None, return_dtype=UTC_TIME)
+        )
+    if problems is not None:
+        problems += (
+            table.problem(index, f"{column} is {text[index]!r}", TIME_REMEDY)
+            for index in (text.is_not_null() & times.is_null()).arg_true()
+        )
     return times
+
+
+def _machine_times(text: pl.Series) -> pl.Series:
+    """The ISO and epoch times among these, which come by the million and are read all at once."""
+    times = pl.repeat(None, len(text), dtype=UTC_TIME, eager=True).alias(text.name)
+    if (iso := text.str.contains(_ISO).fill_null(False)).any():
+        plain = text.set(~iso, None).str.replace(r"(Z|\+00:00)$", "").str.replace(" ", "T")
+        times = plain.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False)
+        times = times.dt.replace_time_zone("UTC")
+    if (epoch := text.str.contains(f"^{_EPOCH}$").fill_null(False)).any():
+        count = text.set(~epoch, None).cast(pl.Float64)
+        microseconds = count * 10.0 ** (15 - count.log10().floor())
+        times = times.fill_null(microseconds.round().cast(pl.Int64).cast(UTC_TIME))
+    return times
+
+
+def says_its_zone(text: pl.Series) -> pl.Series:
+    """Which times have an offset, or count from 1970, and so need no time zone."""
+    marked = rf"(?i)\d:\d\d.*(z|utc|gmt|[+-]\d\d?(:?\d\d)?)$|^{_EPOCH}$"
+    return text.str.contains(marked).fill_null(False)
 
 
 def order_shown_by(spellings: list[str]) -> DateOrder | None:

@@ -1,10 +1,14 @@
 """The account of an import: what became of every row."""
 
+import warnings
 from collections import Counter
+from collections.abc import Iterable
+from typing import SupportsInt
 
 import polars as pl
 
 from airslack.files.table import ROW, Table
+from airslack.model.errors import InputWarning, Problem
 
 _DROPPED = {"file": pl.String, "row": pl.Int64, "reason": pl.String, "content": pl.String}
 
@@ -18,6 +22,12 @@ def rows_of(table: Table, **columns: pl.Series) -> pl.DataFrame:
     return marks.with_columns(**columns)
 
 
+def some(names: Iterable[object], most: int = 5) -> str:
+    """The first few, and how many more there are."""
+    every = [*dict.fromkeys(map(str, names))]
+    return ", ".join(every[:most]) + f" and {len(every) - most:,} more" * (len(every) > most)
+
+
 class Account:
     """Rows of traffic are kept, dropped, or of another day. Repairs count what they name."""
 
@@ -25,6 +35,7 @@ class Account:
         self.read = self.other_days = 0
         self.repairs: Counter[str] = Counter()
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self._dropped = [pl.DataFrame(schema=_DROPPED)]
 
     @property
@@ -42,7 +53,7 @@ class Account:
         self._dropped.append(marked.filter("gone").with_columns(reason=why).select(*_DROPPED))
         return marked.filter(~pl.col("gone")).drop("gone")
 
-    def repair(self, what: str, count: float) -> None:
+    def repair(self, what: str, count: SupportsInt) -> None:
         if count:
             self.repairs[what] += int(count)
 
@@ -50,15 +61,20 @@ class Account:
         if text not in self.notes:
             self.notes.append(text)
 
+    def warn(self, problem: Problem) -> None:
+        """Raise an InputWarning, once, and keep its text."""
+        if str(problem) not in self.warnings:
+            self.warnings.append(str(problem))
+            warnings.warn(str(problem), InputWarning, stacklevel=2)
+
     def __str__(self) -> str:
-        dropped = self.dropped
+        reasons = pl.concat(part["reason"] for part in self._dropped)
         lines = [f"Rows read   {self.read:,}", f"Kept        {self.kept:,}"]
         if self.other_days:
             lines.append(f"Other days  {self.other_days:,}")
-        lines.append(f"Dropped     {len(dropped):,}")
-        lines += [
-            f"  {count:>8,}  {why}" for why, count in Counter(dropped["reason"]).most_common()
-        ]
+        lines.append(f"Dropped     {len(reasons):,}")
+        counts = reasons.value_counts().sort("count", "reason", descending=[True, False])
+        lines += [f"  {count:>8,}  {why}" for why, count in counts.iter_rows()]
         if self.repairs:
             lines.append("Repaired")
             lines += [f"  {count:>8,}  {what}" for what, count in self.repairs.most_common()]

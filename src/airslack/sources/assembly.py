@@ -1,25 +1,22 @@
-"""From imported flights and their sector entries to routes, rotations and a map."""
+"""From imported flights to their names, their rotations and a map."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
-from itertools import pairwise
 from typing import Any
 
 import polars as pl
-import shapely
 
 from airslack.files.output import ISO_TIME
 from airslack.model.flight import Flight
-from airslack.model.route import Leg, Route
 from airslack.model.scenario import Scenario
 from airslack.sources.account import Account
 from airslack.sources.airspace import Volume
+from airslack.sources.airspace.outlines import for_the_map
 from airslack.sources.grid import feature
 from airslack.sources.reading import ALOFT
 
-Path = tuple[list[tuple[str, float]], float]  # entries as (sector, seconds), then the landing
 _PASSED_ON = (
     "airline",
     "tail",
@@ -28,35 +25,6 @@ _PASSED_ON = (
     "filed_origin",
     "filed_destination",
 )
-
-
-def paths_by_track(entries: pl.DataFrame, seconds: Mapping[int, float]) -> dict[int, Path]:
-    paths: dict[int, Path] = {track: ([], landing) for track, landing in seconds.items()}
-    for track, sector, enters in entries.select("track", "sector", "enters").iter_rows():
-        paths[track][0].append((sector, enters))
-    return paths
-
-
-def route_of(name: str, origin: str, destination: str, paths: Iterable[Path]) -> Route:
-    """Side by side, the paths that cross different sectors. Times are kept to the second."""
-    visits: Counter[str] = Counter()
-
-    def node(place: str) -> str:
-        visits[place] += 1
-        return place if visits[place] == 1 else f"{place}#{visits[place]}"
-
-    first, last = node(origin), node(destination)
-    legs, seen = [], set()
-    for entries, landing in paths:
-        if (sectors := tuple(sector for sector, _ in entries)) not in seen:
-            seen.add(sectors)
-            stops = [(first, 0.0), *((node(sector), at) for sector, at in entries), (last, landing)]
-            minutes = [(stop, round(round(at) / 60, 3)) for stop, at in stops]
-            legs += [
-                Leg(a, b, round(max(0, end - begin), 3))
-                for (a, begin), (b, end) in pairwise(minutes)
-            ]
-    return Route(name, tuple(legs))
 
 
 def named(flights: pl.DataFrame, account: Account) -> pl.DataFrame:
@@ -124,17 +92,13 @@ def map_of(volumes: Sequence[Volume], crossed: set[str], flights: pl.DataFrame) 
     for volume in volumes:
         if volume.name in crossed:
             parts[volume.name].append(volume.outline)
-    features = []
-    for name, outlines in parts.items():
-        outline = shapely.simplify(shapely.union_all(outlines), 0.01)
-        rounded = shapely.transform(outline, lambda points: points.round(3))
-        features.append(feature(name, "sector", shapely.geometry.mapping(rounded)))
+    features = [feature(name, "sector", for_the_map(outlines)) for name, outlines in parts.items()]
     places = {}
     for end in ("origin", "destination"):
         for code, lon, lat in (
             flights.select(end, f"{end}_lon", f"{end}_lat").drop_nulls().iter_rows()
         ):
-            places[code] = [round(lon, 3), round(lat, 3)]
+            places[code] = [round((lon + 180) % 360 - 180, 3), round(lat, 3)]
     places.pop(ALOFT, None)
     features += [
         feature(code, "airport", {"type": "Point", "coordinates": at})

@@ -4,7 +4,7 @@ A track is straight between its points, in longitude, latitude, level and time. 
 it meets a border or a sector's floor or ceiling, so entry times are exact, not sampled.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,20 @@ from airslack.sources.airports import EARTH
 from airslack.sources.airspace import Volume
 
 LONGEST_SEGMENT_M = 150_000  # longer ones are bent along the great circle
-SEGMENTS_AT_ONCE = 100_000
+POINTS_AT_ONCE = 100_000
 
 
-def segments_of(points: pl.DataFrame) -> Any:
+def corners_of(points: pl.DataFrame) -> Any:
+    """Longitudes and latitudes along the tracks, at most LONGEST_SEGMENT_M apart."""
+    return np.concatenate([part[..., 2:4].reshape(-1, 2) for part in _in_parts(points)]).T
+
+
+def _in_parts(points: pl.DataFrame) -> Iterator[Any]:
+    for first in range(0, len(points) - 1, POINTS_AT_ONCE):
+        yield _segments_of(points[first : first + POINTS_AT_ONCE + 1])
+
+
+def _segments_of(points: pl.DataFrame) -> Any:
     """From `track`, `seconds`, `lon`, `lat`, `level` in order: [begin or end, segment, column]."""
     table = points.select("track", "seconds", "lon", "lat", "level").to_numpy().astype(float)
     joined = table[:-1, 0] == table[1:, 0]
@@ -43,10 +53,10 @@ def segments_of(points: pl.DataFrame) -> Any:
 
 class Airspace:
     def __init__(self, volumes: Sequence[Volume]) -> None:
-        # Where sectors overlap the smallest wins, then the thinnest. Copies a turn to the east and
-        # west catch the segments and outlines that run past the antimeridian.
+        # Of overlapping sectors of one rank the smallest wins, then the thinnest. Copies a turn to
+        # the east and west catch the segments and outlines that run past the antimeridian.
         ranked = sorted(
-            volumes, key=lambda v: (round(v.outline.area, 6), v.ceiling - v.floor, v.name)
+            volumes, key=lambda v: (v.rank, round(v.outline.area, 6), v.ceiling - v.floor, v.name)
         )
         self._volumes = [
             volume._replace(outline=shapely.affinity.translate(volume.outline, turn))
@@ -55,17 +65,19 @@ class Airspace:
             if volume.outline.bounds[0] + turn < 270 and volume.outline.bounds[2] + turn > -270
         ]
         self._outlines = np.array([volume.outline for volume in self._volumes])
-        self._floors, self._ceilings = np.array([volume[2:] for volume in self._volumes]).T
+        self._floors, self._ceilings = np.array([volume[2:4] for volume in self._volumes]).T
         rings = shapely.get_rings(shapely.get_parts(self._outlines))
         corners, ring = shapely.get_coordinates(rings, return_index=True)
         edges = np.hstack([corners[:-1], corners[1:]])[ring[:-1] == ring[1:]]
         self._edges = np.unique(edges, axis=0).reshape(-1, 2, 2)
         self._tree = shapely.STRtree(shapely.linestrings(self._edges))
 
-    def stays(self, segments: Any) -> pl.DataFrame:
-        """`track`, `sector`, `enters` and `leaves` for each piece of track, in order."""
-        chunks = range(0, segments.shape[1], SEGMENTS_AT_ONCE)
-        return pl.concat(self._stays(*segments[:, k : k + SEGMENTS_AT_ONCE]) for k in chunks)
+    def stays(self, points: pl.DataFrame) -> pl.DataFrame:
+        """`track`, `sector`, `enters` and `leaves` for each piece of track, in order.
+
+        The points have `track`, `seconds`, `lon`, `lat` and `level`, and are in order.
+        """
+        return pl.concat(_joined(self._stays(*segments)) for segments in _in_parts(points))
 
     def _stays(self, begin: Any, end: Any) -> pl.DataFrame:
         segment, share = self._cuts(begin, end)
@@ -117,20 +129,17 @@ def _cross(one: Any, other: Any) -> Any:
 
 
 def entries(stays: pl.DataFrame, min_stay_s: float) -> tuple[pl.DataFrame, int]:
-    """`track`, `sector`, `enters` for each entry that counts, and how many were too brief to.
+    """`track`, `sector`, `enters`, `leaves` for each entry, and how many were too brief to count.
 
     A brief stay is dropped, whether in a sector or a gap, and what it separated is joined again.
     """
-
-    def joined(rows: pl.DataFrame) -> pl.DataFrame:
-        runs = rows.group_by(
-            pl.struct("track", "sector").rle_id().alias("run"), maintain_order=True
-        )
-        return runs.agg(pl.col("track", "sector", "enters").first(), pl.col("leaves").last()).drop(
-            "run"
-        )
-
-    stays = joined(stays)
+    stays = _joined(stays)
     brief = pl.col("leaves") - pl.col("enters") < min_stay_s
     clips = len(stays.filter(brief).drop_nulls("sector"))
-    return joined(stays.filter(~brief)).drop_nulls("sector").drop("leaves"), clips
+    return _joined(stays.filter(~brief)).drop_nulls("sector"), clips
+
+
+def _joined(stays: pl.DataFrame) -> pl.DataFrame:
+    run = pl.struct("track", "sector").rle_id().alias("run")
+    ends = pl.col("track", "sector", "enters").first(), pl.col("leaves").last()
+    return stays.group_by(run, maintain_order=True).agg(*ends).drop("run")

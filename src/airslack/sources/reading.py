@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, timedelta
-from typing import NamedTuple
+from datetime import UTC, date, datetime, timedelta
+from typing import Literal, NamedTuple
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from airslack.files.table import Table
-from airslack.files.values import DateOrder
+from airslack.files.values import TIME_REMEDY, DateOrder, given_text, read_numbers, read_times
 from airslack.model.errors import InputError, Problem
 from airslack.sources.account import Account
 
 ONE_DAY = timedelta(hours=36)  # a day's traffic, with its time zones and its night flights
 ALOFT = "ALOFT"  # stands for the airport of a track that begins or ends in the air
+
+AltitudeUnit = Literal["ft", "m", "fl"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Reading:
     utc: bool = False
     taxi_min: float = 15
     keep_cancelled: bool = False
+    time_zone: str | None = None  # of every time that has no offset
+    altitude_unit: AltitudeUnit | None = None
 
     def find(self, table: Table, role: str, names: tuple[str, ...]) -> str | None:
         """The table's column for a role."""
@@ -32,6 +37,52 @@ class Reading:
             message = f"--column {role}={self.columns[role]}: there is no such column"
             raise InputError(Problem(message, "Check the header", table.source))
         return self.columns.get(role) or next((name for name in names if name in table), None)
+
+    def checked(self, table: Table, column: str, values: pl.Series, remedy: str) -> pl.Series:
+        """The values read from a column. Unreadable cells are counted, or refused if all are."""
+        if values.null_count() == table.text(column).null_count():
+            return values
+        written = given(given_text(table, column))
+        unread = (written.is_not_null() & values.is_null()).arg_true()
+        if len(unread):
+            header, first = table.header(column), unread[0]
+            message = f"{header} is {written[first]!r}"
+            if not values.count():
+                message += ", and no cell of the column can be read"
+                raise InputError(table.problem(first, message, remedy))
+            self.account.repair(f"unreadable cells under {header}, not used", len(unread))
+            message += f", which cannot be read ({len(unread):,} of {len(table):,} cells)"
+            self.account.warn(table.problem(first, message, remedy))
+        return values
+
+    def numbers(self, table: Table, column: str) -> pl.Series:
+        return self.checked(table, column, read_numbers(table, column, None), "Give a number")
+
+    def times(self, table: Table, column: str, order: DateOrder | None = None) -> pl.Series:
+        """As if in UTC, where they have no offset. The user's date order outranks `order`."""
+        times = read_times(table, column, None, self.date_order or order)
+        return self.checked(table, column, times, TIME_REMEDY)
+
+    def to_utc(self, local: datetime, zone: str, count: int = 1) -> datetime:
+        """A time that happens twice is the first; one that is skipped keeps the winter offset."""
+        time = local.replace(tzinfo=ZoneInfo(zone))
+        if time.utcoffset() != time.replace(fold=1).utcoffset():
+            self.account.repair("times in a clock change, read with the offset before it", count)
+        return time.astimezone(UTC)
+
+    def zoned(self, times: pl.Series, settled: pl.Series) -> pl.Series:
+        """Times in UTC, where those that are not `settled` were in the user's time zone."""
+        if self.time_zone is None or settled.all():
+            return times
+        self.account.note(f"Times without an offset were read as {self.time_zone} time.")
+        minutes = times.set(settled, None).dt.truncate("1m")
+        shifts = {
+            minute: self.to_utc(minute, self.time_zone, count) - minute
+            for minute, count in minutes.drop_nulls().value_counts().iter_rows()
+        }
+        if not shifts:
+            return times
+        return times + minutes.replace_strict(shifts, default=timedelta(0))
 
     def days_kept(self, days: pl.Series, times: pl.Series) -> pl.Series:
         """Which rows belong to the day asked for. Rows without a date stay, to be accounted for."""

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import polars as pl
 
 from airslack.files.table import Table
-from airslack.files.values import order_shown_by, read_numbers, read_times
+from airslack.files.values import order_shown_by
 from airslack.model.errors import InputError, Problem
 from airslack.sources.account import rows_of
-from airslack.sources.airports import located
+from airslack.sources.airports import between_airports, located
 from airslack.sources.reading import Flown, Reading
-from airslack.sources.traffic.positions import from_positions
+from airslack.sources.tracks.flights import from_trajectories
+from airslack.sources.traffic.format import Fit, Format, TrafficFile
 
 ID = "ECTRL ID"
 _NEEDED = {
@@ -23,13 +24,24 @@ _POSITIONS = {
     for end, code in (("origin", "ADEP"), ("destination", "ADES"))
     for short, word in (("lat", "Latitude"), ("lon", "Longitude"))
 }
+_ACTUAL = {"off_block": "ACTUAL OFF BLOCK TIME", "landing": "ACTUAL ARRIVAL TIME"}
+_TAXIING = ["TAXI_OUT", "TAXI_IN"]
 COLUMNS = (
+    *_ACTUAL.values(),
     *(ID, "FIR ID", "AUA ID", "AC Operator", "AC Registration", *_POSITIONS.values()),
     *(name for mark, others in _NEEDED.items() for name in (mark, *others)),
 )
 
 
-def read_archive(tables: Sequence[Table], reading: Reading) -> Flown:
+def _fit(file: TrafficFile, reading: Reading) -> Fit:
+    if not file.has(ID) or reading.columns.keys() & {"origin", "destination", "departure", "time"}:
+        return Fit.NONE  # with its columns named by the user, it is a table like any other
+    marks = ("FILED OFF BLOCK TIME", "FILED ARRIVAL TIME", "Entry Time", "Time Over")
+    return Fit.OWN if any(map(file.has, marks)) else Fit.PART
+
+
+def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
+    tables = [file.table(COLUMNS, reading) for file in files]
     flights, crossings, points = ([t for t in tables if mark in t] for mark in _NEEDED)
     problems = [
         Problem(f"the column {name!r} is missing", "Use the file as downloaded", table.source)
@@ -66,19 +78,10 @@ def read_archive(tables: Sequence[Table], reading: Reading) -> Flown:
         day, ~(col("landing") > col("off_block")).fill_null(False), "no readable times, in order"
     )
     day = account.drop(day, ~col("key").is_first_distinct(), "repeats an earlier row")
-    day = located(day).with_columns(
-        track=pl.int_range(pl.len()),
-        departure=pl.min_horizontal(
-            col("off_block") + pl.duration(seconds=round(60 * reading.taxi_min)), "landing"
-        ),
-    )
+    day = day.with_columns(track=pl.int_range(pl.len()))
     if not crossings and not points:
         account.note(f"Take-off is {reading.taxi_min:g} min after off-block (--taxi-min).")
-        unplaced = col("origin_lat").is_null() | col("destination_lat").is_null()
-        day = account.drop(day, unplaced, "unknown airport")
-        return Flown(
-            account.drop(day, col("origin") == col("destination"), "origin is the destination")
-        )
+        return Flown(between_airports(day.with_columns(departure=_taxied(reading)), account))
 
     parts = []
     for table in crossings or points:
@@ -86,12 +89,7 @@ def read_archive(tables: Sequence[Table], reading: Reading) -> Flown:
             day["key"].implode()
         )
         account.other_days += int(other_day.sum())
-        own = Table(
-            table.source,
-            table.frame.filter(~other_day.fill_null(False)),
-            table.headers,
-            table.delimiter,
-        )
+        own = table.where(~other_day.fill_null(False))
         parts.append((_crossings if crossings else _points)(own, reading))
     rows = account.drop(
         pl.concat(parts),
@@ -102,7 +100,7 @@ def read_archive(tables: Sequence[Table], reading: Reading) -> Flown:
         rows, pl.any_horizontal(pl.exclude("level").is_null()), "a time or place is unreadable"
     )
     if crossings:
-        return _with_stays(day, rows, reading)
+        return _with_stays(_timed_like(located(day, account), rows, reading), rows, reading)
     day = account.drop(day, ~col("key").is_in(rows["key"].implode()), "has no points")
     rows = rows.sort("key", "time").join(
         day.select("key", "name", "origin", "destination", "tail", "airline"),
@@ -115,7 +113,12 @@ def read_archive(tables: Sequence[Table], reading: Reading) -> Flown:
         | (col("level") > col("level").first())
     )
     taxiing = (moved.fill_null(False).shift(-1, fill_value=True).cum_sum() == 0).over("key")
-    return from_positions(account.drop(rows, taxiing, "on the ground"), reading)
+    return from_trajectories(account.drop(rows, taxiing, "on the ground"), reading)
+
+
+def _taxied(reading: Reading) -> pl.Expr:
+    taxi = pl.duration(seconds=round(60 * reading.taxi_min))
+    return pl.min_horizontal(pl.col("off_block") + taxi, "landing")
 
 
 def _times(table: Table, column: str, reading: Reading) -> pl.Series:
@@ -124,7 +127,7 @@ def _times(table: Table, column: str, reading: Reading) -> pl.Series:
         shown = order_shown_by(table.text(column).drop_nulls().str.head(10).unique().to_list())
     except InputError:
         shown = None
-    return read_times(table, column, [], reading.date_order or shown or "day-first")
+    return reading.times(table, column, shown or "day-first")
 
 
 def _flights(table: Table, reading: Reading) -> pl.DataFrame:
@@ -138,7 +141,8 @@ def _flights(table: Table, reading: Reading) -> pl.DataFrame:
         tail=table.text("AC Registration"),
         off_block=_times(table, "FILED OFF BLOCK TIME", reading),
         landing=_times(table, "FILED ARRIVAL TIME", reading),
-        **{name: read_numbers(table, column, []) for name, column in _POSITIONS.items()},
+        **{f"actual_{name}": _times(table, column, reading) for name, column in _ACTUAL.items()},
+        **{name: reading.numbers(table, column) for name, column in _POSITIONS.items()},
     )
 
 
@@ -146,7 +150,7 @@ def _crossings(table: Table, reading: Reading) -> pl.DataFrame:
     return rows_of(
         table,
         key=table.text(ID),
-        sequence=read_numbers(table, "Sequence Number", []),
+        sequence=reading.numbers(table, "Sequence Number"),
         sector=table.text("FIR ID" if "FIR ID" in table else "AUA ID").str.replace_all(
             r"[#*?]", "_"
         ),
@@ -160,25 +164,46 @@ def _points(table: Table, reading: Reading) -> pl.DataFrame:
         table,
         key=table.text(ID),
         time=_times(table, "Time Over", reading),
-        lat=read_numbers(table, "Latitude", []),
-        lon=read_numbers(table, "Longitude", []),
-        level=read_numbers(table, "Flight Level", []),
+        lat=reading.numbers(table, "Latitude"),
+        lon=reading.numbers(table, "Longitude"),
+        level=reading.numbers(table, "Flight Level"),
     )
+
+
+def _timed_like(flights: pl.DataFrame, crossings: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+    """Filed and actual crossings have one layout. The flights take the times that fit them."""
+    col = pl.col
+    spans = crossings.group_by("key").agg(col("entry").min(), col("exit").max())
+
+    def outside(prefix: str) -> pl.Expr:
+        early, late = (
+            col(f"{prefix}off_block") - col("entry"),
+            col("exit") - col(f"{prefix}landing"),
+        )
+        return (early.dt.total_seconds().clip(0) + late.dt.total_seconds().clip(0)).sum()
+
+    both = flights.drop_nulls([f"actual_{name}" for name in _ACTUAL]).join(spans, on="key")
+    if not both.select(outside("actual_") < outside("")).item():
+        return flights
+    reading.account.note("The crossings are the actual ones, so flights have their actual times.")
+    return flights.with_columns(**{name: pl.coalesce(f"actual_{name}", name) for name in _ACTUAL})
 
 
 def _with_stays(flights: pl.DataFrame, rows: pl.DataFrame, reading: Reading) -> Flown:
     col = pl.col
-    aloft = rows.filter(~col("sector").is_in(["TAXI_OUT", "TAXI_IN"]))
+    aloft = rows.filter(~col("sector").is_in(_TAXIING))
     taxied = rows.filter(sector="TAXI_OUT").group_by("key").agg(take_off=col("exit").max())
-    entered = aloft.group_by("key").agg(first_entry=col("entry").min())
-    for known in (taxied, entered):
+    entered = aloft.group_by("key").agg(first_entry=col("entry").min(), last_exit=col("exit").max())
+    landed = rows.filter(sector="TAXI_IN").group_by("key").agg(touch_down=col("entry").min())
+    for known in (taxied, entered, landed):
         flights = flights.join(known, on="key", how="left", maintain_order="left")
     if flights["take_off"].has_nulls():
         reading.account.note(
             f"Without a TAXI_OUT row, take-off is at most {reading.taxi_min:g} min after off-block."
         )
     flights = flights.with_columns(
-        departure=pl.coalesce("take_off", pl.min_horizontal("departure", "first_entry"))
+        departure=pl.coalesce("take_off", pl.min_horizontal(_taxied(reading), "first_entry")),
+        landing=pl.coalesce("touch_down", pl.max_horizontal("landing", "last_exit")),
     )
     flights = flights.with_columns(
         seconds=(col("landing") - col("departure")).dt.total_seconds().clip(0).cast(pl.Float64)
@@ -192,3 +217,6 @@ def _with_stays(flights: pl.DataFrame, rows: pl.DataFrame, reading: Reading) -> 
         "track", "sector", enters=enters, leaves=leaves
     )
     return Flown(flights, stays=stays)
+
+
+FORMAT = Format("the EUROCONTROL R&D archive", _fit, _read, columns=COLUMNS)

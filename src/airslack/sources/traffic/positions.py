@@ -1,95 +1,65 @@
-"""Tracks: DDR2 .so6 files, and position tables as the traffic library and OpenSky save them."""
+"""Tables of positions, as the traffic library, OpenSky and ADS-B receivers save them."""
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
+from datetime import UTC, datetime, time
 
 import numpy as np
 import polars as pl
 
-from airslack.files.streams import read_text
-from airslack.files.table import Table
-from airslack.files.values import read_numbers, read_times
+from airslack.files.table import Table, key_of
+from airslack.files.values import UTC_TIME, read_flags, says_its_zone
 from airslack.model.errors import InputError, Problem
-from airslack.model.limits import MAX_FLYING_MIN
-from airslack.sources.account import rows_of
-from airslack.sources.airports import EARTH, located, nearest_airport
-from airslack.sources.reading import ALOFT, Flown, Reading, given
+from airslack.sources.account import rows_of, some
+from airslack.sources.airports import in_space
+from airslack.sources.reading import AltitudeUnit, Flown, Reading, given
+from airslack.sources.tracks.flights import from_surveillance
+from airslack.sources.traffic.format import Fit, Format, TrafficFile
 
-SO6_LINE = re.compile(
-    r"^(\S+\s+){4}\d{1,6}\s+\d{1,6}\s+(\S+\s+){4}\d{6}\s+\d{6}(\s+\S+){8}\s*$", re.MULTILINE
-)
 ROLES = {
-    "time": ("timestamp", "time", "time_position"),
+    "time": ("timestamp", "time", "time_position", "datetime", "time_utc", "timestamp_utc", "utc"),
+    "date": ("date",),
     "latitude": ("latitude", "lat"),
-    "longitude": ("longitude", "lon", "lng"),
-    "altitude": ("flight_level", "altitude", "baro_altitude", "geo_altitude", "alt"),
-    "track": ("flight_id", "icao24", "callsign", "flight"),
+    "longitude": ("longitude", "lon", "lng", "long"),
+    "altitude": (
+        *("flight_level", "altitude", "baro_altitude", "altitude_baro", "alt_baro"),
+        *("geo_altitude", "alt", "fl"),
+    ),
+    "track": ("flight_id", "icao24", "hex", "hex_ident", "callsign", "flight"),
     "flight": ("callsign", "flight", "flight_id"),
-    "tail": ("icao24", "registration"),
+    "tail": ("icao24", "registration", "hex", "hex_ident"),
     "origin": ("origin", "est_departure_airport", "adep"),
     "destination": ("destination", "est_arrival_airport", "ades"),
-    "ground": ("on_ground",),
+    "ground": ("on_ground", "is_on_ground", "ground", "gnd"),
 }
 COLUMNS = tuple(name for names in ROLES.values() for name in names)
-NEAR_AIRPORT_M = 100_000
-LOW_LEVEL = 100
-SILENCE_S = 30 * 60  # ends a flight that has no id
+
+_UNITS = {"ft": ("feet", 100.0), "m": ("metres", 30.48), "fl": ("flight levels", 1.0)}
+_LIKE_AN_ALTITUDE = re.compile("alt|height|level|elev")
+_NOT_THE_ALTITUDE = re.compile("alter|rate|sel|nav|mcp|fms|target|unit|health|altim|signal")
+_CLOCK = r"^(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:Z|UTC)?$"
+_DAY_S = 86_400
+_JET_M_S = 170  # 330 kt, which airliners pass only well above FL100
 
 
-def read_so6(paths: Sequence[Path], reading: Reading) -> Flown:
-    lines = pl.concat(
-        pl.DataFrame({"content": read_text(path).splitlines()})
-        .with_columns(file=pl.lit(str(path)), row=pl.int_range(1, pl.len() + 1))
-        .filter(~pl.col("content").str.contains(r"^\s*(#|$)"))
-        for path in paths
+def _fit(file: TrafficFile, reading: Reading) -> Fit:
+    placed = (
+        role in reading.columns or any(map(file.has, ROLES[role]))
+        for role in ("latitude", "longitude")
     )
-    reading.account.read += len(lines)
-
-    def field(index: int) -> pl.Expr:
-        return pl.col("fields").list.get(index, null_on_oob=True)
-
-    def point(end: int) -> dict[str, pl.Expr]:
-        stamp = field(10 + end) + field(4 + end).str.zfill(6)
-        level, lat, lon = (
-            field(k).cast(pl.Float64, strict=False) for k in (6 + end, 12 + 2 * end, 13 + 2 * end)
-        )
-        time = stamp.str.to_datetime("%y%m%d%H%M%S", time_unit="us", time_zone="UTC", strict=False)
-        return {"time": time, "lat": lat / 60, "lon": lon / 60, "level": level}
-
-    rows = lines.with_columns(fields=pl.col("content").str.extract_all(r"\S+")).with_columns(
-        **point(0),
-        end=pl.struct([value.alias(name) for name, value in point(1).items()]),
-        key=field(16),
-        name=field(9),
-        origin=field(1),
-        destination=field(2),
-        tail=pl.lit(None, pl.String),
-    )
-    ends_readable = pl.all_horizontal(
-        pl.col("end").struct.field(f).is_not_null() for f in ("time", "lat", "lon")
-    )
-    rows = reading.account.drop(
-        rows, (pl.col("fields").list.len() != 20) | ~ends_readable, "not a segment of .so6"
-    )
-    rows = _of_the_day(_readable(rows.drop("fields"), reading), reading)
-    ends = rows.drop("time", "lat", "lon", "level").unnest("end")
-    return from_positions(rows, reading, extra=ends)
+    return Fit.POSITIONED if all(placed) else Fit.NONE
 
 
-def read_positions(tables: Sequence[Table], reading: Reading) -> Flown:
-    rows = _readable(pl.concat(_positions(table, reading) for table in tables), reading)
-    rows = rows.sort("key", "time")
-    silent = pl.col("time").diff().dt.total_seconds() > SILENCE_S
-    parted = (silent | (pl.col("ground") != pl.col("ground").shift())) & ~pl.col("has_id")
-    rows = rows.with_columns(
-        key=pl.format("{} {}", "key", parted.fill_null(False).cum_sum().over("key"))
-    )
-    rows = reading.account.drop(rows, pl.col("ground"), "on the ground")
-    return from_positions(_of_the_day(rows, reading), reading)
+def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
+    parts = []
+    for file in files:
+        altitude = _altitude_column(file.header, reading)
+        table = file.table([*COLUMNS, altitude], reading)
+        parts.append(_positions(table, altitude, reading))
+    return from_surveillance(pl.concat(parts), reading)
 
 
-def _positions(table: Table, reading: Reading) -> pl.DataFrame:
+def _positions(table: Table, altitude: str, reading: Reading) -> pl.DataFrame:
     column = {
         role: reading.find(table, role, names) or f"no {role}" for role, names in ROLES.items()
     }
@@ -100,125 +70,136 @@ def _positions(table: Table, reading: Reading) -> pl.DataFrame:
             )
             for role in missing
         )
-    # OpenSky gives metres, as baroaltitude or geoaltitude alone; traffic converts to feet.
-    metres = column["altitude"] in ("baro_altitude", "geo_altitude") and "timestamp" not in table
-    unit, per_level = (
-        ("flight levels", 1)
-        if column["altitude"] == "flight_level"
-        else ("metres", 30.48)
-        if metres
-        else ("feet", 100)
-    )
-    if column["altitude"] in table:
-        reading.account.note(f"Altitudes in {table.source} were read as {unit}.")
     text = {
         role: given(table.text(column[role]))
-        for role in ROLES
-        if role not in ("time", "latitude", "longitude", "altitude")
+        for role in ("track", "flight", "tail", "origin", "destination")
     }
-    return rows_of(
+    ground = read_flags(table, column["ground"], "(?i)^(-1|ground|gnd)$", "(?i)^air(borne)?$")
+    ground = reading.checked(table, column["ground"], ground, "Write true or false")
+    # Receivers write a word in place of the altitude.
+    landed = table.text(altitude).str.contains("(?i)^(ground|gro?nd)$").fill_null(False)
+    aloft = table.with_text(altitude, table.text(altitude).set(landed, None))
+    rows = rows_of(
         table,
-        time=read_times(table, column["time"], [], reading.date_order),
-        lat=read_numbers(table, column["latitude"], []),
-        lon=read_numbers(table, column["longitude"], []),
-        level=read_numbers(table, column["altitude"], []) / per_level,
+        time=_times(table, column, reading),
+        lat=reading.numbers(table, column["latitude"]),
+        lon=reading.numbers(table, column["longitude"]),
+        level=reading.numbers(aloft, altitude),
         key=text["track"],
         name=text["flight"],
         tail=text["tail"],
         origin=text["origin"].str.to_uppercase(),
         destination=text["destination"].str.to_uppercase(),
-        ground=text["ground"].str.to_lowercase().is_in(["true", "1"]).fill_null(False),
+        ground=ground.fill_null(False) | landed,
     ).with_columns(has_id=column["track"] == "flight_id" or "track" in reading.columns)
+    return _in_flight_levels(rows, table, altitude, reading) if altitude in table else rows
 
 
-def _readable(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
-    col = pl.col
-    sound = (
-        (col("lat").abs() <= 90)
-        & (col("lon").abs() <= 360)
-        & col("time").is_not_null()
-        & col("key").is_not_null()
-    )
-    return reading.account.drop(
-        rows, ~sound.fill_null(False), "no readable time, position or flight"
-    )
+def _times(table: Table, column: dict[str, str], reading: Reading) -> pl.Series:
+    text = table.text(column["time"])
+    first = text.drop_nulls().head(1_000)
+    if 2 * first.str.contains(_CLOCK).sum() > len(first):
+        times = _clock_times(table, column, reading)
+    else:
+        times = reading.times(table, column["time"])
+    if reading.time_zone is None or "utc" in key_of(column["time"]):
+        return times
+    return reading.zoned(times, says_its_zone(text))
 
 
-def _of_the_day(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
-    begins = rows.select(pl.col("time").min().over("key")).to_series()
-    kept = rows.filter(reading.days_kept(begins.dt.date(), begins))
-    reading.account.other_days += len(rows) - len(kept)
-    return kept
+def _clock_times(table: Table, column: dict[str, str], reading: Reading) -> pl.Series:
+    """Times of day, on the date in its column or else from the day asked for onwards."""
+    col, clock = pl.col, column["time"]
+    parts = table.text(clock).str.extract_groups(_CLOCK).struct.unnest().cast(pl.Float64)
+    seconds = parts.select(3600 * col("1") + 60 * col("2") + col("3").fill_null(0)).to_series()
+    seconds = reading.checked(table, clock, seconds, "Give a time such as 14:30:05")
+    if column["date"] in table:
+        midnight = reading.times(table, column["date"]).dt.truncate("1d")
+    elif reading.day is None:
+        message = f"{table.header(clock)} holds times of day without a date"
+        raise InputError(Problem(message, "Give the first day with --date", table.source))
+    else:
+        midnight = pl.Series([datetime.combine(reading.day, time(), UTC)], dtype=UTC_TIME)
+        rows = pl.DataFrame({"at": seconds, "key": table.text(column["track"])})
+        step = col("at").forward_fill().diff().fill_null(0)
+        newest_first = rows.select(step.over("key").sign().sum()).item() < 0
+        rows = rows.reverse() if newest_first else rows
+        in_order = rows.select(((step >= 0) | (step < 3600 - _DAY_S)).all()).item()
+        midnights = (step < -_DAY_S / 2).cum_sum()
+        days = rows.select(midnights if in_order else midnights.over("key")).to_series()
+        seconds = seconds + _DAY_S * (days.reverse() if newest_first else days).cast(pl.Int64)
+    return midnight + (1e6 * seconds).round().cast(pl.Int64).cast(pl.Duration("us"))
 
 
-def from_positions(
-    rows: pl.DataFrame, reading: Reading, extra: pl.DataFrame | None = None
-) -> Flown:
-    """Flights from rows of `key`, `time`, `lat`, `lon`, `level` and the flight's own columns.
-
-    `extra` are more points of the same rows.
-    """
-    col, account = pl.col, reading.account
-    points = pl.concat([rows, rows[:0] if extra is None else extra], how="diagonal").sort(
-        "key", "time", maintain_order=True
-    )
-    points = points.with_columns(
-        lasts=(col("time").max() - col("time").min()).over("key").dt.total_seconds()
-    )
-    for which, reason in (
-        (col("lasts") <= 0, "a track of a single moment"),
-        (col("lasts") > 60 * MAX_FLYING_MIN, "a track of more than two days"),
-    ):
-        rows = account.drop(rows, col("key").is_in(points.filter(which)["key"].implode()), reason)
-        points = points.filter(~which)
-    impossible = ~col("level").is_between(-20, 700)
-    account.repair("points with an impossible level, interpolated", len(rows.filter(impossible)))
-    level = pl.when(~impossible).then("level").interpolate().forward_fill().backward_fill()
-    points = points.with_columns(
-        track=col("key").rle_id().cast(pl.Int64),
-        seconds=(col("time") - col("time").min().over("key")).dt.total_milliseconds() / 1000,
-        level=level.over("key").fill_null(350.0),
-    )
-    described = [
-        c for c in ("name", "origin", "destination", "tail", "airline") if c in points.columns
+def _altitude_column(header: Table, reading: Reading) -> str:
+    """The column with a known name, or else the only one whose name is like an altitude's."""
+    if known := reading.find(header, "altitude", ROLES["altitude"]):
+        return known
+    alike = [
+        name
+        for name in header.unread
+        if _LIKE_AN_ALTITUDE.search(key_of(name)) and not _NOT_THE_ALTITUDE.search(key_of(name))
     ]
-    flights = points.group_by("track", maintain_order=True).agg(
-        col(described).drop_nulls().first(),
-        col("lon", "lat", "level").first().name.prefix("origin_at_"),
-        col("lon", "lat", "level").last().name.prefix("destination_at_"),
-        departure=col("time").first(),
-        seconds=col("seconds").last(),
-    )
-    if "airline" not in described:
-        flights = flights.with_columns(airline=col("name").str.extract(r"^([A-Z]{3})\d"))
-    return Flown(_with_airports(flights, reading) if len(flights) else flights, points)
+    alike = [name for name in alike if "baro" in key_of(name)] or alike
+    remedy = "Name it with --column altitude=NAME"
+    if len(alike) > 1:
+        raise InputError(Problem(f"the altitude could be {some(alike)}", remedy, header.source))
+    if not alike:
+        others = f" (not read: {some(header.unread, 12)})" if header.unread else ""
+        message = f"has no column for the altitude{others}, so all its flights are at FL350"
+        reading.account.warn(Problem(message, remedy, header.source))
+    return alike[0] if alike else "no altitude"
 
 
-def _with_airports(flights: pl.DataFrame, reading: Reading) -> pl.DataFrame:
-    """An end of a track that is not at its airport is ALOFT, and uses no airport's capacity."""
-    for end in ("origin", "destination"):
-        at = flights.select(f"{end}_at_lon", f"{end}_at_lat", f"{end}_at_level").to_numpy().T
-        flights = flights.with_columns(
-            pl.col(end).fill_null(pl.Series(nearest_airport(*at), dtype=pl.String))
-        )
-    flights = located(flights)
-    for end, verb in (("origin", "begin"), ("destination", "end")):
-        ends = (
-            flights.select(f"{end}_at_lon", f"{end}_at_lat", f"{end}_lon", f"{end}_lat")
-            .to_numpy()
-            .T
-        )
-        metres = np.asarray(EARTH.inv(*ends)[2])
-        low = flights[f"{end}_at_level"].to_numpy() <= LOW_LEVEL
-        named = flights[end].str.contains(r"^[A-Z0-9]{3,4}$").fill_null(False) & (
-            flights[end] != "ZZZZ"
-        ).fill_null(False)
-        there = pl.Series(np.where(np.isnan(metres), low, metres <= NEAR_AIRPORT_M)) & named
-        reading.account.repair(
-            f"tracks that {verb} aloft, kept as overflights", len(there.filter(~there))
-        )
-        flights = flights.with_columns(
-            pl.col(end).alias(f"filed_{end}"),
-            pl.when(there).then(end).otherwise(pl.lit(ALOFT)).alias(end),
-        )
-    return flights
+def _unit_of(table: Table, column: str) -> AltitudeUnit:
+    header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.header(column))
+    words = set(re.findall("[a-z]+", header.lower()))
+    if words & {"ft", "feet"}:
+        return "ft"
+    if words & {"m", "metre", "metres", "meter", "meters"}:
+        return "m"
+    if "fl" in words or "flightlevel" in key_of(column):
+        return "fl"
+    # OpenSky gives metres, as baroaltitude or geoaltitude alone; traffic converts to feet.
+    from_opensky = key_of(column) in ("baroaltitude", "geoaltitude") and "timestamp" not in table
+    return "m" if from_opensky else "ft"
+
+
+def _in_flight_levels(
+    rows: pl.DataFrame, table: Table, column: str, reading: Reading
+) -> pl.DataFrame:
+    word, per_level = _UNITS[reading.altitude_unit or _unit_of(table, column)]
+    header, top = table.header(column), rows["level"].quantile(0.95)
+    reading.account.note(f"Altitudes ({header}) were read as {word}.")
+    rows = rows.with_columns(pl.col("level") / per_level)
+    if top is not None and reading.altitude_unit is None:
+        likely = None
+        if top / per_level > 600:
+            likely = "ft"
+        elif word == "feet" and 0 < top < 14_000 and _top_speed(rows) > _JET_M_S:
+            likely = "m" if top > 600 else "fl"
+        if likely and _UNITS[likely][0] != word:
+            message = f"{header} was read as {word}, but its values look like {_UNITS[likely][0]}"
+            remedy = f"If they are, give --altitude-unit {likely}"
+            reading.account.warn(Problem(message, remedy, table.source))
+    return rows
+
+
+def _top_speed(rows: pl.DataFrame) -> float:
+    """What a quarter of the minutes flown exceed, in metres a second."""
+    known = rows.select("key", "time", "lon", "lat").drop_nulls().sort("key", "time")
+    known = known.filter(pl.struct("key", pl.col("time").dt.truncate("1m")).is_first_distinct())
+    metres = np.diff(in_space(known["lon"].to_numpy(), known["lat"].to_numpy()), axis=0)
+    seconds = known.select(pl.col("time").diff().over("key").dt.total_seconds()).to_series()[1:]
+    speeds = pl.Series(np.linalg.norm(metres, axis=1)) / seconds.clip(1)
+    return speeds.quantile(0.75) or 0.0
+
+
+FORMAT = Format(
+    "a table of positions with time, latitude and longitude (as from traffic or OpenSky)",
+    _fit,
+    _read,
+    columns=COLUMNS,
+    roles=tuple(ROLES),
+    flags=("time_zone", "altitude_unit"),
+)

@@ -1,0 +1,1 @@
+"""From positions to flights: tracks are cleaned, cut, and given their airports."""
