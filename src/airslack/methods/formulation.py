@@ -10,7 +10,7 @@ from airslack.model.errors import InputError, Problem
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 from airslack.model.solution import tolerance
-from airslack.solver.linear_model import Indices
+from airslack.solver.linear_model import ZERO, Indices
 from airslack.solver.scaling import CostScale
 
 MAX_VARIABLES = 3_000_000
@@ -41,7 +41,9 @@ class Formulation(Stops):
     def __init__(self, scenario: Scenario) -> None:
         refuse_what_it_lacks(scenario)
         super().__init__(scenario)
+        self._find_uses()
         self.binary_variables()
+        self.leg_variables()
         self.capacity_use()
         self.airport_departure_capacity()
         self.airport_arrival_capacity()
@@ -68,27 +70,60 @@ class Formulation(Stops):
         lower[self.used(self.origin)] = lower[self.used(self.destination)] = 1
         self.model.variables(len(lower), integer=True, lower=lower)
 
-    def capacity_use(self) -> None:
-        """(1): a flight counts in each block that its window touches."""
+    def leg_variables(self) -> None:
+        """Whether each leg is flown, for flights whose nodes alone do not say enough.
+
+        They are those with a shortcut, a leg that costs, or a leg between two sectors of an area.
+        """
+        flight = np.searchsorted(self.origin, self.tail, side="right")
+        needed = ~self.layered[self.tail] | (self.leg_cost > 0)
+        needed[[leg for legs in self._from_inside.values() for leg in legs]] = True
+        legs = np.flatnonzero(np.isin(flight, flight[needed]))
+        self.flown = np.full(len(self.tail), ZERO)
+        self.flown[legs] = self.model.variables(len(legs), integer=True)
+        for near in (self.tail, self.head):
+            stops, rows = np.unique(near[legs], return_inverse=True)
+            terms = (1, self.used(stops)), (-1, self.flown[legs], rows)
+            self.model.rows(len(stops), *terms, lower=0)
+
+    def _find_uses(self) -> None:
+        """Each block that each stop could count in, and the legs by which it would not."""
         self.blocks = blocks = Blocks(self.scenario)
-        uses, kinds = [], []
-        for origin, destination in zip(
-            self.origin.tolist(), self.destination.tolist(), strict=True
-        ):
-            for stop in range(origin, destination + 1):
+        places = [location_of(node) for node in self.node]
+        uses: list[tuple[int, int, int, int]] = []
+        kinds = []
+        self._from_inside: dict[int, list[int]] = {}
+        into = np.searchsorted(self.head, np.arange(len(places) + 1)).tolist()
+        tails = self.tail.tolist()
+        for origin, end in zip(self.origin.tolist(), self.destination.tolist(), strict=True):
+            for stop in range(origin, end + 1):
                 span = int(self.first[stop]), int(self.first[stop] + self.length[stop] - 1)
-                kind = TAKE_OFF if stop == origin else LANDING if stop == destination else EN_ROUTE
-                places = (location_of(self.node[k]) for k in (stop, origin, destination))
-                for series in blocks.at(next(places), kind, *places):
+                kind = TAKE_OFF if stop == origin else LANDING if stop == end else EN_ROUTE
+                legs = range(into[stop], into[stop + 1]) if kind is EN_ROUTE else ()
+                for series in blocks.at(places[stop], kind, places[origin], places[end]):
+                    inside = [
+                        leg
+                        for leg in legs
+                        if tails[leg] != origin
+                        and not blocks.counts_entry_from(series, places[tails[leg]])
+                    ]
                     for block in series.touched(*span):
                         if blocks.capacity[block] < NO_LIMIT:
+                            if inside:
+                                self._from_inside[len(uses)] = inside
                             begin = series.begin + (block - series.offset) * series.step
                             uses.append((stop, block, begin, begin + series.length - 1))
                             kinds.append(series.kind)
-        stops, self._block, begins, ends = np.array(uses, dtype=int).reshape(-1, 4).T
-        self._kind, self._use = np.array(kinds), self.model.variables(len(uses), integer=False)
+        self._uses, self._kind = np.array(uses, dtype=int).reshape(-1, 4).T, np.array(kinds)
+
+    def capacity_use(self) -> None:
+        """(1): a flight counts in each block that its window touches; in an area's, on entering."""
+        stops, self._block, begins, ends = self._uses
+        self._use = self.model.variables(len(stops), integer=False)
         touches = (1, self.opened(stops, ends)), (-1, self.closed(stops, begins - 1))
-        self.model.rows(len(uses), *touches, (-1, self._use))
+        inside = [(use, leg) for use, legs in self._from_inside.items() for leg in legs]
+        rows, legs = np.array(inside, dtype=int).reshape(-1, 2).T
+        self.model.rows(len(stops), *touches, (-1, self.flown[legs], rows), (-1, self._use))
 
     def _capacity(self, kind: Kind) -> None:
         uses = np.flatnonzero(self._kind == kind)
@@ -122,20 +157,20 @@ class Formulation(Stops):
         """(8); (7) is its other half."""
         self._at_most(self.opened(self.stops, self.first + self.length), self.used(self.stops))
 
-    def _neighbours(self, layered: bool) -> list[tuple[Indices, Indices, Indices, Indices]]:
-        """Onward, then backward: the stops, and each leg's row, far end and number."""
-        legs = np.flatnonzero(self.layered[self.tail] == layered)
+    def _neighbours(self) -> list[tuple[Indices, Indices, Indices]]:
+        """Onward, then backward, in layered networks: the stops, and each leg's row and far end."""
+        legs = np.flatnonzero(self.layered[self.tail])
         ways = (self.tail[legs], self.head[legs]), (self.head[legs], self.tail[legs])
-        return [(*np.unique(near, return_inverse=True), far, legs) for near, far in ways]
+        return [(*np.unique(near, return_inverse=True), far) for near, far in ways]
 
     def path_continuity(self) -> None:
         """(9), (10), each neighbour at its own last period."""
-        for stops, rows, far, _ in self._neighbours(layered=True):
+        for stops, rows, far in self._neighbours():
             self.model.rows(len(stops), (1, self.used(stops)), (-1, self.used(far), rows))
 
     def path_uniqueness(self) -> None:
         """(11), (12)"""
-        for stops, rows, far, _ in self._neighbours(layered=True):
+        for stops, rows, far in self._neighbours():
             self.model.rows(len(stops), (1, self.used(far), rows), upper=1)
 
     def _along_legs(
@@ -166,12 +201,9 @@ class Formulation(Stops):
         self.model.rows(len(pairs), (1, after, rows), *own, upper=1)
 
     def paths_by_leg(self) -> None:
-        """(9) to (14) for networks with shortcuts, by a variable for each leg."""
-        ways = self._neighbours(layered=False)
-        legs = ways[0][3]
-        flown = self.model.variables(len(legs), integer=True)
-        for stops, rows, _, _ in ways:
-            self.model.rows(len(stops), (1, self.used(stops)), (-1, flown, rows), lower=0)
+        """(13), (14) for networks with shortcuts, whose (9) to (12) are in `leg_variables`."""
+        legs = np.flatnonzero(~self.layered[self.tail])
+        flown = self.flown[legs]
         position, head, time = self._periods_of(self.head[legs])
         tail, earlier = self.tail[legs][position], time - self.leg_time[legs][position]
         for end in (self.opened, self.closed):
@@ -209,7 +241,7 @@ class Formulation(Stops):
 
     def minimum_width(self) -> None:
         """(17)"""
-        earlier = self.time - self.settings.min_window + 1
+        earlier = self.time - self.min_window[self.stop] + 1
         self._at_most(self.closed(self.stop, self.time), self.opened(self.stop, earlier))
 
     def maximum_width(self) -> None:
@@ -218,19 +250,20 @@ class Formulation(Stops):
         self._at_most(self.opened(self.stop, earlier), self.closed(self.stop, self.time))
 
     def delay_cost(self, most: float = np.inf) -> NDArray[np.float64]:
-        """Z1, with each flight's weight and the cost of time in the air. No term exceeds `most`."""
-        settings, terms = self.settings, []
+        """Z1, with weights and the costs of holding and of legs. No term exceeds `most`."""
+        settings, terms = self.settings, [(np.minimum(self.leg_cost, most), self.flown)]
         weights = np.array([flight.weight for flight in self.scenario.flights])
-        for stops, exponent, sign in (
-            (self.origin, settings.departure_exponent, -1),
-            (self.destination, settings.arrival_exponent, 1),
+        airborne = np.minimum(weights * settings.airborne_weight, most)
+        ground = np.minimum(weights * settings.ground_weight, most)
+        for stops, exponent, per_period in (
+            (self.origin, settings.departure_exponent, ground - airborne),
+            (self.destination, settings.arrival_exponent, airborne),
         ):
             flight, stop, time = self._periods_of(stops)
             offset = time - self.first[stop]
             late = weights[flight] * np.maximum(0, offset - settings.on_time + 1) ** float(exponent)
-            late = np.minimum(late, most)
-            airborne = sign * np.minimum(weights[flight] * settings.airborne_weight, most) * offset
-            for cost, end in ((late, self.closed), (airborne, self.opened)):
+            late, held = np.minimum(late, most), per_period[flight] * offset
+            for cost, end in ((late, self.closed), (held, self.opened)):
                 terms += [(cost, end(stop, time)), (-cost, end(stop, time - 1))]
         return self.model.vector(terms)
 
@@ -247,7 +280,7 @@ class Formulation(Stops):
             return self.model.vector([(-1, opened), (1, closed)])
         widest = self.settings.max_window
         square = self.model.variables(len(self.stops), integer=True, upper=widest**2)
-        for missing in range(widest - self.settings.min_window):  # the square's chords
+        for missing in range(widest - self.min_window.min()):  # the square's chords
             slope = 2 * missing + 1
             width = (-slope, opened, self.stop), (slope, closed, self.stop)
             terms = (slope * widest, self.used(self.stops)), *width, (-1, square)

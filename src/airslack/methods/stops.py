@@ -26,7 +26,7 @@ def _is_layered(network: Network) -> bool:
 class Stops:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.settings, self.model = scenario, scenario.settings, LinearModel()
-        first, length, legs, layered = [], [], [], []
+        first, length, legs, layered, narrowest, prices = [], [], [], [], [], []
         self.node: list[str] = []
         origins = []
         for flight in scenario.flights:
@@ -36,6 +36,12 @@ class Stops:
             first += [timing.departure + periods for periods in network.earliest]
             length += [self.settings.on_time + timing.max_delay] * len(network.nodes)
             layered += [_is_layered(network)] * len(network.nodes)
+            narrowest += [timing.min_window] * len(network.nodes)
+            prices += [
+                flight.weight * (self.settings.detour_weight * lost + cost)
+                for into in network.incoming
+                for _, _, lost, cost in into
+            ]
             legs += [
                 (base + t, base + h, p)
                 for h, into in enumerate(network.incoming)
@@ -45,6 +51,7 @@ class Stops:
         self.origin = np.array(origins)
         self.destination = np.append(self.origin[1:], len(first)) - 1
         self.tail, self.head, self.leg_time = np.array(legs).T
+        self.min_window, self.leg_cost = np.array(narrowest), np.array(prices, dtype=float)
         self.stops = np.arange(len(first))
         self.start = np.cumsum(self.length) - self.length  # of each stop, among (stop, time) pairs
         self.stop, self.time = self._periods_of(self.stops)[1:]
