@@ -108,6 +108,7 @@ def simulate(
     delays: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of real delays to draw from.")
     ] = None,
+    baseline: Annotated[str, typer.Option(help="Who allots the slots: fpfs or casa.")] = "fpfs",
     out: options.TableFolder = None,
     date_order: options.DateOrder = None,
 ) -> None:
@@ -121,6 +122,7 @@ def simulate(
         seed=seed,
         noise_min=noise_min,
         delays=sample,
+        baseline=baseline,
     )
     how = (
         "with departure delays"

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from airslack.analysis.traffic import Traffic
 from airslack.files.table import read_table
 from airslack.files.values import read_numbers
-from airslack.methods.fpfs import allot
+from airslack.methods import casa, fpfs
 from airslack.model.errors import InputError, Problem
 from airslack.model.limits import DAY_MIN
 from airslack.model.scenario import Scenario
@@ -21,6 +21,7 @@ from airslack.plan import Plan
 
 Array = NDArray[Any]
 SLOT_TOLERANCE_MIN = (-5, 10)  # around a European calculated take-off time
+BASELINES = {"fpfs": fpfs.allot, "casa": casa.allot}
 DELAY_COLUMNS = ("delay_min", "dep_delay", "departure_delay", "delay")
 
 
@@ -57,13 +58,31 @@ def simulate(
     seed: int = 0,
     noise_min: float = 0.0,
     delays: Sequence[float] | None = None,
+    baseline: str = "fpfs",
 ) -> pl.DataFrame:
-    """A row for the plan and one for first planned, first served, with means over the draws.
+    """Fly a plan many times, beside a baseline's take-off slots, and count the overloads.
 
     Undisturbed, flights act anywhere inside their windows, or within the slot tolerance. With
     `noise_min` (the mean of an exponential delay) or a sample of `delays`, each flight is ready
     that long after its window opens or its slot is due, and then waits only for windows to open.
+
+    Args:
+        scenario: The scenario that was planned.
+        plan: Its plan.
+        draws: How many times to fly it.
+        seed: The same seed gives the same draws.
+        noise_min: The mean of a random departure delay.
+        delays: Departure delays in minutes to draw from, in place of `noise_min`.
+        baseline: The method that allots the slots, "fpfs" or "casa". It may pass maximum delays.
+
+    Returns:
+        A row for the plan and one for the baseline, with means over the draws.
+
+    Raises:
+        InputError: If an option is out of range, or the plan is not of this scenario.
     """
+    if baseline not in BASELINES:
+        raise InputError(Problem(f"the baseline is {baseline!r}", f"Give {' or '.join(BASELINES)}"))
     if not 1 <= draws <= 100_000 or not 0 <= noise_min <= DAY_MIN or (noise_min and delays):
         raise InputError(
             Problem(
@@ -76,11 +95,11 @@ def simulate(
     )
     planned = Traffic.of(scenario, plan, margin)
     scenario, flights = planned.scenario, planned.scenario.flights
-    baseline = Traffic(scenario, allot(scenario).windows, margin)
+    allotted = Traffic(scenario, BASELINES[baseline](scenario).windows, margin)
     rows = []
     for name, traffic, slots in (
         ("this plan", planned, False),
-        ("fpfs, -5/+10 min", baseline, True),
+        (f"{baseline}, -5/+10 min", allotted, True),
     ):
         day, random = _Day(traffic, slots), np.random.default_rng(seed)
         missed, overload, blocks = np.zeros((3, draws))

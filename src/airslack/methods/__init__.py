@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from airslack.model.solution import Solution
 
-METHODS = ("joint", "milp", "fast", "fpfs")
+METHODS = ("joint", "milp", "fast", "fpfs", "casa")
 DEFAULT_TIME_LIMIT = 120.0
 
 
@@ -29,4 +29,8 @@ def planner(method: str) -> Callable[..., "Solution"]:
             from airslack.methods import fpfs
 
             return fpfs.solve
+        case "casa":
+            from airslack.methods import casa
+
+            return casa.solve
     raise ValueError(f"no method is named {method!r}")

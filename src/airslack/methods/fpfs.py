@@ -1,8 +1,8 @@
-"""Today's practice: first planned, first served, with ground delay on the shortest route."""
+"""First planned, first served: in order of departure, with ground delay on the shortest route."""
 
 import heapq
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from airslack.model.blocks import Blocks
@@ -26,17 +26,28 @@ class Slots(NamedTuple):
 def solve(scenario: Scenario, run: Run) -> Solution:
     with run.phase("first plan"):
         slots = allot(scenario, run)
-    if slots.excess:
+    refuse_excess(scenario, slots.excess, "First planned, first served")
+    return Solution(slots.windows)
+
+
+def refuse_excess(scenario: Scenario, excess: Mapping[str, int], method: str) -> None:
+    """Raise NoPlanError if a baseline took flights past their maximum delay, by these periods."""
+    if excess:
         period = scenario.settings.period_min
-        worst = sorted(slots.excess, key=lambda name: -slots.excess[name])
-        listed = ", ".join(f"{name} (by {slots.excess[name] * period} min)" for name in worst[:15])
+        worst = sorted(excess, key=lambda name: -excess[name])
+        listed = ", ".join(f"{name} (by {excess[name] * period} min)" for name in worst[:15])
         raise NoPlanError(
-            f"First planned, first served takes {len(worst):,} flights past their maximum delay: "
+            f"{method} takes {len(worst):,} flights past their maximum delay: "
             f"{listed}{', ...' * (len(worst) > 15)}. A plan may still exist: try the joint method, "
             "or raise max_delay_min.",
             flights=worst,
         )
-    return Solution(slots.windows)
+
+
+def blocks_with_a_day_to_spare(scenario: Scenario) -> Blocks:
+    """Blocks that reach far enough to say by how much a flight passes its maximum delay."""
+    last = max(timing.arrival_due for timing in scenario.timings.values())
+    return Blocks(scenario, also=[last + DAY_MIN // scenario.settings.period_min])
 
 
 def allot(scenario: Scenario, run: Run | None = None) -> Slots:
@@ -45,9 +56,8 @@ def allot(scenario: Scenario, run: Run | None = None) -> Slots:
     Exempt flights go first, with those that bring their aircraft. A flight past its maximum delay
     is cancelled instead if it and the rest of its rotation have a cancel_cost.
     """
-    timings, width = scenario.timings, scenario.settings.min_window
-    last = max(timing.arrival_due for timing in timings.values())
-    blocks = Blocks(scenario, also=[last + DAY_MIN // scenario.settings.period_min])
+    timings = scenario.timings
+    blocks = blocks_with_a_day_to_spare(scenario)
     spare = blocks.capacity.tolist()
     slots = Slots({}, {}, {})
 
@@ -66,7 +76,7 @@ def allot(scenario: Scenario, run: Run | None = None) -> Slots:
             take_off = max(take_off, slots.windows[flight.previous][-1].last + timing.turnaround)
         refused = slots.held_by[flight.name] = Counter()
         while True:
-            path = on_shortest_path(scenario, flight, take_off, width)
+            path = on_shortest_path(scenario, flight, take_off, timing.min_window)
             counts = Counter(block for _, block in blocks.touched(path))
             if not (full := [block for block, count in counts.items() if count > spare[block]]):
                 break

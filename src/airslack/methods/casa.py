@@ -1,0 +1,254 @@
+"""Slot allocation as flow managers do it: each limit serves flights in their planned order there.
+
+A flight takes the first take-off at which every block on its way has room for it, counting only
+the flights that are ahead of it in that block's order. Those that it displaces are served again,
+and a slot that is given up goes to the flights that were waiting for it.
+"""
+
+import heapq
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from airslack.methods.fpfs import Slots, blocks_with_a_day_to_spare, refuse_excess
+from airslack.model.blocks import NO_LIMIT, Blocks, Series
+from airslack.model.errors import NoPlanError
+from airslack.model.flight import Flight, Timing
+from airslack.model.run import Run
+from airslack.model.scenario import Scenario
+from airslack.model.solution import Solution, on_shortest_path
+
+# Two limits can order the same flights in opposite ways, and revisions then go round for ever.
+# After moving up this often, a flight waits for the final compression.
+MOST_REVISIONS = 10
+
+
+class Standing(IntEnum):
+    """Who goes first in a block, whatever the planned times."""
+
+    EXEMPT = 0
+    AT_MAXIMUM_DELAY = 1
+    IN_TURN = 2
+    FREE_SLOTS_ONLY = 3
+
+
+Claim = tuple[Standing, float, int]  # then the planned time at the place, and the flight's number
+Footprint = list[tuple[Series, int, int]]  # each count: its first and last period after take-off
+
+
+@dataclass(eq=False, slots=True)
+class _Request:
+    """A flight's demand for a take-off, and what it has been given."""
+
+    number: int
+    flight: Flight
+    timing: Timing
+    footprint: Footprint
+    planned: float  # the departure in periods, with its fraction
+    latest: int  # the last take-off that keeps it, and its aircraft, within the maximum delay
+    protected: bool  # it displaces others sooner than be cancelled
+    cancellable: bool
+    before: "_Request | None" = None
+    after: "_Request | None" = None
+    take_off: int | None = None  # kept when it is displaced; past `latest` when it is cancelled
+    cancelled: bool = False
+    displaced: bool = False
+    revisions: int = 0
+    claims: list[tuple[int, Claim]] = field(default_factory=list)
+
+
+def solve(scenario: Scenario, run: Run) -> Solution:
+    with run.phase("first plan"):
+        slots = allot(scenario, run)
+    refuse_excess(scenario, slots.excess, "Slot allocation")
+    return Solution(slots.windows)
+
+
+def allot(scenario: Scenario, run: Run | None = None) -> Slots:
+    """Give every flight a slot, however late, or cancel it where that is allowed and needed."""
+    blocks = blocks_with_a_day_to_spare(scenario)
+    requests = _requests(scenario, blocks)
+    lists = _SlotLists(blocks, requests, run)
+    lists.settle(request for request in requests if not request.before)
+    lists.compressing = True
+    lists.settle(request for request in requests if request.take_off != request.timing.departure)
+    slots = Slots({}, {}, {})
+    for request in requests:
+        flight, timing = request.flight, request.timing
+        slots.windows[flight.name] = []
+        if not request.cancelled and request.take_off is not None:
+            path = on_shortest_path(scenario, flight, request.take_off, timing.min_window)
+            slots.windows[flight.name] = path
+            if (excess := request.take_off - _own_latest(timing)) > 0:
+                slots.excess[flight.name] = excess
+    return slots
+
+
+def _own_latest(timing: Timing) -> int:
+    return timing.departure_due + timing.max_delay - timing.min_window + 1
+
+
+def _cycle(request: _Request, following: _Request) -> int:
+    """The least periods from a take-off to the aircraft's next."""
+    return request.timing.shortest + request.timing.min_window - 1 + following.timing.turnaround
+
+
+def _requests(scenario: Scenario, blocks: Blocks) -> list[_Request]:
+    footprints: dict[tuple[str, int], Footprint] = {}
+    requests: dict[str, _Request] = {}
+    for number, flight in enumerate(scenario.flights):
+        timing = scenario.timings[flight.name]
+        if (key := (flight.route, timing.min_window)) not in footprints:
+            path = on_shortest_path(scenario, flight, 0, timing.min_window)
+            footprints[key] = [
+                (series, window.first, path[position + (series.kind == "occupancy")].last)
+                for position, window in enumerate(path)
+                for series in blocks.counting(path, position)
+            ]
+        minutes = (flight.departure - scenario.start).total_seconds() / 60
+        cancellable = timing.cancel_cost is not None
+        requests[flight.name] = _Request(
+            *(number, flight, timing, footprints[key]),
+            planned=minutes / scenario.settings.period_min,
+            latest=_own_latest(timing),
+            protected=not cancellable or flight.max_delay_min == 0,
+            cancellable=cancellable,
+        )
+    for rotation in scenario.rotations:
+        for flight in rotation[:0:-1]:
+            following, request = requests[flight.name], requests[flight.previous or ""]
+            request.after, following.before = following, request
+            request.cancellable &= following.cancellable
+            if following.protected:
+                request.protected = True
+                request.latest = min(request.latest, following.latest - _cycle(request, following))
+    return list(requests.values())
+
+
+class _SlotLists:
+    """Who holds each block's slots, in order, and who is waiting for one."""
+
+    def __init__(self, blocks: Blocks, requests: list[_Request], run: Run | None) -> None:
+        self.compressing = False  # from then on nobody is displaced
+        self._requests, self._run = requests, run
+        self._capacity: list[int] = blocks.capacity.tolist()
+        self._holders: dict[int, list[Claim]] = defaultdict(list)
+        self._waiting: dict[int, dict[int, Claim]] = defaultdict(dict)
+        self._queue: list[tuple[bool, float, int]] = []
+        self._queued: set[int] = set()
+
+    def settle(self, requests: Iterable[_Request]) -> None:
+        """Serve these flights, and all whom that affects, until nothing moves."""
+        for request in requests:
+            self._enqueue(request)
+        while self._queue:
+            if self._run and self._run.over:
+                raise NoPlanError("No plan was found in time. Raise --time-limit.")
+            number = heapq.heappop(self._queue)[-1]
+            self._queued.remove(number)
+            request = self._requests[number]
+            if not (request.before and request.before.displaced):  # else its turn comes again
+                self._serve(request)
+
+    def _enqueue(self, request: _Request | None) -> None:
+        if request and request.number not in self._queued:
+            self._queued.add(request.number)
+            turn = request.flight.max_delay_min != 0, request.planned, request.number
+            heapq.heappush(self._queue, turn)
+
+    def _serve(self, request: _Request) -> None:
+        was = request.take_off, request.cancelled, request.displaced
+        left = self._release(request)
+        take_off, standing = self._choose(request)
+        if request.take_off is not None and take_off < request.take_off + request.displaced:
+            request.revisions += 1
+        request.take_off, request.cancelled, request.displaced = take_off, standing is None, False
+        if standing is not None:
+            left += self._take(request, take_off, standing)
+        if was != (take_off, request.cancelled, False):
+            self._enqueue(request.after)
+            self._offer(left)  # only after a move, or flights could wake each other for ever
+
+    def _choose(self, request: _Request) -> tuple[int, Standing | None]:
+        """The take-off, and the standing with which it is held; None for a cancellation."""
+        ready, before, held = request.timing.departure, request.before, request.take_off
+        if before and before.take_off is not None:
+            if before.cancelled:
+                return request.latest + 1, None
+            ready = max(ready, before.take_off + _cycle(before, request))
+        if held is not None and request.revisions >= MOST_REVISIONS and not self.compressing:
+            ready = max(ready, held + request.displaced)
+        own = Standing.EXEMPT if request.flight.max_delay_min == 0 else Standing.IN_TURN
+        asking = Standing.FREE_SLOTS_ONLY if self.compressing else own
+        for take_off in range(ready, request.latest + 1):
+            if self._admits(request, take_off, asking):
+                return take_off, own
+        if request.protected and not self.compressing:
+            for take_off in range(request.latest, ready - 1, -1):
+                if self._admits(request, take_off, Standing.AT_MAXIMUM_DELAY):
+                    return take_off, Standing.AT_MAXIMUM_DELAY
+            if before and ready > request.timing.departure:
+                self._hurry(before)
+        take_off = max(ready, request.latest + 1)
+        while take_off <= _own_latest(request.timing) or not request.cancellable:
+            if self._admits(request, take_off, asking):
+                return take_off, own
+            take_off += 1
+        return take_off, None
+
+    def _hurry(self, request: _Request) -> None:
+        """Ask for an earlier slot for a flight whose aircraft is too late for its next one."""
+        held = request.take_off
+        if held is not None and request.timing.departure < held <= request.latest:
+            request.latest, request.protected = held - 1, True
+            self._enqueue(request)
+
+    def _admits(self, request: _Request, take_off: int, standing: Standing) -> bool:
+        """Whether every block has room. If not, the flight waits for the first that has none."""
+        needed: dict[int, int] = {}
+        for series, first, last in request.footprint:
+            for block in series.touched(take_off + first, take_off + last):
+                needed[block] = needed.get(block, 0) + 1
+                holders, room = self._holders[block], self._capacity[block] - needed[block]
+                if len(holders) > room:
+                    claim = standing, request.planned + first, request.number
+                    if bisect_left(holders, claim) > room:
+                        self._waiting[block][request.number] = claim
+                        return False
+        return True
+
+    def _take(self, request: _Request, take_off: int, standing: Standing) -> list[int]:
+        """Hold the slots, and displace whoever is then too many. Returns the blocks they left."""
+        left = []
+        for series, first, last in request.footprint:
+            claim = standing, request.planned + first, request.number
+            for block in series.touched(take_off + first, take_off + last):
+                if self._capacity[block] < NO_LIMIT:
+                    insort(self._holders[block], claim)
+                    request.claims.append((block, claim))
+        for block, _ in request.claims:
+            while len(holders := self._holders[block]) > self._capacity[block]:
+                last_in = next(claim for claim in holders[::-1] if claim[-1] != request.number)
+                other = self._requests[last_in[-1]]
+                left += self._release(other)
+                other.displaced = True
+                self._enqueue(other)
+        return left
+
+    def _release(self, request: _Request) -> list[int]:
+        claims, request.claims = request.claims, []
+        for block, claim in claims:
+            self._holders[block].remove(claim)
+        return [block for block, _ in claims]
+
+    def _offer(self, blocks: Iterable[int]) -> None:
+        """Serve again the flights for which these blocks now have room."""
+        for block in blocks:
+            if waiting := self._waiting.get(block):
+                holders, capacity = self._holders[block], self._capacity[block]
+                for number, claim in list(waiting.items()):
+                    if bisect_left(holders, claim) < capacity:
+                        del waiting[number]
+                        self._enqueue(self._requests[number])
