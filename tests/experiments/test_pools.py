@@ -23,9 +23,6 @@ OBJECTIVES = ("scenario", "capacity", "status", "delay_cost", "total_width_min")
 PATIENCE = 120  # seconds, for what should take a few; an endless case would take an hour
 # A quick case, then two that are far from any proof.
 ENDLESS = "study --out out --seeds 0 --vary flights=20,900,901 --vary capacity=30 --time-limit 3600"
-# A shell starts its background jobs with SIGINT ignored, and the tests may be one.
-COMMAND = """import signal; signal.signal(signal.SIGINT, signal.default_int_handler)
-from airslack.cli.main import main; main()"""
 
 
 def wait_until(condition):
@@ -94,7 +91,9 @@ def cluster(start):
     ids=["from a terminal", "from a notebook", "killed"],
 )
 def test_ctrl_c_stops_a_study_and_its_workers(start, tmp_path, workers, send, number):
-    study = start("-c", COMMAND, *ENDLESS.split(), f"--workers={workers}", stderr=subprocess.PIPE)
+    study = start(
+        "-m", "airslack", *ENDLESS.split(), f"--workers={workers}", stderr=subprocess.PIPE
+    )
     wait_until(lambda: finished(tmp_path / "out"))
     children = study.children()
     send(study.pid, number)
@@ -108,7 +107,9 @@ def test_ctrl_c_stops_a_study_and_its_workers(start, tmp_path, workers, send, nu
 def test_ctrl_c_frees_the_workers_of_a_cluster(start, cluster, tmp_path):
     client, _, _ = cluster(1)
     address = client.scheduler.address
-    study = start("-c", COMMAND, *ENDLESS.split(), "--scheduler", address, stderr=subprocess.PIPE)
+    study = start(
+        "-m", "airslack", *ENDLESS.split(), "--scheduler", address, stderr=subprocess.PIPE
+    )
 
     def busy():
         return any(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
