@@ -25,6 +25,7 @@ from airslack.files.streams import read_text
 from airslack.files.table import Table, key_of, read_table, sheet_names
 from airslack.files.values import DateOrder
 from airslack.model import limits
+from airslack.model.bulk import collector_paused
 from airslack.model.capacity import Capacity
 from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
@@ -47,6 +48,7 @@ _MOST_ROWS = {
 }
 
 
+@collector_paused()
 def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = None) -> Scenario:
     """Read a scenario's folder or workbook.
 

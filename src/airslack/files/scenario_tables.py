@@ -13,6 +13,7 @@ from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
 from airslack.files.values import UTC_TIME, DateOrder, read_numbers, read_times
 from airslack.model.blocks import doubtful_members, doubtful_rows
+from airslack.model.bulk import collector_paused
 from airslack.model.capacity import Capacity
 from airslack.model.errors import InputError, InputWarning, Problem
 from airslack.model.flight import Flight
@@ -169,6 +170,7 @@ def passed_through(flights: Sequence[Flight], taken: Sequence[str]) -> list[pl.S
     return columns
 
 
+@collector_paused()
 def scenario_from_tables(
     tables: Mapping[str, Table],
     settings: Mapping[str, Any],
@@ -253,6 +255,9 @@ def _columns(
     columns = {}
     for column in COLUMNS[name]:
         known = len(problems)
+        if column not in table:
+            columns[column] = [None] * len(table)
+            continue
         if column in ("departure", "until") or (name, column) == ("capacities", "from"):
             values = read_times(table, column, problems, date_order)
         elif column.endswith("_min") or column in _NUMBERS:
@@ -307,7 +312,9 @@ def _routes(table: Table, problems: list[Problem]) -> tuple[list[Route], list[in
     legs, rows = defaultdict(list), defaultdict(list)
     costs: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
     columns = _columns(table, "routes", problems).values()
-    for row, name, tail, head, minutes, cost in zip(table.frame[ROW], *columns, strict=True):
+    for row, name, tail, head, minutes, cost in zip(
+        table.frame[ROW].to_list(), *columns, strict=True
+    ):
         if name and tail and head:
             legs[name].append(Leg(tail, head, minutes))
             rows[name].append(row)

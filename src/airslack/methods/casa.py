@@ -14,6 +14,7 @@ from enum import IntEnum
 
 from airslack.methods.fpfs import Slots, blocks_with_a_day_to_spare, refuse_excess
 from airslack.model.blocks import NO_LIMIT, Blocks, Series
+from airslack.model.bulk import collector_paused
 from airslack.model.errors import NoPlanError
 from airslack.model.flight import Flight, Timing
 from airslack.model.run import Run
@@ -35,7 +36,10 @@ class Standing(IntEnum):
 
 
 Claim = tuple[Standing, float, int]  # then the planned time at the place, and the flight's number
-Footprint = list[tuple[Series, int, int]]  # each count: its first and last period after take-off
+# For each count that a flight makes: `low`, `high`, `step` and `end`, such that a take-off at `t`
+# touches the blocks from (t + low) // step to before (t + high) // step or `end`; and the periods
+# from take-off to the place. It is `Series.touched` worked out ahead, for speed.
+Footprint = list[tuple[int, int, int, int, int]]
 
 
 @dataclass(eq=False, slots=True)
@@ -66,6 +70,7 @@ def solve(scenario: Scenario, run: Run) -> Solution:
     return Solution(slots.windows)
 
 
+@collector_paused()
 def allot(scenario: Scenario, run: Run | None = None) -> Slots:
     """Give every flight a slot, however late, or cancel it where that is allowed and needed."""
     blocks = blocks_with_a_day_to_spare(scenario)
@@ -95,6 +100,12 @@ def _cycle(request: _Request, following: _Request) -> int:
     return request.timing.shortest + request.timing.min_window - 1 + following.timing.turnaround
 
 
+def _count(series: Series, first: int, last: int) -> tuple[int, int, int, int, int]:
+    shift = (series.offset + 1) * series.step - series.begin
+    end = series.offset + series.size
+    return first - series.length + shift, last + shift, series.step, end, first
+
+
 def _requests(scenario: Scenario, blocks: Blocks) -> list[_Request]:
     footprints: dict[tuple[str, int], Footprint] = {}
     requests: dict[str, _Request] = {}
@@ -103,7 +114,7 @@ def _requests(scenario: Scenario, blocks: Blocks) -> list[_Request]:
         if (key := (flight.route, timing.min_window)) not in footprints:
             path = on_shortest_path(scenario, flight, 0, timing.min_window)
             footprints[key] = [
-                (series, window.first, path[position + (series.kind == "occupancy")].last)
+                _count(series, window.first, path[position + (series.kind == "occupancy")].last)
                 for position, window in enumerate(path)
                 for series in blocks.counting(path, position)
             ]
@@ -159,6 +170,8 @@ class _SlotLists:
             heapq.heappush(self._queue, turn)
 
     def _serve(self, request: _Request) -> None:
+        if request.claims and not self._might_move(request):
+            return
         was = request.take_off, request.cancelled, request.displaced
         left = self._release(request)
         take_off, standing = self._choose(request)
@@ -170,6 +183,13 @@ class _SlotLists:
         if was != (take_off, request.cancelled, False):
             self._enqueue(request.after)
             self._offer(left)  # only after a move, or flights could wake each other for ever
+
+    def _might_move(self, request: _Request) -> bool:
+        """False for a flight that leaves on schedule and whose aircraft is ready by then."""
+        before, departure = request.before, request.timing.departure
+        if request.take_off != departure or before is None or before.take_off is None:
+            return request.take_off != departure
+        return before.cancelled or before.take_off + _cycle(before, request) > departure
 
     def _choose(self, request: _Request) -> tuple[int, Standing | None]:
         """The take-off, and the standing with which it is held; None for a cancellation."""
@@ -207,14 +227,15 @@ class _SlotLists:
 
     def _admits(self, request: _Request, take_off: int, standing: Standing) -> bool:
         """Whether every block has room. If not, the flight waits for the first that has none."""
+        holders, capacity = self._holders, self._capacity
         needed: dict[int, int] = {}
-        for series, first, last in request.footprint:
-            for block in series.touched(take_off + first, take_off + last):
-                needed[block] = needed.get(block, 0) + 1
-                holders, room = self._holders[block], self._capacity[block] - needed[block]
-                if len(holders) > room:
+        for low, high, step, end, first in request.footprint:
+            stop = (take_off + high) // step
+            for block in range((take_off + low) // step, stop if stop < end else end):
+                needed[block] = count = needed[block] + 1 if block in needed else 1
+                if len(holders[block]) + count > capacity[block]:
                     claim = standing, request.planned + first, request.number
-                    if bisect_left(holders, claim) > room:
+                    if bisect_left(holders[block], claim) + count > capacity[block]:
                         self._waiting[block][request.number] = claim
                         return False
         return True
@@ -222,9 +243,9 @@ class _SlotLists:
     def _take(self, request: _Request, take_off: int, standing: Standing) -> list[int]:
         """Hold the slots, and displace whoever is then too many. Returns the blocks they left."""
         left = []
-        for series, first, last in request.footprint:
+        for low, high, step, end, first in request.footprint:
             claim = standing, request.planned + first, request.number
-            for block in series.touched(take_off + first, take_off + last):
+            for block in range((take_off + low) // step, min((take_off + high) // step, end)):
                 if self._capacity[block] < NO_LIMIT:
                     insort(self._holders[block], claim)
                     request.claims.append((block, claim))

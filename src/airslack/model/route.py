@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -31,6 +32,7 @@ def location_of(node: str) -> str:
 # quickest way to that node, and its cost. A plain tuple, as a national day has 130,000.
 Arc = tuple[int, int, float, float]
 SAME_MINUTES = 1e-9
+HALF_UP = 0.5 + 1e-9  # rounds a half upwards, though sums of minutes are inexact
 
 
 class Network(NamedTuple):
@@ -87,7 +89,7 @@ class Network(NamedTuple):
         }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Route:
     """An acyclic network of legs with one start and one end. Many flights may share it.
 
@@ -102,7 +104,8 @@ class Route:
     costs: Mapping[tuple[str, str], float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "legs", tuple(Leg(*leg) for leg in self.legs))
+        legs = [leg if type(leg) is Leg else Leg(*leg) for leg in self.legs]
+        object.__setattr__(self, "legs", tuple(legs))
 
     def ordered_nodes(self) -> list[str]:
         """Sort the nodes.
@@ -110,6 +113,10 @@ class Route:
         Returns:
             The nodes in flying order. Those on or behind a cycle are left out.
         """
+        return list(self._order)
+
+    @cached_property
+    def _order(self) -> tuple[str, ...]:
         heads: dict[str, list[str]] = defaultdict(list)
         waiting: dict[str, int] = defaultdict(int)
         for tail, head, _ in self.legs:
@@ -122,7 +129,7 @@ class Route:
                 waiting[head] -= 1
                 if not waiting[head]:
                     order.append(head)
-        return order
+        return tuple(order)
 
     def network(self, period_min: int) -> Network:
         """Round the time since take-off, not each leg, so that errors do not pile up.
@@ -133,30 +140,33 @@ class Route:
         Returns:
             The route in whole periods.
         """
-
-        def nearest(minutes: float) -> int:
-            return math.floor(minutes / period_min + 0.5 + 1e-9)
-
-        nodes = self.ordered_nodes()
+        floor, nodes, costs = math.floor, self._order, self.costs
         index = {node: position for position, node in enumerate(nodes)}
         legs_into: list[list[tuple[int, float, float]]] = [[] for _ in nodes]
-        costs = self.costs
         for tail, head, minutes in self.legs:
             cost = costs.get((tail, head), 0.0) if costs else 0.0
             legs_into[index[head]].append((index[tail], minutes, cost))
         elapsed, paid, earliest = [0.0], [0.0], [0]
         incoming: list[tuple[Arc, ...]] = [()]
         for legs in legs_into[1:]:
-            least = min([elapsed[tail] + minutes for tail, minutes, _ in legs])
-            arcs = []
-            for before, minutes, cost in legs:
-                at = elapsed[before] + minutes
-                lost = at - least if at > least + SAME_MINUTES else 0.0
-                arcs.append((before, nearest(at) - earliest[before], lost, cost))
-            if len(arcs) > 1:
+            if len(legs) == 1:  # nine nodes in ten, so worth a way of their own
+                before, minutes, cost = legs[0]
+                least = elapsed[before] + minutes
+                periods = floor(least / period_min + HALF_UP)
+                incoming.append(((before, periods - earliest[before], 0.0, cost),))
+            else:
+                least = min([elapsed[tail] + minutes for tail, minutes, _ in legs])
+                periods = floor(least / period_min + HALF_UP)
+                arcs = []
+                for before, minutes, cost in legs:
+                    at = elapsed[before] + minutes
+                    lost = at - least if at > least + SAME_MINUTES else 0.0
+                    arrival = floor(at / period_min + HALF_UP)
+                    arcs.append((before, arrival - earliest[before], lost, cost))
                 arcs.sort(key=lambda arc: (arc[2], paid[arc[0]] + arc[3], arc[0]))
+                before, _, _, cost = arcs[0]
+                incoming.append(tuple(arcs))
             elapsed.append(least)
-            paid.append(paid[arcs[0][0]] + arcs[0][3])
-            earliest.append(nearest(least))
-            incoming.append(tuple(arcs))
-        return Network(tuple(nodes), tuple(earliest), tuple(incoming))
+            paid.append(paid[before] + cost)
+            earliest.append(periods)
+        return Network(nodes, tuple(earliest), tuple(incoming))

@@ -2,18 +2,28 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
+from airslack.model.bulk import collector_paused
 from airslack.model.capacity import Capacity
 from airslack.model.errors import InputError, Problem
 from airslack.model.flight import Flight, Timing
 from airslack.model.route import Network, Route
 from airslack.model.settings import KEYS, Settings
 from airslack.model.validation import find_problems, suggestion
+
+# What each cached property is worked out from. A new period counts as a change of the flights.
+_DERIVED = {
+    "start": {"flights", "settings"},
+    "networks": {"flights", "routes", "reroute"},
+    "charged_routes": {"routes"},
+    "timings": {"flights", "routes", "settings"},
+    "rotations": {"flights"},
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,14 +52,18 @@ class Scenario:
     areas: Mapping[str, Sequence[str]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
+        self._validate()
+
+    def _validate(self, sound: Collection[str] = ()) -> None:
         for name in ("flights", "routes", "capacities"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         # A lone name is one member, not a sequence of letters.
         areas = {a: (m,) if isinstance(m, str) else tuple(m) for a, m in self.areas.items()}
         object.__setattr__(self, "areas", areas)
         parts = self.flights, self.routes, self.capacities, self.settings, self.areas
-        if problems := find_problems(*parts):
-            raise InputError(problems)
+        with collector_paused():
+            if problems := find_problems(*parts, sound):
+                raise InputError(problems)
 
     def __repr__(self) -> str:
         return (
@@ -76,8 +90,22 @@ class Scenario:
                 Problem(f"{key!r} is not a setting", suggestion(key, KEYS, listed))
                 for key in unknown
             )
-        settings = dataclasses.replace(parts.pop("settings", self.settings), **changes)
-        return dataclasses.replace(self, settings=settings, **parts)
+        if changes:
+            parts["settings"] = dataclasses.replace(parts.get("settings", self.settings), **changes)
+        new = object.__new__(type(self))
+        same = set()
+        for name in (part.name for part in dataclasses.fields(self)):
+            vars(new)[name] = parts.get(name, getattr(self, name))
+            if getattr(new, name) is getattr(self, name):
+                same.add(name)
+        if new.settings.period_min != self.settings.period_min:
+            same -= {"flights", "capacities"}
+        new._validate(sound=same)
+        if new.settings.reroute == self.settings.reroute:
+            same.add("reroute")
+        known = vars(self)
+        vars(new).update({k: known[k] for k, on in _DERIVED.items() if k in known and on <= same})
+        return new
 
     @property
     def name(self) -> str:
@@ -115,6 +143,7 @@ class Scenario:
         return self.start + timedelta(minutes=int(period) * self.settings.period_min)
 
     @cached_property
+    @collector_paused()
     def networks(self) -> Mapping[str, Network]:
         """The routes that some flight takes, in periods, by name."""
         used = {flight.route for flight in self.flights}
@@ -130,9 +159,27 @@ class Scenario:
         return frozenset(route.name for route in self.routes if any(route.costs.values()))
 
     @cached_property
+    @collector_paused()
     def timings(self) -> Mapping[str, Timing]:
         """Each flight's rules in periods, by name."""
-        return {flight.name: self._timing(flight) for flight in self.flights}
+        settings, timings = self.settings, {}
+        period, grace = settings.period_min, settings.on_time - 1
+        shortest = {name: network.shortest for name, network in self.networks.items()}
+        for flight in self.flights:
+            departure, flying = self.period_of(flight.departure), shortest[flight.route]
+            delay = settings.max_delay_min if flight.max_delay_min is None else flight.max_delay_min
+            cancel = settings.cancel_cost if flight.cancel_cost is None else flight.cancel_cost
+            timings[flight.name] = Timing(
+                departure=departure,
+                shortest=flying,
+                departure_due=departure + grace,
+                arrival_due=departure + grace + flying,
+                max_delay=int(delay) // period,
+                turnaround=math.ceil(flight.turnaround_min / period),
+                cancel_cost=cancel,
+                min_window=int(flight.min_window_min or settings.min_window_min) // period,
+            )
+        return timings
 
     @cached_property
     def rotations(self) -> tuple[tuple[Flight, ...], ...]:
@@ -143,20 +190,3 @@ class Scenario:
             while chain[-1].name in following:
                 chain.append(following[chain[-1].name])
         return tuple(tuple(chain) for chain in chains)
-
-    def _timing(self, flight: Flight) -> Timing:
-        settings = self.settings
-        departure = self.period_of(flight.departure)
-        shortest = self.networks[flight.route].shortest
-        due = departure + settings.on_time - 1
-        max_delay = settings.max_delay_min if flight.max_delay_min is None else flight.max_delay_min
-        return Timing(
-            departure=departure,
-            shortest=shortest,
-            departure_due=due,
-            arrival_due=due + shortest,
-            max_delay=int(max_delay) // settings.period_min,
-            turnaround=math.ceil(flight.turnaround_min / settings.period_min),
-            cancel_cost=settings.cancel_cost if flight.cancel_cost is None else flight.cancel_cost,
-            min_window=int(flight.min_window_min or settings.min_window_min) // settings.period_min,
-        )

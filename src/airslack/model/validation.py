@@ -28,7 +28,9 @@ def find_problems(
     capacities: Sequence[Capacity],
     settings: Settings,
     areas: Mapping[str, Sequence[str]],
+    sound: Collection[str] = (),
 ) -> list[Problem]:
+    """Every problem. The parts named in `sound` have passed together before, with this period."""
     for table, size, most in (
         ("flights", len(flights), limits.MAX_FLIGHTS),
         ("routes", sum(len(route.legs) for route in routes), limits.MAX_LEGS),
@@ -42,21 +44,29 @@ def find_problems(
 
     ends: dict[str, tuple[str, str] | None] = {}
     row = 1
-    for route in routes:
+    for route in () if "flights" in sound and "routes" in sound else routes:
         nodes = route.ordered_nodes()
-        faults = list(_route_faults(route, nodes))
+        plain = "routes" in sound or _is_plain(route, nodes)
+        faults = [] if plain else list(_route_faults(route, nodes))
         if route.name in ends:
             faults.append((0, (f"route {route.name!r} is given twice", "Rename one")))
         problems += [Problem(*fault, "routes", row + leg) for leg, fault in faults]
         ends[route.name] = None if faults else (location_of(nodes[0]), location_of(nodes[-1]))
         row += len(route.legs)
-    problems += [Problem(*f, "flights", at) for at, f in _flight_faults(flights, ends, period)]
-    problems += _width_problems(flights, settings, period)
-    problems += _span_problems(flights, settings)
-    for row, capacity in enumerate(capacities, start=1):
+    if "flights" not in sound or "routes" not in sound:
+        problems += [Problem(*f, "flights", at) for at, f in _flight_faults(flights, ends, period)]
+    if "flights" not in sound or "settings" not in sound:
+        problems += _width_problems(flights, settings, period)
+        problems += _span_problems(flights, settings)
+    for row, capacity in enumerate(() if "capacities" in sound else capacities, start=1):
         problems += [Problem(*f, "capacities", row) for f in capacity_faults(capacity, period)]
-    if areas:
-        problems += _area_problems(areas, routes, capacities)
+    if areas and ("areas" not in sound or "routes" not in sound):
+        problems += _area_problems(areas, routes)
+    for row, capacity in enumerate(capacities if areas else (), start=1):
+        if capacity.kind == "occupancy" and capacity.location in areas:
+            message = f"occupancy cannot be counted for the area {capacity.location!r}"
+            remedy = "Limit its entries, or the occupancy of each member"
+            problems.append(Problem(message, remedy, "capacities", row))
     return problems
 
 
@@ -118,6 +128,20 @@ def _settings_faults(settings: Settings) -> Iterator[Fault]:
         yield f"flexibility is {settings.flexibility!r}", 'Give "total" or "fair"'
     if settings.start is not None:
         yield from _time("start", settings.start)
+
+
+def _is_plain(route: Route, nodes: list[str]) -> bool:
+    """A quick test that most routes pass, and only those in which `_route_faults` finds nothing."""
+    if route.costs or not 1 < len(nodes) <= limits.MAX_ROUTE_NODES:
+        return False
+    tails, heads, minutes = zip(*route.legs, strict=True)
+    return (
+        {int, float}.issuperset(map(type, minutes))
+        and min(minutes) >= 0
+        and sum(minutes) <= limits.MAX_FLYING_MIN
+        and len(set(zip(tails, heads, strict=True))) == len(tails)
+        and len(set(tails)) == len(set(heads)) == len(nodes) - 1 == len({*tails, *heads}) - 1
+    )
 
 
 def _route_faults(route: Route, nodes: list[str]) -> Iterator[tuple[int, Fault]]:
@@ -241,7 +265,7 @@ def _width_problems(
 
 
 def _area_problems(
-    areas: Mapping[str, Sequence[str]], routes: Sequence[Route], capacities: Sequence[Capacity]
+    areas: Mapping[str, Sequence[str]], routes: Sequence[Route]
 ) -> Iterator[Problem]:
     places = set(map(location_of, {node for r in routes for leg in r.legs for node in leg[:2]}))
     row = 1
@@ -260,11 +284,6 @@ def _area_problems(
                 faults.append((f"{named} holds the area {member!r}", "List its members instead"))
             yield from (Problem(*fault, "areas", row) for fault in faults)
             row += 1
-    for row, capacity in enumerate(capacities, start=1):
-        if capacity.kind == "occupancy" and capacity.location in areas:
-            message = f"occupancy cannot be counted for the area {capacity.location!r}"
-            remedy = "Limit its entries, or the occupancy of each member"
-            yield Problem(message, remedy, "capacities", row)
 
 
 def _span_problems(flights: Sequence[Flight], settings: Settings) -> Iterator[Problem]:
