@@ -2,7 +2,7 @@
 
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -123,9 +123,17 @@ def check(
 
 @app.command()
 def generate(
+    context: typer.Context,
     out: options.OutFolder,
     seed: options.Seed = 0,
-    flights: Annotated[int, typer.Option(help="How many flights.")] = 300,
+    day: Annotated[
+        str,
+        typer.Option(
+            metavar="grid|calm|storm|shortage",
+            help="The paper's grid, or a national day, which has only --seed, --flights, --set.",
+        ),
+    ] = "grid",
+    flights: Annotated[int, typer.Option(help="How many flights; 20,000 on a national day.")] = 300,
     capacity: Annotated[int, typer.Option(help="Flights in 15 minutes, at every place.")] = 11,
     size: Annotated[int, typer.Option(help="Sectors along each side of the grid.")] = 5,
     airports: Annotated[int, typer.Option(help="How many airports, hubs included.")] = 5,
@@ -140,21 +148,25 @@ def generate(
     ] = 30,
     set_: options.Set = None,
 ) -> None:
-    """Write a random scenario like those of the paper."""
-    scenario = airslack.generate(
-        seed,
-        flights=flights,
-        capacity=capacity,
-        size=size,
-        airports=airports,
-        hubs=hubs,
-        min_distance=min_distance,
-        max_distance=max_distance,
-        sector_min=sector_min,
-        horizon_min=horizon_min,
-        continued=continued,
-        turnaround_min=turnaround_min,
-        **options.settings_from(set_),
-    )
+    """Write a random scenario like those of the paper, or a made-up national day."""
+    chosen: dict[str, Any] = {
+        "flights": flights,
+        "capacity": capacity,
+        "size": size,
+        "airports": airports,
+        "hubs": hubs,
+        "min_distance": min_distance,
+        "max_distance": max_distance,
+        "sector_min": sector_min,
+        "horizon_min": horizon_min,
+        "continued": continued,
+        "turnaround_min": turnaround_min,
+    }
+    sources = {name: context.get_parameter_source(name) for name in chosen}
+    given = {name: chosen[name] for name, s in sources.items() if s and s.name != "DEFAULT"}
+    scenario = airslack.generate(seed, day=day.lower(), **given, **options.settings_from(set_))
     airslack.write_scenario(scenario, out)
+    if day.lower() != "grid":
+        flights = len(scenario.flights)
+        airports = len({end for f in scenario.flights for end in (f.origin, f.destination)})
     say(f"Wrote {flights:,} made-up flights between {airports:,} airports to {out}")

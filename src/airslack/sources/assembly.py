@@ -14,7 +14,7 @@ from airslack.model.scenario import Scenario
 from airslack.sources.account import Account
 from airslack.sources.airspace import Volume
 from airslack.sources.airspace.outlines import for_the_map
-from airslack.sources.grid import feature
+from airslack.sources.maps import feature
 from airslack.sources.reading import ALOFT
 
 _PASSED_ON = (

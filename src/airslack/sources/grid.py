@@ -12,12 +12,15 @@ from airslack.model.limits import DAY_MIN, MAX_FLIGHTS, MAX_SPAN_DAYS
 from airslack.model.route import Leg, Route
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
+from airslack.sources.maps import feature
+from airslack.sources.national import or_a_national_day
 
 START = datetime(2010, 6, 1, 6, tzinfo=UTC)
 SLOT_MIN = 5  # departures are scheduled on this grid
 Cell = tuple[int, int]
 
 
+@or_a_national_day
 def generate(
     seed: int = 0,
     *,
@@ -32,15 +35,16 @@ def generate(
     horizon_min: int = 100,
     continued: float = 0.0,
     turnaround_min: int = 30,
+    day: str = "grid",
     **settings: Any,
 ) -> Scenario:
-    """Make up a scenario on a grid of sectors. The same arguments always give the same one.
+    """Make up a scenario on a grid, or a national day. The same arguments always give the same one.
 
-    Each flight joins a hub and another airport, by any shortest path.
+    On the grid, each flight joins a hub and another airport, by any shortest path.
 
     Args:
         seed: Chooses the airports' cells and the schedule.
-        flights: How many flights.
+        flights: How many flights. A national day has 20,000 unless this is given.
         capacity: Flights in 15 minutes, at every place.
         size: Sectors along each side of the grid.
         airports: How many airports, hubs included.
@@ -51,13 +55,15 @@ def generate(
         horizon_min: Minutes in which the first flights of all aircraft leave.
         continued: About this share of the flights follow an earlier flight.
         turnaround_min: Minutes from such a flight's predecessor landing to its take-off.
+        day: "grid", or a national day with hubs and rotations: "calm", "storm" or "shortage".
+            Those take only `seed`, `flights` and settings.
         **settings: Fields of `Settings`.
 
     Returns:
         The scenario, with a map.
 
     Raises:
-        InputError: A value is out of range, or the airports do not fit the grid.
+        InputError: A value is out of range or not for this day, or the airports do not fit.
     """
     ranges = {
         "flights": (flights, 1, MAX_FLIGHTS),
@@ -209,8 +215,3 @@ def _map(cells: dict[str, Cell], size: int) -> dict[str, Any]:
             feature(name, "airport", {"type": "Point", "coordinates": point(x + 0.5, y + 0.5)})
         )
     return {"type": "FeatureCollection", "features": features}
-
-
-def feature(name: str, kind: str, geometry: dict[str, Any]) -> dict[str, Any]:
-    """A place on a scenario's map."""
-    return {"type": "Feature", "properties": {"name": name, "kind": kind}, "geometry": geometry}
