@@ -116,6 +116,7 @@ def test_bad_values_are_refused_at_their_row(read, old, new, message):
     ("old", "new", "message"),
     [
         ("WEST,A2", "WEST,A3", "areas.csv, row 4: 'A3' in area 'WEST' matches no place"),
+        ("WEST,A2", "West.,A2", "areas.csv, row 4: 'West.' and 'WEST' are counted as two areas"),
         ("15,WEST", "15,WESTT", "capacities.csv, row 3: origin 'WESTT' matches no .* Write 'WEST'"),
         ("15,WEST,", "15,,A1", "capacities.csv, row 3: destination 'A1' matches no"),
         ("per_min,origin,destination", "per_min,origin,ADES", "'ADES' is not used.*'destination'"),

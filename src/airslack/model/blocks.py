@@ -1,6 +1,7 @@
 """The capacity rows spelt out: every counting block that a flight could touch, numbered."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
@@ -129,13 +130,18 @@ def doubtful_rows(scenario: Scenario, rows: Iterable[Capacity]) -> Iterator[Prob
 
 
 def doubtful_members(scenario: Scenario) -> Iterator[Problem]:
-    """Members of areas that no flight passes. Rows count from 1, through all the areas."""
+    """Members of areas that match nothing, and areas spelt two ways. Rows count on from 1."""
     if not scenario.areas:
         return
     nodes = {node for route in scenario.routes for leg in route.legs for node in leg[:2]}
     places = set(map(location_of, nodes))
     rows = [(area, member) for area, own in scenario.areas.items() for member in own]
+    spelt: dict[str, str] = {}
     for number, (area, member) in enumerate(rows, start=1):
+        letters = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", area).casefold())
+        if (other := spelt.setdefault(letters, area)) != area:
+            message = f"{area!r} and {other!r} are counted as two areas"
+            yield Problem(message, "Spell them alike if they are one", "areas", number)
         if not matching(member, places):
             remedy = suggestion(member, places, "Check the name, and give each member its own row")
             yield Problem(f"{member!r} in area {area!r} matches no place", remedy, "areas", number)
