@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 import airslack
 from airslack import Capacity, Flight, InputError, NoPlanError
+from airslack.model.solution import tolerance
 from tiny import RULES, START, at, figures, queue, scenarios
 
 MILP_RULES = RULES - {"occupancy", "cancel"}
@@ -38,7 +39,7 @@ def test_fast_has_the_same_cost_and_fpfs_no_less(scenario):
         assert fast.total_width_min <= joint.total_width_min
         assert (fast.status, fast.summary.total_width_min_bound) == ("feasible", None)
     if fpfs:
-        assert fpfs.delay_cost >= joint.delay_cost - 1e-9
+        assert fpfs.delay_cost >= joint.delay_cost - tolerance(joint.delay_cost)
         assert not fpfs.flights["rerouted"].any() and not fpfs.flights["airborne_min"].sum()
 
 
