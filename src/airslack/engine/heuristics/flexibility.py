@@ -38,7 +38,7 @@ def no_dearer(pricer: Pricer, windows: Records) -> Instance:
     closes = {"take_off_by": take_off["last"], "land_by": landing["last"] - flights["shortest"]}
     for limit, close in closes.items():
         free = np.where(flights["weight"] > 0, np.maximum(flights["due"], close), flights[limit])
-        flights[limit] = np.where(used > 0, free, flights["departure"] - 1)
+        flights[limit] = np.where(used > 0, free, flights["departure"] - 1).clip(max=flights[limit])
     if instance.airborne_weight:
         flights["most_airborne"] = landing["first"] - take_off["first"] - flights["shortest"]
     if instance.ground_weight:
