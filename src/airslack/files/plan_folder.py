@@ -23,6 +23,7 @@ from airslack.model.settings import KEYS, Settings
 from airslack.model.summary import Summary
 
 PLAN_FILES = (*(f"{name}.csv" for name in SCHEMAS), "summary.json")
+_TOLD = ("outlines", "notes", "caveats")  # what the changes say of events, written if there is any
 
 
 def write_plan_folder(folder: Path, summary: Summary, tables: Mapping[str, pl.DataFrame]) -> None:
@@ -30,6 +31,7 @@ def write_plan_folder(folder: Path, summary: Summary, tables: Mapping[str, pl.Da
     changes = {
         "settings": dict(summary.changes.settings),
         "capacities": capacities_frame(summary.changes.capacities).to_dicts(),
+        **{key: told for key in _TOLD if (told := getattr(summary.changes, key))},
     }
     record = {
         "format": FORMAT,
@@ -81,7 +83,8 @@ def _read_summary(path: Path) -> Summary:
         used = {key: value for key, value in (record.get("settings") or {}).items() if key in KEYS}
         record["settings"] = Settings(**typed_settings(used, str(path), problems))
         changed = typed_settings(changes.get("settings") or {}, str(path), problems)
-        record["changes"] = Changes(changed, tuple(rows))
+        told = {key: tuple(changes.get(key) or ()) for key in _TOLD}
+        record["changes"] = Changes(changed, tuple(rows), **told)
         record["now"] = record.get("now") and datetime.fromisoformat(record["now"])
         float(record["delay_cost"]), float(record["total_width_min"])
     except InputError:

@@ -11,19 +11,43 @@ from airslack.model.scenario import Scenario
 
 @dataclass(frozen=True)
 class Changes:
-    """Settings to replace (`--set`) and capacity rows to append (`--capacities`)."""
+    """What `--set` and `--capacities` change in a scenario, as plain values and rows.
+
+    Attributes:
+        settings: Values that replace the scenario's.
+        capacities: Rows in whole numbers, which follow the scenario's.
+        outlines: A GeoJSON feature for each drawn storm, with the properties `from` and `until`
+            (ISO times in UTC, or null) and `share` (0.5 for 50%).
+        notes: A sentence for each event, on what it became.
+        caveats: A sentence for each thing that was approximated or left out.
+    """
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     capacities: Sequence[Capacity] = ()
+    outlines: tuple[Mapping[str, Any], ...] = ()
+    notes: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.settings or self.capacities)
 
     def apply(self, scenario: Scenario) -> Scenario:
-        """The changed scenario. Applying twice gives the same rules as applying once."""
+        """Change a scenario. Applying twice gives the same rules as applying once.
+
+        Args:
+            scenario: The scenario that the changes were made for.
+
+        Returns:
+            A new scenario.
+
+        Raises:
+            InputError: The changes do not fit the scenario.
+        """
         if not self:
             return scenario
-        capacities = (*scenario.capacities, *self.capacities)
+        capacities = scenario.capacities
+        if self.capacities:
+            capacities = (*capacities, *self.capacities)
         try:
             return scenario.replace(capacities=capacities, **self.settings)
         except InputError as error:
