@@ -65,6 +65,7 @@ class Airspace:
             if volume.outline.bounds[0] + turn < 270 and volume.outline.bounds[2] + turn > -270
         ]
         self._outlines = np.array([volume.outline for volume in self._volumes])
+        shapely.prepare(self._outlines)
         self._floors, self._ceilings = np.array([volume[2:4] for volume in self._volumes]).T
         rings = shapely.get_rings(shapely.get_parts(self._outlines))
         corners, ring = shapely.get_coordinates(rings, return_index=True)
@@ -80,17 +81,16 @@ class Airspace:
         return pl.concat(_joined(self._stays(*segments)) for segments in _in_parts(points))
 
     def _stays(self, begin: Any, end: Any) -> pl.DataFrame:
-        segment, share = self._cuts(begin, end)
+        segment, share, touches = self._cuts(begin, end)
         piece = (segment[:-1] == segment[1:]) & (share[1:] - share[:-1] > 1e-9)
         segment, since, until = segment[:-1][piece], share[:-1][piece], share[1:][piece]
         start, change = begin[segment], (end - begin)[segment]
         middle = start + change * ((since + until) / 2)[:, None]
-        tree = shapely.STRtree(shapely.points(middle[:, 2:4]))
-        volume, inside = tree.query(self._outlines, predicate="intersects")
-        level = middle[inside, 4]
-        between = (self._floors[volume] <= level) & (level < self._ceilings[volume])
-        winner = np.full(len(middle), len(self._volumes))
-        np.minimum.at(winner, inside[between], volume[between])
+        # Away from every border, a piece is where the one before it was.
+        touches[1:] |= touches[:-1] | (begin[1:, 0] != begin[:-1, 0])
+        asked = touches[segment]
+        asked[:1] = True
+        winner = self._holders(middle[asked])[np.cumsum(asked) - 1]
         names = pl.Series([*(volume.name for volume in self._volumes), None])
         return pl.DataFrame(
             {
@@ -101,8 +101,26 @@ class Airspace:
             }
         )
 
-    def _cuts(self, begin: Any, end: Any) -> tuple[Any, Any]:
-        """The segment, and the share of the way along it, of each cut and of both ends; sorted."""
+    def _holders(self, points: Any) -> Any:
+        """The first volume that holds each point, or the number of volumes if none does."""
+        order = np.argsort(points[:, 2])
+        lon, lat, level = points[order, 2:].T.copy()
+        found = np.full(len(points), len(self._volumes))
+        west, south, east, north = shapely.bounds(self._outlines).T
+        firsts, ends = np.searchsorted(lon, west), np.searchsorted(lon, east, "right")
+        for k in np.flatnonzero(firsts < ends):
+            own = slice(firsts[k], ends[k])
+            near = (found[own] > k) & (south[k] <= lat[own]) & (lat[own] <= north[k])
+            near &= (self._floors[k] <= level[own]) & (level[own] < self._ceilings[k])
+            rows = firsts[k] + np.flatnonzero(near)
+            found[rows[shapely.intersects_xy(self._outlines[k], lon[rows], lat[rows])]] = k
+        return found[np.argsort(order)]
+
+    def _cuts(self, begin: Any, end: Any) -> tuple[Any, Any, Any]:
+        """The segment, and the share of the way along it, of each cut and of both ends; sorted.
+
+        The third array says which segments touch a border, if only with an end.
+        """
         every = np.arange(len(begin))
         cuts = [(every, np.zeros(len(every))), (every, np.ones(len(every)))]
         segment, edge = self._tree.query(
@@ -110,18 +128,22 @@ class Airspace:
         )
         along, across = (end - begin)[segment, 2:4], self._edges[edge, 1] - self._edges[edge, 0]
         apart = self._edges[edge, 0] - begin[segment, 2:4]
+        rise = end[:, 4] - begin[:, 4]
+        lowest, highest = np.sort([begin[:, 4], end[:, 4]], axis=0)
         with np.errstate(divide="ignore", invalid="ignore"):
             on_edge = _cross(apart, along) / _cross(along, across)
             meets = (on_edge > -1e-9) & (on_edge < 1 + 1e-9)
             candidates = [(segment[meets], (_cross(apart, across) / _cross(along, across))[meets])]
             for level in np.unique([self._floors, self._ceilings]):
-                candidates.append((every, (level - begin[:, 4]) / (end - begin)[:, 4]))
-                within = (candidates[-1][1] > 0) & (candidates[-1][1] < 1)
-                candidates[-1] = every[within], candidates[-1][1][within]
+                passing = np.flatnonzero((lowest <= level) & (level <= highest))
+                candidates.append((passing, (level - begin[passing, 4]) / rise[passing]))
+        touches = np.zeros(len(every), bool)
+        for which, at in candidates:
+            touches[which[(at > -1e-6) & (at < 1 + 1e-6)]] = True
         cuts += [(which[(at > 0) & (at < 1)], at[(at > 0) & (at < 1)]) for which, at in candidates]
         segment, share = (np.concatenate(part) for part in zip(*cuts, strict=True))
         order = np.lexsort((share, segment))
-        return segment[order], share[order]
+        return segment[order], share[order], touches
 
 
 def _cross(one: Any, other: Any) -> Any:

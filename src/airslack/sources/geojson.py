@@ -65,7 +65,7 @@ def read_features(path: Path) -> tuple[list[dict[str, Any]], list[Any]]:
     for number, feature in enumerate(features, start=1):
         try:
             properties.append({"id": feature.get("id"), **(feature.get("properties") or {})})
-            shapes.append(shapely.geometry.shape(feature["geometry"] or shapely.Polygon()))
+            shapes.append(_shape(feature["geometry"]))
         except (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError):
             message = f"feature {number} has properties or a geometry that are not GeoJSON's"
             remedy = "Give each geometry a type and coordinates"
@@ -75,6 +75,12 @@ def read_features(path: Path) -> tuple[list[dict[str, Any]], list[Any]]:
         remedy = "Save it in WGS 84, with longitude before latitude"
         raise InputError(Problem("has coordinates that are not degrees", remedy, str(path)))
     return properties, shapes
+
+
+def _shape(geometry: Any) -> Any:
+    if geometry and geometry["type"] == "LineString" and geometry["coordinates"]:
+        return shapely.linestrings(geometry["coordinates"])  # the general way is ten times slower
+    return shapely.geometry.shape(geometry or shapely.Polygon())
 
 
 def _in_degrees(shapes: list[Any], system: Any, path: Path) -> list[Any]:
