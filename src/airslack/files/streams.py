@@ -73,8 +73,8 @@ def read_text_with(path: Path, read: Callable[[IO[str]], Result]) -> Result:
         if encoding == "cp1252" and not _looks_western(path):
             break
         try:
-            with open_bytes(path) as stream:
-                return read(io.TextIOWrapper(stream, encoding, newline=""))
+            with open_bytes(path) as stream, io.TextIOWrapper(stream, encoding, newline="") as text:
+                return read(text)
         except UnicodeError:
             continue
     raise InputError(

@@ -21,7 +21,7 @@ ROW = "#row"  # the column of row numbers; `key_of` never yields a "#"
 FORMULA = r"'*[=+\-@\t\r]"  # how a cell begins that a spreadsheet would run, or our guard for one
 HEADER_WITHIN = 50  # rows
 MAX_ROWS = 50_000_000
-CHUNK = 50_000
+CHUNK = 50_000  # rows
 BINARY = (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how Parquet, .xlsx and .xls begin
 
 
@@ -164,7 +164,7 @@ def _read_workbook(content: bytes, sheet: str | None, request: _Request) -> Tabl
         names = [
             max(names, key=lambda name: _header(islice(rows(name), HEADER_WITHIN), request)[0])
         ]
-    return _collect(rows(names[0]), request, "")
+    return _Collector(rows(names[0]), request).table()
 
 
 def _warn_of_error_cells(content: bytes, source: str) -> None:
@@ -191,29 +191,45 @@ def _read_csv(text: IO[str], request: _Request) -> Table:
         return _header(rows, request)[0], max((len(cells) for _, cells in rows[:1]), default=0)
 
     delimiter = max(",;\t|", key=score)
-    cut = request.header_only
-    rows = _csv_rows(head if cut else chain(head, text), delimiter, request.source, cut)
-    return _collect(rows, request, delimiter)
+
+    def rows(lines: Iterable[str], first: int) -> Iterator[tuple[int, list[str]]]:
+        return _csv_rows(lines, first, delimiter, request)
+
+    # A quoted cell may run over lines, so from the first quote on they are read one by one.
+    whole = '"' in "".join(head) and not request.header_only
+    collector, first = (
+        _Collector(rows(chain(head, text) if whole else head, 1), request),
+        len(head) + 1,
+    )
+    while not request.header_only and (lines := list(islice(text, CHUNK))):
+        if '"' in "".join(lines):
+            collector.add(rows(chain(lines, text), first))
+        elif not collector.add_plain(lines, first, delimiter):
+            collector.add(rows(lines, first))
+        first += len(lines)
+    return collector.table(delimiter)
 
 
 def _csv_rows(
-    lines: Iterable[str], delimiter: str, source: str, cut: bool
+    lines: Iterable[str], first: int, delimiter: str, request: _Request
 ) -> Iterator[tuple[int, list[str]]]:
     # An unclosed quote swallows the rest of the file, and with it this mark.
     end = "\x1a\x1a"
     reader = csv.reader(chain(lines, [end]), delimiter=delimiter, skipinitialspace=True)
-    row = 1
+    row = first
     try:
         for cells in reader:
             if cells and cells[-1].endswith(end):
-                if cells == [end] or cut:
+                if cells == [end] or request.header_only:
                     return
                 break
             yield row, cells
-            row = reader.line_num + 1
+            row = reader.line_num + first
     except csv.Error:
         pass
-    raise InputError(Problem("a quote is never closed", 'Close it, or write it as ""', source, row))
+    raise InputError(
+        Problem("a quote is never closed", 'Close it, or write it as ""', request.source, row)
+    )
 
 
 def _header(rows: Iterable[tuple[int, list[str]]], request: _Request) -> tuple[int, int]:
@@ -239,60 +255,86 @@ def _columns(header: Sequence[str], request: _Request) -> dict[str, tuple[int, s
     return columns
 
 
-def _collect(rows: Iterator[tuple[int, list[str]]], request: _Request, delimiter: str) -> Table:
-    head = list(islice(rows, HEADER_WITHIN))
-    if not any(cell.strip() for _, cells in head for cell in cells):
-        raise InputError(Problem("is empty", "Give it a header row", request.source))
-    position = _header(head, request)[1]
-    header = head[position][1]
-    columns = _columns(header, request)
-    width = 1 + max((index for index, name in enumerate(header) if name.strip()), default=0)
-    indices = [index for index, _ in columns.values()]
-    schema = {ROW: pl.UInt32, **dict.fromkeys(columns, pl.String)}
+class _Collector:
+    """Finds the header among the first rows, and gathers the rest in chunks."""
 
-    frames, problems, count = [], [], 0
-    unheaded = None
-    body = iter(()) if request.header_only else chain(head[position + 1 :], rows)
-    while True:
-        chunk: list[list[Any]] = []
-        seen = 0
-        for row, cells in islice(body, CHUNK):
-            seen += 1
-            extra = "".join(cells[width:]).strip() if len(cells) > width else ""
-            # Where only some columns are wanted, one with an empty header is like the others.
-            if extra and request.only_known and len(cells) <= len(header):
-                unheaded, extra = unheaded or (row, extra), ""
-            if extra:
-                message = f"{extra[:40]!r} stands beyond the last column"
-                remedy = "Quote cells that hold the separator, or give the column a header"
-                problems.append(Problem(message, remedy, request.source, row))
-            elif cells != header and not (
-                len(cells) == 1 < width and cells[0].startswith(("#", "\x1a"))
-            ):
-                cells += [""] * (width - len(cells))
-                chunk.append([row, *[cells[index] for index in indices]])
-        frames.append(_cleaned(pl.DataFrame(chunk, schema, orient="row"), guarded=True))
-        count += len(frames[-1])
-        _refuse_past(request.most_rows, count, request.source)
-        if seen < CHUNK or problems:
-            break
-    if problems:
-        raise InputError(problems)
-    if unheaded:
-        message = f"cells such as {unheaded[1][:40]!r} have no header, and are not read"
-        problem = Problem(message, "Check that the row is not shifted", request.source, unheaded[0])
-        warnings.warn(str(problem), InputWarning, stacklevel=2)
-    headers = {key: name for key, (_, name) in columns.items()}
-    return Table(request.source, pl.concat(frames), headers, delimiter, request.unread(header))
+    def __init__(self, rows: Iterator[tuple[int, list[str]]], request: _Request) -> None:
+        head = list(islice(rows, HEADER_WITHIN))
+        if not any(cell.strip() for _, cells in head for cell in cells):
+            raise InputError(Problem("is empty", "Give it a header row", request.source))
+        position = _header(head, request)[1]
+        self._request, self._header = request, head[position][1]
+        self._columns = _columns(self._header, request)
+        self._width = 1 + max((k for k, name in enumerate(self._header) if name.strip()), default=0)
+        self._frames: list[pl.DataFrame] = []
+        self._unheaded: Problem | None = None
+        self.add(iter(()) if request.header_only else chain(head[position + 1 :], rows))
+
+    def add(self, rows: Iterator[tuple[int, list[str]]]) -> None:
+        header, width, source = self._header, self._width, self._request.source
+        indices = [index for index, _ in self._columns.values()]
+        schema = {ROW: pl.UInt32, **dict.fromkeys(self._columns, pl.String)}
+        seen, problems = CHUNK, []
+        while seen == CHUNK:
+            chunk: list[list[Any]] = []
+            seen = 0
+            for row, cells in islice(rows, CHUNK):
+                seen += 1  # noqa: SIM113 (it is read after the loop, which may not run)
+                extra = "".join(cells[width:]).strip() if len(cells) > width else ""
+                # Where only some columns are wanted, one with an empty header is like the others.
+                if extra and self._request.only_known and len(cells) <= len(header):
+                    message = f"cells such as {extra[:40]!r} have no header, and are not read"
+                    remedy, extra = "Check that the row is not shifted", ""
+                    self._unheaded = self._unheaded or Problem(message, remedy, source, row)
+                if extra:
+                    message = f"{extra[:40]!r} stands beyond the last column"
+                    remedy = "Quote cells that hold the separator, or give the column a header"
+                    problems.append(Problem(message, remedy, source, row))
+                elif cells != header and not (
+                    len(cells) == 1 < width and cells[0].startswith(("#", "\x1a"))
+                ):
+                    cells += [""] * (width - len(cells))
+                    chunk.append([row, *[cells[index] for index in indices]])
+            if problems:
+                raise InputError(problems)
+            self._keep(_cleaned(pl.DataFrame(chunk, schema, orient="row"), guarded=True))
+
+    def add_plain(self, lines: list[str], first: int, delimiter: str) -> bool:
+        """Split lines without quotes all at once, unless some line needs the care of `add`."""
+        text, width = pl.Series(lines), self._width
+        cells = text.str.splitn(delimiter, width + 1).struct.unnest()
+        beyond = cells.to_series(width).str.strip_chars(f"{delimiter} \r\n")
+        like_header = cells.to_series(0).str.strip_chars() == self._header[0].strip()
+        if width < 2 or cells.to_series(width - 1).has_nulls() or beyond.ne("").any():
+            return False
+        if like_header.any() or not self._columns:
+            return False
+        frame = pl.DataFrame({key: cells.to_series(k) for key, (k, _) in self._columns.items()})
+        bare = not text.str.contains(r"[^\x00-\x26\x28-\x7f]").any()  # ASCII, without a guard
+        self._keep(_cleaned(frame.with_row_index(ROW, first), guarded=True, bare=bare))
+        return True
+
+    def table(self, delimiter: str = "") -> Table:
+        if self._unheaded:
+            warnings.warn(str(self._unheaded), InputWarning, stacklevel=2)
+        headers = {key: name for key, (_, name) in self._columns.items()}
+        unread = self._request.unread(self._header)
+        return Table(self._request.source, pl.concat(self._frames), headers, delimiter, unread)
+
+    def _keep(self, frame: pl.DataFrame) -> None:
+        self._frames.append(frame)
+        _refuse_past(self._request.most_rows, sum(map(len, self._frames)), self._request.source)
 
 
-def _cleaned(frame: pl.DataFrame, guarded: bool) -> pl.DataFrame:
+def _cleaned(frame: pl.DataFrame, guarded: bool, bare: bool = False) -> pl.DataFrame:
     """Trim the cells, remove the guard that we put before a formula, and drop empty rows."""
     if frame.width == 1:
         return frame
     cells = pl.exclude(ROW).str.replace_all("[\ufeff\u200b]", "").str.strip_chars()
     cells = cells.str.replace_all("\u00a0", " ").str.normalize("NFC")
-    if guarded:
+    if bare:
+        cells = pl.exclude(ROW).str.strip_chars()
+    elif guarded:
         cells = cells.str.replace(f"^'({FORMULA})", "$1")
     frame = frame.with_columns(cells.replace("", None))
     return frame.filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
