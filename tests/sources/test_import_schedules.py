@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 import airslack
-from airslack import InputError
+from airslack import InputError, InputWarning
 
 BTS = (
     "FL_DATE,OP_CARRIER,OP_CARRIER_FL_NUM,TAIL_NUM,ORIGIN,DEST,"
@@ -60,6 +60,7 @@ def test_an_overnight_flight_arrives_the_next_day(imported):
     assert (flight.name, flight.extra["scheduled_arrival"]) == ("XX1", "2024-07-02T11:50:00Z")
 
 
+@pytest.mark.filterwarnings("ignore:.*CRS_DEP_TIME is .2575.")
 def test_every_row_is_accounted_for_and_tails_become_rotations(imported):
     result = imported(
         BTS
@@ -143,3 +144,69 @@ def test_real_bts_layouts(shared, name, day, flights):
         len(airslack.import_scenario(shared / f"data/bts_{name}.csv", day=day).scenario.flights)
         == flights
     )
+
+
+def two_legs(elapsed="120", cancelled="1"):
+    return (
+        f"{BTS}2024-07-01,XX,1,N1,JFK,BOS,0800,{elapsed},0,\n"
+        f"2024-07-01,XX,2,N1,BOS,JFK,0930,120,0,\n2024-07-01,XX,3,N2,JFK,ORD,0900,120,{cancelled},\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("elapsed", "cancelled"),
+    [("120 min", "Cancelled"), ("2:00", "TRUE"), ("1h 60m", "annulé"), ("2 h", "ja")],
+)
+def test_typed_cells_mean_what_plain_ones_do(imported, elapsed, cancelled):
+    typed, plain = imported(two_legs(elapsed, cancelled)), imported(two_legs())
+    assert typed.scenario.flights == plain.scenario.flights
+    assert [(f.name, f.previous) for f in typed.scenario.flights] == [("XX1", None), ("XX2", None)]
+
+
+@pytest.mark.parametrize(
+    ("cells", "column"),
+    [({"elapsed": "long"}, "CRS_ELAPSED_TIME"), ({"cancelled": "?"}, "CANCELLED")],
+)
+def test_an_unreadable_cell_is_named_and_counted(imported, cells, column):
+    with pytest.warns(InputWarning, match=rf"row \d: {column} is '.+', which cannot be read"):
+        account = imported(two_legs(**cells)).account
+    assert account.repairs[f"unreadable cells under {column}, not used"] == 1
+
+
+def test_a_status_can_cancel(imported):
+    rows = "JFK,BOS,2030-01-01 08:00,Landed\nJFK,BOS,2030-01-01 09:00,Canceled\n"
+    assert imported("from,to,std,status\n" + rows).account.dropped["row"].to_list() == [3]
+
+
+def test_one_time_zone_for_all(imported):
+    rows = "JFK,BOS,2030-07-01 10:00\nLAX,BOS,2030-07-01 10:00\nLAX,SFO,2030-07-01T20:00Z\n"
+    text = "origin,destination,departure\n" + rows
+    times = take_offs(imported(text, time_zone="America/Chicago", taxi_min=0))
+    assert times == ["2030-07-01 15:00", "2030-07-01 15:00", "2030-07-01 20:00"]
+    with pytest.raises(InputError, match="America/Chicago"):
+        imported(text, time_zone="America/Chicgo")
+    with pytest.raises(InputError, match="--utc and --time-zone"):
+        imported(text, time_zone="America/Chicago", utc=True)
+
+
+def test_an_airport_is_one_place_under_any_of_its_codes(imported):
+    rows = "".join(
+        f"{origin},MUC,2030-07-01 10:00\n" for origin in ("SXF", "BER", "EDDB", "TSE", "Q9Q")
+    )
+    result = imported("origin,destination,departure\n" + rows)
+    assert sorted(f.origin for f in result.scenario.flights) == ["BER", "BER", "BER", "NQZ"]
+    assert result.account.repairs["mentions of SXF, another code of BER"] == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "weights"),
+    [
+        ("", (0, 0)),
+        ("--costs operational", (1, 0.4)),
+        ("--costs operational --set detour_weight=2", (1, 2)),
+    ],
+)
+def test_operational_costs(cli, saved, flags, weights):
+    assert cli("import", saved("f.csv", two_legs()), "--out", "day", *flags.split())[0] == 0
+    settings = airslack.read_scenario("day").settings
+    assert (settings.ground_weight, settings.detour_weight) == weights

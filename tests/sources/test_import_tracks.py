@@ -8,52 +8,7 @@ import pytest
 
 import airslack
 from airslack import InputError
-from airslack.model.route import location_of
-
-NOON = 1893499200  # 2030-01-01 12:00 UTC
-
-
-def box(west, east, south=-1, north=1):
-    return [[west, south], [east, south], [east, north], [west, north], [west, south]]
-
-
-def sector(name, *rings, **properties):
-    geometry = {"type": "Polygon", "coordinates": list(rings)}
-    return {"type": "Feature", "properties": {"name": name, **properties}, "geometry": geometry}
-
-
-def entries(scenario):
-    """(place, minutes from take-off) along the first route, without its origin."""
-    minutes, found = 0, []
-    for leg in scenario.routes[0].legs:
-        minutes += leg.minutes
-        found.append((location_of(leg.head), round(minutes, 2)))
-    return found
-
-
-@pytest.fixture
-def fly(tmp_path):
-    def fly(points, *sectors, files=None, **options):
-        """Points are (minutes, longitude, flight level)."""
-        rows = [
-            f"{NOON + 60 * minutes},abc123,TST1,0,{lon},{100 * level}"
-            for minutes, lon, level in points
-        ]
-        (tmp_path / "track.csv").write_text(
-            "\n".join(["timestamp,icao24,callsign,latitude,longitude,altitude", *rows])
-        )
-        files = files or {
-            "sectors.json": json.dumps({"type": "FeatureCollection", "features": sectors})
-        }
-        for name, text in files.items():
-            (tmp_path / name).write_text(text)
-        paths = [tmp_path / name for name in files]
-        return entries(
-            airslack.import_scenario(tmp_path / "track.csv", sectors=paths, **options).scenario
-        )
-
-    return fly
-
+from made_up import NOON, box, entries, sector
 
 CLIMB = [(0, 0, 100), (20, 2, 300), (40, 4, 300)]
 LEVEL = [(0, 0, 300), (20, 2, 300), (40, 4, 300)]
@@ -72,7 +27,7 @@ def test_exact_entries_into_stacked_sectors(fly, levels):
     low, high, ground, split, top = levels
     lower = sector("LOW", box(0.5, 3), **{low: ground, high: split})
     upper = sector("HIGH", box(0.5, 3), **{low: split, high: top})
-    assert fly(CLIMB, lower, upper, sector("EAST", box(3, 5))) == STACKED
+    assert fly(CLIMB, lower, upper, sector("EAST", box(3, 5), **{low: ground})) == STACKED
 
 
 def test_nest_are_and_sls(fly):
@@ -236,3 +191,27 @@ def test_the_archive_with_points_or_alone(archive_flights, tmp_path):
         f"{airslack.import_scenario(archive_flights).scenario.flights[0].departure:%H:%M}"
         == "06:15"
     )
+
+
+@pytest.mark.parametrize("airspace", ["FIR", "AUA"])
+def test_actual_crossings_go_with_actual_times(tmp_path, airspace):
+    header = "ECTRL ID,ADEP,ADES,FILED OFF BLOCK TIME,FILED ARRIVAL TIME,"
+    flights = archive_file(
+        tmp_path / "Flights.csv.gz",
+        header + "ACTUAL OFF BLOCK TIME,ACTUAL ARRIVAL TIME",
+        "7,EDDF,EGLL,@06:00:00,@07:20:00,@08:00:00,@09:25:00",
+    )
+    rows = ["7,1,ONE,@08:15:00,@08:45:00", "7,2,TWO,@08:45:00,@09:10:00"]
+    if airspace == "FIR":
+        rows += ["7,0,TAXI_OUT,@08:00:00,@08:15:00", "7,3,TAXI_IN,@09:25:00,@09:30:00"]
+    header = f"ECTRL ID,Sequence Number,{airspace} ID,Entry Time,Exit Time"
+    crossings = archive_file(tmp_path / "Actual.csv.gz", header, *rows)
+    scenario = airslack.import_scenario([flights, crossings]).scenario
+    assert f"{scenario.flights[0].departure:%H:%M}" == "08:15"
+    assert entries(scenario) == [("ONE", 0), ("TWO", 30), ("EGLL", 70)]
+
+
+def test_named_columns_outrank_the_archives_id(load):
+    columns = {"origin": "A", "destination": "B", "departure": "T"}
+    result = load("ECTRL ID;A;B;T\n7;EDDF;EGLL;13.07.2030 08:00\n", columns=columns, utc=True)
+    assert [(f.name, f"{f.departure:%H:%M}") for f in result.scenario.flights] == [("7", "08:15")]

@@ -49,6 +49,8 @@ class Account:
     def drop(self, rows: pl.DataFrame, which: pl.Expr, reason: str | pl.Expr) -> pl.DataFrame:
         """Record the rows for which the condition holds, and return the others."""
         marked = rows.with_columns(gone=which.fill_null(False))
+        if not marked["gone"].any():
+            return rows
         why = pl.lit(reason) if isinstance(reason, str) else reason
         self._dropped.append(marked.filter("gone").with_columns(reason=why).select(*_DROPPED))
         return marked.filter(~pl.col("gone")).drop("gone")

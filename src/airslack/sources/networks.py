@@ -9,6 +9,8 @@ from airslack.model.route import Leg, Route, location_of
 
 SAME_S = 60  # paths share a sector's node if they enter it within this time of each other
 
+_Links = dict[str, dict[str, float]]  # each node's neighbours, with the seconds between
+
 
 class Path(NamedTuple):
     """Times are seconds from take-off."""
@@ -20,7 +22,7 @@ class Path(NamedTuple):
 def route_of(
     name: str, origin: str, destination: str, paths: Iterable[Path], shared: bool = False
 ) -> Route:
-    """The paths that cross different sectors, with their times kept to the second.
+    """The paths that cross different sectors, given quickest first. Times are kept to the second.
 
     They lie side by side. If `shared`, they are one for as long as they agree after take-off and
     before landing, which spares the solver nodes.
@@ -38,28 +40,30 @@ class _Network:
         self.legs: list[Leg] = []
         self._visits: Counter[str] = Counter()
         self._first, self._last = self._node(origin), self._node(destination)
-        # Each node's neighbours, with the seconds between.
-        self._after: dict[str, dict[str, float]] = defaultdict(dict)
-        self._before: dict[str, dict[str, float]] = defaultdict(dict)
+        self._after: _Links = defaultdict(dict)
+        self._before: _Links = defaultdict(dict)
 
     def add(self, path: Path, shared: bool) -> None:
         entries, landing = path
         outward, inward = [(self._first, 0.0)], [(self._last, 0.0)]
         if shared:
-            outward = _follow(self._first, self._after, entries)
+            outward = _follow(self._first, self._after, self._before, entries)
             to_go = [(sector, landing - at) for sector, at in entries[len(outward) - 1 :]]
-            inward = _follow(self._last, self._before, to_go[::-1])
-            # Joining earlier must neither make a cycle nor change another path's time.
-            while len(inward) > 1 and (
+            inward = _follow(self._last, self._before, self._after, to_go[::-1])
+            # The link between the two must take time, and not make a cycle or repeat a leg.
+            while len(outward) + len(inward) > 2 and (
                 landing - inward[-1][1] < outward[-1][1]
                 or self._leads(inward[-1][0], outward[-1][0])
+                or (
+                    len(outward) + len(inward) == len(entries) + 2
+                    and inward[-1][0] in self._after[outward[-1][0]]
+                )
             ):
-                inward.pop()
+                (inward if len(inward) > 1 else outward).pop()
         own = entries[len(outward) - 1 : len(entries) - len(inward) + 1]
-        if not own and inward[-1][0] in self._after[outward[-1][0]]:
-            return  # parts of earlier paths already make it
         rejoins = inward[-1][0], landing - inward[-1][1]
-        stops = [outward[-1], *((self._node(sector), at) for sector, at in own), rejoins]
+        between = ((self._node(name), min(max(at, outward[-1][1]), rejoins[1])) for name, at in own)
+        stops = [outward[-1], *between, rejoins]
         minutes = [(stop, round(round(at) / 60, 3)) for stop, at in stops]
         for (tail, begin), (head, end) in pairwise(minutes):
             self.legs.append(Leg(tail, head, round(max(0, end - begin), 3)))
@@ -77,18 +81,21 @@ class _Network:
 
 
 def _follow(
-    start: str, neighbours: dict[str, dict[str, float]], entries: list[tuple[str, float]]
+    start: str, ahead: _Links, behind: _Links, entries: list[tuple[str, float]]
 ) -> list[tuple[str, float]]:
-    """The nodes from `start` on that agree with these entries, with their seconds from it."""
+    """The nodes from `start` on that agree with these entries, with their seconds from it.
+
+    Only each node's first link is followed. That is its quickest, so no mixture of paths is
+    quicker than the first path.
+    """
     way = [(start, 0.0)]
     for sector, seconds in entries:
         node, at = way[-1]
         agreeing = (
             (other, at + step)
-            for other, step in neighbours[node].items()
-            if location_of(other) == sector
-            and abs(at + step - seconds) <= SAME_S
-            and neighbours[other]
+            for other, step in ahead[node].items()
+            if location_of(other) == sector and abs(at + step - seconds) <= SAME_S
+            if ahead[other] and next(iter(behind[other])) == node
         )
         if (found := next(agreeing, None)) is None:
             break

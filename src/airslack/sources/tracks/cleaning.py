@@ -10,17 +10,38 @@ from airslack.sources.account import Account
 from airslack.sources.tracks.cutting import TURN_S, cuts_of
 from airslack.sources.tracks.ground import GROUND_LEVELS, states_of
 from airslack.sources.tracks.jumps import LEVEL, POSITION, outliers
-from airslack.sources.tracks.motion import Motion
+from airslack.sources.tracks.motion import STALE_S, Motion
 
 LEVELS = (-20, 700)  # the lowest and highest that can be true
+HIGH_LEVEL, HIGH_M_S = 200, 50  # no aeroplane is so slow, so high
+SPOT_M = 10_000  # a longer step leaves the spot
 LEAST_FLIGHT_M = 3_000
 GROUND_WITHIN_S = 900  # a ground row this soon before or after a flight shows its airport
-ON_THE_GROUND = "on the ground"
+_BETWEEN, _NOWHERE = -1, -2  # in place of a flight's number
+_JUMP = "an impossible jump in position"
+_FAULTS = ("a stale position", "on the ground", f"a track of under {LEAST_FLIGHT_M // 1000} km")
 
 
 def position_jumps(motion: Motion) -> Any:
     """Which rows are at a place that their aircraft cannot have reached."""
-    return outliers(motion.track, motion.seconds, motion.place, POSITION, motion.heard)
+    bad = _spoofed(motion)
+    rest = motion[~bad] if bad.any() else motion
+    bad[~bad] = outliers(rest.track, rest.seconds, rest.place, POSITION, rest.heard)
+    return bad
+
+
+def _spoofed(motion: Motion) -> Any:
+    """A spoofed position jumps to one spot and drifts there, for longer than any glitch lasts."""
+    step = np.append(0, motion.metres(slice(None, -1), slice(1, None)))
+    jumps = motion.continues & ~POSITION.allows(step, motion.seconds - np.roll(motion.heard, 1))
+    begins = ~motion.continues | (step > SPOT_M)
+    first = np.flatnonzero(begins)
+    sizes = np.diff(first, append=len(motion))
+    seconds = motion.seconds[first + sizes - 1] - motion.seconds[first]
+    slow = np.add.reduceat(step * ~begins, first) < HIGH_M_S * seconds
+    high = np.fmin.reduceat(motion.level, first) > HIGH_LEVEL
+    suspect = np.isin(motion.track[first], motion.track[jumps])
+    return np.repeat(suspect & slow & high & (seconds > STALE_S), sizes)
 
 
 def true_levels(motion: Motion, account: Account) -> Any:
@@ -40,35 +61,41 @@ def flown_rows(rows: pl.DataFrame, account: Account) -> pl.DataFrame:
     Rows come in order of `track` (the aircraft) and `time`. A track that `has_id` is not cut.
     A flight's first and last rows gain `stood_lon` and `stood_lat`, if it was seen on the ground.
     """
-    motion = Motion.of(rows)
-    jumps = position_jumps(motion)
-    rows = account.drop(rows, pl.lit(pl.Series(jumps)), "an impossible jump in position")
-    motion, flagged = motion[~jumps], rows["ground"].to_numpy()
+    if rows.is_empty():
+        return rows
+    # The rows are wide, so they are sifted once, at the end.
+    sound = ~position_jumps(Motion.of(rows))
+    found = _judged(rows.drop("file", "row", "content").filter(sound), account)
+    rank = pl.Series(np.cumsum(sound) - 1).set(pl.Series(~sound), None)
+    rows = rows.with_columns(found.select(pl.all().gather(rank)))
+    fault = pl.when(pl.col("track").is_null()).then(pl.lit(_JUMP)).otherwise("fault")
+    return account.drop(rows, fault.is_not_null(), fault).drop("fault")
+
+
+def _judged(rows: pl.DataFrame, account: Account) -> pl.DataFrame:
+    """Each row's `track` and `level`, where it stood, and the `fault` for which it is dropped."""
+    motion, flagged = Motion.of(rows), rows["ground"].to_numpy()
     grounded, stale = states_of(motion, flagged)
     aloft = np.flatnonzero(~grounded & ~stale)
-    if not len(aloft):
-        return account.drop(rows, pl.lit(True), ON_THE_GROUND)
-
-    level = np.full(len(motion), np.nan)
-    level[aloft] = true_levels(motion[aloft], account)
-    flight = _flights(rows, replace(motion, level=level), aloft, grounded, account)
+    level, flight = np.full(len(motion), np.nan), np.full(len(motion), _BETWEEN)
+    if len(aloft):
+        level[aloft] = true_levels(motion[aloft], account)
+        flight = _flights(rows, replace(motion, level=level), aloft, grounded, account)
     inside = flight >= 0
     account.repair("ground flags in flight, ignored", (inside & flagged).sum())
-    rows = rows.with_columns(
-        track=pl.Series(flight),
-        level=pl.Series(level).fill_nan(None),
-        stale=pl.Series(stale | (inside & grounded & motion.repeats)),
-        **_stands(rows, motion, flight, grounded),
-    )
-    rows = account.drop(rows, pl.col("stale"), "a stale position")
-    rows = account.drop(rows, pl.lit(rows["track"] == -1), ON_THE_GROUND)
-    return account.drop(rows, pl.col("track") < 0, f"a track of under {LEAST_FLIGHT_M // 1000} km")
+    faults = [stale | (inside & grounded & motion.repeats), flight == _BETWEEN, flight == _NOWHERE]
+    found = {
+        "track": flight,
+        "level": pl.Series(level).fill_nan(None),
+        "fault": pl.Series([*_FAULTS, None]).gather(np.select(faults, range(3), 3)),
+    }
+    return pl.DataFrame(found | _stands(rows, motion, flight, grounded))
 
 
 def _flights(
     rows: pl.DataFrame, motion: Motion, aloft: Any, grounded: Any, account: Account
 ) -> Any:
-    """Each row's flight; -1 between flights, and -2 in one that goes nowhere."""
+    """Each row's flight; or that it is between flights, or in one that goes nowhere."""
     flying = motion[aloft]
     filled = pl.DataFrame({"track": flying.track, "level": flying.level}).fill_nan(None)
     level = pl.col("level").interpolate().forward_fill().backward_fill().over("track")
@@ -90,10 +117,12 @@ def _flights(
     first = np.flatnonzero(begins)
     last = np.append(first[1:], len(aloft)) - 1
     extent = np.maximum.reduceat(flying.place, first) - np.minimum.reduceat(flying.place, first)
-    numbers = np.where(np.linalg.norm(extent, axis=1) < LEAST_FLIGHT_M, -2, np.arange(len(first)))
+    numbers = np.where(
+        np.linalg.norm(extent, axis=1) < LEAST_FLIGHT_M, _NOWHERE, np.arange(len(first))
+    )
     every = np.arange(len(motion))
     latest = np.searchsorted(aloft[first], every, "right") - 1
-    return np.where((latest >= 0) & (every <= aloft[last][latest]), numbers[latest], -1)
+    return np.where((latest >= 0) & (every <= aloft[last][latest]), numbers[latest], _BETWEEN)
 
 
 def _stood_s(motion: Motion, aloft: Any, grounded: Any) -> Any:

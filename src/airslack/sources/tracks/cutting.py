@@ -15,7 +15,7 @@ from airslack.sources.tracks.motion import Motion
 
 STOP_S = 120  # a shorter time on the ground is a touch-and-go, or a false flag
 TURN_S = 600  # the quickest turnaround; twice that where nothing else points to a landing
-SILENCE_S = 1_800
+SILENCE_S = 7_200  # after so long, a new callsign is a new flight whatever the distance
 LEVELS_A_SECOND = 0.5  # a brisk climb or descent: 3,000 ft a minute
 LOW_LEVELS, FINAL_LEVELS = 30, 15  # above the nearest airfield
 CRUISE_M_S = (50, 200)  # the range of the speed assumed out of coverage
@@ -61,7 +61,7 @@ def cuts_of(motion: Motion, names: pl.Series, stood_s: Any, jumped: Any) -> Cuts
     landed &= lost >= STOP_S / 2
     unseen = (lost >= turn + down_and_up) | (on_runway & (seconds >= 2 * TURN_S))
     unseen |= jumped[after] & (metres > OTHER_AIRCRAFT_M)
-    pause = (seconds >= SILENCE_S) | (lost >= TURN_S / 2)
+    pause = (seconds >= SILENCE_S) | ((lost >= TURN_S / 2) & (seconds >= down_and_up))
     unseen[pause] |= _renamed(motion, names, after[pause], after[landed | unseen])
     cuts.landed[after] = (landed | unseen) & (stood >= 0)
     cuts.unseen[after] = unseen & ~cuts.landed[after]

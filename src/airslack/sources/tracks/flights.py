@@ -22,11 +22,10 @@ def from_surveillance(rows: pl.DataFrame, reading: Reading) -> Flown:
 
     A `key` is an aircraft, whose rows are cut into flights, or one flight if the row `has_id`.
     """
-    rows = _numbered(readable(rows, reading))
+    rows = _numbered(readable(rows, reading)).drop("key")
     if "has_id" not in rows.columns:
         rows = rows.with_columns(has_id=False)
-    if len(rows):
-        rows = flown_rows(rows, reading.account)
+    rows = flown_rows(rows, reading.account)
     rows = of_the_day(rows.with_columns(key="track"), reading)
     rows = _lasting(rows, rows, reading)
     return _flown(rows, reading, looked_up=True)

@@ -10,7 +10,6 @@ TAXI_M_S = 20  # 39 kt
 FLYING_M_S = 100  # 194 kt, more than on any runway
 AIRFIELD_M = 6_000  # from its reference point to its farthest taxiway
 GROUND_LEVELS = 10  # the weather moves a pressure altitude by up to 1,000 ft
-HIGH_LEVEL, HIGH_M_S = 200, 40  # nothing with wings is so slow, so high: it is spoofed
 HOP_M = 1_000  # a shorter way between two rests on an airfield is no flight
 
 
@@ -36,8 +35,6 @@ def states_of(motion: Motion, flagged: Any) -> States:
     grounded = (flagged & (at_airfield | ~fast)) | (slow & at_airfield)
     # On the ground, transponders give wild altitudes, so a slow row up there proves nothing.
     stale = ~grounded & ~at_airfield & (motion.repeats | (slow & near))
-    adrift = (motion.level > HIGH_LEVEL) & (np.fmax(before, after) < HIGH_M_S)
-    stale |= ~grounded & adrift & (np.bincount(motion.track, fast) > 0)[motion.track]
     hops = np.flatnonzero(_hops(motion, grounded | stale))
     high = motion.airfield(hops)[1] > GROUND_LEVELS
     stale[hops[high]] = grounded[hops[~high]] = True
@@ -49,7 +46,12 @@ def _hops(motion: Motion, resting: Any) -> Any:
     begins = ~resting & (np.append(True, resting[:-1]) | ~motion.continues)
     ends = ~resting & np.append(resting[1:] | ~motion.continues[1:], True)
     first, last = np.flatnonzero(begins), np.flatnonzero(ends)
-    brief = (motion.metres(first, last) < HOP_M) & (motion.airfield(first)[0] < AIRFIELD_M)
+    # With the rests themselves, as a sparse track may show a whole landing in one row.
+    since, until = (
+        first - motion.continues[first],
+        last + np.append(motion.continues[1:], False)[last],
+    )
+    brief = (motion.metres(since, until) < HOP_M) & (motion.airfield(first)[0] < AIRFIELD_M)
     hops = np.zeros(len(motion), bool)
     for begin, end in zip(first[brief], last[brief] + 1, strict=True):
         hops[begin:end] = np.ptp(motion.place[begin:end], axis=0).max() < HOP_M

@@ -54,7 +54,7 @@ class Motion:
 
     @property
     def heard(self) -> Any:
-        """When each position was first given, which is when a stale one was true."""
+        """When each position was true, which for a stale one is before its row's time."""
         first = np.maximum.accumulate(np.where(self.repeats, 0, np.arange(len(self))))
         return np.maximum(self.seconds[first], self.seconds - STALE_S)
 

@@ -51,15 +51,12 @@ def _fit(file: TrafficFile, reading: Reading) -> Fit:
 
 
 def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
-    parts = []
-    for file in files:
-        altitude = _altitude_column(file.header, reading)
-        table = file.table([*COLUMNS, altitude], reading)
-        parts.append(_positions(table, altitude, reading))
-    return from_surveillance(pl.concat(parts), reading)
+    return from_surveillance(pl.concat(_positions(file, reading) for file in files), reading)
 
 
-def _positions(table: Table, altitude: str, reading: Reading) -> pl.DataFrame:
+def _positions(file: TrafficFile, reading: Reading) -> pl.DataFrame:
+    altitude = _altitude_column(file.header, reading)
+    table = file.table([*COLUMNS, altitude], reading)
     column = {
         role: reading.find(table, role, names) or f"no {role}" for role, names in ROLES.items()
     }
