@@ -2,6 +2,7 @@
 
 from .analysis.comparison import compare as compare
 from .analysis.demand import demand as demand
+from .analysis.explanation import airline_list as airline_list
 from .analysis.explanation import explain as explain
 from .check import Violation as Violation
 from .check import check_plan as check_plan

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 import polars as pl
 
@@ -15,6 +16,8 @@ from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary
+
+RANKINGS = {"delay": ("delay_cost_caused", "delay_caused_min"), "width": ("width_lost_min",)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +66,28 @@ class Plan:
     def shortfall(self) -> int:
         """The objective of the second step, if flexibility is "fair"."""
         return self.summary.shortfall
+
+    def ranking(self, by: Literal["delay", "width"] = "delay") -> pl.DataFrame:
+        """Rank the bottlenecks, as the summary, the report and `advise` do.
+
+        Args:
+            by: "delay" ranks by the delay cost that a place causes, and then by the minutes.
+                "width" ranks by the width that it takes away.
+
+        Returns:
+            The rows of places.csv that do that harm, the worst first. By delay there are none if
+            the plan was stored without those columns.
+
+        Raises:
+            InputError: `by` is neither.
+        """
+        if by not in RANKINGS:
+            raise InputError(Problem(f"there is no ranking by {by!r}", "Choose delay or width"))
+        places, keys = self.tables["places"], RANKINGS[by]
+        if not all(key in places for key in keys):
+            return places.clear()
+        harmful = places.filter(pl.any_horizontal(pl.col(keys) > 0))
+        return harmful.sort(keys, descending=True, maintain_order=True)
 
     def write(self, folder: str | PathLike[str]) -> None:
         """Write the plan. Even after a kill, the folder has the earlier plan or this one, whole.
@@ -178,6 +203,8 @@ def status_in_words(summary: Summary) -> str:
 def _bound(bound: float | None, gap: float | None, digits: int = 0) -> str:
     if bound is None or gap is None:
         return ""
+    if gap >= 1e-9 and not bound:
+        return " (no bound above 0 was proved)"
     return " (proved)" if gap < 1e-9 else f" (bound {bound:,.{digits}f}, gap {gap:.2%})"
 
 
@@ -198,6 +225,20 @@ def _delays(s: Summary) -> list[tuple[str, str]]:
         ("Detours", f"{s.detour_min:,.1f} min; {rerouted}"),
         ("Lateness", lateness),
     ]
+
+
+def _bottlenecks(plan: Plan) -> list[tuple[str, str]]:
+    delay = [
+        f"{row['location']} (cost {round(row['delay_cost_caused'], 1):,.10g}; "
+        f"{row['delay_caused_min']:,.0f} min)"
+        for row in plan.ranking("delay").head(3).iter_rows(named=True)
+    ]
+    width = [
+        f"{row['location']} ({row['width_lost_min']:,} min)"
+        for row in plan.ranking("width").head(3).iter_rows(named=True)
+    ]
+    ranked = ("by delay caused", delay), ("by width lost", width)
+    return [("Bottlenecks", f"{by}: {', '.join(places)}") for by, places in ranked if places]
 
 
 def describe(plan: Plan) -> list[tuple[str, str]]:
@@ -232,11 +273,7 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
         )
     if s.moved_flights is not None:
         lines.append(("Moved", f"{s.moved_flights:,} flights have other windows than those issued"))
-    if len(worst := plan.tables["places"].filter(pl.col("width_lost_min") > 0).head(3)):
-        losses = worst.select("location", "width_lost_min").iter_rows()
-        lines.append(
-            ("Bottlenecks", ", ".join(f"{place} ({lost:,} min)" for place, lost in losses))
-        )
+    lines += _bottlenecks(plan)
     overloads = plan.tables["overloads"]
     for row in overloads.head(8).iter_rows(named=True):
         limit = limit_in_words(row["kind"], row.get("origin"), row.get("destination"))

@@ -106,6 +106,7 @@ def test_a_window_downstream_is_traced_to_the_block_at_the_root():
         1,
         30,
         pytest.approx(2),
+        *(1, 15, 2),
     )
     text = airslack.explain(queue(2), plan, late)
     assert "5 min late at take-off" in text and "meets a full block: A departure" in text

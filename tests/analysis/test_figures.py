@@ -73,7 +73,9 @@ def test_a_detour_that_is_cheaper_is_not_put_down_to_width():
     legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 10), ("Y", "B", 11)]
     scenario = queue(1, []).replace(routes=[Route("A-B", legs, {("A", "X"): 5})])
     plan = plan_of(scenario, ("Y", 0, 2, 4, 3))
-    assert "had room, but costs more" in airslack.explain(scenario, plan, "F0")
+    assert "room for narrow windows at 06:00, but costs more" in airslack.explain(
+        scenario, plan, "F0"
+    )
 
 
 def test_compare_gives_the_figures(day):

@@ -1,10 +1,12 @@
-"""Which blocks and places take width away."""
+"""Which blocks and places cause delay, and which take width away."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import polars as pl
 
+from airslack.analysis.causes import Causes
 from airslack.analysis.paths import Ints
 from airslack.analysis.traffic import Traffic
 from airslack.files.plan_tables import plan_table, typed_table
@@ -12,7 +14,7 @@ from airslack.model.blocks import NO_LIMIT, Block
 
 
 def bottleneck_tables(
-    traffic: Traffic, limiting: Ints, prices: Mapping[Block, float]
+    traffic: Traffic, limiting: Ints, prices: Mapping[Block, float], causes: Causes
 ) -> dict[str, pl.DataFrame]:
     """Make the tables about full blocks.
 
@@ -20,9 +22,10 @@ def bottleneck_tables(
         traffic: The windows, and the load that they make.
         limiting: For each window, the block that is its main reason, or -1.
         prices: The delay cost that one more slot in a block would save.
+        causes: What the flights' delays are put down to.
 
     Returns:
-        `bottlenecks`, `places` and `overloads`, each with the worst first.
+        `bottlenecks`, `places` and `overloads`, with the most width lost or overload first.
     """
     spare, paths, settings = traffic.spare, traffic.paths, traffic.scenario.settings
     narrowed = np.flatnonzero(limiting >= 0)
@@ -30,7 +33,9 @@ def bottleneck_tables(
     listed = (traffic.blocks.capacity < NO_LIMIT) & (spare <= 0) & (traffic.load > 0)
     listed[limiting[narrowed]] = True
     listed[[number for number in price if spare[number] == 0]] = True
+    listed[causes.shares["block"].to_numpy()] = True
     numbers = np.flatnonzero(listed)
+    blamed = np.searchsorted(numbers, causes.shares["block"].to_numpy())
     blocks = traffic.table(numbers)
 
     row, flight = np.searchsorted(numbers, limiting[narrowed]), paths.flight[narrowed]
@@ -39,6 +44,7 @@ def bottleneck_tables(
         flights_constrained=_distinct_flights(row, flight, len(numbers)),
         width_lost_min=np.bincount(row, missing, len(numbers)),
         price=pl.Series([price.get(number) for number in numbers.tolist()], dtype=pl.Float64),
+        **_delays(causes, blamed, len(numbers)),
     )
     # The blocks are numbered place by place.
     place = blocks["location"].rle_id().to_numpy().astype(np.int64)
@@ -56,13 +62,23 @@ def bottleneck_tables(
     places = places.with_columns(
         type=pl.Series(types, dtype=pl.String),
         flights_constrained=_distinct_flights(place[row], flight, len(places)),
+        **_delays(causes, place[blamed], len(places)),
     )
     tables = {
         name: typed_table(name, table).sort("width_lost_min", descending=True, maintain_order=True)
         for name, table in (("bottlenecks", blocks), ("places", places))
     }
-    over = np.flatnonzero(spare < 0)
-    return tables | {"overloads": traffic.table(over[np.argsort(spare[over], kind="stable")])}
+    return tables | {"overloads": traffic.overloads()}
+
+
+def _delays(causes: Causes, group: Ints, groups: int) -> dict[str, Any]:
+    """The columns about delay, given the row that each of `causes.shares` belongs to."""
+    flight, minutes, cost = (causes.shares[key].to_numpy() for key in ("flight", "minutes", "cost"))
+    return {
+        "flights_delayed": _distinct_flights(group, flight, groups),
+        "delay_caused_min": np.bincount(group, minutes, groups).round(2),
+        "delay_cost_caused": np.bincount(group, cost, groups).round(4),
+    }
 
 
 def _distinct_flights(group: Ints, flight: Ints, groups: int) -> Ints:

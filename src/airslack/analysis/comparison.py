@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import polars as pl
 
-from airslack.plan import Plan, flights_with_figures
+from airslack.analysis.airlines import with_airlines
+from airslack.analysis.curves import Curves
+from airslack.analysis.event import earlier_traffic, event_table, spread_table
+from airslack.analysis.gaps import gaps_table
+from airslack.analysis.narrative import narrative
+from airslack.analysis.ranking import with_delays_caused
+from airslack.analysis.traffic import Traffic
+from airslack.model.bulk import collector_paused
+from airslack.model.scenario import Scenario
+from airslack.plan import RANKINGS, Plan, flights_with_figures
 
 FIGURES = (
     *("flights", "delay_cost", "delay_min", "delayed_flights", "rerouted_flights"),
@@ -15,76 +24,162 @@ FIGURES = (
 _PER_FLIGHT = ("ground_delay_min", "landing_delay_min", "detour_min")
 
 
-class Comparison(NamedTuple):
-    """What `compare` finds. Each `change` is plan B less plan A. The largest changes come first.
-
-    Attributes:
-        figures: The summaries' figures, a row for each.
-        flights: Those whose windows differ, or that only one plan has.
-        places: Those that take away more or less width.
-    """
-
+class _Tables(NamedTuple):
     figures: pl.DataFrame
     flights: pl.DataFrame
     places: pl.DataFrame
 
 
-def compare(a: Plan, b: Plan) -> Comparison:
+class Comparison(_Tables):
+    """What `compare` finds. It unpacks as its first three tables; print it for the story.
+
+    Each `change` is plan B less plan A. The largest changes come first.
+
+    Attributes:
+        figures: The summaries' figures, a row for each.
+        flights: Those whose windows differ, or that only one plan has.
+        places: Those that cause more or less delay, or take away more or less width.
+        airlines: For each airline, the flights that B holds longer, reroutes or cancels.
+        gaps: Each objective's change, beside the gaps of the two solves.
+        event: The limits that differ, with demand and load. None without the scenario.
+        spread: How far the delay spreads through rotations. None without the scenario.
+        story: All that in a few sentences.
+    """
+
+    airlines: pl.DataFrame
+    gaps: pl.DataFrame
+    event: pl.DataFrame | None = None
+    spread: pl.DataFrame | None = None
+    story: tuple[str, ...] = ()
+
+    @property
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """All its tables, by name."""
+        found = self._asdict() | vars(self)
+        return {name: table for name, table in found.items() if isinstance(table, pl.DataFrame)}
+
+    def __str__(self) -> str:
+        return "\n".join(self.story)
+
+
+@collector_paused()
+def compare(a: Plan, b: Plan, *, scenario: Scenario | None = None) -> Comparison:
     """Set two plans side by side.
 
     Args:
         a: The plan to measure from.
         b: The plan to measure.
+        scenario: The scenario of `b`, which gives the tables `event` and `spread`. If a plan no
+            longer fits it, a warning says so.
 
     Returns:
-        The changes in figures, flights and places. A figure that a plan lacks is null.
+        The changes. A figure that a plan lacks is null.
+
+    Raises:
+        InputError: The plans do not belong to the scenario, or have different periods.
     """
+    if scenario is None:
+        return compared(a, b)
+    after = Traffic.of(scenario, b)
+    before = earlier_traffic(scenario, a, after)
+    a, b = with_delays_caused(before, a), with_delays_caused(after, b)
+    return compared(a, b, (before, after, Curves(after, before)))
+
+
+def compared(
+    a: Plan, b: Plan, counted: tuple[Traffic, Traffic, Curves] | None = None
+) -> Comparison:
+    """`compare`, for plans that have been counted into blocks already."""
     rows = [(key, getattr(a.summary, key), getattr(b.summary, key)) for key in FIGURES]
     figures = pl.DataFrame(
         rows, {"figure": pl.String, "a": pl.Float64, "b": pl.Float64}, orient="row"
-    )
+    ).with_columns(change=pl.col("b") - pl.col("a"))
+    found = Comparison(figures, _flights(a, b), _places(a, b))
+    found.airlines, found.gaps = _airlines(a, b, found.flights), gaps_table(a.summary, b.summary)
+    if counted:
+        before, after, curves = counted
+        found.event = event_table(after.scenario, curves)
+        found.spread = spread_table(before, after, curves)
+        if before.misfits or after.misfits:  # the bounds are those of another scenario
+            found.gaps = found.gaps.clear()
+    found.story = tuple(narrative(a, b, found.tables))
+    return found
 
+
+def _joined(key: str, one: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
+    one, other = (
+        f.select(key, pl.exclude(key).name.suffix(s)) for f, s in ((one, "_a"), (other, "_b"))
+    )
+    return one.join(other, on=key, how="full", coalesce=True)
+
+
+def _change(key: str) -> pl.Expr:
+    return (pl.col(f"{key}_b") - pl.col(f"{key}_a")).alias(f"{key}_change")
+
+
+def _ranked(frame: pl.DataFrame, key: str, *measures: str) -> pl.DataFrame:
+    sizes = [_change(measure).abs() for measure in measures]
+    return frame.sort(*sizes, key, descending=[True] * len(sizes) + [False], nulls_last=True)
+
+
+def _flights(a: Plan, b: Plan) -> pl.DataFrame:
     def flights(plan: Plan) -> pl.DataFrame:
+        times = pl.col("opens", "closes").dt.epoch("s")
         window = pl.format("{} {} {}", "node", "opens", "closes").sort_by("seq").str.join(",")
-        windows = plan.windows.group_by("flight").agg(window.alias("windows"))
+        windows = plan.windows.with_columns(times).group_by("flight").agg(windows=window)
         delay = pl.col("departure_delay_min") + pl.col("arrival_delay_min")
-        own = flights_with_figures(plan).select(
-            "flight", "narrowest_width_min", "path", *_PER_FLIGHT, delay_min=delay
+        own = with_airlines(flights_with_figures(plan)).select(
+            *("flight", "narrowest_width_min", "path", "airline", "cancelled", *_PER_FLIGHT),
+            delay_min=delay,
         )
         return own.join(windows, on="flight", how="left").with_columns(
             pl.col("windows").fill_null("")
         )
 
-    def joined(key: str, one: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
-        one, other = (
-            f.select(key, pl.exclude(key).name.suffix(s)) for f, s in ((one, "_a"), (other, "_b"))
-        )
-        return one.join(other, on=key, how="full", coalesce=True)
-
-    def ranked(frame: pl.DataFrame, key: str, measure: str, *ties: str) -> pl.DataFrame:
-        change = pl.col(f"{measure}_b") - pl.col(f"{measure}_a")
-        frame = frame.with_columns(change.alias(f"{measure}_change"))
-        sizes = [change.abs(), *((pl.col(f"{k}_b") - pl.col(f"{k}_a")).abs() for k in ties)]
-        return frame.sort(*sizes, key, descending=[True] * len(sizes) + [False], nulls_last=True)
-
-    differing = joined("flight", flights(a), flights(b)).filter(
+    differing = _joined("flight", flights(a), flights(b)).filter(
         pl.col("windows_a").ne_missing(pl.col("windows_b"))
     )
-    field = [f"{key}_{side}" for key in _PER_FLIGHT for side in "ab"]
-    differing = differing.select(
+    return _ranked(differing, "flight", "delay_min", "ground_delay_min").select(
         "flight",
-        *field,
         pl.col("^delay_min_.$", "^narrowest_width_min_.$"),
-        other_path=pl.col("path_a").ne_missing(pl.col("path_b")),
+        pl.col("path_a").ne_missing(pl.col("path_b")).alias("other_path"),
+        _change("delay_min"),
+        *(f"{key}_{side}" for key in _PER_FLIGHT for side in "ab"),
+        *map(_change, _PER_FLIGHT),
+        "cancelled_a",
+        "cancelled_b",
+        airline=pl.coalesce("airline_b", "airline_a"),
     )
-    differing = ranked(differing, "flight", "delay_min", "ground_delay_min")
-    differing = differing.select(pl.exclude(field), *field).with_columns(
-        (pl.col(f"{key}_b") - pl.col(f"{key}_a")).alias(f"{key}_change") for key in _PER_FLIGHT
+
+
+def _places(a: Plan, b: Plan) -> pl.DataFrame:
+    tables = [plan.tables["places"] for plan in (a, b)]
+    caused = [key for key in RANKINGS["delay"] if all(key in table for table in tables)]
+    keys = "width_lost_min", *caused
+    both = _joined("location", *(table.select("location", *keys) for table in tables)).fill_null(0)
+    both = both.filter(pl.any_horizontal(_change(key) != 0 for key in keys))
+    return _ranked(both, "location", *caused, "width_lost_min").select(
+        "location", *(column for key in keys for column in (f"{key}_a", f"{key}_b", _change(key)))
     )
-    losses = (plan.tables["places"].select("location", "width_lost_min") for plan in (a, b))
-    places = ranked(joined("location", *losses).fill_null(0), "location", "width_lost_min")
-    return Comparison(
-        figures.with_columns(change=pl.col("b") - pl.col("a")),
-        differing,
-        places.filter(pl.col("width_lost_min_change") != 0),
+
+
+def _airlines(a: Plan, b: Plan, differing: pl.DataFrame) -> pl.DataFrame:
+    """Of the flights that both plans have. Without airlines, the one row's `airline` is null."""
+    flown = ~pl.col("cancelled_a") & ~pl.col("cancelled_b")
+    both = differing.drop_nulls(["cancelled_a", "cancelled_b"])
+    held = pl.col("ground_delay_min_b").fill_null(0) - pl.col("ground_delay_min_a").fill_null(0)
+    counts = both.group_by("airline").agg(
+        changed=pl.len(),
+        held_longer=(pl.col("ground_delay_min_change") > 0).sum(),
+        other_path=(flown & pl.col("other_path")).sum(),
+        newly_cancelled=(pl.col("cancelled_b") & ~pl.col("cancelled_a")).sum(),
+        ground_delay_min_change=held.sum(),
     )
+    sizes = with_airlines(b.flights).group_by("airline").len("flights")
+    table = sizes.join(counts, on="airline", how="left", nulls_equal=True)
+    table = table.with_columns(pl.exclude("airline").fill_null(0).cast(pl.Int64))
+    if None in (a.summary.ground_delay_min, b.summary.ground_delay_min):
+        unknown = pl.lit(None, pl.Int64)
+        table = table.with_columns(held_longer=unknown, ground_delay_min_change=unknown)
+    order = pl.col("ground_delay_min_change").abs(), "changed", "airline"
+    return table.sort(order, descending=[True, True, False])

@@ -1,17 +1,18 @@
-"""One flight's plan in plain words."""
+"""A plan's flights in plain words: one at a time, or as a list for each airline."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
 
+import polars as pl
+
+from airslack.analysis.stories import Row, Stories
 from airslack.analysis.traffic import Traffic
+from airslack.analysis.verdicts import Verdicts
+from airslack.model.bulk import collector_paused
 from airslack.model.errors import InputError, Problem
-from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
-from airslack.model.solution import delay_cost, on_shortest_path
 from airslack.model.validation import suggestion
-from airslack.plan import Plan, flights_with_figures
+from airslack.plan import Plan
 
 # How a reason in windows.csv begins, and what it means. "{}" is the rest of the reason.
 MEANINGS = {
@@ -30,123 +31,117 @@ MEANINGS = {
 
 
 def in_words(reason: str) -> str:
-    start = next(start for start in MEANINGS if reason.startswith(start))
-    return MEANINGS[start].format(reason.removeprefix(start))
+    start = next((start for start in MEANINGS if reason.startswith(start)), None)
+    return reason if start is None else MEANINGS[start].format(reason.removeprefix(start))
 
 
-def explain(scenario: Scenario, plan: Plan, flight: str) -> str:
+@collector_paused()
+def explain(
+    scenario: Scenario,
+    plan: Plan,
+    flight: str | None = None,
+    *,
+    airline: str | None = None,
+    critical: Verdicts | None = None,
+) -> str:
     """Say why a flight is held, rerouted or cancelled, and why its windows are no wider.
 
     Args:
-        scenario: The scenario that the plan was made for.
+        scenario: The scenario that the plan was made for. If it no longer fits, a warning says so.
         plan: A plan that airslack made.
-        flight: The flight's name.
+        flight: The flight's name. Without it, every flight of `airline` is explained.
+        airline: Only flights of exactly this airline.
+        critical: The verdicts on the critical flights, as a frame or a file.
 
     Returns:
-        Several lines of text.
+        Several lines of text for each flight, in order of departure.
 
     Raises:
-        InputError: There is no such flight, or the plan does not match the scenario.
+        InputError: There is no such flight or airline, or the plan does not match the scenario.
     """
-    traffic = Traffic.of(scenario, plan)
-    named = {each.name: each for each in traffic.scenario.flights}
-    if flight not in named:
-        remedy = suggestion(flight, named, "Take a name from the plan's flights.csv")
-        raise InputError(Problem(f"there is no flight {flight!r}", remedy))
-    own, row = named[flight], flights_with_figures(plan).filter(flight=flight).row(0, named=True)
-    lines = [
-        f"{flight}: {own.origin} to {own.destination}, "
-        f"scheduled {row['departure']:%Y-%m-%d %H:%M} UTC."
-    ]
-    lines += filter(None, (outcome(row), cause(traffic, own, row), rounding(traffic, own)))
+    if flight is None and airline is None:
+        raise InputError(Problem("there is nothing to explain", "Name a flight or an airline"))
+    stories = Stories(Traffic.of(scenario, plan), plan, airline, critical)
+    rows = stories.flights.sort("departure", maintain_order=True)
+    if flight is not None:
+        names, rows = rows["flight"].to_list(), rows.filter(flight=flight)
+        if rows.is_empty():
+            whose = "" if airline is None else f" of the airline {airline!r}"
+            remedy = suggestion(flight, names, "Take a name from the plan's flights.csv")
+            raise InputError(Problem(f"there is no flight {flight!r}{whose}", remedy))
+    own = plan.windows.join(rows, on="flight", how="semi").sort("seq")
+    windows = own.rows_by_key("flight", named=True)
+    texts = []
+    for row in rows.iter_rows(named=True):
+        head = (
+            f"{row['flight']}: {row['origin']} to {row['destination']}, "
+            f"scheduled {row['departure']:%Y-%m-%d %H:%M} UTC."
+        )
+        texts.append("\n".join([head, *stories.of(row), *_lines(windows.get(row["flight"], []))]))
+    return "\n\n".join(texts)
 
-    windows = plan.windows.filter(flight=flight).sort("seq").rows(named=True)
+
+def _lines(windows: Sequence[Row]) -> Iterator[str]:
     width = max((len(window["location"]) for window in windows), default=0)
     for reasons, alike in groupby(
         windows, lambda w: (w["opens_limited_by"], w["closes_limited_by"])
     ):
-        lines += [
-            f"  {w['location']:<{width}}  {w['kind']:<9}  "
-            f"{w['opens']:%H:%M}-{w['closes']:%H:%M}  {w['width_min']:>2} min"
-            for w in alike
-        ]
+        for w in alike:
+            times = f"{w['opens']:%H:%M}-{w['closes']:%H:%M}"
+            yield f"  {w['location']:<{width}}  {w['kind']:<9}  {times}  {w['width_min']:>2} min"
         if reasons[0]:
-            lines += [
-                f"      no earlier: {in_words(reasons[0])}",
-                f"      no later: {in_words(reasons[1])}",
-            ]
-    return "\n".join(lines)
+            yield f"      no earlier: {in_words(reasons[0])}"
+            yield f"      no later: {in_words(reasons[1])}"
 
 
-def outcome(row: Mapping[str, Any]) -> str:
-    """From a row of `flights_with_figures`."""
-    if row["cancelled"]:
-        return f"Cancelled, at a cost of {row['delay_cost']:g}."
-    parts = []
-    if row["ground_delay_min"]:
-        parts.append(f"held {row['ground_delay_min']} min on the ground")
-    if row["rerouted"]:
-        detour = row["detour_min"]
-        parts.append(f"rerouted ({round(detour, 2):g} min of detour)" if detour else "rerouted")
-    if row["airborne_min"]:
-        parts.append(f"{row['airborne_min']} min longer in the air")
-    if row["landing_delay_min"]:
-        parts.append(f"landing delayed by {row['landing_delay_min']} min")
-    if row["departure_delay_min"] or row["arrival_delay_min"]:
-        parts.append(
-            f"{row['departure_delay_min']} min late at take-off and "
-            f"{row['arrival_delay_min']} min at landing, past the on-time margin"
+@collector_paused()
+def airline_list(
+    scenario: Scenario, plan: Plan, airline: str | None = None, *, critical: Verdicts | None = None
+) -> pl.DataFrame:
+    """List what an airline must act on: each flight's take-off window, hold, route and weak point.
+
+    Args:
+        scenario: The scenario that the plan was made for. If it no longer fits, a warning says so.
+        plan: A plan that airslack made.
+        airline: Only flights of exactly this airline. By default, all.
+        critical: The verdicts on the critical flights, as a frame or a file.
+
+    Returns:
+        A row for each flight, by airline and in order of departure. Of equally narrow windows,
+        the first is the `narrowest`.
+
+    Raises:
+        InputError: There is no such airline, or the plan does not match the scenario.
+    """
+    stories = Stories(Traffic.of(scenario, plan), plan, airline, critical)
+    flights = stories.flights.sort("airline", "departure", maintain_order=True)
+    why_held = [stories.cause(row) or None for row in flights.iter_rows(named=True)]
+    reasons = plan.windows["limited_by"].drop_nulls().unique()
+    worded = pl.col("limited_by").replace({reason: in_words(reason) for reason in reasons})
+    narrowest = pl.col("width_min").arg_min()
+    windows = (
+        plan.windows.sort("seq")
+        .with_columns(worded)
+        .group_by("flight")
+        .agg(
+            take_off_opens=pl.col("opens").first(),
+            take_off_closes=pl.col("closes").first(),
+            narrowest_at=pl.col("location").get(narrowest),
+            narrowest_opens=pl.col("opens").get(narrowest),
+            why_no_wider=pl.col("limited_by").get(narrowest),
         )
-    else:
-        parts.append("within the on-time margin" if parts else "on time")
-    text = "; ".join(parts + ["critical"] * bool(row["critical"]))
-    return f"{text[0].upper()}{text[1:]}."
-
-
-def rounding(traffic: Traffic, flight: Flight) -> str:
-    """Why the take-off window opens before the scheduled time, if it does."""
-    scenario, path = traffic.scenario, traffic.windows[flight.name]
-    if not path or path[0].first != scenario.timings[flight.name].departure:
-        return ""
-    if not (early := (flight.departure - scenario.time_of(path[0].first)).total_seconds()):
-        return ""
-    return (
-        f"Its take-off window opens {round(early / 60, 2):g} min early, as departures are "
-        f"rounded down to a period of {scenario.settings.period_min} min."
     )
-
-
-def cause(traffic: Traffic, flight: Flight, row: Mapping[str, Any]) -> str:
-    """What stops the flight from keeping time on its shortest route, with the others as planned."""
-    late = row["cancelled"] or row["departure_delay_min"] or row["arrival_delay_min"]
-    if not (late or row["rerouted"] or row["ground_delay_min"]):
-        return ""
-    scenario, path = traffic.scenario, traffic.windows[flight.name]
-    timing = scenario.timings[flight.name]
-    # The take-offs that would be better: those on time or, for a flight that is, the earlier ones.
-    first, last = timing.departure, timing.departure_due - timing.min_window + 1
-    better = "on-time" if late or row["rerouted"] else "earlier"
-    if better == "earlier":
-        last = path[0].first - 1
-    if flight.previous and not (before := traffic.windows[flight.previous]):
-        return f"Its aircraft's previous flight, {flight.previous}, is cancelled."
-    if flight.previous:
-        first = max(first, before[-1].last + timing.turnaround)
-        if first > max(last, timing.departure):
-            ready = f"{scenario.time_of(first):%H:%M}"
-            return f"Its aircraft comes from {flight.previous}, and is not ready before {ready}."
-    own = Counter(number for _, number in traffic.blocks.touched(path))
-    in_the_way: dict[int, None] = {}
-    for take_off in range(first, max(first, last) + 1):
-        instead = on_shortest_path(scenario, flight, take_off, timing.min_window)
-        wanted = Counter(number for _, number in traffic.blocks.touched(instead))
-        if full := [n for n in wanted if wanted[n] - own[n] > traffic.spare[n]]:
-            in_the_way[full[0]] = None
-        elif late or not row["rerouted"]:
-            return f"No full block is in the way of an {better} flight in this plan."
-        elif delay_cost(scenario, flight, instead) > delay_cost(scenario, flight, path):
-            return "The shortest route had room, but costs more."
-        else:
-            return "The shortest route had room for narrow windows; the detour is for width."
-    listed = "; ".join(map(traffic.name, list(in_the_way)[:3]))
-    return f"On its shortest route, every {better} take-off meets a full block: {listed}."
+    verdicts = ("verdict", "extra_delay_cost", "exact") * (critical is not None)
+    ours = "airline", "flight", "origin", "destination", "departure"
+    flags = "cancelled", "rerouted", "critical", "moved"
+    return (
+        flights.select(*ours, *flags, *verdicts, "ground_delay_min", "path", "narrowest_width_min")
+        .with_columns(why_delayed=pl.Series(why_held, dtype=pl.String))
+        .join(windows, on="flight", how="left", maintain_order="left")
+        .select(
+            *ours,
+            *("take_off_opens", "take_off_closes", "ground_delay_min", "path"),
+            *("narrowest_width_min", "narrowest_at", "narrowest_opens", "why_no_wider"),
+            *("why_delayed", *flags, *verdicts),
+        )
+    )

@@ -10,7 +10,6 @@ from airslack.analysis.paths import Floats
 from airslack.analysis.traffic import Traffic
 from airslack.files.plan_tables import ADDED, SCHEMAS, typed_table
 from airslack.files.scenario_tables import passed_through
-from airslack.files.table import key_of
 from airslack.model.solution import Assignment
 
 _LATENESS = pl.col("departure_delay_min") + pl.col("arrival_delay_min")
@@ -95,19 +94,16 @@ def _flown(traffic: Traffic) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def airline_column(flights: pl.DataFrame) -> str | None:
-    """The column that names each flight's airline, if the scenario has one."""
-    return next(
-        (c for c in flights.columns if key_of(c) in ("airline", "carrier", "operator")), None
-    )
-
-
-def by_airline(flights: pl.DataFrame, column: str) -> pl.DataFrame:
+def by_airline(flights: pl.DataFrame, airlines: pl.Series) -> pl.DataFrame:
     """The table `airlines`, from the table `flights`; the largest airline first."""
-    totals = flights.group_by(pl.col(column).fill_null("unknown").alias("airline")).agg(
-        **TOTALS,
-        delay_cost=pl.col("delay_cost").sum().round(4),
-        mean_width_min=pl.col("mean_width_min").mean().round(2),
-        ground_delay_per_flight_min=_HOLD.mean().round(2),
+    totals = (
+        flights.with_columns(airlines)
+        .group_by("airline")
+        .agg(
+            **TOTALS,
+            delay_cost=pl.col("delay_cost").sum().round(4),
+            mean_width_min=pl.col("mean_width_min").mean().round(2),
+            ground_delay_per_flight_min=_HOLD.mean().round(2),
+        )
     )
     return typed_table("airlines", totals).sort("flights", "airline", descending=[True, False])

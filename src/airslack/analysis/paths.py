@@ -33,6 +33,7 @@ class Timings(NamedTuple):
     arrival_due: Ints
     max_delay: Ints
     turnaround: Ints
+    min_window: Ints
 
 
 class Paths:
@@ -77,6 +78,13 @@ class Paths:
         return np.array([flight.weight for flight in self.scenario.flights], dtype=np.float64)
 
     @cached_property
+    def previous(self) -> Ints:
+        """For each flight, the number of its aircraft's previous flight, or -1."""
+        flights = self.scenario.flights
+        number_of = {flight.name: number for number, flight in enumerate(flights)}
+        return np.array([number_of.get(flight.previous or "", -1) for flight in flights])
+
+    @cached_property
     def legs(self) -> tuple[Ints, Floats, Floats]:
         """The periods, lost minutes and cost of the leg into each window; 0 at take-off."""
         arcs: list[Arc] = []
@@ -100,6 +108,7 @@ class Counts:
 
     def __init__(self, paths: Paths, blocks: Blocks) -> None:
         self.window, self.series = _pairs(paths, blocks)
+        self._flight = paths.flight[self.window]
         shapes = [
             (s.length, s.step, s.begin, s.offset, s.size, s.kind == "occupancy")
             for s in blocks.series
@@ -110,6 +119,13 @@ class Counts:
         self.first = paths.first[self.window]
         self.last = paths.last[self.window + self.is_occupancy]
         self.low, self.high = self.touched(slice(None), self.first, self.last)
+
+    @cached_property
+    def repeats(self) -> Ints:
+        """For each count, how often its flight counts in its series."""
+        key = self._flight * self._shapes.shape[1] + self.series
+        _, group, sizes = np.unique(key, return_inverse=True, return_counts=True)
+        return np.asarray(sizes[group])
 
     def touched(self, counts: Ints | slice, first: Ints, last: Ints) -> tuple[Ints, Ints]:
         """`Series.touched` for these counts: the first block, and the one after the last."""

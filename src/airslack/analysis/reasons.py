@@ -183,11 +183,9 @@ class _Ends:
 
 def _neighbours(traffic: Traffic, way: int) -> Ints:
     """For each flight, its aircraft's previous (-1) or next (+1) flight; -1 if there is none."""
-    flights = traffic.scenario.flights
-    number_of = {flight.name: number for number, flight in enumerate(flights)}
-    previous = np.array([number_of.get(flight.previous or "", -1) for flight in flights])
+    previous = traffic.paths.previous
     if way < 0:
         return previous
-    following = np.full(len(flights), -1)
+    following = np.full(len(previous), -1)
     following[previous[previous >= 0]] = np.flatnonzero(previous >= 0)
     return following

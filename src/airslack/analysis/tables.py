@@ -7,12 +7,15 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
+from airslack.analysis.airlines import airlines_of
 from airslack.analysis.bottlenecks import bottleneck_tables, widths_by_phase
+from airslack.analysis.causes import Causes
 from airslack.analysis.costs import delay_costs
-from airslack.analysis.flights import TOTALS, airline_column, by_airline, flights_table
+from airslack.analysis.flights import TOTALS, by_airline, flights_table
 from airslack.analysis.reasons import Reasons, find_reasons
 from airslack.analysis.traffic import Traffic
 from airslack.files.plan_tables import typed_table
+from airslack.model.bulk import collector_paused
 from airslack.model.run import Run
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Assignment, Solution
@@ -21,6 +24,7 @@ from airslack.plan import Plan
 from airslack.version import __version__
 
 
+@collector_paused()
 def build_plan(
     scenario: Scenario,
     solution: Solution,
@@ -47,12 +51,13 @@ def build_plan(
         traffic = Traffic(scenario, solution.windows)
         reasons = find_reasons(traffic, now, issued)
         windows = _windows_table(traffic, reasons)
-        tables = bottleneck_tables(traffic, reasons.block, solution.prices)
-    costs = delay_costs(traffic.paths)
-    flights = flights_table(traffic, costs, issued)
+        costs = delay_costs(traffic.paths)
+        flights = flights_table(traffic, costs, issued)
+        causes = Causes(traffic, flights)
+        tables = bottleneck_tables(traffic, reasons.block, solution.prices, causes)
     tables = {"windows": windows, "flights": flights, **tables, "phases": widths_by_phase(windows)}
-    if column := airline_column(flights):
-        tables["airlines"] = by_airline(flights, column)
+    if (airlines := airlines_of(flights)) is not None:
+        tables["airlines"] = by_airline(flights, airlines)
 
     settings, bound = scenario.settings, solution.flexibility_bound
     fair, period = settings.flexibility == "fair", settings.period_min

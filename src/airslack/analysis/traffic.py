@@ -1,24 +1,31 @@
 """Windows counted into blocks: what every analysis starts from."""
 
+import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
+from airslack.analysis.fit import misfits
 from airslack.analysis.paths import Counts, Ints, Paths
 from airslack.files.plan_tables import typed_table
 from airslack.files.values import UTC_TIME
 from airslack.model.blocks import Block, Blocks
 from airslack.model.capacity import ALL_FLIGHTS, Flow
-from airslack.model.errors import InputError, Problem
+from airslack.model.errors import InputError, InputWarning, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Assignment, Window, on_shortest_path
 from airslack.plan import Plan, limit_in_words
 
 
 class Traffic:
-    """An assignment with the load that it puts on each block."""
+    """An assignment with the load that it puts on each block.
+
+    Attributes:
+        misfits: If it is a plan's, what has changed in the scenario since; see `fit.misfits`.
+    """
 
     def __init__(self, scenario: Scenario, windows: Assignment, margin: int = 1) -> None:
         self.scenario, self.windows = scenario, windows
@@ -27,10 +34,11 @@ class Traffic:
         self.blocks = Blocks(scenario, also=map(int, ends))
         self.counts = Counts(paths, self.blocks)
         self.load = self.counts.load(len(self.blocks))
+        self.misfits: list[str] = []
 
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan, margin: int = 1) -> "Traffic":
-        """Under the plan's own rules. Refuses a plan that was made for other flights."""
+        """Under the plan's own rules. Refuses a plan of other flights, and warns of a stale one."""
         scenario = plan.rules(scenario)
         windows = plan.assignment(scenario)
         strange = windows.keys() ^ {flight.name for flight in scenario.flights}
@@ -46,19 +54,48 @@ class Traffic:
         if plan.summary.flights is None:
             message = "the plan lacks the tables that airslack writes"
             raise InputError(Problem(message, "Only `airslack check` reads other tools' plans"))
-        return cls(scenario, windows, margin)
+        traffic = cls(scenario, windows, margin)
+        traffic.warn_if_stale(plan, "the plan")
+        return traffic
+
+    def warn_if_stale(self, plan: Plan, called: str) -> None:
+        """Set `misfits` for the plan that these windows are from, and warn if there are any."""
+        known = self.numbers(plan.tables["overloads"]), self.numbers(plan.bottlenecks)
+        self.misfits = misfits(self.scenario, plan, *known)
+        if self.misfits:
+            remedy = "Solve again, or name the scenario as it was."
+            message = " ".join([f"{called} no longer fits the scenario.", *self.misfits, remedy])
+            warnings.warn(message, InputWarning, stacklevel=4)
 
     @cached_property
     def spare(self) -> Ints:
         """The room left in each block; negative where it is overloaded."""
         return self.blocks.capacity - self.load
 
-    @cached_property
-    def repeats(self) -> Ints:
-        """For each count, how often its flight counts in its series."""
-        key = self.paths.flight[self.counts.window] * len(self.blocks.series) + self.counts.series
-        _, group, sizes = np.unique(key, return_inverse=True, return_counts=True)
-        return np.asarray(sizes[group])
+    def in_order(self, windows: pl.DataFrame) -> pl.DataFrame:
+        """A plan's table `windows` in the order of `paths`, however it was sorted."""
+        names = pl.DataFrame({"flight": [flight.name for flight in self.scenario.flights]})
+        return names.join(windows.sort("seq"), on="flight", maintain_order="left_right")
+
+    def numbers(self, table: pl.DataFrame) -> Ints:
+        """The inverse of `table`; -1 for a row whose block is gone, or has another capacity."""
+        known = defaultdict(list)
+        for series in self.blocks.series:
+            known[series.location, series.kind, series.length, *series.flow].append(series)
+        step = 60 * self.scenario.settings.period_min
+        times = (pl.col("from", "until") - self.scenario.start).dt.total_seconds() // step
+        ends = [
+            pl.col(e).fill_null("*") if e in table else pl.lit("*").alias(e) for e in Flow._fields
+        ]
+        rows = table.select("location", "kind", "capacity", times, *ends).fill_null(-1)
+        found = np.full(len(table), -1)
+        for row, (place, kind, capacity, begin, end, *flow) in enumerate(rows.iter_rows()):
+            for series in known.get((place, kind, end - begin, *flow), ()):
+                index, rest = divmod(begin - series.begin, series.step)
+                within = not rest and 0 <= index < series.size
+                if within and self.blocks.capacity[series.offset + index] == capacity:
+                    found[row] = series.offset + index
+        return found
 
     def times(self, periods: Ints) -> pl.Series:
         """When these periods begin."""
@@ -92,6 +129,11 @@ class Traffic:
                     None if s.flow[index] == "*" else s.flow[index] for s in series
                 )
         return typed_table("overloads", pl.DataFrame(columns))
+
+    def overloads(self) -> pl.DataFrame:
+        """The table of that name; the worst first."""
+        over = np.flatnonzero(self.spare < 0)
+        return self.table(over[np.argsort(self.spare[over], kind="stable")])
 
     def name(self, number: int) -> str:
         """A block, as a reason names it."""

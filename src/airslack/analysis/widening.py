@@ -114,7 +114,7 @@ class Widening:
         lowest, highest = np.minimum(low, was_low)[shifted], np.maximum(high, was_high)[shifted]
         owner, block = spread(lowest, highest - lowest)
         row = shifted[owner]
-        repeats = self._traffic.repeats[count[row]]
+        repeats = counts.repeats[count[row]]
         tight = self._traffic.spare[block] < repeats
         row, block, repeats = row[tight], block[tight], repeats[tight]
         inside = (low[row] <= block) & (block < high[row])

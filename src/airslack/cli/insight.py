@@ -1,5 +1,7 @@
-"""The commands report, explain, compare, advise and simulate."""
+"""The commands report, explain, airlines, compare, advise and simulate."""
 
+import re
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +12,12 @@ from airslack.cli import options
 from airslack.cli.console import case_progress, say, say_table
 
 app = typer.Typer()
+Airline = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Only the flights of exactly this airline.")
+]
+Verdicts = Annotated[
+    Path | None, typer.Option(metavar="FILE.csv", help="Verdicts from `airslack critical`.")
+]
 
 
 def _read(
@@ -26,10 +34,20 @@ def report(
     scenario: options.ScenarioPath,
     plan: options.PlanPath,
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page to write.")],
+    before: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Tell what changed since this plan.")
+    ] = None,
+    airline: Airline = None,
+    critical: Verdicts = None,
     date_order: options.DateOrder = None,
 ) -> None:
     """Write a page about a plan: one file, which works offline."""
-    airslack.write_report(*_read(scenario, plan, date_order), out)
+    earlier = (
+        airslack.read_plan(before, date_order=options.order_of(date_order)) if before else None
+    )
+    airslack.write_report(
+        *_read(scenario, plan, date_order), out, before=earlier, airline=airline, critical=critical
+    )
     say(f"Wrote {out}")
 
 
@@ -37,11 +55,67 @@ def report(
 def explain(
     scenario: options.ScenarioPath,
     plan: options.PlanPath,
-    flight: Annotated[str, typer.Argument(metavar="FLIGHT", help="Its name in the scenario.")],
+    flight: Annotated[
+        str | None,
+        typer.Argument(metavar="FLIGHT", help="Its name. Without it, all those of --airline."),
+    ] = None,
+    airline: Airline = None,
+    critical: Verdicts = None,
     date_order: options.DateOrder = None,
 ) -> None:
     """Say why a flight is delayed or rerouted, and why its windows are no wider."""
-    say(airslack.explain(*_read(scenario, plan, date_order), flight))
+    day = _read(scenario, plan, date_order)
+    say(airslack.explain(*day, flight, airline=airline, critical=critical))
+
+
+@app.command()
+def airlines(
+    scenario: options.ScenarioPath,
+    plan: options.PlanPath,
+    airline: Airline = None,
+    critical: Verdicts = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a file for each airline there.")
+    ] = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """List each airline's flights: take-off window, hold, route, narrowest window and why."""
+    import polars as pl
+
+    flights = airslack.airline_list(*_read(scenario, plan, date_order), airline, critical=critical)
+    lists = flights.partition_by("airline", maintain_order=True)
+    if len(lists) > 1:
+        held = pl.col("ground_delay_min")
+        flags = pl.col("rerouted", "cancelled", "critical").sum()
+        totals = flights.group_by("airline", maintain_order=True).agg(
+            pl.len().alias("flights"), (held > 0).sum().alias("held"), held.sum(), flags
+        )
+        say_table(totals, len(totals))
+    else:
+        times = pl.col("take_off_opens", "take_off_closes").dt.to_string("%H:%M")
+        window = pl.format("{}-{}", "take_off_opens", "take_off_closes").fill_null("cancelled")
+        shown = flights.with_columns(times).select(
+            *("flight", "origin", "destination", window.alias("take_off_utc"), "ground_delay_min"),
+            *("narrowest_width_min", "narrowest_at", "why_no_wider"),
+        )
+        say_table(shown)
+    if out is None:
+        say("--out DIR writes each airline's whole list, with routes and the causes of delay.")
+    names = _file_names([own["airline"][0] or "flights" for own in lists])
+    options.write_tables(out, "list of flights", dict(zip(names, lists, strict=True)))
+
+
+def _file_names(names: list[str]) -> list[str]:
+    """Plain, and distinct on any disk. The prefix avoids the names that Windows reserves."""
+    found: dict[str, str] = {}
+    for name in names:
+        stem = plain = "airline-" + re.sub(r"[^\w-]+", "_", name)[:50]
+        copy = 1
+        while plain.casefold() in found:
+            copy += 1
+            plain = f"{stem}-{copy}"
+        found[plain.casefold()] = plain
+    return list(found.values())
 
 
 @app.command()
@@ -50,26 +124,44 @@ def compare(
         Path, typer.Argument(metavar="PLAN_A", help="The folder of the plan before.")
     ],
     plan_b: Annotated[Path, typer.Argument(metavar="PLAN_B", help="The folder of the plan after.")],
+    scenario: Annotated[
+        Path | None,
+        typer.Option(
+            "--scenario", metavar="SCENARIO", help="Adds the places hit, and how delay spreads."
+        ),
+    ] = None,
     out: options.TableFolder = None,
     date_order: options.DateOrder = None,
 ) -> None:
     """Show what changes from one plan to another."""
-    plans = [
-        airslack.read_plan(path, date_order=options.order_of(date_order))
-        for path in (plan_a, plan_b)
-    ]
-    comparison = airslack.compare(*plans)
-    say(f"a is {plan_a} ({plans[0].status}), b is {plan_b} ({plans[1].status})\n")
+    order = options.order_of(date_order)
+    a, b = (airslack.read_plan(path, date_order=order) for path in (plan_a, plan_b))
+    day = airslack.read_scenario(scenario, date_order=order) if scenario else None
+    comparison = airslack.compare(a, b, scenario=day)
+    say(f"a is {plan_a} ({a.status}), b is {plan_b} ({b.status})\n")
+    for paragraph in comparison.story:
+        say(textwrap.fill(paragraph, 100, subsequent_indent="  ", break_on_hyphens=False))
+    say()
     say_table(comparison.figures)
-    if len(comparison.places):
-        say("\nWidth taken away, by place:")
-        say_table(comparison.places, 5)
-    say(f"\n{len(comparison.flights):,} flights have different windows.")
-    if len(comparison.flights):
-        shown = "^ground_delay_min.*$", "delay_min_change"
-        say_table(comparison.flights.select("flight", *shown, "other_path"), 5)
+    flights = "flight", "^ground_delay_min.*$", "delay_min_change", "other_path"
+    named = comparison.airlines.drop_nulls("airline")
+    shown = {
+        "The limits that differ, with the demand and load of their busiest block": comparison.event,
+        "By airline": named.filter(named["changed"] > 0),
+        "How far the delay spreads": comparison.spread,
+        "By place": comparison.places.select("location", "^.*_change$"),
+        f"{len(comparison.flights):,} flights have different windows": comparison.flights.select(
+            flights
+        ),
+    }
+    for title, table in shown.items():
+        if table is not None and len(table):
+            say(f"\n{title}:")
+            say_table(table, 6)
+    if day is None:
+        say("\n--scenario adds the load at each place hit, and how far the delay spreads.")
     options.write_tables(
-        out, "comparison", {f"compared_{name}": t for name, t in comparison._asdict().items()}
+        out, "comparison", {f"compared_{name}": t for name, t in comparison.tables.items()}
     )
 
 

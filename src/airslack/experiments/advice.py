@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from airslack.analysis.ranking import promising_blocks
 from airslack.analysis.traffic import Traffic
-from airslack.model.blocks import NO_LIMIT
 from airslack.model.capacity import Capacity, Flow
 from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
@@ -34,7 +34,7 @@ def advise(
 ) -> pl.DataFrame:
     """Measure the gain from one more slot in each of the most useful blocks, by solving again.
 
-    Twice `top` candidates are tried, chosen by price and by the width that they take away. Gains
+    Twice `top` candidates are tried, at the first places of `Plan.ranking`. Gains
     are against a re-solve without the slot, so that more search is not mistaken for a gain.
 
     Args:
@@ -57,7 +57,7 @@ def advise(
             Problem("a re-plan cannot be advised on", "Solve the scenario from scratch first")
         )
     traffic = Traffic.of(scenario, plan)
-    scenario, candidates = traffic.scenario, _candidates(traffic, plan, 2 * top)
+    scenario, candidates = traffic.scenario, promising_blocks(traffic, plan, 2 * top)
 
     def again(rows: Sequence[Capacity], start: Plan) -> Plan:
         overloaded = plan.status == "overloaded"
@@ -110,19 +110,3 @@ def _gains(before: Summary, after: Summary) -> tuple[float, int, int, int, bool]
         before.overload - after.overload,
         before.status == after.status == "optimal",
     )
-
-
-def _candidates(traffic: Traffic, plan: Plan, count: int) -> list[int]:
-    """Block numbers, at most two for each place."""
-    full = np.flatnonzero((traffic.spare <= 0) & (traffic.blocks.capacity < NO_LIMIT))
-    blocks = traffic.table(full)
-    blocks = blocks.select(column for column in blocks.columns if column in plan.bottlenecks)
-    number_of = dict(zip(blocks.iter_rows(), full.tolist(), strict=True))
-    ranked = plan.bottlenecks.with_columns(
-        pl.col("price").fill_null(0), over=pl.col("load") - pl.col("capacity")
-    )
-    ranked = ranked.filter(pl.any_horizontal(pl.col("over", "price", "width_lost_min") > 0))
-    ranked = ranked.sort("over", "price", "width_lost_min", descending=True, maintain_order=True)
-    first_two = ranked.filter(pl.int_range(pl.len()).over("location") < 2)
-    keys = first_two.select(blocks.columns).iter_rows()
-    return [number_of[key] for key in keys if key in number_of][:count]

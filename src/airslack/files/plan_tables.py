@@ -48,9 +48,11 @@ SCHEMAS = {
 }
 # These follow all other columns, the flights' own too, and a plan may lack them.
 _FLOW = _schema("origin:t destination:t")  # only where some capacity row limits a flow
+_CAUSED = _schema("flights_delayed:i delay_caused_min:f delay_cost_caused:f")
 ADDED = {
     "flights": _schema("ground_delay_min:i landing_delay_min:i detour_min:f"),
-    "bottlenecks": _FLOW,
+    "bottlenecks": _CAUSED | _FLOW,
+    "places": _CAUSED,
     "overloads": _FLOW,
     "airlines": _schema(
         "ground_delay_min:i ground_delay_per_flight_min:f held_flights:i mean_hold_min:f "

@@ -45,9 +45,9 @@ class Figures:
         """Draw the places by the width that they take away.
 
         Returns:
-            A Plotly figure: the heat map, if the scenario has no outlines.
+            A Plotly figure: the heat map, if the scenario has no outlines and no known airports.
         """
-        sectors, airports = self._drawn.shapes
+        sectors, airports = self._drawn.geography.sectors, self._drawn.geography.airports
         if not (sectors or airports):
             return self.heat_map()
         lost = dict(self._plan.tables["places"].select("location", "width_lost_min").iter_rows())
@@ -118,8 +118,8 @@ class Figures:
             InputError: The place has no such limit.
         """
         profiles = self._drawn.profiles
-        own = sorted(profiles.get(place, ()), key=lambda p: p.label != p.kind)  # flows last
-        if not (found := [p for p in own if kind in (None, p.kind, p.label)]):
+        own = sorted(profiles.get(place, ()), key=lambda p: p.label != p.series.kind)  # flows last
+        if not (found := [p for p in own if kind in (None, p.series.kind, p.label)]):
             raise InputError(
                 Problem(
                     f"{place!r} has no such limit", suggestion(place, profiles, "Check the name")

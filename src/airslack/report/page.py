@@ -1,116 +1,91 @@
 """The report: one HTML file that needs no network."""
 
-from collections import defaultdict
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from airslack.analysis.explanation import cause, in_words, outcome, rounding
+from airslack.analysis.comparison import compared
+from airslack.analysis.gaps import gap_in_words, objectives
+from airslack.analysis.ranking import with_delays_caused
+from airslack.analysis.stories import Stories
+from airslack.analysis.verdicts import VERDICTS, Verdicts
 from airslack.files.output import check_file, write_file
+from airslack.model.bulk import collector_paused
 from airslack.model.scenario import Scenario
-from airslack.plan import Plan, flights_with_figures, limit_in_words, status_in_words
+from airslack.plan import RANKINGS, Plan, limit_in_words, status_in_words
+from airslack.report.page_data import page_data
 from airslack.report.profiles import Drawn
 from airslack.report.templates import render
 
+PLACES_RANKED = 6
 
-def write_report(scenario: Scenario, plan: Plan, path: str | PathLike[str]) -> None:
+
+@collector_paused()
+def write_report(
+    scenario: Scenario,
+    plan: Plan,
+    path: str | PathLike[str],
+    *,
+    before: Plan | None = None,
+    airline: str | None = None,
+    critical: Verdicts | None = None,
+) -> None:
     """Write a page about a plan.
 
     Args:
-        scenario: The scenario that the plan was made for.
+        scenario: The scenario that the plan was made for. If it no longer fits, a warning and the
+            page say so, and the page claims nothing for the plan.
         plan: A plan that airslack made.
         path: The HTML file to write.
+        before: An earlier plan of the same day. The page then tells what changed, and why.
+        airline: List only the flights of exactly this airline. Totals and loads stay the day's.
+        critical: The verdicts on the critical flights, as a frame or a file.
 
     Raises:
-        InputError: The plan does not match the scenario, or the file is not an earlier report.
+        InputError: A plan does not match the scenario, there is no such airline, or the file is
+            not an earlier report.
     """
     check_file(Path(path))
-    drawn = Drawn(scenario, plan)
+    drawn = Drawn(scenario, plan, before)
+    stories = Stories(drawn.traffic, plan, airline, critical)
+    plan = with_delays_caused(drawn.traffic, plan, stories.causes)
+    comparison = None
+    if before and drawn.earlier:
+        before = with_delays_caused(drawn.earlier, before)
+        comparison = compared(before, plan, (drawn.earlier, drawn.traffic, drawn.curves))
+    verdicts = stories.flights["verdict"]
     page = render(
         "report.html",
         name=drawn.scenario.name,
         note=drawn.scenario.settings.note,
-        settings=drawn.scenario.settings,
+        settings=plan.summary.settings,
         summary=plan.summary,
         status=status_in_words(plan.summary),
+        gaps=[gap_in_words(objective) for objective in objectives(plan.summary)],
+        misfits=drawn.traffic.misfits,
+        earlier_misfits=drawn.earlier.misfits if drawn.earlier else (),
         tables=plan.tables,
+        overloads=drawn.traffic.overloads(),
+        closures=drawn.closures,
+        rankings={by: _ranking(plan, by) for by in ("delay", "width")},
+        comparison=comparison,
+        airline=None if airline is None else stories.flights["airline"][0],
+        verdicts=None if critical is None else {v: (verdicts == v).sum() for v in VERDICTS},
+        estimated=drawn.geography.estimated,
         end_widths=drawn.end_widths,
         limit_in_words=limit_in_words,
-        data=_data(drawn),
+        minutes=lambda time: round((time - drawn.scenario.start).total_seconds() / 60),
+        data=page_data(drawn, plan, stories, comparison.flights if comparison else None),
     )
     write_file(Path(path), page.encode())
 
 
-def _data(drawn: Drawn) -> dict[str, Any]:
-    """What the page's script draws. Times are minutes from the start; texts are numbered."""
-    scenario, plan = drawn.scenario, drawn.plan
-    texts: dict[str | None, int] = {None: 0}
-
-    def number(text: str | None) -> int:
-        return texts.setdefault(text, len(texts))
-
-    def minutes(column: str) -> pl.Expr:
-        return (pl.col(column) - scenario.start).dt.total_minutes()
-
-    reasons = pl.concat([plan.windows["opens_limited_by"], plan.windows["closes_limited_by"]])
-    worded = {
-        reason: number(reason and in_words(reason))
-        for reason in reasons.unique(maintain_order=True)
-    }
-    windows: dict[str, list[int]] = defaultdict(list)
-    columns = (
-        "flight",
-        "location",
-        minutes("opens"),
-        "width_min",
-        "opens_limited_by",
-        "closes_limited_by",
-    )
-    for flight, place, opens, width, earlier, later in (
-        plan.windows.sort("seq").select(columns).iter_rows()
-    ):
-        windows[flight] += number(place), opens, width, worded[earlier], worded[later]
-
-    named = {flight.name: flight for flight in scenario.flights}
-
-    def story(row: dict[str, Any]) -> str:
-        traffic, flight = drawn.traffic, named[row["flight"]]
-        parts = outcome(row), cause(traffic, flight, row), rounding(traffic, flight)
-        return " ".join(filter(None, parts))
-
-    flights = [
-        {
-            "name": row["flight"],
-            "from": row["origin"],
-            "to": row["destination"],
-            "departure": row["departure"],
-            "delay": (row["departure_delay_min"] or 0) + (row["arrival_delay_min"] or 0),
-            "held": row["ground_delay_min"],
-            "narrowest": row["narrowest_width_min"],
-            "flags": " ".join(
-                flag for flag in ("critical", "rerouted", "cancelled", "moved") if row[flag]
-            ),
-            "story": number(story(row)),
-            "windows": windows[row["flight"]],
-        }
-        for row in flights_with_figures(plan)
-        .with_columns(minutes("departure"))
-        .iter_rows(named=True)
+def _ranking(plan: Plan, by: Any) -> list[dict[str, Any]]:
+    """The worst places, each with its worst `block`."""
+    blocks = plan.bottlenecks.sort(RANKINGS[by], descending=True, maintain_order=True)
+    return [
+        row | {"block": blocks.filter(pl.col("location") == row["location"]).row(0, named=True)}
+        for row in plan.ranking(by).head(PLACES_RANKED).iter_rows(named=True)
     ]
-    sectors, airports = drawn.shapes
-    # Lists of pairs, not objects: a place may be called "__proto__".
-    return {
-        "start": round(scenario.start.timestamp()),
-        "narrowest": scenario.settings.min_window_min,
-        "widest": scenario.settings.max_window_min,
-        "texts": list(texts),
-        "flights": flights,
-        "areas": list(drawn.areas.items()),
-        "ranking": plan.tables["places"]["location"].to_list(),
-        "losses": drawn.hourly_losses.with_columns(minutes("hour")).rows(),
-        "profiles": [(place, [p._asdict() for p in own]) for place, own in drawn.profiles.items()],
-        "sectors": list(sectors.items()),
-        "airports": list(airports.items()),
-    }

@@ -1,4 +1,4 @@
-"""What the page and the notebook figures draw: loads over time, outlines and width counts."""
+"""What the page and the notebook figures draw: loads over time, closures and width counts."""
 
 from collections import defaultdict
 from functools import cached_property
@@ -7,60 +7,108 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from airslack.analysis.paths import Counts, Paths
-from airslack.analysis.traffic import Traffic, as_scheduled
-from airslack.model.blocks import NO_LIMIT, members
+from airslack.analysis.curves import Curve, Curves, runs
+from airslack.analysis.event import earlier_traffic
+from airslack.analysis.traffic import Traffic
+from airslack.model.blocks import NO_LIMIT, Series, members
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan, limit_in_words
+from airslack.report.geography import Geography
 
 
 class Profile(NamedTuple):
     """One limit over time. Times are minutes from the scenario's start."""
 
-    kind: str
+    series: Series
+    label: str  # the kind, with the flow if the limit is on one
     begin: int  # of the first block
     step: int
     length: int
     demand: list[int]  # as scheduled
     load: list[int]  # as planned
     capacity: list[int | None]
-    label: str  # the kind, with the flow if the limit is on one
+    load_before: list[int] | None  # in the earlier plan, if there is one
+    capacity_before: list[int | None] | None  # if it differed
 
 
 class Drawn:
-    """A scenario and its plan, ready to draw."""
+    """A scenario and its plan, with the plan before it if there is one, ready to draw."""
 
-    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+    def __init__(self, scenario: Scenario, plan: Plan, before: Plan | None = None) -> None:
         self.traffic, self.plan = Traffic.of(scenario, plan), plan
         self.scenario = self.traffic.scenario
+        self.earlier = earlier_traffic(scenario, before, self.traffic) if before else None
+
+    @cached_property
+    def curves(self) -> Curves:
+        return Curves(self.traffic, self.earlier)
+
+    @cached_property
+    def geography(self) -> Geography:
+        return Geography(self.scenario)
 
     @cached_property
     def profiles(self) -> dict[str, list[Profile]]:
-        """By place, cut to the blocks that have traffic."""
-        blocks, load, period = (
-            self.traffic.blocks,
-            self.traffic.load,
-            self.scenario.settings.period_min,
-        )
-        demand = Counts(Paths(self.scenario, as_scheduled(self.scenario)), blocks).load(len(blocks))
+        """By place, cut to the blocks that have traffic, are closed or have changed."""
         found = defaultdict(list)
-        for series in blocks.series:
-            own = slice(series.offset, series.offset + series.size)
-            if len(used := np.flatnonzero(load[own] + demand[own])):
-                own = slice(series.offset + used[0], series.offset + used[-1] + 1)
-                begin = series.begin + int(used[0]) * series.step
-                times = begin * period, series.step * period, series.length * period
-                capacity = [None if c == NO_LIMIT else c for c in blocks.capacity[own].tolist()]
-                curves = demand[own].tolist(), load[own].tolist(), capacity
-                label = limit_in_words(series.kind, *series.flow)
-                found[series.location].append(Profile(series.kind, *times, *curves, label))
+        for curve in self.curves.limits:
+            if profile := self._profile(curve):
+                found[curve.series.location].append(profile)
         return dict(found)
+
+    def _profile(self, curve: Curve) -> Profile | None:
+        series, period = curve.series, self.scenario.settings.period_min
+        busy = curve.load + curve.demand + curve.load_before > 0
+        if not len(used := np.flatnonzero(busy | curve.changed | (curve.capacity == 0))):
+            return None
+        own = slice(used[0], used[-1] + 1)
+        capacity, before = (
+            [None if value == NO_LIMIT else value for value in values[own].tolist()]
+            for values in (curve.capacity, curve.capacity_before)
+        )
+        return Profile(
+            series,
+            limit_in_words(series.kind, *series.flow),
+            (series.begin + int(used[0]) * series.step) * period,
+            series.step * period,
+            series.length * period,
+            curve.demand[own].tolist(),
+            curve.load[own].tolist(),
+            capacity,
+            curve.load_before[own].tolist() if self.earlier else None,
+            before if before != capacity else None,
+        )
+
+    @cached_property
+    def closures(self) -> list[dict[str, Any]]:
+        """Each stretch of time with a capacity of 0; the most demand first."""
+        time_of, found = self.scenario.time_of, []
+        for curve in self.curves.limits:
+            series = curve.series
+            for run in runs(curve.capacity == 0) if not curve.capacity.all() else ():
+                found.append(
+                    {
+                        "location": series.location,
+                        "kind": series.kind,
+                        **series.flow._asdict(),
+                        "from": time_of(series.begin + run.start * series.step),
+                        "until": time_of(
+                            series.begin + (run.stop - 1) * series.step + series.length
+                        ),
+                        "demand": int(curve.demand[run].max()),
+                        "load": int(curve.load[run].max()),
+                    }
+                )
+        return sorted(found, key=lambda row: -row["demand"])
+
+    def members(self, name: str) -> list[str]:
+        """The places that a name, a pattern or an area stands for, of those that flights pass."""
+        return sorted(members(self.scenario, name, set(self.traffic.paths.place_names)))
 
     @cached_property
     def areas(self) -> dict[str, list[str]]:
         """Each area's members that some flight passes."""
-        places = set(self.traffic.paths.place_names)
-        return {name: sorted(members(self.scenario, name, places)) for name in self.scenario.areas}
+        return {name: self.members(name) for name in self.scenario.areas}
 
     @cached_property
     def hourly_losses(self) -> pl.DataFrame:
@@ -78,35 +126,3 @@ class Drawn:
         pairs = self.plan.flights.group_by("departure_width_min", "arrival_width_min").len()
         counts = {(a, b): count for a, b, count in pairs.iter_rows()}
         return widths, [[counts.get((a, b), 0) for b in widths] for a in widths]
-
-    @cached_property
-    def shapes(self) -> tuple[dict[str, list[Any]], dict[str, list[float]]]:
-        """Each sector's rings and each airport's point, kept in one piece around the traffic."""
-        sectors: dict[str, list[Any]] = defaultdict(list)
-        airports = {}
-        for feature in (self.scenario.geometry or {}).get("features", ()):
-            name, geometry = str(feature["properties"]["name"]), feature["geometry"]
-            if geometry["type"] == "Point":
-                airports[name] = list(geometry["coordinates"][:2])
-            elif geometry["type"] in ("Polygon", "MultiPolygon"):
-                parts = (
-                    [geometry["coordinates"]]
-                    if geometry["type"] == "Polygon"
-                    else geometry["coordinates"]
-                )
-                sectors[name] += [
-                    np.array(ring, dtype=float)[:, :2] for part in parts for ring in part
-                ]
-        longitudes = [at[0] for at in airports.values()] or [
-            rings[0][0, 0] for rings in sectors.values()
-        ]
-        angles = np.radians(longitudes)
-        centre = np.degrees(np.arctan2(np.sin(angles).sum(), np.cos(angles).sum()))
-        for points in (
-            *airports.values(),
-            *(ring.T for rings in sectors.values() for ring in rings),
-        ):
-            points[0] -= float(360 * np.round((np.mean(points[0]) - centre) / 360))
-        return {
-            name: [ring.round(3).tolist() for ring in rings] for name, rings in sectors.items()
-        }, airports

@@ -1,68 +1,76 @@
 // The flight list. Only the rows in view are in the page, so a national day stays quick.
 const PAGE = 25;
-const list = { order: data.flights.some((flight) => flight.held) ? "held" : "delay", direction: -1, shown: PAGE };
+const list = {
+  order: ["change", "held"].find((key) => data.flights.some((flight) => flight[key])) ?? "delay",
+  direction: -1,
+  shown: PAGE,
+  focus: null, // { label, test }, from a place or a block
+  opened: null,
+};
+const lower = (text) => text.toLowerCase();
+const NOTES = ["critical", "rerouted", "cancelled", "moved", "changed", "held", "delayed", "forced", "chosen", "unknown"];
+const airlines = [...new Set(data.flights.map((flight) => flight.airline).filter(Boolean))].sort();
 
-function windowsOf(flight) {
-  const windows = [];
-  for (let k = 0; k < flight.windows.length; k += 5) {
-    const [place, opens, width, earlier, later] = flight.windows.slice(k, k + 5);
-    windows.push({ place: data.texts[place], opens, width, earlier: data.texts[earlier], later: data.texts[later] });
-  }
-  return windows;
+// A word that is a whole name or a note finds just that; any other is looked for inside names.
+function matcher(query) {
+  const terms = (flight) => flight.terms ??= [flight.name, flight.airline, flight.from, flight.to, ...(flight.flags ?? "").split(" "),
+    flight.delay && "delayed", flight.held && "held", ...passed(flight)].filter(Boolean).map(lower);
+  const whole = (word) => NOTES.includes(word) || data.flights.some((flight) => terms(flight).includes(word));
+  const tests = (query && whole(query) ? [query] : query.split(/\s+/).filter(Boolean)).map((word) =>
+    whole(word) ? (term) => term === word : (term) => term.includes(word) && !NOTES.includes(term));
+  return (flight) => tests.every((test) => terms(flight).some(test));
 }
 
-// The places and the areas that a flight passes.
-function passed(flight) {
-  const places = windowsOf(flight).map((window) => window.place);
-  return [...places, ...[...areas].filter(([, members]) => places.some((place) => members.has(place))).map(([name]) => name)];
-}
-
-function detail(flight) {
-  const windows = windowsOf(flight);
-  const since = windows[0]?.opens;
-  const span = windows.at(-1)?.opens + windows.at(-1)?.width - since;
-  const lines = windows.map((window, k) => {
-    const bar = html("i", {
-      class: window.width <= data.narrowest ? "narrowest" : "",
-      style: `margin-left: ${(100 * (window.opens - since)) / span}%; width: ${(100 * window.width) / span}%`,
-    });
-    const asBefore = k && window.earlier === windows[k - 1].earlier && window.later === windows[k - 1].later;
-    const why = !window.earlier ? "" : asBefore ? "As above." : `No earlier: ${window.earlier}.\nNo later: ${window.later}.`;
-    return html("div", { class: "window" },
-      html("button", { class: "link", "data-place": window.place }, window.place),
-      html("span", {}, `${clock(window.opens)}–${clock(window.opens + window.width)}, ${window.width} min`),
-      html("div", { class: "track" }, bar),
-      html("span", { class: "why" }, why));
-  });
-  const story = html("p", {}, `Scheduled ${dayAndClock(flight.departure)} UTC. ${data.texts[flight.story]}`);
-  const key = html("p", { class: "note" }, `Windows in UTC, from take-off to landing. Orange is critical; ${data.widest} min is full width.`);
-  return html("tr", { class: "detail" }, html("td", { colspan: 8 }, story, ...lines, ...(lines.length ? [key] : [])));
+function toggle(row, flight) {
+  const opener = row.querySelector("button");
+  const open = opener.getAttribute("aria-expanded") !== "true";
+  opener.setAttribute("aria-expanded", open);
+  if (open) {
+    row.after(detail(flight));
+    drawFlightMap(row.nextSibling.querySelector("svg"), flight);
+  } else row.nextSibling.remove();
+  list.opened = open ? flight : null;
+  redraw();
 }
 
 function flightRow(flight) {
-  const opener = html("button", { class: "link", "aria-expanded": false }, flight.name);
-  const cells = [[opener], [flight.from], [flight.to], [flight.held ?? "", "n"], [flight.delay, "n roomy"], [flight.narrowest ?? "", "n"],
-    [dayAndClock(flight.departure), "roomy"], [flight.flags.replaceAll(" ", ", "), "roomy"]];
+  const [first] = windowsOf(flight);
+  const cause = blocks[flight.cause];
+  const signed = flight.change > 0 ? `+${flight.change}` : flight.change ?? "";
+  const cells = [
+    [link({ "aria-expanded": false }, flight.name)],
+    [link({ "data-place": flight.from }, flight.from)],
+    [link({ "data-place": flight.to }, flight.to)],
+    [first ? span(first.opens, first.opens + first.width) : "", "roomy"],
+    [flight.held ?? "", "n"],
+    ...(data.compared ? [[signed, "n roomy"]] : []),
+    [flight.delay, "n roomy"],
+    [cause ? link(toBlock(cause), cause.limit.place) : "", "roomy"],
+    [flight.narrowest ?? "", "n"],
+    [(flight.flags ?? "").replaceAll(" ", ", "), "roomy"],
+  ];
   const row = html("tr", { class: "flight" }, ...cells.map(([content, kind]) => html("td", { class: kind ?? "" }, content)));
-  row.onclick = () => {
-    const open = opener.getAttribute("aria-expanded") === "true";
-    if (open) row.nextSibling.remove();
-    else row.after(detail(flight));
-    opener.setAttribute("aria-expanded", !open);
-  };
+  row.onclick = (event) => { if (!event.target.closest("[data-place]")) toggle(row, flight); };
   return row;
 }
 
 function drawFlights() {
-  const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
-  const searched = (flight) => flight.searched ??=
-    [flight.name, flight.from, flight.to, flight.flags, flight.delay ? "delayed" : "", flight.held ? "held" : "", ...passed(flight)].join(" ").toLowerCase();
-  const found = data.flights.filter((flight) => words.every((word) => searched(flight).includes(word)));
-  const key = (flight) => flight[list.order] ?? -1;
-  const named = (flight) => flight.name.toLowerCase() === words.join(" ");
-  found.sort((a, b) => (words.length && named(b) - named(a)) || list.direction * ((key(a) > key(b)) - (key(a) < key(b))));
+  const [query, airline] = [lower(byId("search").value).trim(), byId("airline").value];
+  const matches = matcher(query);
+  const found = data.flights.filter((flight) => (!airline || flight.airline === airline) && (!list.focus || list.focus.test(flight)) && matches(flight));
+  const keys = {
+    opens: (flight) => flight.windows?.[1] ?? flight.departure,
+    cause: (flight) => blocks[flight.cause]?.limit.place ?? "",
+    flags: (flight) => flight.flags ?? "",
+    change: (flight) => flight.change ?? 0,
+  };
+  const key = keys[list.order] ?? ((flight) => flight[list.order] ?? -1);
+  const named = (flight) => flight.name === byId("search").value;
+  found.sort((a, b) => (query && named(b) - named(a)) || list.direction * ((key(a) > key(b)) - (key(a) < key(b))));
   byId("flights").tBodies[0].replaceChildren(...found.slice(0, list.shown).map(flightRow));
   byId("found").textContent = `${count(found.length)} of ${count(data.flights.length)} flights`;
+  byId("focus").hidden = !list.focus;
+  byId("focus").textContent = `${list.focus?.label} ×`;
   byId("more").hidden = found.length <= list.shown;
   for (const button of document.querySelectorAll("[data-sort]")) {
     const sorted = button.dataset.sort === list.order;
@@ -70,18 +78,33 @@ function drawFlights() {
   }
 }
 
-for (const button of document.querySelectorAll("[data-sort]")) {
-  button.onclick = () => {
-    list.direction = list.order === button.dataset.sort ? -list.direction : 1;
-    list.order = button.dataset.sort;
-    drawFlights();
-  };
-}
-byId("search").oninput = () => { list.shown = PAGE; drawFlights(); };
-byId("more").onclick = () => { list.shown += 4 * PAGE; drawFlights(); };
-byId("flights-here").onclick = () => {
-  byId("search").value = byId("place").value;
+// Follows a link into the list. A place's flights stay within the chosen airline.
+function showFlights({ focus = null, search = "", airline = byId("airline").value }) {
+  Object.assign(list, { focus, shown: PAGE });
+  byId("search").value = search;
+  byId("airline").value = airline;
   drawFlights();
   byId("flight-section").scrollIntoView();
-};
-drawFlights();
+}
+
+function showFlight(name) {
+  const flight = flightNamed.get(name);
+  showFlights({ search: name, airline: flight.airline === byId("airline").value ? flight.airline : "" });
+  toggle(byId("flights").tBodies[0].rows[0], flight);
+}
+
+function startFlights() {
+  for (const button of document.querySelectorAll("[data-sort]")) {
+    button.onclick = () => {
+      list.direction = list.order === button.dataset.sort ? -list.direction : 1;
+      list.order = button.dataset.sort;
+      drawFlights();
+    };
+  }
+  byId("airline").append(...airlines.map((name) => html("option", { value: name }, name)));
+  byId("airline").parentNode.hidden = !airlines.length;
+  byId("search").oninput = byId("airline").onchange = () => { list.shown = PAGE; drawFlights(); };
+  byId("focus").onclick = () => { list.focus = null; drawFlights(); };
+  byId("more").onclick = () => { list.shown += 4 * PAGE; drawFlights(); };
+  drawFlights();
+}

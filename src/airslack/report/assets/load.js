@@ -1,64 +1,115 @@
 // Demand, planned load and capacity over time at the chosen place.
-const profiles = new Map(data.profiles);
+let chosenBegin = null; // of the chosen block
+const chosenLimit = () => limitsAt.get(byId("place").value)?.[byId("limit").selectedIndex];
 
-function choosePlace(place, kind) {
-  if (!profiles.has(place)) return;
+// Of the place's limits that are of this kind and length, shows the one that is changed or fullest.
+function choosePlace({ place, kind, length, begin }) {
+  const limits = limitsAt.get(place) ?? [];
+  const label = (limit) => `${limit.label} per ${limit.length} min` + (limit.step === limit.length ? "" : `, every ${limit.step}`);
+  if (![...byId("place").options].some((option) => option.value === place)) byId("place").append(html("option", { value: place }, place));
   byId("place").value = place;
-  const limits = profiles.get(place);
-  const label = (limit) =>
-    `${limit.label} per ${limit.length} min` + (limit.step === limit.length ? "" : `, every ${limit.step}`);
   byId("limit").replaceChildren(...limits.map((limit) => html("option", {}, label(limit))));
-  const fullBlocks = limits.map((limit) =>
-    kind && limit.label !== kind ? -1 : limit.load.filter((load, k) => load >= (limit.capacity[k] ?? Infinity)).length);
-  byId("limit").selectedIndex = fullBlocks.indexOf(Math.max(...fullBlocks));
-  for (const shape of byId("overview").querySelectorAll("[data-place]")) {
-    shape.classList.toggle("chosen", shape.dataset.place === place);
-  }
-  drawLoad();
+  const merit = limits.map((limit) => (kind && limit.label !== kind) || (length && limit.length !== Number(length)) ? -1
+    : limit.load.filter((load, k) => load >= (limit.capacity[k] ?? Infinity)).length + (limit.capacity_before ? limit.load.length : 0));
+  byId("limit").selectedIndex = merit.indexOf(Math.max(...merit));
+  chosenBegin = begin === undefined ? null : Number(begin);
+  if (chosenBegin !== null && !overlaps(chosenBegin, chosenBegin + 1, zoom)) {
+    const half = (zoom.until - zoom.since) / 2;
+    zoomTo(chosenBegin - half, chosenBegin + half);
+  } else redraw();
+}
+
+function aboutBlock(limit, k) {
+  const was = (values) => values && values[k] !== undefined ? ` (before: ${values[k] ?? "unlimited"})` : "";
+  return `${blockName({ limit, begin: limit.begin + k * limit.step })} UTC: planned ${limit.load[k] ?? 0}${was(limit.load_before)}, ` +
+    `demand ${limit.demand[k] ?? 0}, capacity ${limit.capacity[k] ?? "unlimited"}${was(limit.capacity_before)}.`;
+}
+
+// The bottlenecks that the buttons under the chart are about: the chosen block, or all the place's.
+const chosenBlocks = () => blocks.filter((block) =>
+  chosenBegin === null ? block.limit.place === byId("place").value : block.limit === chosenLimit() && block.begin === chosenBegin);
+
+function describeChoice(limit) {
+  const own = chosenBlocks();
+  const sum = (key) => own.reduce((total, block) => total + block[key], 0);
+  const whole = chosenBegin === null;
+  const head = !limit ? `${byId("place").value} has no limit of its own.` : whole ? "" : aboutBlock(limit, (chosenBegin - limit.begin) / limit.step);
+  const harm = own.length ? `${whole ? byId("place").value : "It"} causes ${count(Math.round(sum("minutes")))} min of delay (cost ${count(sum("cost"))}), and takes ${count(sum("width"))} min of width.` : "";
+  const price = !whole && own[0]?.price ? `One more slot would save a cost of about ${count(own[0].price)}.` : "";
+  byId("choice").textContent = [head, harm, price].join(" ").trim();
+  byId("whole-place").hidden = whole;
 }
 
 function drawLoad() {
-  const limit = profiles.get(byId("place").value)?.[byId("limit").selectedIndex];
-  if (!limit) return;
-  const chart = byId("load");
-  const [width, height, left, bottom] = [chart.clientWidth, 330, 34, 36];
-  const until = limit.begin + limit.step * limit.load.length;
-  const peak = Math.max(1, ...limit.load, ...limit.demand);
-  const top = 1.08 * Math.max(peak, ...limit.capacity.filter((capacity) => capacity <= 4 * peak));
-  const x = (time) => left + ((time - limit.begin) / (until - limit.begin)) * (width - left - 18);
+  const [chart, limit] = [byId("load"), chosenLimit()];
+  describeChoice(limit);
+  const [height, left, bottom] = [290, 34, 36];
+  chart.setAttribute("height", height);
+  if (!limit) { timeAxis(chart, zoom ?? day, left, 0); return chart.replaceChildren(); }
+  const range = zoom ?? { since: limit.begin, until: limit.begin + limit.step * limit.load.length };
+  const parts = timeAxis(chart, range, left, height - 20);
+  const time = (k) => limit.begin + k * limit.step;
+  const shown = [...limit.load.keys()].filter((k) => overlaps(time(k), time(k + 1), range));
+  const peaks = (...curves) => curves.filter(Boolean).flatMap((curve) => shown.map((k) => curve[k]));
+  const peak = largest(peaks(limit.load, limit.demand, limit.load_before), 1);
+  const top = 1.08 * largest(peaks(limit.capacity, limit.capacity_before).filter((capacity) => capacity <= 4 * peak), peak);
   const y = (value) => (height - bottom) * (1 - value / top);
-  const edge = (k) => x(limit.begin + k * limit.step);
-  const steps = (values) => values
-    .map((value, k) => value === null ? "" : `${k && values[k - 1] !== null ? "L" : "M"}${edge(k)},${y(value)}H${edge(k + 1)}`)
-    .join("");
+  const edge = (k) => chart.xOf(time(k));
+  const line = (kind, values) => svg("path", { class: `curve ${kind}`, d: shown.map((k, index) => values[k] === null ? ""
+    : `${index && values[k - 1] !== null ? "L" : "M"}${edge(k)},${y(values[k])}H${edge(k + 1)}`).join("") });
 
-  const parts = timeAxis(limit.begin, until, x, height - 20);
-  parts.push(svg("text", { x: width / 2, y: height - 3, "text-anchor": "middle" }, "Block begins (UTC)"));
+  parts.push(svg("text", { x: chart.clientWidth / 2, y: height - 3, "text-anchor": "middle" }, "Block begins (UTC)"));
+  for (const kind of ["event", "closed"]) {
+    for (const { begin, until } of marks[kind].filter((mark) => mark.limit === limit)) {
+      parts.push(svg("rect", { class: `band ${kind}`, x: chart.xOf(begin), width: chart.xOf(until) - chart.xOf(begin), height: y(0) }));
+    }
+  }
   const tick = [1, 2, 5, 10, 20, 50, 100, 200].find((size) => top / size <= 8) ?? Math.ceil(top / 5);
   for (let value = 0; value < 0.97 * top; value += tick) {
-    parts.push(svg("line", { class: "grid", x1: left, x2: width - 18, y1: y(value), y2: y(value) }));
+    parts.push(svg("line", { class: "grid", x1: left, x2: chart.xOf(range.until), y1: y(value), y2: y(value) }));
     parts.push(svg("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, value));
   }
-  limit.load.forEach((load, k) => {
-    const [time, capacity] = [limit.begin + k * limit.step, limit.capacity[k]];
-    const about = `${dayAndClock(time)}–${clock(time + limit.length)} UTC: planned ${load}, ` +
-      `demand ${limit.demand[k]}, capacity ${capacity ?? "unlimited"}`;
-    const box = { x: edge(k), y: y(load), width: 0.9 * (edge(k + 1) - edge(k)), height: y(0) - y(load) };
-    parts.push(svg("rect", { class: load >= (capacity ?? Infinity) ? "load full" : "load", ...box }, svg("title", {}, about)));
-  });
-  parts.push(svg("path", { class: "capacity", d: steps(limit.capacity) }), svg("path", { class: "demand", d: steps(limit.demand) }));
-  chart.setAttribute("height", height);
+  for (const k of shown) {
+    const [load, capacity, box] = [limit.load[k], limit.capacity[k] ?? Infinity, { x: edge(k), width: 0.9 * (edge(k + 1) - edge(k)) }];
+    parts.push(
+      svg("rect", { class: `load ${load > capacity ? "over" : load === capacity ? "full" : ""}`, ...box, y: y(load), height: y(0) - y(load) }),
+      svg("rect", { class: time(k) === chosenBegin ? "block chosen" : "block", ...box, y: 1, height: y(0), ...toBlock({ limit, begin: time(k) }) },
+        svg("title", {}, aboutBlock(limit, k))));
+  }
+  const curves = { "capacity-before": limit.capacity_before, "load-before": limit.load_before, capacity: limit.capacity, demand: limit.demand };
+  parts.push(...Object.entries(curves).filter(([, values]) => values).map(([kind, values]) => line(kind, values)));
   chart.replaceChildren(...parts);
 }
 
-byId("place").append(...[...profiles.keys()].sort().map((place) => html("option", { value: place }, place)));
-byId("place").onchange = (event) => choosePlace(event.target.value);
-byId("limit").onchange = drawLoad;
-byId("place-section").hidden = !profiles.size;
-addEventListener("resize", drawLoad);
-document.addEventListener("click", (event) => {
-  const target = event.target.closest("[data-place]");
-  if (!target) return;
-  choosePlace(target.dataset.place, target.dataset.kind);
-  byId("place-section").scrollIntoView({ block: "nearest" });
-});
+// Whether a flight counts in a block, by the capacity rule.
+function countsIn(flight, limit, begin) {
+  const [origins, destinations] = limit.flow;
+  if ((origins && !origins.includes(flight.from)) || (destinations && !destinations.includes(flight.to))) return false;
+  const [windows, members] = [windowsOf(flight), membersOf(limit.place)];
+  return windows.some((window, k) => {
+    const kinds = !k ? ["departure", "movement"] : k === windows.length - 1 ? ["arrival", "movement"] : ["entry", "occupancy"];
+    if (!members.has(window.place) || !kinds.includes(limit.kind)) return false;
+    if (limit.kind === "entry" && areas.has(limit.place) && k > 1 && members.has(windows[k - 1].place)) return false;
+    const last = limit.kind === "occupancy" ? windows[k + 1] : window;
+    return window.opens < begin + limit.length && last.opens + last.width > begin;
+  });
+}
+
+function listFlights(which) {
+  const [place, limit, begin] = [byId("place").value, chosenLimit(), chosenBegin];
+  const name = begin === null ? place : blockName({ limit, begin });
+  const own = new Set(chosenBlocks());
+  const by = (key) => (flight) => flight[key]?.some((number) => own.has(blocks[number]));
+  const here = begin === null ? (flight) => passed(flight).includes(place) : (flight) => countsIn(flight, limit, begin);
+  const tests = { here: ["at", here], delayed: ["delayed by", by("delayedBy")], narrowed: ["narrowed by", by("narrowedBy")] };
+  showFlights({ focus: { label: `${tests[which][0]} ${name}`, test: tests[which][1] } });
+}
+
+function startLoad() {
+  byId("place").append(...[...limitsAt.keys()].sort().map((place) => html("option", { value: place }, place)));
+  byId("place").onchange = byId("whole-place").onclick = () => choosePlace({ place: byId("place").value });
+  byId("limit").onchange = () => { chosenBegin = null; drawLoad(); };
+  for (const button of document.querySelectorAll("[data-list]")) button.onclick = () => listFlights(button.dataset.list);
+  zoomable(byId("load"));
+  redraws.push(drawLoad);
+}

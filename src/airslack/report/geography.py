@@ -1,0 +1,141 @@
+"""What the map shows: the scenario's outlines or estimated positions, storms, and the coast."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from importlib.resources import files
+from typing import Any
+
+import airportsdata
+import numpy as np
+
+from airslack.analysis.paths import Floats
+from airslack.model.route import location_of
+from airslack.model.scenario import Scenario
+
+COAST_MARGIN = 25  # degrees of land around the places, for panning
+# Airports are taken to be real if nearly all codes are known, and flights go at an airliner's pace.
+KNOWN_SHARE, KM_PER_MIN = 0.9, (4, 20)
+DETOUR_WEIGHT = 0.01  # a detour tells little of where a sector lies
+EARTH_RADIUS_KM = 6_371
+
+
+class Geography:
+    """Longitudes and latitudes, kept in one piece around the traffic.
+
+    Attributes:
+        sectors: Each sector's rings.
+        airports: Each airport's point.
+        centres: A point for each sector, which paths are drawn through.
+        estimated: The scenario has no map: airports come from their codes, sectors from the routes.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        sectors: dict[str, list[Floats]] = defaultdict(list)
+        airports: dict[str, Floats] = {}
+        centres: dict[str, Floats] = {}
+        for feature in (scenario.geometry or {}).get("features", ()):
+            name, geometry = str(feature["properties"]["name"]), feature["geometry"]
+            if geometry["type"] == "Point":
+                airports[name] = np.array(geometry["coordinates"][:2], dtype=float)
+            elif rings := _rings(geometry):
+                sectors[name] += rings
+        self.estimated = not (sectors or airports)
+        if self.estimated:
+            airports, centres = _estimate(scenario)
+        longitudes = [at[0] for at in airports.values()] or [r[0][0, 0] for r in sectors.values()]
+        angles = np.radians(longitudes)
+        self._middle = np.degrees(np.arctan2(np.sin(angles).sum(), np.cos(angles).sum()))
+        for name, rings in sectors.items():
+            outline = np.array(self._near(max(rings, key=lambda ring: np.ptp(ring, axis=0).prod())))
+            centres[name] = (outline.min(axis=0) + outline.max(axis=0)) / 2
+        self.sectors = {name: [self._near(r) for r in rings] for name, rings in sectors.items()}
+        self.airports = {name: self._near(at) for name, at in airports.items()}
+        self.centres = {name: self._near(at) for name, at in centres.items()}
+
+    def outline(self, feature: Mapping[str, Any]) -> list[Any]:
+        """The rings of a GeoJSON feature, on this map."""
+        return [self._near(ring) for ring in _rings(feature["geometry"])]
+
+    def land(self) -> list[Any]:
+        """The rings of the land around the places; none if the map is a diagram."""
+        corners = [point for rings in self.sectors.values() for ring in rings for point in ring]
+        if not len(points := np.array([*corners, *self.airports.values()])):
+            return []
+        low, high = points.min(axis=0), points.max(axis=0)
+        # A generated grid begins at (0, 0), and no latitude is above 90.
+        if not low.any() or np.abs(points[:, 1]).max() > 90:
+            return []
+        stored = json.loads((files("airslack.report") / "assets" / "land.json").read_bytes())
+        found = []
+        for steps in stored["rings"]:
+            for turn in (-360, 0, 360):
+                ring = np.cumsum(np.reshape(steps, (-1, 2)), axis=0) / 100 + (turn, 0)
+                reaches = (ring.max(axis=0) > low - COAST_MARGIN) & (
+                    ring.min(axis=0) < high + COAST_MARGIN
+                )
+                if reaches.all():
+                    found.append(ring.round(2).tolist())
+        return found
+
+    def _near(self, points: Floats) -> Any:
+        turns = np.round((points[..., 0].mean() - self._middle) / 360)
+        return (points - (360 * turns, 0)).round(3).tolist()
+
+
+def _rings(geometry: Mapping[str, Any]) -> list[Floats]:
+    coordinates = geometry.get("coordinates", ())
+    parts = {"Polygon": [coordinates], "MultiPolygon": coordinates}.get(geometry["type"], ())
+    return [np.array(ring, dtype=float)[:, :2] for part in parts for ring in part]
+
+
+def _estimate(scenario: Scenario) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """Real airports by their codes, and each sector at the mean of where routes enter it."""
+    networks = list(scenario.networks.values())
+    ends = [(location_of(n.nodes[0]), location_of(n.nodes[-1])) for n in networks]
+    codes = {code for pair in ends for code in pair}
+    airports = _known_airports(codes)
+    if len(airports) < KNOWN_SHARE * len(codes):
+        return {}, {}
+    lon, lat = np.radians(list(airports.values())).T
+    vectors = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
+    number = {code: k for k, code in enumerate(airports)}
+    sectors: dict[str, int] = {}
+    routes: list[tuple[int, int, int]] = []
+    entries = []
+    for network, (origin, destination) in zip(networks, ends, strict=True):
+        if origin in number and destination in number and network.shortest:
+            direct = set(network.shortest_path())
+            entries += [
+                (
+                    sectors.setdefault(location_of(network.nodes[k]), len(sectors)),
+                    len(routes),
+                    min(1, network.earliest[k] / network.shortest),
+                    1 if k in direct else DETOUR_WEIGHT,
+                )
+                for k in range(1, len(network.nodes) - 1)
+            ]
+            routes.append((number[origin], number[destination], network.shortest))
+    if not routes:
+        return {}, {}
+    start, end, periods = np.array(routes).T
+    km = EARTH_RADIUS_KM * np.arccos((vectors[start] * vectors[end]).sum(axis=1).clip(-1, 1))
+    if not KM_PER_MIN[0] < np.median(km / periods) / scenario.settings.period_min < KM_PER_MIN[1]:
+        return {}, {}
+    sector, route, along, weight = np.array(entries, dtype=float).reshape(-1, 4).T[:, :, None]
+    own = route.ravel().astype(int)
+    total = np.zeros((len(sectors), 3))
+    at = (1 - along) * vectors[start[own]] + along * vectors[end[own]]
+    np.add.at(total, sector.ravel().astype(int), weight * at)
+    x, y, z = total.T
+    centres = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).T
+    return airports, dict(zip(sectors, centres, strict=True))
+
+
+def _known_airports(codes: Iterable[str]) -> dict[str, Floats]:
+    found: dict[str, Floats] = {}
+    for length in (3, 4):
+        if likely := sorted(code for code in codes if len(code) == length and code.isupper()):
+            known = airportsdata.load("IATA" if length == 3 else "ICAO")
+            found |= {c: np.array([known[c]["lon"], known[c]["lat"]]) for c in likely if c in known}
+    return found

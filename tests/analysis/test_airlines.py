@@ -1,0 +1,115 @@
+"""The list for each airline, and the verdicts on critical flights."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import airslack
+from airslack import InputError
+from airslack.analysis.airlines import airlines_of
+from stormy import plan_for, stormy
+from tiny import at, queue
+
+
+def test_an_airline_s_list():
+    day, _, after = stormy()
+    own = airslack.airline_list(day, after, "aa")
+    assert own["flight"].to_list() == ["AA1", "AA2", "AA3"]
+    assert own.row(0)[5:13] == (
+        *(at(20), at(25), 20, "A > X > B", 5, "A", at(20)),
+        "no rule prevents it; this plan is not the widest possible",
+    )
+    assert "every earlier take-off meets a full block: X entry" in own["why_delayed"][0]
+    assert own["why_no_wider"][1] is None
+    queued = airslack.airline_list(queue(2), airslack.solve(queue(2))).filter("critical")
+    assert queued["why_no_wider"].to_list() == ["A departure 2030-01-01 06:00-06:15 is full"]
+    assert airslack.airline_list(day, after)["cancelled"].sum() == 2
+
+
+def test_explain_takes_exactly_one_airline():
+    day, _, after = stormy()
+    text = airslack.explain(day, after, airline="AA")
+    assert [part.partition(":")[0] for part in text.split("\n\n")] == ["AA1", "AA2", "AA3"]
+    for flight, airline, words in [
+        ("AAL2", "AA", "no flight 'AAL2' of the airline 'AA'"),
+        (None, "DL", "The airlines are AA, AAL, UA"),
+        (None, None, "Name a flight or an airline"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            airslack.explain(day, after, flight, airline=airline)
+    with pytest.raises(InputError, match="no airlines"):
+        airslack.explain(queue(1), plan_for(queue(1), {"F0": (0, 1)}), airline="F0")
+
+
+def test_without_the_column_airlines_come_from_flight_numbers():
+    names = ["UA200", "UA200-2", "DLH4AB", "9E4800", "BA 12", "GABCD"]
+    found = airlines_of(pl.DataFrame({"flight": names}))
+    assert found.to_list() == ["UA", "UA", "DLH", "9E", "BA", "unknown"]
+    for names in (["F001", "F102"], ["1", "2"], ["FLIGHT1", "UA1"]):
+        assert airlines_of(pl.DataFrame({"flight": names})) is None
+
+
+def test_each_airline_gets_a_file_whatever_its_name(cli):
+    day = queue(3, [])
+    names = "../x", "../X", "=1+1"
+    day = day.replace(
+        flights=[replace(f, extra={"carrier": n}) for f, n in zip(day.flights, names, strict=True)]
+    )
+    airslack.write_scenario(day, "day")
+    plan_for(day, dict.fromkeys(("F0", "F1", "F2"), (0, 3))).write("plan")
+    assert cli("airlines", "day", "plan", "--out", "lists")[0] == 0
+    files = sorted(path.name for path in Path("lists").glob("*.csv"))
+    assert files == ["airline-_1_1.csv", "airline-_X.csv", "airline-_x-2.csv"]
+    assert "\n'=1+1,F2," in Path("lists", files[0]).read_text()
+    said = cli("airlines", "day", "plan", "--airline", "../x")[1]
+    assert "F0" in said and "06:00-06:15" in said and "F1" not in said
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (("forced", 2.5, True), "leaves it so. Freeing it would add 2.5 to the delay cost."),
+        (("forced", 2.5, False), "would add at least 2.5"),
+        (("forced", math.inf, True), "No plan at all frees it."),
+        (("forced", 0.0, True), "add no delay cost, but would lose flexibility"),
+        (("chosen", 0.0, True), "just as good, it is not.\n"),
+        (("unknown", None, None), "could leave it uncritical.\n"),
+        (("unknown", 0.0, False), "could leave it uncritical.\n"),
+    ],
+)
+def test_verdicts_from_a_frame_or_a_file(tmp_path, row, words):
+    day, _, after = stormy()
+    frame = pl.DataFrame(
+        [("AA1", *row)], ["flight", "verdict", "extra_delay_cost", "exact"], orient="row"
+    )
+    frame.write_csv(tmp_path / "critical.csv")
+    for verdicts in (frame, tmp_path / "critical.csv"):
+        assert words in airslack.explain(day, after, "AA1", critical=verdicts)
+    assert airslack.airline_list(day, after, "AA", critical=frame).row(0)[-3:-1] == row[:2]
+
+
+def test_verdicts_as_a_spreadsheet_saves_them_and_wrong_ones(cli):
+    day, _, after = stormy()
+    airslack.write_scenario(day, "day")
+    after.write("plan")
+
+    def explained(text):
+        Path("c.csv").write_text(text)
+        return cli("explain", "day", "plan", "AA1", "--critical", "c.csv")
+
+    assert (
+        "add 2.5 to" in explained("Flight;Verdict;Extra delay cost;Exact\nAA1;Forced;2,5;TRUE\n")[1]
+    )
+    assert explained("flight,verdict,extra_delay_cost,exact\n")[0] == 0
+    assert "'UA5', are not critical" in explained("flight,verdict\nUA5,forced\n")[2]
+    for text, words in [
+        ("flight,verdict\nAA1,maybe\n", "row 2: the verdict is not"),
+        ("flight,verdict\nAA1,forced\nAA1,chosen\n", "row 3: the flight has a verdict already"),
+        ("flight,verdict,extra_delay_cost\nAA1,forced,much\n", "much"),
+        ("flight,delay\nAA1,2\n", "no column 'verdict'"),
+    ]:
+        code, _, told = explained(text)
+        assert code == 2 and words in told
