@@ -8,15 +8,20 @@ import polars as pl
 from dateutil import parser, tz
 
 from airslack.files.table import Table
+from airslack.files.zones import NAMED_ZONE, ZoneError, in_zone, split_zone
 from airslack.model.errors import InputError, Problem
 
 DateOrder = Literal["day-first", "month-first"]
 UTC_TIME = pl.Datetime("us", "UTC")
-TIME_REMEDY = "Give a date and time such as 2024-09-05 14:30, in UTC or with an offset"
+TIME_REMEDY = (
+    "Give a date and time such as 2024-09-05 14:30, in UTC, with an offset, or with a zone such as "
+    "America/Chicago"
+)
 
 _NOT_GIVEN = ["na", "n/a", "#n/a", "nan", "null", "none", "-", r"\n"]
 _NUMERIC_DATE = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+_SERIAL = r"\d{5}([.,]\d+)?"  # a spreadsheet's days
 _EPOCH = r"1\d{9}(?:\d{3}){0,3}(?:\.\d+)?"  # seconds since 1970, or their thousandths, and so on
 _DURATION = (
     r"(?i)^(?:(?P<h>\d+):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d))?"
@@ -115,7 +120,9 @@ def read_times(
         )
     if problems is not None:
         problems += (
-            table.problem(index, f"{column} is {text[index]!r}", TIME_REMEDY)
+            table.problem(
+                index, f"{column} is {text[index]!r}", time_remedy(text[index], date_order)
+            )
             for index in (text.is_not_null() & times.is_null()).arg_true()
         )
     return times
@@ -136,8 +143,8 @@ def _machine_times(text: pl.Series) -> pl.Series:
 
 
 def says_its_zone(text: pl.Series) -> pl.Series:
-    """Which times have an offset, or count from 1970, and so need no time zone."""
-    marked = rf"(?i)\d:\d\d.*(z|utc|gmt|[+-]\d\d?(:?\d\d)?)$|^{_EPOCH}$"
+    """Which times have an offset or a zone, or count from 1970, and so need no time zone."""
+    marked = rf"(?i)\d:\d\d.*(z|utc|gmt|[+-]\d\d?(:?\d\d)?)$|^{_EPOCH}$|{NAMED_ZONE}"
     return text.str.contains(marked).fill_null(False)
 
 
@@ -162,16 +169,39 @@ def order_shown_by(spellings: list[str]) -> DateOrder | None:
 
 
 def parse_time(text: str, date_order: DateOrder | None = None) -> datetime | None:
-    """One time, in UTC unless it has an offset. None if it is not a whole, clear date."""
+    """One time, in UTC unless it has an offset or a zone. None if it is not one clear moment."""
     try:
-        time = _parse(" ".join(text.split()), date_order)
-        return time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
+        return _moment(text, date_order)
     except (ValueError, OverflowError):
         return None
 
 
+def time_remedy(text: str, date_order: DateOrder | None = None) -> str:
+    """What to do about a time that `parse_time` cannot read."""
+    try:
+        _moment(text, date_order)
+    except (ValueError, OverflowError) as error:
+        if isinstance(error, ZoneError):
+            return str(error)
+    return TIME_REMEDY
+
+
+def with_zone(text: str, zone: str | None) -> str:
+    """A time with the zone that is given beside it, unless it has its own."""
+    return f"{text} {zone}" if zone and not says_its_zone(pl.Series([text]))[0] else text
+
+
+def _moment(text: str, date_order: DateOrder | None) -> datetime:
+    text, zone = split_zone(" ".join(text.split()))
+    time = _parse(text, date_order)
+    if zone and re.fullmatch(_SERIAL, text):  # a spreadsheet's number is a clock time
+        time = time.replace(tzinfo=None)
+    time = in_zone(time, zone) if zone else time
+    return time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
+
+
 def _parse(text: str, date_order: DateOrder | None) -> datetime:
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+    if re.fullmatch(_SERIAL, text):
         return _SPREADSHEET_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
     if re.fullmatch(r"1\d{9}(\.\d+|\d{3})?", text):
         return datetime.fromtimestamp(float(text) / (1000 if float(text) > 1e11 else 1), UTC)
