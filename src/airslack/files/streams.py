@@ -7,6 +7,7 @@ import io
 import lzma
 import re
 import unicodedata
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -14,7 +15,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-from airslack.model.errors import InputError, Problem
+from airslack.model.errors import InputError, InputWarning, Problem
 
 Result = TypeVar("Result")
 
@@ -23,6 +24,7 @@ _PACKED: dict[bytes, Callable[[Path], Any]] = {
     b"\xfd7zXZ": lzma.open,
     b"BZh9": bz2.open,
 }
+_OTHER_LATIN_PAGES = ("cp1250", "cp1254", "cp1257")  # Central European, Turkish, Baltic
 _DAMAGED = (OSError, EOFError, zipfile.BadZipFile, lzma.LZMAError, zlib.error)
 
 
@@ -65,8 +67,11 @@ def _data_member(path: Path, archive: zipfile.ZipFile) -> str:
     return names[0]
 
 
-def read_text_with(path: Path, read: Callable[[IO[str]], Result]) -> Result:
-    """Call `read` on the decoded file: as marked, else as UTF-8, else as Windows-1252."""
+def read_text_with(path: Path, read: Callable[[IO[str]], Result], peek: bool = False) -> Result:
+    """Call `read` on the decoded file: as marked, else as UTF-8, else as Windows-1252.
+
+    The last is a guess, of which all but a `peek` warn if it matters.
+    """
     with open_bytes(path) as stream:
         marked = _marked_encoding(stream.read(200))
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
@@ -74,9 +79,12 @@ def read_text_with(path: Path, read: Callable[[IO[str]], Result]) -> Result:
             break
         try:
             with open_bytes(path) as stream, io.TextIOWrapper(stream, encoding, newline="") as text:
-                return read(text)
+                result = read(text)
         except UnicodeError:
             continue
+        if encoding == "cp1252" and not peek:
+            _warn_of_code_page(path)
+        return result
     raise InputError(
         Problem("is neither UTF-8, UTF-16 nor Windows-1252", "Save it as UTF-8", str(path))
     )
@@ -89,8 +97,25 @@ def _looks_western(path: Path) -> bool:
         return not any(map(foreign.search, iter(lambda: stream.read(1 << 22), b"")))
 
 
+def _warn_of_code_page(path: Path) -> None:
+    """Name the first word that another Latin code page would spell otherwise."""
+    with open_bytes(path) as stream:
+        for chunk in iter(lambda: stream.read(1 << 22), b""):
+            for word in dict.fromkeys(
+                re.findall(rb"(?<![\w\x80-\xff])\w*[\x80-\xff][\w\x80-\xff]*", chunk)
+            ):
+                western = word.decode("cp1252", "replace")
+                if any(word.decode(page, "replace") != western for page in _OTHER_LATIN_PAGES):
+                    message = f"is not UTF-8, so it is read as Windows-1252, with {western[:40]!r}"
+                    problem = Problem(message, "If that is misspelt, save it as UTF-8", str(path))
+                    warnings.warn(str(problem), InputWarning, stacklevel=2)
+                    return
+
+
 def read_text(path: Path, most: int = -1) -> str:
-    return unicodedata.normalize("NFC", read_text_with(path, lambda text: text.read(most)))
+    return unicodedata.normalize(
+        "NFC", read_text_with(path, lambda text: text.read(most), peek=most >= 0)
+    )
 
 
 def _marked_encoding(head: bytes) -> str | None:

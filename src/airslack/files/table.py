@@ -102,7 +102,7 @@ def read_table(
         magic = stream.read(4)
         content = magic + stream.read() if magic in BINARY else b""
     if not content:
-        return read_text_with(path, lambda text: _read_csv(text, request))
+        return read_text_with(path, lambda text: _read_csv(text, request), peek=header_only)
     try:
         if magic != b"PAR1":
             return _read_workbook(content, sheet, request)
