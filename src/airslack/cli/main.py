@@ -3,6 +3,7 @@
 import io
 import sys
 import warnings
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -47,7 +48,8 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), solver_log():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+        tell_once = cache(tell)  # a file may be read twice
+        warnings.showwarning = lambda message, *_, **__: tell_once(f"Warning: {message}")
         try:
             app(arguments, prog_name="airslack")
         except InputError as error:
