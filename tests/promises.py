@@ -166,7 +166,7 @@ def broken(promised, found, where=""):
             for key in found.keys() - promised.keys():
                 if "default" not in found[key]:
                     yield f"{where}/{key}: is new, and required"
-    elif promised != found:
+    elif promised != found and not (where.endswith("/repeats") and found):
         yield f"{where}: was {promised}, is {found}"
 
 

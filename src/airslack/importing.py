@@ -9,11 +9,11 @@ from typing import Any, Literal, get_args
 from zoneinfo import available_timezones
 
 from airslack.analysis.capacities import exceeded, modelled_capacities, occupancy_limits
+from airslack.events.interpretation import Events, interpret, located
+from airslack.files.capacity_table import rows_as_text
 from airslack.files.output import csv_bytes, write_folder
-from airslack.files.scenario_folder import SCENARIO_FILES, read_capacities, scenario_files
-from airslack.files.scenario_tables import warn
+from airslack.files.scenario_folder import SCENARIO_FILES, scenario_files
 from airslack.files.values import DateOrder
-from airslack.model.blocks import doubtful_rows
 from airslack.model.capacity import Capacity
 from airslack.model.errors import InputError, Problem
 from airslack.model.route import location_of
@@ -72,7 +72,7 @@ def import_scenario(
     files: AnyPath | Sequence[AnyPath],
     *,
     sectors: AnyPath | Sequence[AnyPath] = (),
-    capacities: AnyPath | None = None,
+    capacities: Events | None = None,
     day: date | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
@@ -102,7 +102,9 @@ def import_scenario(
     Args:
         files: The traffic, all of one format.
         sectors: Airspace as GeoJSON or NEST files. Without any, sectors are a grid.
-        capacities: A table like capacities.csv. Without one, capacities are modelled.
+        capacities: Files or events, as `changes_for` takes them. Without any, capacities are
+            modelled. So they are for shares, storms and advisories to cut, unless an all-day row
+            in whole numbers is given too.
         day: The day to take, where there are several or the times have no date.
         columns: The files' own column names, by ours: `{"origin": "From_Airport"}`.
         date_order: How to read dates such as 01/02/2024.
@@ -155,7 +157,7 @@ def import_scenario(
         raise InputError(Problem("--rate-column needs a table", "Give it with --airport-rates"))
 
     account, paths = Account(), _paths(files)
-    limits = None if capacities is None else read_capacities(capacities, date_order=date_order)
+    events = located(capacities or (), date_order)
     volumes = (
         read_airspace(_paths(sectors), sector_name, account, levels) if sectors or levels else []
     )
@@ -215,14 +217,25 @@ def import_scenario(
     if ruled:
         scenario = scenario.replace(capacities=ruled)
         notes.append(_where_exceeded(scenario))
-    if limits is None:
-        limits, note = _from_peaks(scenario, capacity_share, min_capacity, account)
-    else:
-        note = f"{'Further c' if ruled else 'C'}apacities are from {Path(capacities or '').name}."
-        warn(list(doubtful_rows(scenario, limits)))
-    note = " ".join([*notes, note]).strip()
+    # Shares, storms and advisories cut limits, so alone they take the modelled ones.
+    plain = [event for event, _ in events if isinstance(event, Capacity)]
+    only_cuts = len(plain) < len(events) and all(row.since or row.until for row in plain)
+    if not capacities or only_cuts:
+        modelled, note = _from_peaks(scenario, capacity_share, min_capacity, account)
+        scenario = scenario.replace(capacities=[*ruled, *modelled])
+        notes.append(note)
+    changes = interpret(scenario, events, what_if=only_cuts)
+    if capacities:
+        given = [capacities] if isinstance(capacities, str | PathLike) else capacities
+        names = some(Path(each).name for each in given if isinstance(each, str | PathLike))
+        further = "Further c" if scenario.capacities else "C"
+        notes += [f"{further}apacities are from {names or 'the caller'}.", *changes.notes]
+        notes += changes.caveats
+    note = " ".join(filter(None, notes))
     account.note(note)
-    return Imported(scenario.replace(capacities=[*ruled, *limits], note=note), account)
+    if len(plain) < len(events):
+        account.note(f"They became these rows, in UTC:\n{rows_as_text(changes.capacities)}")
+    return Imported(changes.apply(scenario).replace(note=note), account)
 
 
 def _check(

@@ -1,22 +1,29 @@
 """What an earlier plan commits a later one to."""
 
+from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 
-from airslack.model.errors import InputError, Problem
+from airslack.model.changes import Changes
+from airslack.model.errors import InputError, Problem, some
 from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Window
 from airslack.plan import Plan
 
 
-def commitments_from(scenario: Scenario, plan: Plan, now: datetime) -> Commitments:
-    """Windows that have opened by `now` stand. The others were issued, and are to be kept."""
+def commitments_from(scenario: Scenario, plan: Plan, now: datetime | None) -> Commitments:
+    """Windows that have opened by `now` stand. The others were issued, and are to be kept.
+
+    Without `now` it is a what-if: nothing has flown.
+    """
     earlier = plan.assignment(scenario)
     issued = {f.name: tuple(earlier[f.name]) for f in scenario.flights if f.name in earlier}
     if not issued:
         message = "the earlier plan has none of this scenario's flights"
         raise InputError(Problem(message, "Flights are matched by name; check --from-plan"))
+    if now is None:
+        return Commitments(issued=issued)
     period = scenario.period_of(now)
     standing, problems = {}, []
     for flight in scenario.flights:
@@ -31,6 +38,30 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime) -> Commitmen
         raise InputError(problems)
     first_free = period + (scenario.time_of(period) < now)
     return Commitments(issued=issued, now=first_free, standing=standing)
+
+
+def dropped_changes(scenario: Scenario, given: Changes, earlier: Changes) -> list[Problem]:
+    """An earlier plan's changes that are neither in the changed scenario nor given new values."""
+    remedy = "Give it again, or add --keep-changes"
+    problems = []
+    if lost := [
+        f"{key}={value}"
+        for key, value in earlier.settings.items()
+        if key not in given.settings and getattr(scenario.settings, key) != value
+    ]:
+        problems.append(Problem(f"the earlier plan's --set is dropped ({some(lost)})", remedy))
+    held = set(scenario.capacities if earlier.capacities else ())
+    restated = {replace(row, capacity=0) for row in given.capacities}
+    if rows := [
+        row
+        for row in earlier.capacities
+        if row not in held and replace(row, capacity=0) not in restated
+    ]:
+        count = f"{len(rows):,} row{'s' * (len(rows) > 1)}"
+        places = some(f"{row.location} {row.kind}" for row in rows)
+        message = f"the earlier plan's --capacities is dropped ({count}: {places})"
+        problems.append(Problem(message, remedy))
+    return problems
 
 
 def _contradiction(scenario: Scenario, flight: Flight, opened: list[Window]) -> str | None:

@@ -3,24 +3,23 @@
 import dataclasses
 import signal
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
 from airslack.analysis.tables import build_plan
 from airslack.check import check_plan
-from airslack.files.scenario_tables import warn
+from airslack.events.interpretation import Events, changes_for
+from airslack.files.columns import warn
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
-from airslack.model.blocks import doubtful_rows
-from airslack.model.capacity import Capacity
 from airslack.model.changes import Changes
 from airslack.model.cores import usable_cores
 from airslack.model.errors import InputError, Problem
 from airslack.model.run import Progress, Run
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
-from airslack.replanning import commitments_from
+from airslack.replanning import commitments_from, dropped_changes
 
 # Explaining, checking and writing a plan take about this long, which the search must leave.
 FINISH_SECONDS_PER_WINDOW = 4e-5
@@ -35,10 +34,11 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
-    capacities: Sequence[Capacity] = (),
+    capacities: Events | Changes = (),
     allow_overload: bool = False,
     from_plan: Plan | None = None,
     now: datetime | None = None,
+    keep_changes: bool = False,
     warm_start: Plan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
@@ -54,11 +54,13 @@ def solve(
         threads: By default, one for each usable core.
         seed: The same seed gives the same plan, unless the time limit cuts a step short.
         settings: Values for fields of `Settings`, for this run only. The plan records them.
-        capacities: Rows to add after the scenario's, for this run only. The plan records them.
+        capacities: Rows, shares, storms, advisories or files of them, as `changes_for` takes them,
+            or its result. They are for this run only, and the plan records them as plain rows.
         allow_overload: If no plan keeps every capacity, exceed them as little as possible.
-        from_plan: Re-plan from this: what has opened stands, and the rest moves as little as
-            it can.
-        now: When the re-plan is made. Without a zone it is UTC.
+        from_plan: Start from this plan, and move as few of its windows as the least cost allows.
+        now: When the re-plan is made: what has opened by then stands. Without a zone it is UTC.
+            None makes a what-if, in which nothing has flown.
+        keep_changes: Apply the settings and capacities that `from_plan` records, before the new.
         warm_start: A plan that only tells the search where to begin.
         on_progress: Called with a `Progress` as the search goes on.
 
@@ -70,24 +72,25 @@ def solve(
         NoPlanError: No plan exists, or none was found in time.
     """
     special = allow_overload or from_plan is not None or warm_start is not None
-    _check_options(
-        method, time_limit, gap, threads, seed, special, (from_plan is None) == (now is None)
-    )
+    orphan = from_plan is None and (now is not None or keep_changes)
+    _check_options(method, time_limit, gap, threads, seed, special, orphan)
     run = Run(time_limit, gap, seed, threads or usable_cores(), on_progress)
     with _noting_interrupts(run):
-        changes = Changes(dict(settings or {}), tuple(capacities))
+        earlier = from_plan.summary.changes if from_plan else Changes()
+        kept = earlier if keep_changes else Changes()
+        if isinstance(capacities, Changes):
+            kept, capacities = kept.followed_by(capacities), ()
+        changes = changes_for(scenario, capacities, settings=settings, after=kept)
         scenario = changes.apply(scenario)
-        if capacities:
-            doubts = doubtful_rows(scenario, capacities)
-            warn([dataclasses.replace(doubt, source="extra capacities") for doubt in doubts])
+        warn(dropped_changes(scenario, changes, earlier))
         options: dict[str, Any] = {}
         if allow_overload:
             options["allow_overload"] = True
         if warm_start is not None:
             options["warm_start"] = warm_start.assignment(scenario)
         issued = None
-        if from_plan is not None and now is not None:
-            now = now.replace(tzinfo=now.tzinfo or UTC).astimezone(UTC)
+        if from_plan is not None:
+            now = now and now.replace(tzinfo=now.tzinfo or UTC).astimezone(UTC)
             commitments = commitments_from(scenario, from_plan, now)
             options |= {"commitments": commitments, "allow_overload": True}
             issued = commitments.issued
@@ -117,7 +120,7 @@ def _check_options(
     threads: int | None,
     seed: int,
     special: bool,
-    paired: bool,
+    orphan: bool,
 ) -> None:
     faults = [
         (method not in METHODS, f"the method is {method!r}", f"Choose from {', '.join(METHODS)}"),
@@ -129,11 +132,7 @@ def _check_options(
             f"the seed is {seed}",
             "Give a whole number from 0 to 2,147,483,647",
         ),
-        (
-            not paired,
-            "re-planning needs both the earlier plan and the time",
-            "Give --from-plan and --now",
-        ),
+        (orphan, "--now and --keep-changes need the earlier plan", "Give --from-plan"),
         (
             special and method != "joint",
             f"the {method} method cannot re-plan, start warm or allow overloads",

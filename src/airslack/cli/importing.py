@@ -37,7 +37,8 @@ def import_(
         typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The day to take."),
     ] = None,
     capacities: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Default: modelled from demand.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Limits, or events that cut the modelled ones."),
     ] = None,
     column: Annotated[
         list[str] | None, typer.Option(metavar="OURS=YOURS", help="Such as origin=From_Airport.")
@@ -139,10 +140,13 @@ def demand(
     scenario: options.ScenarioPath,
     top: Annotated[int, typer.Option(min=1, help="How many rows to print.")] = 15,
     out: options.TableFolder = None,
+    set_: options.Set = None,
+    capacities: options.ExtraCapacities = None,
     date_order: options.DateOrder = None,
 ) -> None:
     """Show where and when the unplanned schedule exceeds capacity."""
-    day = airslack.read_scenario(scenario, date_order=options.order_of(date_order))
+    day, changes = options.changed(scenario, set_, capacities, date_order)
+    day = changes.apply(day)
     table = airslack.demand(day)
     if table.is_empty():
         say("The schedule exceeds no capacity.")

@@ -1,17 +1,20 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import airslack
 from airslack.cli.console import say, show_log
 from airslack.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from airslack.model.capacity import Capacity
+    from airslack.model.changes import Changes
     from airslack.model.scenario import Scenario
+    from airslack.plan import Plan
 
 
 class Order(StrEnum):
@@ -49,7 +52,11 @@ Set = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated."),
 ]
 ExtraCapacities = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Capacity rows that override the scenario's.")
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE",
+        help="Capacity rows or shares, a storm as GeoJSON, or FAA advisories. May be repeated.",
+    ),
 ]
 
 
@@ -76,15 +83,42 @@ def settings_from(texts: list[str] | None, date_order: Order | None = None) -> d
     return settings
 
 
-def capacities_from(
-    path: Path | None, scenario: "Scenario", settings: dict[str, Any], date_order: Order | None
-) -> list["Capacity"]:
-    from airslack.files.scenario_folder import read_capacities
+def scenario_from(path: Path, settings: Mapping[str, Any], date_order: Order | None) -> "Scenario":
+    """The scenario as written. If it is valid only under a run's settings, then with those."""
+    try:
+        return airslack.read_scenario(path, date_order=order_of(date_order))
+    except InputError:
+        if not settings:
+            raise
+    return airslack.read_scenario(path, date_order=order_of(date_order), settings=settings)
 
-    if path is None:
-        return []
-    period = 1 if "period_min" in settings else scenario.settings.period_min
-    return read_capacities(path, date_order=order_of(date_order), period_min=period)
+
+def planned(scenario: Path, plan: Path, date_order: Order | None) -> tuple["Scenario", "Plan"]:
+    """A scenario, and a plan that was made for it."""
+    read = airslack.read_plan(plan, date_order=order_of(date_order))
+    return scenario_from(scenario, read.summary.changes.settings, date_order), read
+
+
+def changed(
+    path: Path,
+    set_: list[str] | None,
+    capacities: list[Path] | None,
+    date_order: Order | None,
+    kept: "Changes | None" = None,
+) -> tuple["Scenario", "Changes"]:
+    """A scenario, and what `--set` and `--capacities` change in it. Prints what events became."""
+    from airslack.files.capacity_table import rows_as_text
+
+    settings = {**(kept.settings if kept else {}), **settings_from(set_, date_order)}
+    day = scenario_from(path, settings, date_order)
+    changes = airslack.changes_for(
+        day, capacities or (), settings=settings, after=kept, date_order=order_of(date_order)
+    )
+    for note in changes.notes:
+        say(note)
+    if capacities or changes.capacities:
+        say(f"Capacity rows for this run:\n{rows_as_text(changes.capacities)}\n")
+    return day, changes
 
 
 def write_tables(out: Path | None, kind: str, tables: dict[str, Any]) -> None:

@@ -56,11 +56,15 @@ def solve(
         typer.Option("--allow-overload", help="If no plan fits, overload as little as possible."),
     ] = False,
     from_plan: Annotated[
-        Path | None, typer.Option(metavar="PLAN", help="Re-plan from this plan.")
+        Path | None,
+        typer.Option(metavar="PLAN", help="Move as little of it as possible: a what-if."),
     ] = None,
     now: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When the re-plan is made.")
+        str | None, typer.Option(metavar="TIME", help="Re-plan: what has opened by then stands.")
     ] = None,
+    keep_changes: Annotated[
+        bool, typer.Option("--keep-changes", help="Carry over its --set and --capacities.")
+    ] = False,
     date_order: options.DateOrder = None,
     verbose: options.Verbose = 0,
 ) -> None:
@@ -68,19 +72,18 @@ def solve(
     began = time.perf_counter()
     from airslack.files.output import check_folder
     from airslack.files.plan_folder import PLAN_FILES
-    from airslack.files.values import order_shown_by, parse_time
+    from airslack.files.values import order_shown_by, parse_time, time_remedy
 
     order = options.order_of(date_order)
     check_folder(out, "plan", PLAN_FILES)
-    settings = options.settings_from(set_, date_order)
     moment = now and parse_time(now, order or order_shown_by([now]))
     if now is not None and not moment:
-        raise InputError(
-            Problem(f"--now is {now!r}", "Give a date and time, such as 2024-09-05T18:00Z")
-        )
-    day = airslack.read_scenario(scenario, date_order=order)
-    extra = options.capacities_from(capacities, day, settings, date_order)
+        raise InputError(Problem(f"--now is {now!r}", time_remedy(now, order)))
+    if keep_changes and not from_plan:
+        raise InputError(Problem("--keep-changes needs the earlier plan", "Give --from-plan"))
     earlier = airslack.read_plan(from_plan, date_order=order) if from_plan else None
+    kept = earlier.summary.changes if earlier and keep_changes else None
+    day, changes = options.changed(scenario, set_, capacities, date_order, kept)
     solver = airslack.solve  # its imports take time too
     left = max(time_limit - (time.perf_counter() - began), min(time_limit, time_limit / 4))
     with solve_progress() as show:
@@ -91,8 +94,7 @@ def solve(
             gap=gap,
             threads=threads,
             seed=seed,
-            settings=settings,
-            capacities=extra,
+            capacities=changes,
             allow_overload=allow_overload,
             from_plan=earlier,
             now=moment or None,
@@ -108,9 +110,8 @@ def check(
     scenario: options.ScenarioPath, plan: options.PlanPath, date_order: options.DateOrder = None
 ) -> None:
     """Judge a plan by the rules. Exits with 1 if it breaks any."""
-    order = options.order_of(date_order)
-    judged = airslack.read_plan(plan, date_order=order)
-    violations = airslack.check_plan(airslack.read_scenario(scenario, date_order=order), judged)
+    day, judged = options.planned(scenario, plan, date_order)
+    violations = airslack.check_plan(day, judged)
     for violation in violations:
         say(violation)
     if violations:

@@ -36,13 +36,9 @@ def export(
 ) -> None:
     """Write a step of the paper's MILP for another solver."""
     from airslack.methods.formulation import refuse_what_it_lacks
-    from airslack.model.changes import Changes
 
-    day = airslack.read_scenario(scenario, date_order=options.order_of(date_order))
-    settings = options.settings_from(set_, date_order)
-    day = Changes(settings, options.capacities_from(capacities, day, settings, date_order)).apply(
-        day
-    )
+    day, changes = options.changed(scenario, set_, capacities, date_order)
+    day = changes.apply(day)
     refuse_what_it_lacks(day)
     if step == 2 and delay_cost is None:
         with solve_progress() as show:

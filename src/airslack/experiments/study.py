@@ -15,10 +15,10 @@ import polars as pl
 
 from airslack.experiments.cases import DELAYS, FIGURES, Case, failure
 from airslack.experiments.pools import cluster_pool, local_pool
+from airslack.files.columns import COLUMNS
 from airslack.files.disk import flush_folders, make_folder
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.files.replacement import current_files
-from airslack.files.scenario_tables import COLUMNS
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
 from airslack.model.errors import InputError, Problem
 from airslack.model.settings import KEYS

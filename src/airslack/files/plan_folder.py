@@ -9,10 +9,10 @@ from typing import Any
 
 import polars as pl
 
+from airslack.files.capacity_table import capacities_frame, capacities_from
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.plan_tables import SCHEMAS, plan_table, read_plan_table
 from airslack.files.replacement import finder
-from airslack.files.scenario_tables import capacities_frame, capacities_from
 from airslack.files.settings_file import FORMAT, check_format, typed_settings
 from airslack.files.streams import read_text
 from airslack.files.table import table_from_frame

@@ -9,27 +9,19 @@ from typing import Any
 
 import polars as pl
 
+from airslack.files.capacity_table import with_percent_signs
+from airslack.files.columns import COLUMNS, OPTIONAL, warn
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.replacement import current_files
-from airslack.files.scenario_tables import (
-    COLUMNS,
-    OPTIONAL,
-    capacities_from,
-    column_problems,
-    scenario_from_tables,
-    scenario_to_frames,
-    warn,
-)
+from airslack.files.scenario_tables import scenario_from_tables, scenario_to_frames
 from airslack.files.settings_file import read_toml, toml_bytes, typed_settings
 from airslack.files.streams import read_text
 from airslack.files.table import Table, key_of, read_table, sheet_names
 from airslack.files.values import DateOrder
 from airslack.model import limits
 from airslack.model.bulk import collector_paused
-from airslack.model.capacity import Capacity
 from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
-from airslack.model.validation import capacity_faults
 
 SCENARIO_FILES = (
     "flights.csv",
@@ -49,12 +41,18 @@ _MOST_ROWS = {
 
 
 @collector_paused()
-def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = None) -> Scenario:
+def read_scenario(
+    path: str | PathLike[str],
+    *,
+    date_order: DateOrder | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Scenario:
     """Read a scenario's folder or workbook.
 
     Args:
         path: The folder, its scenario.toml, or a workbook with a sheet for each table.
         date_order: How to read dates such as 01/02/2030.
+        settings: Values that replace the scenario's own before it is validated.
 
     Returns:
         The validated scenario. What is usable but doubtful gives an InputWarning.
@@ -68,6 +66,7 @@ def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = N
     if not path.exists():
         raise InputError(Problem("no such folder or file", "Check the path", str(path)))
     problems: list[Problem] = []
+    given = typed_settings(settings or {}, "settings", problems, date_order)
     if path.is_dir():
         files = {name.lower(): file for name, file in current_files(path).items()}
         settings_file = files.get("scenario.toml")
@@ -83,19 +82,18 @@ def read_scenario(path: str | PathLike[str], *, date_order: DateOrder | None = N
         books = [file for name, file in files.items() if name.endswith(".xlsx") and name[0] != "~"]
         books = [book for book in books if (book, None) not in places["areas"]]
         if len(books) == 1 and not any(places[name] for name in places if name != "areas"):
-            return _read_workbook(books[0], written, problems, date_order, places["areas"])
-        settings = typed_settings(
-            {"name": path.resolve().name} | written, source, problems, date_order
-        )
+            return _read_workbook(books[0], written, given, problems, date_order, places["areas"])
+        own = typed_settings({"name": path.resolve().name} | written, source, problems, date_order)
         tables = _read_tables(path, places, problems)
         geometry = _read_map(files.get("map.geojson"))
-        return scenario_from_tables(tables, settings, source, problems, date_order, geometry)
-    return _read_workbook(path, {}, problems, date_order)
+        return scenario_from_tables(tables, own | given, source, problems, date_order, geometry)
+    return _read_workbook(path, {}, given, problems, date_order)
 
 
 def _read_workbook(
     path: Path,
     written: dict[str, Any],
+    given: Mapping[str, Any],
     problems: list[Problem],
     date_order: DateOrder | None,
     areas_beside: Sequence[Any] = (),
@@ -111,7 +109,7 @@ def _read_workbook(
     places = {name: [(path, sheets[name])] if name in sheets else [] for name in COLUMNS}
     places["areas"] += areas_beside
     tables = _read_tables(path, places, problems)
-    return scenario_from_tables(tables, settings, str(path), problems, date_order)
+    return scenario_from_tables(tables, {**settings, **given}, str(path), problems, date_order)
 
 
 def _read_tables(
@@ -132,6 +130,8 @@ def _read_tables(
                 tables[name] = read_table(
                     file, COLUMNS[name], sheet=sheet, most_rows=_MOST_ROWS[name]
                 )
+                if name == "capacities":
+                    tables[name] = with_percent_signs(tables[name], file)
             except InputError as error:
                 problems += error.problems
     if len(tables) < len(places):
@@ -153,35 +153,6 @@ def _read_map(path: Path | None) -> dict[str, Any] | None:
     remedy = "Give each feature a geometry and the property name"
     warn([Problem("is not a GeoJSON map of named places, and is ignored", remedy, str(path))])
     return None
-
-
-def read_capacities(
-    path: str | PathLike[str], *, date_order: DateOrder | None = None, period_min: int = 1
-) -> list[Capacity]:
-    """Read a table with the columns of capacities.csv, as `solve` takes for extra rows.
-
-    Args:
-        path: The table, in any form that a scenario's tables may have.
-        date_order: How to read dates such as 01/02/2030.
-        period_min: The scenario's period, of which the block lengths must be multiples.
-
-    Returns:
-        The rows, in order. They may name the areas of the scenario that they are added to.
-
-    Raises:
-        InputError: With every problem found, each at its row.
-    """
-    table = read_table(Path(path), COLUMNS["capacities"], most_rows=limits.MAX_CAPACITY_ROWS)
-    problems = column_problems(table, "capacities")
-    if not problems:
-        rows, numbers = capacities_from(table, problems, date_order)
-        unread = {problem.row for problem in problems}
-        for row, number in zip(rows, numbers, strict=True):
-            faults = () if number in unread else capacity_faults(row, period_min)
-            problems += [Problem(*fault, table.source, number) for fault in faults]
-    if problems:
-        raise InputError(problems)
-    return rows
 
 
 def write_scenario(scenario: Scenario, folder: str | PathLike[str]) -> None:

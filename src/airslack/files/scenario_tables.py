@@ -1,7 +1,6 @@
 """A scenario's tables, to and from the model."""
 
 import dataclasses
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC
@@ -9,48 +8,23 @@ from typing import Any
 
 import polars as pl
 
+from airslack.files.capacity_table import capacities_frame, rows_from
+from airslack.files.columns import COLUMNS, prepared, read_columns, warn, whole
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
-from airslack.files.values import UTC_TIME, DateOrder, read_numbers, read_times
-from airslack.model.blocks import doubtful_members, doubtful_rows
+from airslack.files.values import UTC_TIME, DateOrder
 from airslack.model.bulk import collector_paused
-from airslack.model.capacity import Capacity
-from airslack.model.errors import InputError, InputWarning, Problem
+from airslack.model.capacity import Capacity, Row, Share
+from airslack.model.doubts import doubtful_flights, doubtful_members
+from airslack.model.errors import InputError, Problem
 from airslack.model.flight import Flight
+from airslack.model.ledger import Ledger, Origin
 from airslack.model.route import Leg, Route
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
-from airslack.model.validation import suggestion
+from airslack.model.validation import capacity_faults
 
-REQUIRED = {
-    "flights": ("flight", "origin", "destination", "departure", "route"),
-    "routes": ("route", "from", "to", "minutes"),
-    "capacities": ("location", "kind", "capacity", "per_min"),
-    "areas": ("area", "location"),
-}
-OPTIONAL = {
-    "flights": (
-        "previous",
-        "turnaround_min",
-        "weight",
-        "max_delay_min",
-        "cancel_cost",
-        "min_window_min",
-    ),
-    "routes": ("cost",),
-    "capacities": ("step_min", "from", "until", "origin", "destination"),
-    "areas": (),
-}
-COLUMNS = {name: (*REQUIRED[name], *OPTIONAL[name]) for name in REQUIRED}
-SHOWN_WARNINGS = 10
-_NUMBERS = ("weight", "cancel_cost", "minutes", "capacity", "cost")
 _NOTHING = ("na", "n/a", "nan", "null", "none", "-")
-# Other names that people give the optional columns, too unlike them for a spelling check.
-_ALSO_CALLED = {
-    "origin": ("orig", "adep", "fromairport", "departureairport", "flow"),
-    "destination": ("dest", "ades", "toairport", "arrivalairport"),
-    "cost": ("charge", "charges", "routecharge", "price", "legcost", "routecost", "rtc"),
-}
 
 
 def scenario_from_frames(
@@ -141,22 +115,6 @@ def _without_unused(frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
     return frame.drop(columns) if all(frame[c].is_null().all() for c in columns) else frame
 
 
-def capacities_frame(rows: Sequence[Capacity]) -> pl.DataFrame:
-    types: list[Any] = [pl.String, pl.String, pl.Int64, pl.Int64, pl.Int64, UTC_TIME, UTC_TIME]
-    types += [pl.String, pl.String]
-    values = [
-        (
-            *(row.location, row.kind, row.capacity, row.per_min, row.step_min),
-            *(time and time.astimezone(UTC) for time in (row.since, row.until)),
-            *(row.origin, row.destination),
-        )
-        for row in rows
-    ]
-    schema = dict(zip(COLUMNS["capacities"], types, strict=True))
-    frame = pl.DataFrame(values, schema, orient="row", strict=False)
-    return _without_unused(frame, "origin", "destination")
-
-
 def passed_through(flights: Sequence[Flight], taken: Sequence[str]) -> list[pl.Series]:
     """The flights' own columns. One whose name is `taken` gets the prefix `input_`."""
     keys, columns = set(map(key_of, taken)), []
@@ -180,13 +138,22 @@ def scenario_from_tables(
     geometry: Mapping[str, Any] | None = None,
 ) -> Scenario:
     """Raises with the `problems` so far and all that it finds, each at its row in the file."""
-    if missing := [problem for name in tables for problem in column_problems(tables[name], name)]:
+    missing: list[Problem] = []
+    tables = {name: prepared(table, name, missing) for name, table in tables.items()}
+    if missing:
         raise InputError(problems + missing)
     flights, flight_rows = _flights(tables["flights"], problems, date_order)
     routes, leg_rows = _routes(tables["routes"], problems)
-    capacities, capacity_rows = list[Capacity](), list[int]()
-    if "capacities" in tables:
-        capacities, capacity_rows = capacities_from(tables["capacities"], problems, date_order)
+    written: list[tuple[Row, Origin]] = []
+    if (table := tables.get("capacities")) is not None:
+        origins = [Origin(table.source, number) for number in table.frame[ROW]]
+        written = list(zip(rows_from(table, problems, date_order), origins, strict=True))
+    capacities = [row for row, _ in written if isinstance(row, Capacity)]
+    capacity_rows = [origin.row or 0 for row, origin in written if isinstance(row, Capacity)]
+    unread = {Origin(problem.source, problem.row) for problem in problems}
+    for row, origin in written:
+        if isinstance(row, Share) and origin not in unread:
+            problems += [Problem(*fault, *origin) for fault in capacity_faults(row, 1)]
     areas, area_rows = _areas(tables["areas"], problems) if "areas" in tables else ({}, [])
     rows = {
         "flights": flight_rows,
@@ -215,74 +182,18 @@ def scenario_from_tables(
         ]
     if problems:
         raise InputError(sorted(problems, key=lambda problem: (problem.source, problem.row or 0)))
-    doubts = *doubtful_members(scenario), *doubtful_rows(scenario, capacities)
-    warn([located(problem) for problem in doubts])
-    return scenario
-
-
-def warn(problems: Sequence[Problem]) -> None:
-    for problem in problems[:SHOWN_WARNINGS]:
-        warnings.warn(str(problem), InputWarning, stacklevel=3)
-    if (more := len(problems) - SHOWN_WARNINGS) > 0:
-        warnings.warn(f"... and {more:,} more like these.", InputWarning, stacklevel=3)
-
-
-def column_problems(table: Table, name: str) -> list[Problem]:
-    """Required columns that are missing. Warns of a column that looks like an optional one."""
-    known = set(map(key_of, COLUMNS[name]))
-    others = [header for key, header in table.headers.items() if key not in known]
-    absent = [column for column in OPTIONAL[name] if column not in table]
-    meant = {other: column for column in absent for other in _ALSO_CALLED.get(column, ())}
-    warn(
-        [
-            Problem(f"the column {header!r} is not used for planning", remedy, table.source)
-            for header in others
-            if (remedy := suggestion(meant.get(key_of(header), header), absent, ""))
-        ]
-    )
-    found = f"Add it, or rename one of: {', '.join(others[:12])}" if others else "Add it"
-    return [
-        Problem(f"the column {column!r} is missing", found, table.source)
-        for column in REQUIRED[name]
-        if column not in table
-    ]
-
-
-def _columns(
-    table: Table, name: str, problems: list[Problem], date_order: DateOrder | None = None
-) -> dict[str, list[Any]]:
-    """Each column's values, None where empty or unreadable."""
-    columns = {}
-    for column in COLUMNS[name]:
-        known = len(problems)
-        if column not in table:
-            columns[column] = [None] * len(table)
-            continue
-        if column in ("departure", "until") or (name, column) == ("capacities", "from"):
-            values = read_times(table, column, problems, date_order)
-        elif column.endswith("_min") or column in _NUMBERS:
-            values = read_numbers(table, column, problems)
-        else:
-            values = table.text(column)
-        if column in REQUIRED[name]:
-            reported = {problem.row for problem in problems[known:]}
-            empty = [
-                table.problem(k, f"{column} is empty", "Fill it in")
-                for k in values.is_null().arg_true()
-            ]
-            problems += [problem for problem in empty if problem.row not in reported]
-        columns[column] = values.to_list()
-    return columns
-
-
-def _whole(value: float | None) -> Any:
-    return int(value) if value is not None and value.is_integer() else value
+    ledger = Ledger(scenario.replace(capacities=()), what_if=False)
+    for row, origin in written:
+        ledger.add(row, origin)
+    doubts = *doubtful_flights(scenario), *doubtful_members(scenario)
+    warn([*map(located, doubts), *ledger.doubts()])
+    return ledger.timelines.scenario.replace(capacities=ledger.rows)
 
 
 def _flights(
     table: Table, problems: list[Problem], date_order: DateOrder | None
 ) -> tuple[list[Flight], list[int]]:
-    columns = _columns(table, "flights", problems, date_order)
+    columns = read_columns(table, "flights", problems, date_order)
     known = set(map(key_of, COLUMNS["flights"]))
     extra = {
         name: table.frame[key].to_list() for key, name in table.headers.items() if key not in known
@@ -297,12 +208,12 @@ def _flights(
         flights.append(
             Flight(
                 *(name or "", origin, destination, departure, route or "", previous),
-                turnaround_min=_whole(turnaround or 0.0),
+                turnaround_min=whole(turnaround or 0.0),
                 weight=1.0 if weight is None else weight,
-                max_delay_min=_whole(delay),
+                max_delay_min=whole(delay),
                 cancel_cost=cancel,
                 extra={key: cells[index] for key, cells in extra.items() if cells[index]},
-                min_window_min=_whole(width),
+                min_window_min=whole(width),
             )
         )
     return flights, table.frame[ROW].to_list()
@@ -311,7 +222,7 @@ def _flights(
 def _routes(table: Table, problems: list[Problem]) -> tuple[list[Route], list[int]]:
     legs, rows = defaultdict(list), defaultdict(list)
     costs: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    columns = _columns(table, "routes", problems).values()
+    columns = read_columns(table, "routes", problems).values()
     for row, name, tail, head, minutes, cost in zip(
         table.frame[ROW].to_list(), *columns, strict=True
     ):
@@ -337,16 +248,3 @@ def _areas(table: Table, problems: list[Problem]) -> tuple[dict[str, list[str]],
         else:
             problems.append(Problem("area is empty", "Name it on every row", table.source, row))
     return members, [row for own in rows.values() for row in own]
-
-
-def capacities_from(
-    table: Table, problems: list[Problem], date_order: DateOrder | None
-) -> tuple[list[Capacity], list[int]]:
-    columns = _columns(table, "capacities", problems, date_order).values()
-    rows = [
-        Capacity(
-            place or "", kind and kind.lower(), _whole(count), _whole(per), _whole(step), *rest
-        )
-        for place, kind, count, per, step, *rest in zip(*columns, strict=True)
-    ]
-    return rows, table.frame[ROW].to_list()

@@ -11,8 +11,8 @@ from typing import Any
 import tomli_w
 
 from airslack.files.streams import read_text
-from airslack.files.table import key_of
-from airslack.files.values import DateOrder, order_shown_by, parse_time
+from airslack.files.table import key_of, table_from_frame
+from airslack.files.values import DateOrder, order_shown_by, parse_time, read_minutes, time_remedy
 from airslack.model.errors import InputError, Problem
 from airslack.model.settings import KEYS, Settings
 from airslack.model.validation import suggestion
@@ -81,15 +81,16 @@ def _typed(key: str, value: Any, date_order: DateOrder | None) -> Any:
     if key == "start":
         text = value.isoformat() if isinstance(value, date) else str(value)
         if (time := parse_time(text, date_order or order_shown_by([text]))) is None:
-            raise InputError(
-                Problem(f"start is {text!r}", "Give a time such as 2024-09-05T06:00:00Z")
-            )
+            raise InputError(Problem(f"start is {text!r}", time_remedy(text, date_order)))
         return time
     if isinstance(value, str) and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", value):
         try:
             return float(value.replace(",", "."))
         except ValueError:
             pass
+    if key.endswith("_min") and isinstance(value, str) and re.search(r"(?i)\d ?[hm]", value):
+        minutes = read_minutes(table_from_frame({key: [value]}, key), key)[0]
+        return value if minutes is None else minutes
     return value  # the scenario's validation says what is wrong with it
 
 

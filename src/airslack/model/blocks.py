@@ -1,11 +1,9 @@
 """The capacity rows spelt out: every counting block that a flight could touch, numbered."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +13,6 @@ from airslack.model.capacity import ALL_FLIGHTS, Capacity, Flow, Kind
 from airslack.model.errors import InputError, Problem
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
-from airslack.model.validation import suggestion
 
 NO_LIMIT = 1 << 30
 MAX_BLOCKS = 50_000_000
@@ -83,68 +80,6 @@ def counted_locations(scenario: Scenario) -> dict[Kind, set[str]]:
         "entry": sectors,
         "occupancy": sectors,
     }
-
-
-def doubtful_rows(scenario: Scenario, rows: Iterable[Capacity]) -> Iterator[Problem]:
-    """Capacity rows that are valid, but probably not what was meant. Rows count from 1."""
-    counted = counted_locations(scenario)
-    pairs = {(flight.origin, flight.destination) for flight in scenario.flights}
-
-    @cache
-    def places(name: str, kind: Kind) -> set[str]:
-        return members(scenario, name, counted[kind])
-
-    @cache
-    def flow_faults(flow: Flow) -> list[tuple[str, str]]:
-        ends: tuple[Kind, Kind] = ("departure", "arrival")
-        faults = [
-            (
-                f"{key} {name!r} matches no flight's {key}, so the row limits nothing",
-                suggestion(name, [*counted[kind], *scenario.areas], "Leave it empty for all"),
-            )
-            for key, name, kind in zip(flow._fields, flow, ends, strict=True)
-            if not places(name, kind)
-        ]
-        origins, destinations = map(places, flow, ends)
-        if faults or any(a in origins and b in destinations for a, b in pairs):
-            return faults
-        message = f"no flight goes from {flow[0]!r} to {flow[1]!r}, so the row limits nothing"
-        return [(message, "Check the origin and the destination")]
-
-    for number, row in enumerate(rows, start=1):
-        if row.flow != ALL_FLIGHTS:
-            yield from (Problem(*fault, "capacities", number) for fault in flow_faults(row.flow))
-        if not places(row.location, row.kind):
-            message = (
-                f"{row.location!r} matches no place with {row.kind} traffic, so limits nothing"
-            )
-            names = {*counted[row.kind], *scenario.areas} - {row.location}
-            remedy = suggestion(row.location, names, "Check the name and the kind")
-            yield Problem(message, remedy, "capacities", number)
-        step = row.step_min or row.per_min
-        for key, time in (("from", row.since), ("until", row.until)):
-            if time and (time - scenario.start).total_seconds() % (60 * step):
-                message = f"{key} {time:%H:%M} is not the beginning of a block"
-                remedy = f"Blocks begin every {step} min from {scenario.start:%H:%M} UTC"
-                yield Problem(message, remedy, "capacities", number)
-
-
-def doubtful_members(scenario: Scenario) -> Iterator[Problem]:
-    """Members of areas that match nothing, and areas spelt two ways. Rows count on from 1."""
-    if not scenario.areas:
-        return
-    nodes = {node for route in scenario.routes for leg in route.legs for node in leg[:2]}
-    places = set(map(location_of, nodes))
-    rows = [(area, member) for area, own in scenario.areas.items() for member in own]
-    spelt: dict[str, str] = {}
-    for number, (area, member) in enumerate(rows, start=1):
-        letters = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", area).casefold())
-        if (other := spelt.setdefault(letters, area)) != area:
-            message = f"{area!r} and {other!r} are counted as two areas"
-            yield Problem(message, "Spell them alike if they are one", "areas", number)
-        if not matching(member, places):
-            remedy = suggestion(member, places, "Check the name, and give each member its own row")
-            yield Problem(f"{member!r} in area {area!r} matches no place", remedy, "areas", number)
 
 
 class Blocks:

@@ -48,3 +48,38 @@ class Capacity:
     def flow(self) -> Flow:
         """The origin and destination of the flights counted, with `*` for any."""
         return Flow(self.origin or "*", self.destination or "*")
+
+
+@dataclass(frozen=True, slots=True)
+class Share:
+    """A row of capacities.csv such as `50%`. It scales the limits of earlier rows, rounding up.
+
+    Attributes:
+        location: A place, a pattern, or an area, which stands for its members.
+        percent: What is left: 50 halves each limit, and 120 raises it.
+        kind: Scale only limits of this kind.
+        per_min: Scale only limits with blocks of this length.
+        step_min: Scale only limits whose blocks begin this often.
+        since: The row covers blocks that begin from this time on.
+        until: The row covers blocks that begin before this time.
+        origin: With `destination`, scale only the limits of the flow that is written alike.
+        destination: See `origin`.
+    """
+
+    location: str
+    percent: float
+    kind: Kind | None = None
+    per_min: int | None = None
+    step_min: int | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+    origin: str | None = None
+    destination: str | None = None
+
+    @property
+    def flow(self) -> Flow:
+        """The origin and destination that it names, with `*` for any."""
+        return Flow(self.origin or "*", self.destination or "*")
+
+
+Row = Capacity | Share

@@ -31,6 +31,23 @@ class Changes:
     def __bool__(self) -> bool:
         return bool(self.settings or self.capacities)
 
+    def followed_by(self, later: "Changes") -> "Changes":
+        """Join two sets of changes.
+
+        Args:
+            later: Its settings and rows win.
+
+        Returns:
+            Both as one.
+        """
+        return Changes(
+            {**self.settings, **later.settings},
+            (*self.capacities, *later.capacities),
+            (*self.outlines, *later.outlines),
+            (*self.notes, *later.notes),
+            (*self.caveats, *later.caveats),
+        )
+
     def apply(self, scenario: Scenario) -> Scenario:
         """Change a scenario. Applying twice gives the same rules as applying once.
 

@@ -6,6 +6,12 @@ from dataclasses import dataclass
 SHOWN_PROBLEMS = 50
 
 
+def some(names: Iterable[object], most: int = 5) -> str:
+    """The first few, and how many more there are."""
+    every = [*dict.fromkeys(map(str, names))]
+    return ", ".join(every[:most]) + f" and {len(every) - most:,} more" * (len(every) > most)
+
+
 @dataclass(frozen=True)
 class Problem:
     """One fault in the input. `row` counts from 1: in the file if there is one, else the table."""

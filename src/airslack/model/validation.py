@@ -1,12 +1,13 @@
 """The rules that a scenario's parts must meet. Problems name a table, and a row counted from 1."""
 
 import difflib
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from numbers import Real
 
 from airslack.model import limits
-from airslack.model.capacity import KINDS, Capacity
+from airslack.model.capacity import KINDS, Capacity, Row, Share
 from airslack.model.errors import Problem
 from airslack.model.flight import Flight
 from airslack.model.route import Route, location_of
@@ -31,6 +32,9 @@ def find_problems(
     sound: Collection[str] = (),
 ) -> list[Problem]:
     """Every problem. The parts named in `sound` have passed together before, with this period."""
+    if others := [row for row in capacities if not isinstance(row, Capacity)]:
+        message = f"a scenario holds rows in whole numbers, not a {type(others[0]).__name__}"
+        return [Problem(message, "Give it to `solve` or `changes_for`", "capacities")]
     for table, size, most in (
         ("flights", len(flights), limits.MAX_FLIGHTS),
         ("routes", sum(len(route.legs) for route in routes), limits.MAX_LEGS),
@@ -63,10 +67,7 @@ def find_problems(
     if areas and ("areas" not in sound or "routes" not in sound):
         problems += _area_problems(areas, routes)
     for row, capacity in enumerate(capacities if areas else (), start=1):
-        if capacity.kind == "occupancy" and capacity.location in areas:
-            message = f"occupancy cannot be counted for the area {capacity.location!r}"
-            remedy = "Limit its entries, or the occupancy of each member"
-            problems.append(Problem(message, remedy, "capacities", row))
+        problems += [Problem(*fault, "capacities", row) for fault in area_faults(capacity, areas)]
     return problems
 
 
@@ -306,22 +307,52 @@ def _span_problems(flights: Sequence[Flight], settings: Settings) -> Iterator[Pr
         yield Problem(message, "Correct it, or leave it out", "settings")
 
 
-def capacity_faults(row: Capacity, period: int) -> Iterator[Fault]:
+def capacity_faults(row: Row, period: int) -> Iterator[Fault]:
+    """What is wrong with a row by itself."""
+    is_share = isinstance(row, Share)
     yield from _name("location", row.location)
     for key, end in (("origin", row.origin), ("destination", row.destination)):
         if end is not None:
             yield from _name(key, end)
-    if row.kind not in KINDS:
+    if row.kind not in KINDS and not (is_share and row.kind is None):
         yield (
             f"kind is {row.kind!r}",
             suggestion(str(row.kind), KINDS, f"Give one of {', '.join(KINDS)}"),
         )
-    yield from _number("capacity", row.capacity, 0, 1e9, 1)
-    yield from _number("per_min", row.per_min, period, limits.DAY_MIN, period)
+    if isinstance(row, Share):
+        yield from _number("the share, in percent,", row.percent, 0, limits.MAX_PERCENT)
+    else:
+        for message, remedy in _number("capacity", row.capacity, 0, limits.MAX_CAPACITY, 1):
+            yield message, f"{remedy}, or a share such as 50%"
+    if not (is_share and row.per_min is None):
+        yield from _block_faults("per_min", row.per_min, period)
     if row.step_min is not None:
-        yield from _number("step_min", row.step_min, period, limits.DAY_MIN, period)
-    ends = {"from": row.since, "until": row.until}
+        yield from _block_faults("step_min", row.step_min, period)
+    yield from span_faults(row.since, row.until)
+
+
+def area_faults(row: Row, areas: Collection[str]) -> Iterator[Fault]:
+    if row.kind == "occupancy" and row.location in areas and isinstance(row, Capacity):
+        message = f"occupancy cannot be counted for the area {row.location!r}"
+        yield message, "Limit its entries, or the occupancy of each member"
+
+
+def span_faults(since: datetime | None, until: datetime | None) -> Iterator[Fault]:
+    ends = {"from": since, "until": until}
     faults = [fault for key, time in ends.items() if time is not None for fault in _time(key, time)]
     yield from faults
-    if not faults and row.since and row.until and row.until <= row.since:
-        yield f"until ({row.until:%Y-%m-%d %H:%M}) is not after from", "Check the date"
+    if not faults and since and until and until <= since:
+        yield f"until ({until:%Y-%m-%d %H:%M}) is not after from", "Check the date"
+
+
+def _block_faults(name: str, minutes: int | None, period: int) -> Iterator[Fault]:
+    faults = list(_number(name, minutes, 1, limits.DAY_MIN, 1))
+    yield from faults
+    if minutes and not faults and minutes % period:
+        # A window longer than a block counts in several, so the least width must shrink too.
+        unit = math.gcd(int(minutes), period)
+        yield (
+            f"{name} is {minutes:g}",
+            f"Give a multiple of period_min ({period}), or set both period_min and "
+            f"min_window_min to {unit}",
+        )

@@ -2,13 +2,13 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable
 from typing import SupportsInt
 
 import polars as pl
 
 from airslack.files.table import ROW, Table
 from airslack.model.errors import InputWarning, Problem
+from airslack.model.errors import some as some
 
 _DROPPED = {"file": pl.String, "row": pl.Int64, "reason": pl.String, "content": pl.String}
 
@@ -20,12 +20,6 @@ def rows_of(table: Table, **columns: pl.Series) -> pl.DataFrame:
         pl.lit(table.source).alias("file"), pl.col(ROW).cast(pl.Int64).alias("row"), content
     )
     return marks.with_columns(**columns)
-
-
-def some(names: Iterable[object], most: int = 5) -> str:
-    """The first few, and how many more there are."""
-    every = [*dict.fromkeys(map(str, names))]
-    return ", ".join(every[:most]) + f" and {len(every) - most:,} more" * (len(every) > most)
 
 
 class Account:

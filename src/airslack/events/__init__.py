@@ -1,0 +1,1 @@
+"""What `--capacities` takes: tables, drawn storms and FAA advisories, made into plain rows."""

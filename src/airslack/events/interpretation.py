@@ -1,0 +1,151 @@
+"""From settings and events, as they were given, to the changes that a plan records."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from airslack.events.outcome import Outcome
+from airslack.events.programmes import outcomes_of
+from airslack.events.reading import read_events
+from airslack.files.columns import warn
+from airslack.files.values import DateOrder
+from airslack.model.capacity import Capacity, Share
+from airslack.model.changes import Changes
+from airslack.model.errors import InputError, InputWarning, Problem
+from airslack.model.events import Advisory, Event, Storm
+from airslack.model.ledger import Ledger, Origin
+from airslack.model.scenario import Scenario
+from airslack.model.validation import area_faults, capacity_faults
+
+File = str | PathLike[str]
+Events = File | Iterable[Event | File]
+Located = Sequence[tuple[Event, Origin]]
+
+
+def changes_for(
+    scenario: Scenario,
+    capacities: Events = (),
+    *,
+    settings: Mapping[str, Any] | None = None,
+    after: Changes | None = None,
+    date_order: DateOrder | None = None,
+) -> Changes:
+    """Turn events into plain capacity rows, as `solve` does.
+
+    `changes_for(day, "storm.geojson").apply(day)` is the stormy day, for `demand` or `export`.
+
+    Args:
+        scenario: The day that they happen to.
+        capacities: A file that `read_capacities` reads, or a list of such files and of what it
+            returns. Each applies to the limits that those before it leave.
+        settings: Values for fields of `Settings`.
+        after: Changes to keep, such as `plan.summary.changes`. The new ones follow them.
+        date_order: How to read dates such as 01/02/2030.
+
+    Returns:
+        The changes. Each of their `caveats`, and each row that cannot matter, gives an
+        InputWarning.
+
+    Raises:
+        InputError: A file cannot be read, or a setting or an event does not fit the scenario.
+    """
+    kept = (Changes() if after is None else after).followed_by(Changes(dict(settings or {})))
+    if not (events := located(capacities, date_order)):
+        return kept
+    changes = interpret(kept.apply(scenario), events)
+    if kept.capacities and _scales_again(Changes(kept.settings).apply(scenario), events, kept):
+        message = "the changes kept hold these cuts already, so the shares now apply twice"
+        warn([Problem(message, "Give only the new events, or drop --keep-changes")])
+    return kept.followed_by(changes)
+
+
+def located(given: Events, date_order: DateOrder | None) -> list[tuple[Event, Origin]]:
+    """The events, with files read."""
+    events: list[tuple[Event, Origin]] = []
+    problems: list[Problem] = []
+    for number, item in enumerate([given] if isinstance(given, str | PathLike) else given, start=1):
+        origin = Origin("extra capacities", number)
+        if isinstance(item, Event):
+            events.append((item, origin))
+        elif isinstance(item, str | PathLike):
+            try:
+                events += read_events(Path(item), date_order)
+            except InputError as error:
+                problems += error.problems
+        else:
+            remedy = "Give a Capacity, a Share, a Storm or the path of a file"
+            problems.append(Problem(f"a {type(item).__name__} is no event", remedy, *origin))
+    if problems:
+        raise InputError(problems)
+    return events
+
+
+def interpret(scenario: Scenario, events: Located, *, what_if: bool = True) -> Changes:
+    """The changes that events make, with a warning for each doubt and each caveat."""
+    changes, doubts = _interpret(scenario, events, what_if)
+    warn(doubts)
+    for caveat in changes.caveats:  # unlike doubts, no two are alike, so none is left off
+        warnings.warn(caveat, InputWarning, stacklevel=3)
+    return changes
+
+
+def _interpret(scenario: Scenario, events: Located, what_if: bool) -> tuple[Changes, list[Problem]]:
+    _refuse_faults(scenario, events)
+    ledger = Ledger(scenario, what_if=what_if)
+    advisories = [event for event, _ in events if isinstance(event, Advisory)]
+    programmes = iter(outcomes_of(advisories, ledger.timelines))
+    outcomes: list[Outcome] = []
+    outlines, chart = list[dict[str, Any]](), None
+    for event, origin in events:
+        if isinstance(event, Capacity | Share):
+            ledger.add(event, origin)
+            continue
+        if isinstance(event, Advisory):
+            outcome = next(programmes)
+        else:
+            from airslack.events import storms  # the geometry libraries are slow to load
+
+            chart = chart or storms.Chart(ledger.timelines)
+            if not chart.shapes:
+                message = "a storm needs a map, and the scenario has none of its places on one"
+                remedy = "Add map.geojson, as `import` writes it, or name the places in a table"
+                raise InputError(Problem(message, remedy, *origin))
+            name = f"Storm {event.name!r}" if event.name else f"Storm {len(outlines) + 1}"
+            outcome = chart.outcome_of(event, name)
+            outlines.append(storms.outline_of(event))
+        ledger.add_together(outcome.rows, origin)
+        outcomes.append(outcome)
+    notes = tuple(outcome.note for outcome in outcomes if outcome.note)
+    caveats = tuple(caveat for outcome in outcomes for caveat in outcome.caveats)
+    return Changes({}, tuple(ledger.rows), tuple(outlines), notes, caveats), ledger.doubts()
+
+
+def _refuse_faults(scenario: Scenario, events: Located) -> None:
+    period, problems = scenario.settings.period_min, []
+    for event, origin in events:
+        if isinstance(event, Storm):
+            from airslack.events.storms import storm_faults
+
+            faults = list(storm_faults(event))
+        elif isinstance(event, Advisory):
+            hourly = Capacity(event.airport, "arrival", 0, 60)
+            faults = list(capacity_faults(hourly, period)) if event.rates else []
+        else:
+            faults = [*capacity_faults(event, period), *area_faults(event, scenario.areas)]
+        problems += [Problem(*fault, *origin) for fault in faults]
+    if problems:
+        raise InputError(problems)
+
+
+def _scales_again(scenario: Scenario, events: Located, kept: Changes) -> bool:
+    """Whether the shares of one file gave rows that are among those kept."""
+    by_file = defaultdict(list)
+    for event, origin in events:
+        if isinstance(event, Share | Storm):
+            by_file[origin.source].append((event, origin))
+    known = set(kept.capacities)
+    alone = (_interpret(scenario, own, False)[0].capacities for own in by_file.values())
+    return any(rows and known.issuperset(rows) for rows in alone)
