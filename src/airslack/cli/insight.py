@@ -20,15 +20,6 @@ Verdicts = Annotated[
 ]
 
 
-def _read(
-    scenario: Path, plan: Path, date_order: options.Order | None
-) -> tuple["airslack.Scenario", "airslack.Plan"]:
-    order = options.order_of(date_order)
-    return airslack.read_scenario(scenario, date_order=order), airslack.read_plan(
-        plan, date_order=order
-    )
-
-
 @app.command()
 def report(
     scenario: options.ScenarioPath,
@@ -46,7 +37,11 @@ def report(
         airslack.read_plan(before, date_order=options.order_of(date_order)) if before else None
     )
     airslack.write_report(
-        *_read(scenario, plan, date_order), out, before=earlier, airline=airline, critical=critical
+        *options.planned(scenario, plan, date_order),
+        out,
+        before=earlier,
+        airline=airline,
+        critical=critical,
     )
     say(f"Wrote {out}")
 
@@ -64,7 +59,7 @@ def explain(
     date_order: options.DateOrder = None,
 ) -> None:
     """Say why a flight is delayed or rerouted, and why its windows are no wider."""
-    day = _read(scenario, plan, date_order)
+    day = options.planned(scenario, plan, date_order)
     say(airslack.explain(*day, flight, airline=airline, critical=critical))
 
 
@@ -82,7 +77,9 @@ def airlines(
     """List each airline's flights: take-off window, hold, route, narrowest window and why."""
     import polars as pl
 
-    flights = airslack.airline_list(*_read(scenario, plan, date_order), airline, critical=critical)
+    flights = airslack.airline_list(
+        *options.planned(scenario, plan, date_order), airline, critical=critical
+    )
     lists = flights.partition_by("airline", maintain_order=True)
     if len(lists) > 1:
         held = pl.col("ground_delay_min")
@@ -136,7 +133,11 @@ def compare(
     """Show what changes from one plan to another."""
     order = options.order_of(date_order)
     a, b = (airslack.read_plan(path, date_order=order) for path in (plan_a, plan_b))
-    day = airslack.read_scenario(scenario, date_order=order) if scenario else None
+    day = (
+        options.scenario_from(scenario, b.summary.changes.settings, date_order)
+        if scenario
+        else None
+    )
     comparison = airslack.compare(a, b, scenario=day)
     say(f"a is {plan_a} ({a.status}), b is {plan_b} ({b.status})\n")
     for paragraph in comparison.story:
@@ -178,7 +179,10 @@ def advise(
     """Find where one more slot would help most, by solving again with it."""
     with case_progress() as show:
         table = airslack.advise(
-            *_read(scenario, plan, date_order), top=top, time_limit=time_limit, on_progress=show
+            *options.planned(scenario, plan, date_order),
+            top=top,
+            time_limit=time_limit,
+            on_progress=show,
         )
     if table.is_empty():
         say("One more slot gained nothing in any block tried.")
@@ -209,7 +213,7 @@ def simulate(
 
     sample = read_delays(delays) if delays else None
     table = airslack.simulate(
-        *_read(scenario, plan, date_order),
+        *options.planned(scenario, plan, date_order),
         draws=draws,
         seed=seed,
         noise_min=noise_min,
