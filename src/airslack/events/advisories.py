@@ -11,6 +11,7 @@ from airslack.model.ledger import Origin
 
 HOUR = timedelta(hours=1)
 LONGEST = timedelta(hours=36)  # of a period
+LONGEST_TITLE = 60  # characters; on one line, free text may follow it
 
 _START = re.compile(r"\bATCSCC\s+ADVZY\b|^ *ADVZY\b", re.MULTILINE)
 _HEADER = re.compile(
@@ -133,7 +134,7 @@ class _Message:
         try:
             if match := _HEADER.match(self._head):
                 month, day, year = map(int, match.groups()[2:])
-                title = " ".join(self._head[match.end() :].split("\n\n")[0].split())
+                title = self._head[match.end() :].partition("\n")[0][:LONGEST_TITLE].strip()
                 return date(year + 2000 * (year < 100), month, day), int(match[1]), match[2], title
         except ValueError:
             pass

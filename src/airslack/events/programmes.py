@@ -65,7 +65,7 @@ def _why_skipped(advisory: Advisory, airport: str | None, ends_another: bool) ->
     if "PROPOS" in advisory.title:
         return "it is a proposal, and not in force"
     if advisory.measure is None:
-        return f"{advisory.title[:60]!r} is neither a ground delay programme nor a ground stop"
+        return f"{advisory.title!r} is neither a ground delay programme nor a ground stop"
     if advisory.cancels and not ends_another:
         return f"it cancels a {advisory.measure} that none of the advisories given has in force"
     return "" if airport else f"no flight of the scenario lands at {advisory.airport}"

@@ -159,10 +159,10 @@ class Chart:
             return Outcome("", caveats=[caveat])
         sectors = [place for place in covered if self.shapes[place].area]
         counts = {"sector": len(sectors), "airport": len(covered) - len(sectors)}
-        places = " and ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in counts.items())
+        places = " and ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in counts.items() if n)
         outcome = Outcome(
-            f"{name}: {storm.percent:g}% is left under it, over {places}. "
-            "A sector loses in proportion to the area covered."
+            f"{name} leaves {storm.percent:g}% of capacity, over {places}."
+            + " A sector loses by the area covered." * bool(sectors)
         )
         period, unlimited = self._timelines.scenario.settings.period_min, []
         for place, part in covered.items():

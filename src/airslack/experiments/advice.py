@@ -9,6 +9,7 @@ import polars as pl
 from airslack.analysis.ranking import promising_blocks
 from airslack.analysis.traffic import Traffic
 from airslack.model.capacity import Capacity, Flow
+from airslack.model.changes import Changes
 from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.summary import Summary
@@ -34,8 +35,10 @@ def advise(
 ) -> pl.DataFrame:
     """Measure the gain from one more slot in each of the most useful blocks, by solving again.
 
-    Twice `top` candidates are tried, at the first places of `Plan.ranking`. Gains
-    are against a re-solve without the slot, so that more search is not mistaken for a gain.
+    Twice `top` candidates are tried, at the first places of `Plan.ranking`. Each is a what-if from
+    the plan, measured against one without the slot, so that more search is not mistaken for a
+    gain. A what-if moves no window for width alone. So where the plan and a free solve with the
+    slot are both proved, which leaves no room for noise, that solve gives the gains instead.
 
     Args:
         scenario: The scenario that the plan was made for.
@@ -59,22 +62,22 @@ def advise(
     traffic = Traffic.of(scenario, plan)
     scenario, candidates = traffic.scenario, promising_blocks(traffic, plan, 2 * top)
 
-    def again(rows: Sequence[Capacity], start: Plan) -> Plan:
-        overloaded = plan.status == "overloaded"
-        return solve(
-            scenario,
-            capacities=rows,
-            warm_start=start,
-            time_limit=time_limit,
-            allow_overload=overloaded,
-        )
+    def what_if(rows: Sequence[Capacity], start: Plan) -> Plan:
+        return solve(scenario, capacities=Changes({}, rows), from_plan=start, time_limit=time_limit)
 
-    # The first re-solve is the start of all others, the second what they are measured against.
-    start = plan if plan.status == "optimal" or not candidates else again((), plan)
-    control = (start if start.status == "optimal" or not candidates else again((), start)).summary
+    # The first what-if is the start of all others, the second what they are measured against.
+    start = plan if plan.status == "optimal" or not candidates else what_if((), plan)
+    control = (start if start.status == "optimal" or not candidates else what_if((), start)).summary
+    provable = plan.status == "optimal" and plan.summary.moved_flights is None
     rows = []
     for done, number in enumerate(candidates, start=1):
-        rows.append(_gains(control, again([_one_more_slot(traffic, number)], start).summary))
+        slot = [_one_more_slot(traffic, number)]
+        if provable:
+            helped = solve(
+                scenario, capacities=Changes({}, slot), warm_start=plan, time_limit=time_limit
+            )
+            provable = helped.status == "optimal"
+        rows.append(_gains(control, (helped if provable else what_if(slot, start)).summary))
         if on_progress:
             on_progress(done, len(candidates))
     order = "overload_removed", "delay_cost_saved", "width_gained_min"
