@@ -14,12 +14,26 @@ from airslack.model.errors import InputError, Problem
 
 app = typer.Typer()
 DEMO_SEED = 3
+DEMO_STORM = """\
+{
+  "type": "Feature",
+  "properties": {
+    "name": "Squall line", "share": "60%", "from": "2010-06-01 06:45", "until": "2010-06-01 07:30"
+  },
+  "geometry": {
+    "type": "Polygon",
+    "coordinates": [
+      [[0.1, 3.2], [1.2, 2.1], [2.6, 1.8], [3.4, 2.6], [2.4, 3.8], [0.6, 4.1], [0.1, 3.2]]
+    ]
+  }
+}
+"""
 
 
 @app.command()
 def demo(out: options.OutFolder = Path("airslack-demo"), verbose: options.Verbose = 0) -> None:
     """Plan a made-up morning of 300 flights, and write its report."""
-    from airslack.files.output import check_file, check_folder
+    from airslack.files.output import check_file, check_folder, write_file
     from airslack.files.plan_folder import PLAN_FILES
 
     check_folder(out / "plan", "plan", PLAN_FILES)
@@ -30,10 +44,13 @@ def demo(out: options.OutFolder = Path("airslack-demo"), verbose: options.Verbos
         plan = airslack.solve(scenario, on_progress=show)
     plan.write(out / "plan")
     airslack.write_report(scenario, plan, out / "report.html")
+    if not (storm := out / "storm.geojson").exists():  # it is there to be redrawn
+        write_file(storm, DEMO_STORM.encode())
     say(plan)
     say(f"Scenario    {out / 'scenario'} (made up)")
     say(f"Plan          {out / 'plan'}")
     say(f"Report      {out / 'report.html'}")
+    say(f"Storm         {storm}, to try with solve --capacities")
 
 
 @app.command()
