@@ -112,7 +112,7 @@ def test_a_flight_kept_after_the_storm_has_gone_is_not_said_to_be_so_for_width(
     moment = None if now is None else at(now)
     again = plan_for(day, {"AA1": take_off}, now=moment, issued=earlier, optimal=True)
     text = airslack.explain(day, again, "AA1")
-    assert truth in text and "for width" not in text
+    assert truth in text and "flexibility" not in text
 
 
 def test_only_a_proved_plan_is_said_to_detour_for_width():
@@ -120,6 +120,8 @@ def test_only_a_proved_plan_is_said_to_detour_for_width():
     day = day.replace(flights=day.flights[:1], on_time_min=30)
     for optimal in (True, False):
         plan = plan_for(day, {"AA1": (0, 2, "Y")}, optimal=optimal)
-        assert ("the detour is for width" in airslack.explain(day, plan, "AA1")) == optimal
+        assert (
+            "the detour gives the plan at least as much" in airslack.explain(day, plan, "AA1")
+        ) == optimal
     late = plan_for(day, {"AA1": (9, 1)})
     assert "leaves that saving unused" in airslack.explain(day, late, "AA1")

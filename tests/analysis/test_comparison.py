@@ -71,7 +71,8 @@ def test_flights_may_have_come_and_gone(tmp_path):
     day = queue(2).replace(flights=queue(3).flights[1:])
     before, after = airslack.solve(queue(2)), airslack.solve(day)
     with pytest.warns(InputWarning, match="the earlier plan no longer fits"):
-        assert "2 in only one plan" in str(airslack.compare(before, after, scenario=day))
+        story = str(airslack.compare(before, after, scenario=day))
+        assert "2 in only one plan" in story and "another version of the scenario" in story
         airslack.write_report(day, after, tmp_path / "page.html", before=before)
 
 
@@ -79,7 +80,7 @@ def test_flights_may_have_come_and_gone(tmp_path):
     ("a", "b", "within", "words"),
     [
         ((10, 10), (12, 12), False, "rises by 2, and both solves are proved"),
-        ((10, 10), (12, 9), True, "within the gaps of the two solves (0 and 3), so it may be"),
+        ((10, 10), (12, 9), True, "within the gaps of the two solves (0 and 3), so the bounds"),
         ((10, 5), (14, 13), False, "the change is from +3 to +9"),
         ((14, 9), (10, 10), True, "falls by 4. That is within"),
         ((10, 10), (12, None), None, "A plan has no bound"),

@@ -97,6 +97,7 @@ def test_pick_a_sector_and_an_hour(open_report, busy):
     page.click(f"#map [data-place={sector}]")
     expect(page.locator("#place")).to_have_value(sector)
     assert page.locator("#load rect").count() > 0
+    page.select_option("#measure", "width")
     page.locator("#hour").fill("1")
     expect(page.locator("#hour-label")).to_contain_text("07:00 UTC")
 
@@ -249,6 +250,27 @@ def test_before_and_after(open_report):
     page.set_viewport_size({"width": 380, "height": 700})
     page.click("tr.flight button")
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
+
+
+def test_a_drawn_storm_shows_where_and_while_it_lasts(open_report):
+    day, before, after = stormy()
+    shape = {"type": "Polygon", "coordinates": [[[-2, 40], [0, 40], [-1, 41], [-2, 40]]]}
+    times = {"from": None, "until": "2030-01-01T06:30:00Z", "share": 0.0}
+    storm = {"type": "Feature", "properties": times, "geometry": shape}
+    changes = replace(after.summary.changes, outlines=(storm,), caveats=(HOSTILE,))
+    after = airslack.Plan(replace(after.summary, changes=changes), after.tables)
+    page = open_report(on_a_map(day), after, before=before)
+    expect(page.locator("#map .storm")).to_have_attribute("d", "M-2,40L0,40L-1,41L-2,40Z")
+    expect(page.locator("#timeline .storm")).to_contain_text("0% of capacity is left")
+    expect(page.locator("details.note li")).to_have_text(HOSTILE)
+    page.select_option("#measure", "event")
+    expect(page.locator("#map [data-place=X]")).to_have_text("X: 100% of capacity cut")
+    framed = page.locator("#map > g").first.get_attribute("transform")
+    page.click("#zoom-in")
+    assert page.locator("#map > g").first.get_attribute("transform") != framed
+    for move in ("in", "later"):
+        page.click(f"#timeline-section [data-zoom={move}]")
+    expect(page.locator("svg .storm")).to_have_count(0)
 
 
 def test_a_flight_leads_to_its_paths_its_aircraft_and_its_blocks(open_report):

@@ -9,9 +9,8 @@ Nothing here needs prices, so the plans of all methods are judged alike.
 import numpy as np
 import polars as pl
 
-from airslack.analysis.paths import Counts, Floats, Ints, Paths, spread
+from airslack.analysis.paths import Counts, Floats, Ints, spread
 from airslack.analysis.traffic import Traffic
-from airslack.model.solution import on_shortest_path
 
 MOST_TRIALS = 96  # take-offs tried for one flight: 8 hours of 5-minute periods
 # A block that only wide windows fill would make way for a flight, so it counts for little.
@@ -71,18 +70,12 @@ class Causes:
 
     def _full_blocks(self) -> pl.DataFrame:
         """`flight`, `trial`, `series`, `block` and `weight` where a trial finds no room."""
-        traffic, scenario = self._traffic, self._traffic.scenario
-        flights = [scenario.flights[number] for number in np.flatnonzero(self.tried).tolist()]
-        narrow = {
-            f.name: on_shortest_path(scenario, f, 0, scenario.timings[f.name].min_window)
-            for f in flights
-        }
-        paths = Paths(scenario, narrow)
+        traffic = self._traffic
+        paths = traffic.paths.shortest(self.tried > 0, self.ready, traffic.paths.timings.min_window)
         counts = Counts(paths, traffic.blocks)
         owner = paths.flight[counts.window]
         count, trial = spread(np.zeros_like(owner), self.tried[owner])
-        leaves = self.ready[owner[count]] + trial
-        low, high = counts.touched(count, counts.first[count] + leaves, counts.last[count] + leaves)
+        low, high = counts.touched(count, counts.first[count] + trial, counts.last[count] + trial)
         row, block = spread(low, high - low)
         tight = traffic.spare[block] < counts.repeats[count[row]]
         row, block = row[tight], block[tight]

@@ -100,9 +100,9 @@ def compared(
         before, after, curves = counted
         found.event = event_table(after.scenario, curves)
         found.spread = spread_table(before, after, curves)
-        if before.misfits or after.misfits:  # the bounds are those of another scenario
-            found.gaps = found.gaps.clear()
-    found.story = tuple(narrative(a, b, found.tables))
+    if stale := bool(counted and (before.misfits or after.misfits)):
+        found.gaps = found.gaps.clear()  # the bounds are those of another scenario
+    found.story = tuple(narrative(a, b, found.tables, stale))
     return found
 
 

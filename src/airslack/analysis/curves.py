@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.analysis.paths import Counts, Flags, Ints, Paths
-from airslack.analysis.traffic import Traffic, as_scheduled
+from airslack.analysis.paths import Counts, Flags, Ints
+from airslack.analysis.traffic import Traffic
 from airslack.model.blocks import NO_LIMIT, Blocks, Series
 
 Limits = NDArray[np.int32]
@@ -41,7 +41,8 @@ class Curves:
     """
 
     def __init__(self, after: Traffic, before: Traffic | None = None) -> None:
-        scheduled = Paths(after.scenario, as_scheduled(after.scenario))
+        ones = np.ones_like(after.paths.size)
+        scheduled = after.paths.shortest(ones > 0, after.paths.timings.departure, ones)
         self.met = np.zeros(len(after.scenario.flights), dtype=np.bool_)
         self._paths = scheduled, (before or after).paths, after.paths
         blocks, earlier = after.blocks, (before or after).blocks

@@ -89,7 +89,7 @@ def difference_in_words(row: dict[str, Any]) -> str:
         return f"{text}, and both solves are proved."
     gaps = f"the gaps of the two solves ({number(row['gap_a'])} and {number(row['gap_b'])})"
     if row["within_gaps"]:
-        return f"{text}. That is within {gaps}, so it may be search noise."
+        return f"{text}. That is within {gaps}, so the bounds cannot tell it from search noise."
     text += f". That is more than {gaps} can explain"
     if row["figure"] != "delay_cost":  # its bounds hold only at each plan's own cost
         return f"{text}."

@@ -10,11 +10,16 @@ from airslack.model.settings import KEYS
 from airslack.plan import Plan
 
 NAMED = 3
+_STALE = (
+    "A plan was made for another version of the scenario, so the event is known only as far as it "
+    "was given with --capacities, and the bounds cannot be compared."
+)
 
 
-def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame]) -> Iterator[str]:
+def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame], stale: bool) -> Iterator[str]:
     """A paragraph at a time, from the tables of `Comparison`."""
     parts = [
+        _STALE * stale,
         _event(tables["event"]) if "event" in tables else _rows(a, b),
         _settings(a, b),
         _flights(tables["flights"], tables["airlines"]),
@@ -41,7 +46,7 @@ def _some(names: pl.Series) -> str:
 
 def _event(event: pl.DataFrame) -> str:
     if event.is_empty():
-        return "No limit differs between the plans."
+        return "The two plans make the same changes to the scenario's limits, if any."
     cut = pl.col("capacity_a").is_null() | (pl.col("capacity_b") < pl.col("capacity_a"))
     cut = cut.fill_null(False)
     parts = []

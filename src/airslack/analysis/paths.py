@@ -1,7 +1,7 @@
 """An assignment as flat arrays, and the limits that count its windows."""
 
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,10 @@ def spread(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     return owner, (starts - np.cumsum(sizes) + sizes)[owner] + np.arange(len(owner))
 
 
+def _ints(values: list[int]) -> Ints:
+    return np.array(values, dtype=np.int64)
+
+
 class Timings(NamedTuple):
     """The fields of `Timing` that are periods, with an element for each flight."""
 
@@ -39,30 +43,51 @@ class Timings(NamedTuple):
 class Paths:
     """All windows, in the order of the scenario's flights and then in flying order."""
 
-    def __init__(self, scenario: Scenario, windows: Assignment) -> None:
+    def __init__(
+        self, scenario: Scenario, size: Ints, node: Ints, names: list[str], first: Ints, last: Ints
+    ) -> None:
         self.scenario = scenario
-        self._paths = [windows.get(flight.name, ()) for flight in scenario.flights]
-        flat = list(chain.from_iterable(self._paths))
 
         # For each flight. Where it does not fly, its ends mean nothing.
-        self.size = np.array([len(path) for path in self._paths], dtype=np.int64)
+        self.size = size
         self.flies = self.size > 0
         self.landing = np.cumsum(self.size) - 1
         self.take_off = self.landing - self.size + 1
 
         # For each window.
         self.flight, self.seq = spread(np.zeros_like(self.size), self.size)
-        self.first = np.array([window[1] for window in flat], dtype=np.int64)
-        self.last = np.array([window[2] for window in flat], dtype=np.int64)
+        self.node, self.first, self.last = node, first, last
         self.width = self.last - self.first + 1
         self.is_take_off = self.seq == 0
         self.is_landing = self.seq == self.size[self.flight] - 1
-        nodes: dict[str, int] = {}
         places: dict[str, int] = {}
-        self.node = np.array([nodes.setdefault(w[0], len(nodes)) for w in flat], dtype=np.int64)
-        place_of = [places.setdefault(location_of(node), len(places)) for node in nodes]
-        self.place = np.array(place_of, dtype=np.int64)[self.node]
-        self.node_names, self.place_names = list(nodes), list(places)
+        place_of = [places.setdefault(location_of(name), len(places)) for name in names]
+        self.place = _ints(place_of)[self.node]
+        self.node_names, self.place_names = names, list(places)
+
+    @classmethod
+    def of(cls, scenario: Scenario, windows: Assignment) -> "Paths":
+        paths = [windows.get(flight.name, ()) for flight in scenario.flights]
+        flat, names = list(chain.from_iterable(paths)), dict[str, int]()
+        node = _ints([names.setdefault(window[0], len(names)) for window in flat])
+        first, last = _ints([window[1] for window in flat]), _ints([window[2] for window in flat])
+        return cls(scenario, _ints([len(path) for path in paths]), node, list(names), first, last)
+
+    def shortest(self, flies: Flags, take_off: Ints, width: Ints) -> "Paths":
+        """`on_shortest_path` for the flagged flights of this scenario, each with its arguments."""
+        flights, networks = self.scenario.flights, self.scenario.networks
+        routes, names = dict[str, int](), dict[str, int]()
+        chosen = np.flatnonzero(flies)
+        route = _ints([routes.setdefault(flights[k].route, len(routes)) for k in chosen.tolist()])
+        ways = [(networks[name], networks[name].shortest_path()) for name in routes]
+        node = _ints([names.setdefault(n.nodes[k], len(names)) for n, way in ways for k in way])
+        flown = _ints([network.earliest[k] for network, way in ways for k in way])
+        lengths, size = _ints([len(way) for _, way in ways]), np.zeros_like(self.size)
+        size[chosen] = lengths[route]
+        owner, step = spread((np.cumsum(lengths) - lengths)[route], lengths[route])
+        first = take_off[chosen[owner]] + flown[step]
+        last = first + width[chosen[owner]] - 1
+        return Paths(self.scenario, size, node[step], list(names), first, last)
 
     def __len__(self) -> int:
         return len(self.flight)
@@ -88,10 +113,11 @@ class Paths:
     def legs(self) -> tuple[Ints, Floats, Floats]:
         """The periods, lost minutes and cost of the leg into each window; 0 at take-off."""
         arcs: list[Arc] = []
-        for flight, path in zip(self.scenario.flights, self._paths, strict=True):
+        names = (self.node_names[node] for node in self.node.tolist())
+        for flight, size in zip(self.scenario.flights, self.size.tolist(), strict=True):
             nodes, _, incoming = self.scenario.networks[flight.route]
             head = 0
-            for node, _, _ in path:
+            for node in islice(names, size):
                 tail, head = head, nodes.index(node, head)
                 for arc in incoming[head] if head else ((0, 0, 0.0, 0.0),):
                     if arc[0] == tail:

@@ -12,7 +12,6 @@ from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
 from airslack.model.solution import delay_cost, on_shortest_path, tolerance
 from airslack.plan import Plan, flights_with_figures
 
-BLOCKS_NAMED = 3
 Row = Mapping[str, Any]
 
 
@@ -99,7 +98,11 @@ class Stories:
             return ""
         if not self._traffic.windows[flight.previous]:
             return f"Its aircraft's previous flight, {flight.previous}, is cancelled."
-        if ready == self._scenario.timings[flight.name].departure:
+        path = self._traffic.windows[flight.name]
+        # A flight that left before a re-plan may not have waited.
+        if ready == self._scenario.timings[flight.name].departure or (
+            path and path[0].first < ready
+        ):
             return ""
         text = f"Its aircraft comes from {flight.previous}, and is not ready before "
         root = int(self.causes.block[self.causes.previous[number]])
@@ -123,10 +126,12 @@ class Stories:
                 which = "every earlier take-off"
             elif blocked == 1:
                 which = f"a take-off at {self._clock(ready)}"
-            blocks = list(dict.fromkeys(self._in_the_way.get(number, ())))
-            named = "; ".join(map(self.name, blocks[:BLOCKS_NAMED]))
-            if len(blocks) > BLOCKS_NAMED:
-                named += f"; and {len(blocks) - BLOCKS_NAMED} more of that limit"
+            blocks = sorted(set(self._in_the_way.get(number, ())))
+            named = self.name(blocks[0]) if blocks else ""
+            if len(blocks) > 1:
+                last = self._traffic.blocks[blocks[-1]]
+                until = self._clock(last.begin + last.length)
+                named += f", and {len(blocks) - 1} more there until {until}"
             # Other limits may stand in for the worst at some of the times.
             mostly = ", chiefly" * (len(self._in_the_way.get(number, ())) < blocked)
             named = named and f"{mostly}: {named}"
@@ -159,11 +164,9 @@ class Stories:
             if row["moved"]:
                 return ", at the same cost"
             return ", but that would save no cost, so the flight is kept as issued"
-        if (
-            summary.status == "optimal"
-            and sum(w.width for w in path) > len(instead) * timing.min_window
-        ):
-            return f", at the same cost; the {'detour' if row['rerouted'] else 'wait'} is for width"
+        if summary.status == "optimal":
+            way = "detour" if row["rerouted"] else "wait"
+            return f", at the same cost; the {way} gives the plan at least as much flexibility"
         return ", at the same cost"
 
     def _rounding(self, row: Row) -> str:

@@ -29,7 +29,7 @@ class Traffic:
 
     def __init__(self, scenario: Scenario, windows: Assignment, margin: int = 1) -> None:
         self.scenario, self.windows = scenario, windows
-        self.paths = paths = Paths(scenario, windows)
+        self.paths = paths = Paths.of(scenario, windows)
         ends = (paths.first.min() - margin, paths.last.max() + margin) if len(paths) else ()
         self.blocks = Blocks(scenario, also=map(int, ends))
         self.counts = Counts(paths, self.blocks)

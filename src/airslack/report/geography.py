@@ -100,36 +100,30 @@ def _estimate(scenario: Scenario) -> tuple[dict[str, Floats], dict[str, Floats]]
     lon, lat = np.radians(list(airports.values())).T
     vectors = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
     number = {code: k for k, code in enumerate(airports)}
-    sectors: dict[str, int] = {}
-    routes: list[tuple[int, int, int]] = []
-    entries = []
-    for network, (origin, destination) in zip(networks, ends, strict=True):
-        if origin in number and destination in number and network.shortest:
-            direct = set(network.shortest_path())
-            entries += [
-                (
-                    sectors.setdefault(location_of(network.nodes[k]), len(sectors)),
-                    len(routes),
-                    min(1, network.earliest[k] / network.shortest),
-                    1 if k in direct else DETOUR_WEIGHT,
-                )
-                for k in range(1, len(network.nodes) - 1)
-            ]
-            routes.append((number[origin], number[destination], network.shortest))
-    if not routes:
+    known = [(n, a, b) for n, (a, b) in zip(networks, ends, strict=True) if {a, b} <= number.keys()]
+    if not (known := [route for route in known if route[0].shortest]):
         return {}, {}
-    start, end, periods = np.array(routes).T
+    start, end, periods = np.array([(number[a], number[b], n.shortest) for n, a, b in known]).T
     km = EARTH_RADIUS_KM * np.arccos((vectors[start] * vectors[end]).sum(axis=1).clip(-1, 1))
     if not KM_PER_MIN[0] < np.median(km / periods) / scenario.settings.period_min < KM_PER_MIN[1]:
         return {}, {}
-    sector, route, along, weight = np.array(entries, dtype=float).reshape(-1, 4).T[:, :, None]
-    own = route.ravel().astype(int)
-    total = np.zeros((len(sectors), 3))
-    at = (1 - along) * vectors[start[own]] + along * vectors[end[own]]
-    np.add.at(total, sector.ravel().astype(int), weight * at)
+    # An element for each node of each route.
+    nodes, earliest, weights = list[str](), list[int](), []
+    for network, _, _ in known:
+        nodes += network.nodes
+        earliest += network.earliest
+        weights.append(np.full(len(network.nodes), DETOUR_WEIGHT))
+        weights[-1][network.shortest_path()] = 1
+    route = np.repeat(np.arange(len(known)), [len(own) for own in weights])
+    along = (np.array(earliest) / periods[route]).clip(max=1)[:, None]
+    at = (1 - along) * vectors[start[route]] + along * vectors[end[route]]
+    places: dict[str, int] = {}
+    place_of = {n: places.setdefault(location_of(n), len(places)) for n in dict.fromkeys(nodes)}
+    total = np.zeros((len(places), 3))
+    np.add.at(total, [place_of[node] for node in nodes], np.concatenate(weights)[:, None] * at)
     x, y, z = total.T
     centres = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).T
-    return airports, dict(zip(sectors, centres, strict=True))
+    return airports, {name: centres[k] for name, k in places.items() if name not in codes}
 
 
 def _known_airports(codes: Iterable[str]) -> dict[str, Floats]:

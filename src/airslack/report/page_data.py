@@ -4,7 +4,7 @@ Names are never keys of objects, as a place may be called "__proto__".
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -51,12 +51,8 @@ def page_data(drawn: Drawn, plan: Plan, stories: Stories, changed: pl.DataFrame 
         "centres": list(geography.centres.items()),
         "airports": list(geography.airports.items()),
         "land": geography.land(),
-        "storms": [_storm(drawn, feature) for feature in _outlines(plan)],
+        "storms": [_storm(drawn, feature) for feature in plan.summary.changes.outlines],
     }
-
-
-def _outlines(plan: Plan) -> Sequence[Mapping[str, Any]]:
-    return getattr(plan.summary.changes, "outlines", ())
 
 
 def _storm(drawn: Drawn, feature: Mapping[str, Any]) -> dict[str, Any]:
@@ -118,7 +114,7 @@ class _Gatherer:
         return len(self.shortest) - 1
 
     def _windows(self) -> pl.DataFrame:
-        """By flight: five numbers for each window, and the blocks that narrow them."""
+        """By flight: a text of five numbers for each window, and the blocks that narrow them."""
         windows = self._plan.windows.join(self._stories.flights, on="flight", how="semi")
         ends = "opens_limited_by", "closes_limited_by"
         reasons = pl.concat(windows[end] for end in ends).drop_nulls().unique().sort()
@@ -135,11 +131,13 @@ class _Gatherer:
             windows.sort("seq")
             .select(
                 "flight",
-                windows=pl.concat_list(*numbers, *(coded(end, worded) for end in ends)),
+                windows=pl.concat_str(*numbers, *(coded(e, worded) for e in ends), separator=" "),
                 narrowed_by=coded("limited_by", named, None),
             )
             .group_by("flight")
-            .agg(pl.col("windows").explode(), pl.col("narrowed_by").drop_nulls().unique().sort())
+            .agg(
+                pl.col("windows").str.join(" "), pl.col("narrowed_by").drop_nulls().unique().sort()
+            )
         )
 
     def flights(self, changed: pl.DataFrame | None) -> list[dict[str, Any]]:

@@ -5,13 +5,15 @@ const textBlocks = new Map(data.textBlocks);
 const flightLink = (name) => flightNamed.has(name) ? link({ "data-flight": name }, name) : name;
 const blockLink = (block) => link(toBlock(block), blockName(block));
 
+// Unpacked on first use, so that a national page opens at once.
 function windowsOf(flight) {
-  const windows = [];
-  for (let k = 0; k < (flight.windows?.length ?? 0); k += 5) {
-    const [place, opens, width, earlier, later] = flight.windows.slice(k, k + 5);
+  if (flight.unpacked) return flight.unpacked;
+  const [numbers, windows] = [flight.windows?.split(" ").map(Number) ?? [], []];
+  for (let k = 0; k < numbers.length; k += 5) {
+    const [place, opens, width, earlier, later] = numbers.slice(k, k + 5);
     windows.push({ place: data.texts[place], opens, width, earlier, later });
   }
-  return windows;
+  return (flight.unpacked = windows);
 }
 
 // The places and the areas that a flight passes.

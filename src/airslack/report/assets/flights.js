@@ -59,7 +59,7 @@ function drawFlights() {
   const matches = matcher(query);
   const found = data.flights.filter((flight) => (!airline || flight.airline === airline) && (!list.focus || list.focus.test(flight)) && matches(flight));
   const keys = {
-    opens: (flight) => flight.windows?.[1] ?? flight.departure,
+    opens: (flight) => windowsOf(flight)[0]?.opens ?? flight.departure,
     cause: (flight) => blocks[flight.cause]?.limit.place ?? "",
     flags: (flight) => flight.flags ?? "",
     change: (flight) => flight.change ?? 0,

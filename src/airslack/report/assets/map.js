@@ -53,6 +53,7 @@ function pathsOf(flight) {
     earlier: named(flight.was?.slice(2) ?? []),
     planned: windowsOf(flight).map((window) => window.place),
   };
+  if ([paths.shortest, paths.planned].some((other) => String(other) === String(paths.earlier))) delete paths.earlier;
   return Object.entries(paths).map(([kind, places]) => [kind, places.filter((place) => pointOf.has(place))]).filter(([, places]) => places.length);
 }
 
@@ -140,8 +141,12 @@ function startMap() {
   for (const [id, factor] of [["zoom-in", 1.5], ["zoom-out", 1 / 1.5]]) {
     byId(id).onclick = () => { map.zoom *= factor; place(); };
   }
+  let dragged = 0;
+  element.onpointerdown = () => { dragged = 0; };
+  element.onclick = (event) => { if (dragged > 4) event.stopPropagation(); }; // a pan chooses nothing
   element.onpointermove = (event) => {
     if (!event.buttons || !(event.movementX || event.movementY)) return;
+    dragged += Math.hypot(event.movementX, event.movementY);
     map.pan(event.movementX, event.movementY);
     place();
   };

@@ -21,7 +21,8 @@ const summed = (key, unit) => ({
   cells: blocks.filter((block) => block[key]).map(({ limit, begin, [key]: value }) => ({ limit, begin, until: begin + limit.step, value })),
 });
 const measures = {
-  delay: blocks.some((block) => block.cost) ? summed("cost", " of delay cost caused") : summed("minutes", " min of delay caused"),
+  cost: summed("cost", " of delay cost caused"),
+  delay: summed("minutes", " min of delay caused"),
   width: summed("width", " min of width lost"),
   event: { unit: "% of capacity cut", combine: Math.max, cells: marks.event.map((mark) => ({ ...mark, value: Math.round(100 * mark.value) })) },
 };
@@ -33,5 +34,7 @@ function totals(cells, keysOf) {
   return found;
 }
 
-byId("measure").value = ["event", "delay"].find((name) => measures[name].cells.length) ?? "width";
+// Begin with the first that shows a pattern, or else anything.
+const placesIn = (name) => new Set(measures[name].cells.map((cell) => cell.limit.place)).size;
+byId("measure").value = [3, 1].flatMap((least) => ["cost", "delay", "width"].filter((name) => placesIn(name) >= least))[0] ?? "width";
 byId("measure").onchange = redraw;

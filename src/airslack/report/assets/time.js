@@ -49,7 +49,7 @@ function zoomable(chart) {
 // Sets the chart's scale, and gives labels at round UTC times, as many as fit.
 function timeAxis(chart, range, left, y) {
   const { since, until } = (chart.range = range);
-  const width = chart.clientWidth - left - 20;
+  const width = Math.max(1, chart.clientWidth - left - 20);
   chart.xOf = (time) => left + Math.max(0, Math.min(1, (time - since) / (until - since))) * width;
   const needed = ((until - since) * 56) / Math.max(56, width);
   const step = [5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880].find((minutes) => minutes >= needed) ?? 10080;

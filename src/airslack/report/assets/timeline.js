@@ -1,4 +1,4 @@
-// The worst places over time, under strips for the event, the closures and the overloads.
+// The worst places over time, under strips for drawn storms, the event, the closures and the overloads.
 const TIMELINE = { row: 18, places: 12 };
 
 function drawTimeline() {
@@ -7,8 +7,9 @@ function drawTimeline() {
   const cells = within(measure().cells);
   const ranked = [...totals(cells, (cell) => [cell.limit.place])].sort((a, b) => b[1] - a[1]).map(([place]) => place);
   const places = ranked.slice(0, TIMELINE.places);
-  const strips = Object.entries(marks).map(([kind, own]) => [kind, within(own)]).filter(([, own]) => own.length);
-  const all = [...cells, ...strips.flatMap(([, own]) => own)];
+  const storms = data.storms.map((storm) => ({ begin: storm.since ?? day.since, until: storm.until ?? day.until, share: storm.share }));
+  const strips = Object.entries({ storm: storms, ...marks }).map(([kind, own]) => [kind, within(own)]).filter(([, own]) => own.length);
+  const all = [...cells.filter((cell) => places.includes(cell.limit.place)), ...strips.flatMap(([, own]) => own)];
   const own = all.length ? { since: hourOf(-largest(all.map((cell) => -cell.begin), -Infinity)), until: hourOf(largest(all.map((cell) => cell.until), -Infinity) + 59) } : day;
   const rows = [...strips.map(([kind]) => kind), ...places];
   const left = Math.min(130, 14 + 8 * largest(rows.map((name) => name.length), 4));
@@ -20,7 +21,10 @@ function drawTimeline() {
     svg("text", { x: left - 6, y: row * TIMELINE.row + 12, "text-anchor": "end", ...(row < strips.length ? {} : { "data-place": name }) }, name)));
   strips.forEach(([kind, own], row) => {
     const distinct = new Map(own.map((mark) => [`${mark.begin} ${mark.until}`, mark]));
-    for (const mark of distinct.values()) parts.push(box(row, mark.begin, mark.until, { class: `strip ${kind}`, ...toBlock(mark) }, `${mark.limit.place}: ${kind}`));
+    for (const mark of distinct.values()) {
+      const about = mark.limit ? `${mark.limit.place}: ${kind}` : `Storm: ${count(100 * mark.share)}% of capacity is left`;
+      parts.push(box(row, mark.begin, mark.until, { class: `strip ${kind}`, ...(mark.limit && toBlock(mark)) }, about));
+    }
   });
 
   // Hours, unless there is room for each block.
