@@ -23,7 +23,7 @@ def test_an_airline_s_list():
         "no rule prevents it; this plan is not the widest possible",
     )
     assert "every earlier take-off meets a full block: X entry" in own["why_delayed"][0]
-    assert own["why_no_wider"][1] is None
+    assert own["why_no_wider"][1] is own["narrowest_at"][1] is None
     queued = airslack.airline_list(queue(2), airslack.solve(queue(2))).filter("critical")
     assert queued["why_no_wider"].to_list() == ["A departure 2030-01-01 06:00-06:15 is full"]
     assert airslack.airline_list(day, after)["cancelled"].sum() == 2

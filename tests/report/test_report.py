@@ -351,6 +351,8 @@ def test_without_a_map_real_airports_give_one_and_a_grid_has_no_coast(busy):
 
     found = Geography(day(50))
     assert found.estimated and found.centres["MID"] == pytest.approx([-80.8, 41.5], abs=0.2)
+    figure = airslack.Figures(day(50), airslack.solve(day(50), method="fpfs")).map()
+    assert set(figure.data[0].text) == {"JFK", "MID", "ORD"}
     assert found.land() and not Geography(busy[0]).land()
     assert not Geography(day(5)).airports  # no airliner is so fast, so the codes are made up
 

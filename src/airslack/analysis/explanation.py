@@ -118,7 +118,8 @@ def airline_list(
     why_held = [stories.cause(row) or None for row in flights.iter_rows(named=True)]
     reasons = plan.windows["limited_by"].drop_nulls().unique()
     worded = pl.col("limited_by").replace({reason: in_words(reason) for reason in reasons})
-    narrowest = pl.col("width_min").arg_min()
+    narrowest, widest = pl.col("width_min").arg_min(), plan.summary.settings.max_window_min
+    narrow = pl.when(pl.col("width_min").min() < widest)
     windows = (
         plan.windows.sort("seq")
         .with_columns(worded)
@@ -126,8 +127,8 @@ def airline_list(
         .agg(
             take_off_opens=pl.col("opens").first(),
             take_off_closes=pl.col("closes").first(),
-            narrowest_at=pl.col("location").get(narrowest),
-            narrowest_opens=pl.col("opens").get(narrowest),
+            narrowest_at=narrow.then(pl.col("location").get(narrowest)),
+            narrowest_opens=narrow.then(pl.col("opens").get(narrowest)),
             why_no_wider=pl.col("limited_by").get(narrowest),
         )
     )

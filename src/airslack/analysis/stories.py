@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from airslack.analysis.airlines import with_airlines
-from airslack.analysis.causes import MOST_TRIALS, Causes
+from airslack.analysis.causes import Causes
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
 from airslack.model.solution import delay_cost, on_shortest_path, tolerance
@@ -117,12 +117,12 @@ class Stories:
         )
         if not tried or (previous and not self._traffic.windows[previous]):
             return ""
-        parts = []
+        parts, due = [], self._scenario.timings[row["flight"]].departure
         if blocked:
             which = (
                 f"every take-off from {self._clock(ready)} to {self._clock(ready + blocked - 1)}"
             )
-            if path and blocked == path[0].first - ready == tried < MOST_TRIALS:
+            if blocked == tried and path and (ready, ready + blocked) == (due, path[0].first):
                 which = "every earlier take-off"
             elif blocked == 1:
                 which = f"a take-off at {self._clock(ready)}"

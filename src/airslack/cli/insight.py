@@ -95,7 +95,7 @@ def airlines(
             *("flight", "origin", "destination", window.alias("take_off_utc"), "ground_delay_min"),
             *("narrowest_width_min", "narrowest_at", "why_no_wider"),
         )
-        say_table(shown)
+        say_table(shown, len(shown) if airline else 20)
     if out is None:
         say("--out DIR writes each airline's whole list, with routes and the causes of delay.")
     names = _file_names([own["airline"][0] or "flights" for own in lists])

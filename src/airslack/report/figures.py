@@ -47,7 +47,8 @@ class Figures:
         Returns:
             A Plotly figure: the heat map, if the scenario has no outlines and no known airports.
         """
-        sectors, airports = self._drawn.geography.sectors, self._drawn.geography.airports
+        geography = self._drawn.geography
+        sectors, airports = geography.sectors, geography.airports
         if not (sectors or airports):
             return self.heat_map()
         lost = dict(self._plan.tables["places"].select("location", "width_lost_min").iter_rows())
@@ -55,7 +56,11 @@ class Figures:
             shared = lost.pop(area, 0)
             lost |= {member: lost.get(member, 0) + shared for member in members}
         most = max([1, *lost.values()])
-        figure = _figure("Width taken away (min)", "Longitude", "Latitude")
+        title = (
+            "Width taken away (min)" + "; positions of sectors are estimated" * geography.estimated
+        )
+        figure = _figure(title, "Longitude", "Latitude")
+        points = (geography.centres if geography.estimated else {}) | airports
         for name, rings in sectors.items():
             x, y = zip(*(point for ring in rings for point in (*ring, (None, None))), strict=True)
             colour = sample_colorscale(SCALE, lost.get(name, 0) / most)[0]
@@ -65,15 +70,16 @@ class Figures:
                 x=x, y=y, mode="lines", fill="toself", fillcolor=colour, line=line, name=label
             )
         marker = {
-            "color": [lost.get(name, 0) for name in airports],
+            "color": [lost.get(name, 0) for name in points],
+            "symbol": ["circle" if name in airports else "square" for name in points],
             "colorscale": SCALE,
             "cmin": 0,
             "cmax": most,
         }
         figure.add_scatter(
-            x=[at[0] for at in airports.values()],
-            y=[at[1] for at in airports.values()],
-            text=[escape(name) for name in airports],
+            x=[at[0] for at in points.values()],
+            y=[at[1] for at in points.values()],
+            text=[escape(name) for name in points],
             mode="markers",
             marker=marker | {"showscale": True, "size": 10, "line": {"width": 1}},
             name="airports",

@@ -143,10 +143,11 @@ class _Gatherer:
     def flights(self, changed: pl.DataFrame | None) -> list[dict[str, Any]]:
         """Keys whose value would be null or empty are left out, to keep a national page small."""
         stories, scenario = self._stories, self._drawn.scenario
+        blamed = {} if self._drawn.traffic.misfits else self._block_of
         delayed_by = defaultdict(set)
         for flight, block in stories.causes.shares.select("flight", "block").iter_rows():
-            if block in self._block_of:
-                delayed_by[flight].add(self._block_of[block])
+            if block in blamed:
+                delayed_by[flight].add(blamed[block])
         windows = self._windows().rows_by_key("flight", unique=True)
         changes = (
             {} if changed is None else dict(changed["flight", "ground_delay_min_change"].rows())
@@ -170,7 +171,7 @@ class _Gatherer:
                 "story": self._text(" ".join(stories.of(row))),
                 "windows": own,
                 "route": self._route(scenario.flights[number].route),
-                "cause": self._block_of.get(int(stories.causes.block[number])),
+                "cause": blamed.get(int(stories.causes.block[number])),
                 "delayedBy": sorted(delayed_by.get(number, ())),
                 "narrowedBy": narrowed_by,
                 "change": changes.get(name),
