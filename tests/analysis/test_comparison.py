@@ -45,6 +45,17 @@ def test_without_the_scenario_it_is_three_tables_and_a_shorter_story():
     assert found.event is found.spread is None and "adds 1 capacity row, at X" in str(found)
 
 
+def test_of_another_tool_s_plan_only_the_figures_are_told(tmp_path):
+    plan = stormy()[1]
+    plan.windows.write_csv(tmp_path / "windows.csv")
+    (tmp_path / "summary.json").write_text('{"delay_cost": 3, "total_width_min": 315}')
+    story = airslack.compare(plan, airslack.read_plan(tmp_path)).story
+    assert [s.partition(".")[0] for s in story] == [
+        "The delay cost rises by 3",
+        "The total width is unchanged",
+    ]
+
+
 def test_limits_that_only_one_plan_has():
     day = queue(2, [])
     take_offs = {"F0": (0, 1), "F1": (3, 1)}

@@ -18,6 +18,9 @@ _STALE = (
 
 def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame], stale: bool) -> Iterator[str]:
     """A paragraph at a time, from the tables of `Comparison`."""
+    differences = [difference_in_words(row) for row in tables["gaps"].iter_rows(named=True)]
+    if None in (a.summary.flights, b.summary.flights):  # another tool's plan has only its figures
+        return iter(differences)
     parts = [
         _STALE * stale,
         _event(tables["event"]) if "event" in tables else _rows(a, b),
@@ -25,7 +28,7 @@ def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame], stale: bool)
         _flights(tables["flights"], tables["airlines"]),
         _places(tables["places"]),
         _spread(tables["spread"]) if "spread" in tables else "",
-        *map(difference_in_words, tables["gaps"].iter_rows(named=True)),
+        *differences,
     ]
     if b.summary.moved_flights is None and len(tables["flights"]):
         parts.append(
