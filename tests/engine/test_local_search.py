@@ -5,15 +5,16 @@ import pytest
 from scipy import sparse
 
 import airslack
-from airslack.engine.bounds import column_generation as columns
-from airslack.engine.heuristics.local_search import repair
+from airslack.engine.heuristics import flexibility
+from airslack.engine.heuristics.local_search import find_picks
+from airslack.engine.strategy import proof
 from airslack.model.run import Run
 from airslack.solver.highs import Program
 
 
 def search(matrix, bounds, options):
     excess, random = np.zeros(matrix.shape[1]), np.random.default_rng(0)
-    return repair(sparse.csr_array(matrix), bounds, options, excess, 500_000, random, Run())
+    return find_picks(sparse.csr_array(matrix), bounds, options, excess, 500_000, random, Run())
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -35,7 +36,8 @@ def test_gives_up_where_no_picks_fit():
 def test_meets_the_bound_without_dives_or_the_integer_program(monkeypatch):
     scenario = airslack.generate(1)
     expected = airslack.solve(scenario).summary
-    monkeypatch.setattr(columns, "QUICK_SOLVES", 0)
+    monkeypatch.setattr(proof, "dive", lambda columns, *_, **__: columns.best.windows)
+    monkeypatch.setattr(flexibility, "widen", lambda _, windows, *__: windows)
     monkeypatch.setattr(Program, "solve_mip", lambda *_: pytest.fail("HiGHS was needed"))
     summary = airslack.solve(scenario).summary
     assert (summary.status, summary.total_width_min) == ("optimal", expected.total_width_min)

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import airslack
 from airslack import Capacity, NoPlanError
-from airslack.engine.bounds import column_generation as columns
-from airslack.engine.heuristics import flexibility as widening
-from airslack.engine.strategy import steps
+from airslack.engine.exact.integer_program import OptionProgram
+from airslack.engine.heuristics import flexibility
+from airslack.engine.strategy import proof, search, steps
 from oracle import assert_optimal
 from tiny import RULES, figures, queue, scenarios
 
@@ -55,12 +55,12 @@ def test_allowed_overload_is_the_least_possible(scenario):
 def test_the_exact_search_reaches_the_optimum_unaided(scenario):
     """The heuristics solve nearly every tiny case, which would hide a fault in the proof."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(columns.Columns, "dive", lambda self, **_: self.best.windows)
-        patch.setattr(steps, "untangle", lambda *_: None)
-        patch.setattr("airslack.engine.exact.integer_program.OptionProgram.search", lambda *_: None)
-        patch.setattr("airslack.engine.strategy.search.untangle", lambda *_: None)
-        for name in ("fill", "explore", "anneal"):
-            patch.setattr(widening.Widener, name, lambda *_, **__: None)
+        patch.setattr(proof, "dive", lambda columns, *_, **__: columns.best.windows)
+        patch.setattr(OptionProgram, "search", lambda *_: None)
+        patch.setattr(steps, "round_relaxation", lambda relaxation, *_: relaxation.best.windows)
+        patch.setattr(flexibility, "widen", lambda _, windows, *__: windows)
+        for module, name in (proof, "construct"), (search, "construct"), (flexibility, "fill"):
+            patch.setattr(module, name, lambda *_: None)
         assert_optimal(scenario, allow_overload=True)
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from airslack.model.errors import SolverError
 from airslack.model.summary import Stop
 
+OVERTIME = 1.02
 log = logging.getLogger(__name__)
 
 
@@ -52,8 +53,11 @@ class Run:
 
     @property
     def remaining(self) -> float:
-        interrupted = (self.parent or self).interrupted
-        return 0.0 if interrupted else max(0.0, self.time_limit - self.elapsed)
+        return 0.0 if self._halted else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def _halted(self) -> bool:
+        return self.interrupted or bool(self.parent and self.parent._halted)
 
     @property
     def over(self) -> bool:
@@ -86,6 +90,16 @@ class Run:
     def aside(self) -> "Run":
         """A clock for another thread, which the shares taken on this one do not shorten."""
         return Run(self.time_limit, began=self.began, parent=self)
+
+    def overtime(self) -> "Run":
+        """A clock with a little more time, to finish a plan that would otherwise be lost."""
+        return Run(self.time_limit * OVERTIME, began=self.began, parent=self)
+
+    def absorb(self, other: "Run") -> None:
+        """Take note of what happened on a clock set aside."""
+        self.failure = self.failure or other.failure
+        if other.stopped != "finished":
+            self.stopped = other.stopped
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:

@@ -8,7 +8,7 @@ overloads it. On a national day that leaves a few hundred of 180,000 blocks.
 import numpy as np
 from scipy import sparse
 
-from airslack.engine.pricing.pricer import Pricer, Tally
+from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Ints, Records, slots_of
 from airslack.engine.problem.objective import Duals, Goal
 from airslack.model.run import Run
@@ -32,7 +32,7 @@ class Master:
     def __init__(self, pricer: Pricer, goal: Goal, base: Records, nudge: float = 0.0) -> None:
         self.pricer, self.goal, self.base, self.nudge = pricer, goal, base, nudge
         self._base = pricer.tally(base)
-        self._base_counts = self._matrix(self._base)
+        self._base_counts = self._base.matrix(len(pricer.capacity))
         self._spare = pricer.capacity - self._base.load(len(pricer.capacity))
         self._elastic_cost = 0.0  # none: rows hold strictly
         self._dearest = 0.0  # of the rows that join the rotations
@@ -40,7 +40,6 @@ class Master:
         self.rotation = np.empty(0, dtype=np.int64)  # of each column
         self.shares = np.empty(0)  # of each column, in the last solution
         self.value, self.solves = np.inf, 0
-        self.violation = 0.0  # of rows, once `loosen` allows it
         self.duals = Duals(goal.weights, np.zeros(len(pricer.capacity)))
         self._windows: list[bytes] = []
         self._known: set[tuple[int, bytes]] = set()
@@ -88,7 +87,7 @@ class Master:
         self._rotation_row[rowless] = self._program.add_rows(-np.inf, np.ones(len(rowless)))
 
         tally = self.pricer.tally(windows, rotations)
-        changes = self._matrix(tally) - self._base_counts[rotations]
+        changes = tally.matrix(len(self._spare)) - self._base_counts[rotations]
         gains = tally.measures - self._base.measures[rotations]
         entries = changes.tocoo()
         rows = self._block_row[entries.col]
@@ -141,7 +140,7 @@ class Master:
         if result.values is None or result.row_duals is None:
             return False
         values, measure = result.values, self.goal.measure
-        self.shares, self.violation = values[self._lp_column], values[self._elastic].sum()
+        self.shares = values[self._lp_column]
         nudged = float((self._nudges(0, len(self.shares)) * self.shares).sum())
         self.value = self._offset + (result.objective - nudged) / self._factors[measure]
         row_duals = np.where(result.row_duals < -1e-10, -result.row_duals, 0.0)
@@ -211,13 +210,6 @@ class Master:
         self._elastic_cost = 20 * (1 + max(1.0, self._dearest))
         self._program.set_costs(self._elastic, self._elastic_cost)
         self._program.set_column_bounds(self._elastic, 0, np.inf)
-
-    def _matrix(self, tally: Tally) -> sparse.csr_array:
-        shape = len(tally.measures), len(self.pricer.capacity)
-        parts = np.ones(len(tally.blocks)), tally.blocks, tally.starts
-        counts = sparse.csr_array(parts, shape, copy=True)
-        counts.sum_duplicates()
-        return counts
 
     def _add_slacks(self, rows: Ints, overload: bool) -> None:
         """Columns that let the rows be exceeded: as violation, and as `overload` that counts."""

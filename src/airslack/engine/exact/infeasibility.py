@@ -70,11 +70,11 @@ def _lone_cause(layout: Layout, rotation: int) -> tuple[str, str]:
 
 def explain_clash(best: Incumbent) -> NoPlanError:
     """For a scenario whose least overload is proved to be above zero."""
-    layout, duals = best.layout, best.duals.get(OVERLOAD)
+    layout, duals = best.layout, best.duals_of(OVERLOAD)
     load, capacity = best.pricer.load(best.windows), best.pricer.capacity
     overloaded = np.flatnonzero(load > capacity)
-    demand = _Demand(best, duals.price) if duals else None
-    if demand and demand.excess(demand.price) > 0:
+    demand = _Demand(best, duals.price)
+    if demand.excess(demand.price) > 0:
         price = demand.smallest_clash()
         blocks, flights = np.flatnonzero(price), demand.flights(price)
         lines = _clash_lines(layout, blocks, flights, counted=bool(np.all(price[blocks] == 1)))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from airslack.engine.exact.enumeration import NEVER, Option
-from airslack.engine.heuristics.local_search import repair
+from airslack.engine.heuristics.local_search import find_picks
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals, Goal
@@ -115,7 +115,7 @@ class OptionProgram:
         upper = np.r_[np.ones(len(self._turnarounds)), capacity, budgets, room / unit]
         lower = np.full(len(upper), -np.inf)
         lower[len(self._turnarounds) :][: len(least)] = least
-        taken = repair(
+        taken = find_picks(
             sparse.vstack([sparse.csr_array(part) for part in rows], format="csr"),
             np.column_stack([lower, upper]),
             np.array([(own.start, own.stop) for flights, own in self._choices for _ in flights]),

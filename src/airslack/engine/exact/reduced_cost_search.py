@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from airslack.engine.bounds.column_generation import Columns
+from airslack.engine.bounds.column_generation import ColumnGeneration
 from airslack.engine.exact.enumeration import Enumerator, TooManyOptions
 from airslack.engine.exact.integer_program import OptionProgram
 from airslack.engine.problem.arrays import COST, OVERLOAD, Records
@@ -15,10 +15,10 @@ TOLERANCES = 1e-7, 1e-10  # of integrality; the second where rounding breaks the
 WATCH_ALL = 3_000  # with more blocks than this, watch only those known to matter
 
 
-class Closer:
+class ReducedCostSearch:
     """Asks whether a plan reaches a threshold, and raises the threshold until one does."""
 
-    def __init__(self, columns: Columns) -> None:
+    def __init__(self, columns: ColumnGeneration) -> None:
         self.best, self.pricer, self.goal = columns.best, columns.pricer, columns.goal
         self._bound, self._duals = columns.bound, columns.duals
         if self.goal.measure == OVERLOAD:
@@ -33,7 +33,7 @@ class Closer:
         best, goal = self.best, self.goal
         while not best.settled(goal.measure) and best.bound(goal.measure) < enough:
             proved = best.bound(goal.measure)
-            ceiling = goal.to_beat(best.measures[goal.measure])
+            ceiling = goal.to_beat(best.value(goal.measure))
             threshold = proved if goal.measure != COST else proved + (ceiling - proved) / 8
             threshold = min(ceiling, max(threshold, np.floor(2 * proved - self._bound - 1)))
             if goal.measure == COST and ceiling - proved < 0.5:

@@ -1,10 +1,17 @@
-"""Step 1 by sweeps: a plan without overloads, at a low delay cost."""
+"""Plans of low delay cost without overloads: a first one quickly, and good ones from the LP."""
 
 import numpy as np
 
+from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.engine.heuristics.annealing import Annealer, Length
 from airslack.engine.heuristics.sweeps import Sweeper
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, MEASURES, Floats, Instance, Records
+from airslack.engine.problem.arrays import COST, MEASURES, Instance, Records
+from airslack.model.run import Run
+
+FIRST_PENALTY, PENALTY_GROWTH = 0.3, 1.25
+LAST_PENALTY = 30  # times the dearest delay of any flight
+FINISHING = 0.03  # of the time, left for clearing overloads and polishing
 
 
 def cost_unit(instance: Instance) -> float:
@@ -13,25 +20,38 @@ def cost_unit(instance: Instance) -> float:
     return float(np.median(weights[weights > 0])) if weights.any() else 1.0
 
 
-def untangle(
-    best: Incumbent, windows: Records, toll: Floats | None = None, effort: int = 1
-) -> None:
-    """Make overloads dearer pass by pass, until none is left or the penalty outweighs any delay.
-
-    Tolls from the linear program point to where the delay belongs. Without them the plan is only
-    a first one: it comes in a second or two on a national day, and costs up to twice the least.
-    """
-    pricer, instance = best.pricer, best.pricer.instance
-    weights, unit = np.eye(MEASURES)[COST], cost_unit(instance)
-    sweeper = Sweeper(pricer, instance, pricer.capacity, weights, unit, windows, best.random)
-    if toll is not None:
-        sweeper.toll = toll.copy()
-    dearest = instance.flights["weight"].max() * (1 + 2 * instance.arrival_cost[-1]) / unit
-    penalty, growth = (0.2, 1.15) if toll is None else (0.02, 1.15 ** (1 / effort))
-    allowed = best.measures[0] if toll is not None else 0
-    while penalty < 30 * dearest and sweeper.overload > allowed and not best.run.over:
-        sweeper.sweep(min(penalty, 0.1), penalty)
-        sweeper.adjust_tolls(0.0, penalty / 2)
-        penalty *= growth
-    sweeper.polish(best.run)
+def construct(best: Incumbent, windows: Records) -> None:
+    """A first plan. It takes a second on a national day, and may cost several times the least."""
+    pricer, weights = best.pricer, np.eye(MEASURES)[COST]
+    unit = cost_unit(pricer.instance)
+    sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
+    _clear_overloads(sweeper, FIRST_PENALTY, best.run)
     best.offer(sweeper.windows)
+
+
+def round_relaxation(
+    relaxation: AugmentedLagrangian, length: Length, random: np.random.Generator, run: Run
+) -> Records:
+    """A plan near the fractional one, by annealing. It may be left with overloads."""
+    pricer, (weights, price) = relaxation.pricer, relaxation.guide
+    own = pricer.instance, relaxation.capacity, weights, relaxation.unit, relaxation.leaders()
+    sweeper = Sweeper(pricer, *own, random)
+    sweeper.toll = price.copy()
+    with run.share(1 - FINISHING):
+        Annealer(sweeper, relaxation.columns(used_only=False)).anneal(length, run)
+    _clear_overloads(sweeper, 10 * FIRST_PENALTY, run.overtime())
+    sweeper.polish(run)
+    return sweeper.windows
+
+
+def _clear_overloads(sweeper: Sweeper, penalty: float, run: Run) -> None:
+    """Make overloads dearer pass by pass, until none is left or the penalty outweighs any delay."""
+    instance, flights = sweeper.instance, sweeper.instance.flights
+    held = instance.ground_weight * len(instance.arrival_cost) + instance.airborne_weight
+    late = 1 + instance.departure_cost[-1] + instance.arrival_cost[-1] + held
+    cancelled = flights["cancel_cost"][np.isfinite(flights["cancel_cost"])].max(initial=0)
+    dearest = max(1.0, cancelled, flights["weight"].max() * (late + instance.legs["cost"].max()))
+    while penalty * sweeper.unit < LAST_PENALTY * dearest and sweeper.overload and not run.over:
+        sweeper.sweep(0.1, penalty, rotations=sweeper.crowded())
+        sweeper.toll -= sweeper.unit * penalty / 2 * np.minimum(sweeper.spare, 0)
+        penalty *= PENALTY_GROWTH

@@ -11,7 +11,7 @@ WORK_PER_CALL = 1_000_000  # options tried between two looks at the clock
 EXCESS_WEIGHT = 6.0  # against one unit of violation
 
 
-def repair(
+def find_picks(
     matrix: sparse.csr_array,
     bounds: Floats,
     options: Ints,

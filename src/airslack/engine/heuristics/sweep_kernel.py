@@ -1,4 +1,4 @@
-"""One pass of negotiation: take a rotation out, re-plan it against the crowd, put it back."""
+"""One sweep: take each rotation out, re-plan it against the others' loads, and put it back."""
 
 from typing import Any, NamedTuple
 
@@ -21,67 +21,67 @@ from airslack.engine.problem.scratch import Scratch
 ATTEMPTS = 3
 
 
-class Crowd(NamedTuple):
+class Loads(NamedTuple):
     """The blocks as the rotations have filled them, and what one more count in each would cost."""
 
     spare: Ints  # capacity less load
     core_spare: Ints  # the same for cores; empty if cores may overload a block
     toll: Floats  # what the block has come to cost over the passes
     price: Floats
-    stiffness: float  # the rise in price with each count near capacity
-    penalty: float  # for each count above capacity
+    stiffness: Floats  # the rise in price with each count near capacity
+    penalty: Floats  # for each count above capacity
     wall: float  # more than any plan could gain: for a block that cores have filled
 
 
 @inner
-def _next_price(crowd: Crowd, block: int) -> float:
-    spare = crowd.spare[block]
-    price = max(0.0, crowd.toll[block] + crowd.stiffness * (0.5 - spare))
+def _next_price(loads: Loads, block: int) -> float:
+    spare = loads.spare[block]
+    price = max(0.0, loads.toll[block] + loads.stiffness[block] * (0.5 - spare))
     if spare <= 0:
-        price += crowd.penalty
-        if len(crowd.core_spare) and crowd.core_spare[block] <= 0:
-            price += crowd.wall
+        price += loads.penalty[block]
+        if len(loads.core_spare) and loads.core_spare[block] <= 0:
+            price += loads.wall
     return float(price)
 
 
 @inner
-def _put_in(crowd: Crowd, counts: Ints, cores: Ints) -> float:
+def _put_in(loads: Loads, counts: Ints, cores: Ints) -> float:
     """Add the counts one by one, so that a block touched twice is charged in full."""
     paid = 0.0
     for block in counts:
-        paid += _next_price(crowd, block)
-        crowd.spare[block] -= 1
+        paid += _next_price(loads, block)
+        loads.spare[block] -= 1
     for block in cores:
-        crowd.core_spare[block] -= 1
-        if crowd.core_spare[block] < 0:
-            paid += crowd.wall
+        loads.core_spare[block] -= 1
+        if loads.core_spare[block] < 0:
+            paid += loads.wall
     for block in counts:
-        crowd.price[block] = _next_price(crowd, block)
+        loads.price[block] = _next_price(loads, block)
     return paid
 
 
 @inner
-def _take_out(crowd: Crowd, counts: Ints, cores: Ints) -> float:
+def _take_out(loads: Loads, counts: Ints, cores: Ints) -> float:
     """Undo `_put_in`, and return what it would charge."""
     paid = 0.0
     for block in cores:
-        if crowd.core_spare[block] < 0:
-            paid += crowd.wall
-        crowd.core_spare[block] += 1
+        if loads.core_spare[block] < 0:
+            paid += loads.wall
+        loads.core_spare[block] += 1
     for block in counts:
-        crowd.spare[block] += 1
-        crowd.price[block] = _next_price(crowd, block)
-        paid += crowd.price[block]
+        loads.spare[block] += 1
+        loads.price[block] = _next_price(loads, block)
+        paid += loads.price[block]
     return paid
 
 
 @inner
 def _list(
-    instance: Instance, rotation: int, windows: Records, weights: Floats, crowd: Crowd, out: Ints
+    instance: Instance, rotation: int, windows: Records, weights: Floats, loads: Loads, out: Ints
 ) -> tuple[float, int, int]:
     """A rotation's weighted measures, and how many counts and cores are now in `out`."""
     cost, moved, squeeze = measure_rotation(instance, rotation, windows)
-    guarded = len(crowd.core_spare) > 0
+    guarded = len(loads.core_spare) > 0
     whole: Any = np.bool_(False)  # a literal would have `list_counts` compiled twice
     counts = list_counts(instance, rotation, windows, whole, out[0])
     cores = list_counts(instance, rotation, windows, guarded, out[1]) if guarded else 0
@@ -93,7 +93,7 @@ def sweep_rotations(
     instance: Instance,
     rotations: Ints,
     weights: Floats,
-    crowd: Crowd,
+    loads: Loads,
     least_gain: float,
     windows: Records,
     trial: Records,
@@ -103,24 +103,24 @@ def sweep_rotations(
     changed = 0
     old, new = scratch.blocks[:2], scratch.blocks[2:]
     for rotation in rotations:
-        own, counts, cores = _list(instance, rotation, windows, weights, crowd, old)
+        own, counts, cores = _list(instance, rotation, windows, weights, loads, old)
         old_counts, old_cores = old[0, :counts], old[1, :cores]
-        limit = own + _take_out(crowd, old_counts, old_cores) - least_gain
+        limit = own + _take_out(loads, old_counts, old_cores) - least_gain
         accepted, raised = False, 0
         for _ in range(ATTEMPTS if limit > 0 else 0):
-            value = best_rotation(instance, rotation, weights, crowd.price, limit, scratch, trial)
+            value = best_rotation(instance, rotation, weights, loads.price, limit, scratch, trial)
             for block in new[0, :raised]:
-                crowd.price[block] = _next_price(crowd, block)
+                loads.price[block] = _next_price(loads, block)
             if value == np.inf:
                 break
-            own, counts, cores = _list(instance, rotation, trial, weights, crowd, new)
+            own, counts, cores = _list(instance, rotation, trial, weights, loads, new)
             new_counts, new_cores = new[0, :counts], new[1, :cores]
-            accepted = own + _put_in(crowd, new_counts, new_cores) < limit
+            accepted = own + _put_in(loads, new_counts, new_cores) < limit
             if accepted:
                 break
             # It counts twice in some block, and the second count costs more than it was quoted.
-            _take_out(crowd, new_counts, new_cores)
-            _quote_second_counts(crowd, new_counts)
+            _take_out(loads, new_counts, new_cores)
+            _quote_second_counts(loads, new_counts)
             raised = counts
         if accepted:
             changed += 1
@@ -128,18 +128,18 @@ def sweep_rotations(
                 windows[slot] = trial[slot]
         else:
             for block in new[0, :raised]:
-                crowd.price[block] = _next_price(crowd, block)
-            _put_in(crowd, old_counts, old_cores)
+                loads.price[block] = _next_price(loads, block)
+            _put_in(loads, old_counts, old_cores)
     return changed
 
 
 @inner
-def _quote_second_counts(crowd: Crowd, counts: Ints) -> None:
+def _quote_second_counts(loads: Loads, counts: Ints) -> None:
     for index in range(len(counts)):
         block, earlier = counts[index], 0
         for other in counts[:index]:
             earlier += other == block
         if earlier:
-            crowd.spare[block] -= earlier
-            crowd.price[block] = _next_price(crowd, block)
-            crowd.spare[block] += earlier
+            loads.spare[block] -= earlier
+            loads.price[block] = _next_price(loads, block)
+            loads.spare[block] += earlier

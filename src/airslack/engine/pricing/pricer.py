@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from airslack.engine.pricing.rotation_kernel import price_rotations, tabulate_flight
 from airslack.engine.pricing.tally_kernel import tally_leg_costs, tally_rotations
@@ -18,6 +19,7 @@ from airslack.engine.problem.arrays import (
     Instance,
     Ints,
     Records,
+    landed,
     no_windows,
 )
 from airslack.engine.problem.scratch import Scratch, most_counts, new_scratch, threads_that_fit
@@ -47,6 +49,13 @@ class Tally(NamedTuple):
     def load(self, blocks: int) -> Ints:
         return np.bincount(self.blocks, minlength=blocks)
 
+    def matrix(self, blocks: int) -> sparse.csr_array:
+        """[row, block]: how often it counts there."""
+        parts = np.ones(len(self.blocks)), self.blocks, self.starts
+        counts = sparse.csr_array(parts, (len(self.measures), blocks), copy=True)
+        counts.sum_duplicates()
+        return counts
+
 
 class Pricer:
     """An instance with its capacities. Results do not depend on the number of threads."""
@@ -54,6 +63,7 @@ class Pricer:
     def __init__(self, instance: Instance, capacity: Ints, threads: int = 1) -> None:
         self.instance, self.capacity = instance, capacity.astype(np.int64)
         self.rotations = np.arange(len(instance.rotation_start) - 1)
+        self.movable = np.flatnonzero(~landed(instance))  # the rotations that can still change
         self.most_counts = most_counts(instance)
         fitting = threads_that_fit(instance, self.most_counts, len(capacity))
         self.workers = Workers(min(threads, fitting, 1 + len(self.rotations) // ROTATIONS_PER_TASK))
@@ -127,16 +137,25 @@ class Pricer:
         tally_leg_costs(self.instance, windows, costs)
         return costs
 
-    def tally(self, windows: Records, rotations: Ints | None = None, core: bool = False) -> Tally:
+    def tally(
+        self,
+        windows: Records,
+        rotations: Ints | None = None,
+        core: bool = False,
+        instance: Instance | None = None,
+    ) -> Tally:
+        """A stricter `instance` may have other cores."""
         rotations = self.rotations if rotations is None else rotations
         measures = np.zeros((len(rotations), MEASURES))
         starts = np.empty(len(rotations) + 1, dtype=np.int64)
         blocks = np.empty(self.most_counts[rotations].sum(), dtype=np.int32)
-        tally_rotations(self.instance, rotations, windows, core, measures, starts, blocks)
+        tally_rotations(
+            instance or self.instance, rotations, windows, core, measures, starts, blocks
+        )
         return Tally(measures, starts, blocks[: starts[-1]])
 
-    def load(self, windows: Records, core: bool = False) -> Ints:
-        return self.tally(windows, core=core).load(len(self.capacity))
+    def load(self, windows: Records, core: bool = False, instance: Instance | None = None) -> Ints:
+        return self.tally(windows, None, core, instance).load(len(self.capacity))
 
     def measures(self, windows: Records) -> Floats:
         """A whole plan's measures."""

@@ -36,42 +36,44 @@ def leg_costs(instance: Instance, flight: Any, windows: Records) -> float:
     return cost
 
 
+@inline
+def measure_flight(instance: Instance, flight: Any, windows: Records) -> tuple[float, float, float]:
+    """The delay cost, the issued windows given up, and the squeeze."""
+    take_off = landing = windows[flight.first_slot]
+    moved, squeeze = float(flight.issued), 0.0
+    given, end_given = np.int64(flight.first_given), flight.first_given + flight.issued
+    for slot in range(flight.first_slot, flight.first_slot + flight.slots):
+        window = windows[slot]
+        if window.node == UNUSED:
+            squeeze += instance.cancel_squeeze
+            continue
+        landing = window
+        squeeze += instance.squeeze[window.last - window.first + 1]
+        while given < end_given and instance.given[given].node <= window.node:
+            issued = instance.given[given]
+            same_times = issued.first == window.first and issued.last == window.last
+            moved -= issued.node == window.node and same_times
+            given += 1
+    if take_off.node == UNUSED:
+        return flight.cancel_cost, moved, squeeze
+    cost = flight.weight * (
+        instance.departure_cost[max(0, take_off.last - flight.due)]
+        + instance.arrival_cost[max(0, landing.last - flight.shortest - flight.due)]
+        + instance.airborne_weight * (landing.first - take_off.first - flight.shortest)
+        + instance.ground_weight * max(0, take_off.first - flight.scheduled)
+        + leg_costs(instance, flight, windows)
+    )
+    return cost, moved, squeeze
+
+
 @inner
 def measure_rotation(
     instance: Instance, rotation: int, windows: Records
 ) -> tuple[float, float, float]:
-    """The delay cost, the issued windows given up, and the squeeze."""
     cost = moved = squeeze = 0.0
     for index in range(instance.rotation_start[rotation], instance.rotation_start[rotation + 1]):
-        flight = instance.flights[index]
-        take_off = landing = windows[flight.first_slot]
-        moved += flight.issued
-        given, end_given = np.int64(flight.first_given), flight.first_given + flight.issued
-        for slot in range(flight.first_slot, flight.first_slot + flight.slots):
-            window = windows[slot]
-            if window.node == UNUSED:
-                squeeze += instance.cancel_squeeze
-                continue
-            landing = window
-            squeeze += instance.squeeze[window.last - window.first + 1]
-            while given < end_given and instance.given[given].node <= window.node:
-                issued = instance.given[given]
-                moved -= (
-                    issued.node == window.node
-                    and issued.first == window.first
-                    and issued.last == window.last
-                )
-                given += 1
-        if take_off.node == UNUSED:
-            cost += flight.cancel_cost
-            continue
-        cost += flight.weight * (
-            instance.departure_cost[max(0, take_off.last - flight.due)]
-            + instance.arrival_cost[max(0, landing.last - flight.shortest - flight.due)]
-            + instance.airborne_weight * (landing.first - take_off.first - flight.shortest)
-            + instance.ground_weight * max(0, take_off.first - flight.scheduled)
-            + leg_costs(instance, flight, windows)
-        )
+        own = measure_flight(instance, instance.flights[index], windows)
+        cost, moved, squeeze = cost + own[0], moved + own[1], squeeze + own[2]
     return cost, moved, squeeze
 
 
@@ -89,34 +91,39 @@ def _list_blocks(
     return count
 
 
+@inline
+def list_flight(
+    instance: Instance, flight: Any, windows: Records, core: bool, out: Ints, count: int
+) -> int:
+    """List the blocks that a flight counts in, once for each count, from out[count] on.
+
+    Its `core` is its windows cut back to their openings, unless some of them stand.
+    """
+    series, cut = instance.series, core and not flight.standing
+    for slot in range(flight.first_slot, flight.first_slot + flight.slots):
+        window = windows[slot]
+        if window.node == UNUSED:
+            break
+        node, since = instance.nodes[window.node], window.first
+        until = since + flight.min_window - 1 if cut else window.last
+        count = _list_blocks(series, node.first_series, node.end_series, since, until, out, count)
+        if node.end_leg > node.first_leg + 1:  # a lone leg has no limits of its own
+            leg = _leg_between(instance, flight, windows[slot - 1].node, window.node)
+            count = _list_blocks(series, leg.first_series, leg.end_series, since, until, out, count)
+        if node.end_occupancy > node.first_occupancy:
+            leaving = windows[slot + 1]
+            until = leaving.first + flight.min_window - 1 if cut else leaving.last
+            first, end = node.first_occupancy, node.end_occupancy
+            count = _list_blocks(series, first, end, since, until, out, count)
+    return count
+
+
 @inner
 def list_counts(instance: Instance, rotation: int, windows: Records, core: bool, out: Ints) -> int:
-    """List the blocks that a rotation counts in, once for each count, and return how many.
-
-    The `core` of a flight is its windows cut back to their openings, unless some of them stand.
-    """
+    """List the counts of a rotation's flights, and return how many."""
     count: Any = np.int64(0)  # a literal would have its callees compiled twice
-    series = instance.series
     for index in range(instance.rotation_start[rotation], instance.rotation_start[rotation + 1]):
-        flight = instance.flights[index]
-        cut = core and not flight.standing
-        for slot in range(flight.first_slot, flight.first_slot + flight.slots):
-            window = windows[slot]
-            if window.node == UNUSED:
-                break
-            node, since = instance.nodes[window.node], window.first
-            until = since + flight.min_window - 1 if cut else window.last
-            first, end = node.first_series, node.end_series
-            count = _list_blocks(series, first, end, since, until, out, count)
-            if node.end_leg > node.first_leg + 1:  # a lone leg has no limits of its own
-                leg = _leg_between(instance, flight, windows[slot - 1].node, window.node)
-                first, end = leg.first_series, leg.end_series
-                count = _list_blocks(series, first, end, since, until, out, count)
-            if node.end_occupancy > node.first_occupancy:
-                leaving = windows[slot + 1]
-                until = leaving.first + flight.min_window - 1 if cut else leaving.last
-                first, end = node.first_occupancy, node.end_occupancy
-                count = _list_blocks(series, first, end, since, until, out, count)
+        count = list_flight(instance, instance.flights[index], windows, core, out, count)
     return int(count)
 
 

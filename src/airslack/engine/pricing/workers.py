@@ -16,7 +16,7 @@ class Workers:
         self._pool = ThreadPoolExecutor(threads - 1, "airslack") if threads > 1 else None
 
     def run(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
-        """The results in order. Tasks are begun in order, so the longest should come first."""
+        """The results in order. The caller's own thread does the first task."""
         if self._pool is None or len(tasks) < 2:
             return [task() for task in tasks]
         results: list[Any] = [None] * len(tasks)
@@ -34,7 +34,14 @@ class Workers:
                 with lock:  # after an error nobody goes on
                     waiting.clear()
 
+        waiting.pop()
         helping = [self._pool.submit(work) for _ in range(min(self.threads, len(tasks)) - 1)]
+        try:
+            results[0] = tasks[0]()
+        except BaseException:
+            with lock:
+                waiting.clear()
+            raise
         work()
         for future in helping:
             if not future.cancel():

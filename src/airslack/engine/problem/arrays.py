@@ -81,6 +81,17 @@ def no_windows(slots: int) -> Records:
     return windows
 
 
+def landed(instance: Instance) -> Flags:
+    """By rotation: whether it is one flight whose windows all stand."""
+    flights = instance.flights[instance.rotation_start[:-1]]
+    nodes = np.append(instance.given["node"], UNUSED)
+    last_standing = nodes[flights["first_given"] + flights["standing"] - 1]
+    down = (flights["standing"] > 0) & (
+        last_standing == flights["first_node"] + flights["nodes"] - 1
+    )
+    return np.asarray(down & (np.diff(instance.rotation_start) == 1))
+
+
 def spans(starts: Ints, ends: Ints) -> Ints:
     """The ranges from each start to its end, joined."""
     lengths = ends - starts

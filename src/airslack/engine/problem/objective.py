@@ -18,6 +18,11 @@ class Duals(NamedTuple):
     weights: Floats
     price: Floats
 
+    @classmethod
+    def free(cls, measure: int, blocks: int) -> "Duals":
+        """One measure alone, and no prices."""
+        return cls(np.eye(MEASURES)[measure], np.zeros(blocks))
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -43,7 +48,7 @@ class Goal:
 
     def to_beat(self, value: float) -> float:
         """The highest value that improves on this one."""
-        return value - (tolerance(value) / 2 if self.measure == COST else 1.0)
+        return value - (tolerance(value) / 4 if self.measure == COST else 1.0)
 
     def beyond(self, threshold: float) -> float:
         """The bound, once no plan reaches the threshold."""

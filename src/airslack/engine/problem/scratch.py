@@ -8,7 +8,7 @@ from airslack.engine.problem.arrays import LANES, Flags, Floats, Instance, Ints
 from airslack.model.memory import Need, refuse_unless_it_fits
 
 BYTES_PER_BLOCK = 150  # prices, tolls and loads, of which the searches keep several copies
-BYTES_PER_COUNT = 40
+BYTES_PER_COUNT = 80  # mostly for the pool of columns
 
 
 class Scratch(NamedTuple):

@@ -1,17 +1,28 @@
 """The first use of the kernels, which may have to compile them."""
 
 import time
+from datetime import UTC, datetime
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numba.core import event
 from scipy import sparse
 
-from airslack.engine.heuristics.local_search import repair
-from airslack.engine.heuristics.sweeps import Sweeper
+from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.engine.heuristics.annealing import Length
+from airslack.engine.heuristics.construction import round_relaxation
+from airslack.engine.heuristics.local_search import find_picks
+from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import MEASURES
+from airslack.engine.problem.arrays import COST
+from airslack.engine.problem.layout import Layout
+from airslack.engine.problem.objective import Duals
+from airslack.model.capacity import Capacity
+from airslack.model.flight import Flight
+from airslack.model.route import Leg, Route
 from airslack.model.run import Run
+from airslack.model.scenario import Scenario
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -27,20 +38,32 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         """Required by numba's interface."""
 
 
-def load_kernels(pricer: Pricer, run: Run) -> None:
-    """Call each kernel with nothing to do. Compiling happens once, so the clock stops for it."""
+def load_kernels(run: Run) -> None:
+    """Compiling happens once, so the clock stops for it."""
     began, announcer = time.perf_counter(), _Announcer(run)
-    none, weights, price = pricer.rotations[:0], np.zeros(MEASURES), np.zeros(len(pricer.capacity))
     with event.install_listener("numba:compile", announcer):
-        windows = pricer.blank()
-        pricer.price(none, weights, price, windows)
-        pricer.tables(0, weights, price, 0, (0, 1, 1, 1))
-        pricer.leg_costs(windows)
-        random = np.random.default_rng(0)
-        sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, 1.0, windows, random)
-        sweeper.sweep(0.0, 0.0, rotations=none)
-        one = np.zeros(1)
-        repair(sparse.csr_array([one]), np.zeros((1, 2)), np.array([[0, 1]]), one, 1, random, Run())
+        _call_each_kernel()
     if announcer.compiled:
         run.phase_seconds["compiling"] = time.perf_counter() - began
         run.began += run.phase_seconds["compiling"]
+
+
+@cache
+def _call_each_kernel() -> None:
+    noon = datetime(2000, 1, 1, 12, tzinfo=UTC)
+    flights = [Flight(name, "A", "B", noon, "A-B") for name in ("one", "two")]
+    routes, capacities = [Route("A-B", (Leg("A", "B", 5),))], [Capacity("A", "departure", 1, 15)]
+    layout, run = Layout(Scenario(flights, routes, capacities)), Run()
+    pricer = Pricer(layout.instance, layout.blocks.capacity)
+    windows, duals = pricer.blank(), Duals.free(COST, len(pricer.capacity))
+    pricer.price(pricer.rotations, *duals, windows)
+    pricer.tables(0, *duals, 0, pricer.table_shape(0))
+    pricer.leg_costs(windows)
+    best = Incumbent(layout, pricer, windows, run)
+    relaxation = AugmentedLagrangian(best, COST, duals, 1.0, pricer.capacity)
+    relaxation.advance()
+    round_relaxation(relaxation, Length(1), best.random, run)
+    one = np.zeros(1)
+    find_picks(
+        sparse.csr_array([one]), np.zeros((1, 2)), np.array([[0, 1]]), one, 1, best.random, run
+    )

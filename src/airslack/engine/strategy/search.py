@@ -5,25 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from airslack.engine.exact.infeasibility import explain_clash, explain_lone_rotation
-from airslack.engine.heuristics.construction import untangle
-from airslack.engine.heuristics.flexibility import Widener
+from airslack.engine.heuristics.construction import construct
+from airslack.engine.heuristics.flexibility import fill
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUEEZE, Records
+from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUEEZE, Floats, Records
 from airslack.engine.problem.layout import Layout
-from airslack.engine.strategy import steps
 from airslack.engine.strategy.compiling import load_kernels
+from airslack.engine.strategy.steps import Step, least_overload
 from airslack.model.errors import NoPlanError
 from airslack.model.run import Run
 from airslack.model.solution import Solution
 
 PHASES = "first plan", "delay cost", "moved windows", "flexibility"
-SHARES = 0.25, 0.5, 0.6, 1.0  # of the time left when each step begins
+SHARES = 0.25, 0.72, 0.7, 1.0  # of the time left when each step begins
 
 
 def prepare(layout: Layout, run: Run) -> Pricer:
     pricer = Pricer(layout.instance, layout.blocks.capacity, run.threads)
-    load_kernels(pricer, run)
+    load_kernels(run)
     return pricer
 
 
@@ -47,9 +47,10 @@ def first_plan(
             layout, pricer, unhindered(layout, pricer) if start is None else start, run
         )
         if best.measures[OVERLOAD]:
-            untangle(best, best.windows)
-        with run.share(SHARES[OVERLOAD] if allow_overload else 1.0), run.despite_solver_failure():
-            steps.least_overload(best, allow_overload)
+            construct(best, best.windows)
+        if best.measures[OVERLOAD]:
+            with run.share(SHARES[OVERLOAD] if allow_overload else 1.0):
+                least_overload(best, allow_overload)
     if best.measures[OVERLOAD] and not allow_overload:
         if best.bound(OVERLOAD):
             raise explain_clash(best)
@@ -64,40 +65,40 @@ def first_plan(
     return best
 
 
-def improve(best: Incumbent, measures: Sequence[int]) -> None:
-    """Take the steps in turn. Time that the last one leaves goes back to any still open."""
+def improve(best: Incumbent, measures: Sequence[int], price: Floats | None = None) -> None:
+    """Take the steps in turn. Time that the last one leaves goes back to any still open.
+
+    `price` is a guess at the delay's prices.
+    """
     run = best.run
-    for lap in range(1_000):
-        for measure in measures:
-            if best.settled(measure) or (measure == OVERLOAD and lap == 0):
+    steps = {measure: Step(best, measure, price) for measure in measures if measure != OVERLOAD}
+    turns = [*steps]
+    while turns:
+        for measure in turns:
+            if best.settled(measure):
                 continue
             best.step = measure
             share = 1.0 if measure == measures[-1] else SHARES[measure]
-            with run.phase(PHASES[measure]), run.share(share), run.despite_solver_failure():
+            with run.phase(PHASES[measure]), run.share(share):
                 if measure == OVERLOAD:
-                    steps.least_overload(best, allowed=True)
-                elif measure == COST:
-                    steps.least_cost(best)
+                    least_overload(best, allowed=True)
                 else:
-                    steps.most_flexible(best, measure)
-        if run.over or run.failure or all(best.settled(measure) for measure in measures):
-            break
+                    steps[measure].run()
+        turns = [] if run.over or run.failure or all(map(best.settled, measures)) else [*measures]
     if SQUEEZE in measures:
         with run.phase(PHASES[SQUEEZE]):
-            Widener(best, SQUEEZE).fill(tidy=True)
+            fill(best, tidy=True)
     run.finish(all(best.proved(measure) for measure in measures))
 
 
 def solution(best: Incumbent, allow_overload: bool = False) -> Solution:
-    layout, delay = best.layout, best.duals.get(COST)
-    priced = np.flatnonzero(delay.price > 1e-9).tolist() if delay else ()
+    layout, delay = best.layout, best.duals_of(COST)
+    priced = np.flatnonzero(delay.price > 1e-6).tolist()
     return Solution(
         windows=layout.assignment(best.windows),
         optimal=all(best.proved(measure) for measure in range(MEASURES)),
         delay_cost_bound=float(best.measures[COST]) if best.proved(COST) else best.bound(COST),
         flexibility_bound=layout.reported(SQUEEZE, best.bound(SQUEEZE)),
         overload_bound=round(best.bound(OVERLOAD)) if allow_overload else None,
-        prices={layout.blocks[block]: float(delay.price[block]) for block in priced}
-        if delay
-        else {},
+        prices={layout.blocks[block]: float(delay.price[block]) for block in priced},
     )

@@ -1,154 +1,181 @@
 """The strategy: which searches each step runs, in which order.
 
-Effort is counted in passes, options and nodes, never in seconds, so the same seed gives the same
-plan unless the time limit cuts in. It doubles each round, and in the end the exact search has
-enough for any scenario.
+Effort is counted in rounds, options and nodes, so the same seed gives the same plan unless the
+time limit cuts in. It grows with each lap, and in the end the exact search has enough for any
+scenario. Two searches run side by side; with one thread they take turns, to the same result.
 """
 
-from concurrent.futures import ThreadPoolExecutor
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
 import numpy as np
 
-from airslack.engine.bounds.column_generation import Columns
-from airslack.engine.bounds.volume import Ascent
-from airslack.engine.exact.reduced_cost_search import Closer
-from airslack.engine.heuristics.construction import cost_unit, untangle
-from airslack.engine.heuristics.flexibility import Widener
+from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.engine.heuristics import flexibility
+from airslack.engine.heuristics.annealing import Length
+from airslack.engine.heuristics.construction import cost_unit, round_relaxation
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUEEZE
+from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals
+from airslack.engine.strategy.proof import FEW_ROTATIONS, Prover
+from airslack.model.run import Run
 
-NUDGE = 1e-4  # of a typical flight's cost for one period
-FIRST_PASSES = 24
-DIVES = 2  # each round
-FEW_ROTATIONS = 1_000  # with more, listing the options takes longer than diving on
+log = logging.getLogger(__name__)
+Heuristic = Callable[[Length, np.random.Generator, Run], Records]
+
+
+@dataclass(frozen=True)
+class StepParameters:
+    effort_growth: int = 4  # from one lap to the next
+    multiplier_rounds: int = 80  # at most, in a lap
+    multiplier_share: float = 0.5  # of the time left, at most
+    accuracy: float = 4e-3  # of the first lap's LP
+    annealing_rounds: int = 6  # in the first lap
+    simplex_blocks: int = 600  # the most with a price for which the first lap tries the simplex
+    trading_gap: float = 5e-3  # with more than this left in step 1, annealing cannot match its cost
+    budget_weight: float = 3.0  # times what a whole flight can gain in step 2
+    gap_weight: float = 0.05  # of step 2's value: the most that step 1's gap may take off its bound
+
+
+PARAMETERS = StepParameters()
 
 
 def least_overload(best: Incumbent, allowed: bool) -> None:
     """Unless overloads are `allowed`, stop as soon as they are proved unavoidable."""
-    _by_columns(best, OVERLOAD, enough=np.inf if allowed else 1)
-
-
-def least_cost(best: Incumbent) -> None:
-    _by_columns(best, COST)
-
-
-def _by_columns(best: Incumbent, measure: int, enough: float = np.inf) -> None:
-    """Few blocks decide overload and delay, even on a national day, so the LP comes first."""
-    run, unit = best.run, cost_unit(best.pricer.instance) if measure == COST else 1.0
-    while not _done(best, measure):
-        columns, closer = Columns(best, measure, nudge=NUDGE * unit), None
-        for effort in (2**round_ for round_ in count()):
-            with run.share(0.7):
-                columns.generate()
-            if best.bound(measure) >= enough and effort > 1:
-                return
-            if _done(best, measure) or best.goal(measure) != columns.goal:
-                break
-            if columns.solved:
-                with run.share(0.8):
-                    windows = columns.dive(noise=0.0 if effort == 1 else 0.5)
-                best.offer(windows)
-            else:
-                windows = columns.master.windows(columns.master.leaders()[0])
-            # A dive that ends at the LP's own value leaves only the bound to raise.
-            if best.measures[measure] > columns.relaxed + NUDGE and not _done(best, measure):
-                toll = columns.master.duals.price if not columns.solved else columns.duals.price
-                untangle(best, windows, toll if measure == COST else None, effort)
-            if columns.solved and columns.master.nudge:
-                columns.sharpen()
-            elif columns.solved:
-                closer = closer or Closer(columns)
-                closer.close(effort // 2, enough)
-
-
-def most_flexible(best: Incumbent, measure: int) -> None:
-    """MOVED or SQUEEZE. Thousands of blocks can bind here, so sweeps come before the LP."""
-    widener = Widener(best, measure)
-    widener.fill()
-    if _done(best, measure):
-        return
-    start = _inherited_duals(best, measure, widener)
-    widener.explore(FIRST_PASSES, start.price)
-    ascent = Ascent(best.pricer, Duals(start.weights, widener.toll), widener.unit)
-    # The simplex's time grows about with the square of the binding blocks.
-    passes_before_lp = (np.count_nonzero(widener.toll) / 100) ** 2
-    passes, effort = FIRST_PASSES, 1
-    columns = closer = None
-    while not _done(best, measure):
-        if passes >= passes_before_lp:
-            if columns is None or columns.goal != best.goal(measure):
-                columns = Columns(best, measure, widener.samples)
-                with best.run.share(0.6):
-                    columns.generate()
-                closer = Closer(columns)
-                _aim_at_bound(columns, closer)
-            for attempt in range(DIVES):
-                if columns.solved and not _done(best, measure):
-                    best.offer(columns.dive(noise=0.0 if effort == 1 and not attempt else 0.5))
-            if columns.solved and closer and columns.goal == best.goal(measure):
-                with best.run.share(0.7):
-                    closer.close(effort)
-            effort *= 2
-        if not _done(best, measure):
-            _bargain_and_climb(best, measure, widener, ascent, passes)
-            passes *= 2
-
-
-def _aim_at_bound(columns: Columns, closer: Closer) -> None:
-    """The bound can nearly always be met, and searches that settle for nothing less are quick."""
-    best, measure = columns.best, columns.goal.measure
-    if not columns.solved or len(best.pricer.rotations) > FEW_ROTATIONS or _done(best, measure):
-        return
-    best.offer(columns.dive(noise=0.0, quick=True))
-    if columns.goal == best.goal(measure):
-        with best.run.share(0.3):
-            closer.close(1)
-
-
-def _bargain_and_climb(
-    best: Incumbent, measure: int, widener: Widener, ascent: Ascent, passes: int
-) -> None:
-    """Sweeps are sequential by nature, so the bound is raised beside them, on the other cores."""
-    goal, run = best.goal(measure), best.run
-    if passes == FIRST_PASSES:  # the first annealing deserves better tolls than the sweeps' own
-        with run.share(0.25):
-            ascent.advance(goal, passes, run)
-        best.prove(goal, ascent.bound(goal))
-        if _done(best, measure):
+    run, prover = best.run, Prover(best, OVERLOAD, enough=np.inf if allowed else 1)
+    relaxation = None
+    for lap in count():
+        effort = PARAMETERS.effort_growth**lap
+        with run.share(0.5):
+            prover.advance(effort)
+        if best.done(OVERLOAD) or (best.bound(OVERLOAD) and not allowed):
             return
-    toll = ascent.duals.price
-    if best.pricer.workers.threads == 1:
+        # On a crowded day the delay's prices lead to a plan that fits, where the simplex is lost.
+        if relaxation is None:
+            start = Duals(np.eye(MEASURES)[COST], np.zeros(len(best.pricer.capacity)))
+            unit = cost_unit(best.pricer.instance)
+            relaxation = AugmentedLagrangian(best, COST, start, unit, best.pricer.capacity)
         with run.share(0.3):
-            ascent.advance(goal, passes, run)
-        widener.anneal(2 * passes, toll)
-    else:
-        with ThreadPoolExecutor(1) as pool:
-            climbing = pool.submit(ascent.advance, goal, passes, run.aside())
-            widener.anneal(2 * passes, toll)
-            climbing.result()
-    best.prove(goal, ascent.bound(goal))
+            relaxation.solve(PARAMETERS.multiplier_rounds, PARAMETERS.accuracy)
+        with run.share(0.5):
+            length = Length(PARAMETERS.annealing_rounds * effort)
+            best.offer(round_relaxation(relaxation, length, best.random, run))
+        if best.done(OVERLOAD):
+            return
 
 
-def _inherited_duals(best: Incumbent, measure: int, widener: Widener) -> Duals:
-    """Step 1's prices, weighted so that delay is not worth the width that it could buy.
+class Step:
+    """The search for the least of one measure after OVERLOAD. It can be taken up again."""
 
-    The higher the weight the better the bound, but for step 1's own gap, which it multiplies.
-    """
-    instance = best.pricer.instance
-    weights = np.eye(MEASURES)[measure]
-    whole_flight = instance.flights["fewest_nodes"].mean() * (
-        instance.squeeze[instance.flights["min_window"].min()] if measure == SQUEEZE else 1.0
-    )
-    weights[COST] = 1.5 * whole_flight / cost_unit(instance)
-    if (gap := best.measures[COST] - best.bound(COST)) > 0:
-        weights[COST] = min(weights[COST], 0.02 * best.measures[measure] / gap)
-    if measure == SQUEEZE and best.measures[MOVED] == 0:
-        weights[MOVED] = widener.weights[MOVED]
-    delay = best.duals.get(COST)
-    return Duals(weights, weights[COST] * delay.price if delay else widener.toll)
+    def __init__(self, best: Incumbent, measure: int, price: Floats | None = None) -> None:
+        """`price` is a guess at the delay's prices."""
+        self.best, self.measure, self._lap = best, measure, 0
+        self._prover = Prover(best, measure)
+        self._price = price
+        self._relaxation: AugmentedLagrangian | None = None
+        self._seconds_per_round = 0.0
 
+    def run(self, laps: int | None = None) -> None:
+        best, tuning = self.best, PARAMETERS
+        if self.measure > COST:
+            flexibility.fill(best)
+        while not best.done(self.measure) and self._lap != laps:
+            effort = tuning.effort_growth**self._lap
+            relaxation = self._relax()
+            with best.run.share(tuning.multiplier_share):
+                relaxation.solve(tuning.multiplier_rounds, tuning.accuracy / 2**self._lap)
+            if best.done(self.measure):
+                return
+            # The simplex's time grows with a high power of the blocks that bind.
+            exact = relaxation.binding <= tuning.simplex_blocks * effort**0.25 and laps is None
+            self._search(relaxation, effort, exact)
+            self._lap += 1
+            log.info(
+                "lap %d: best %.8g, bound %.8g",
+                *(self._lap, best.measures[self.measure], best.bound(self.measure)),
+            )
 
-def _done(best: Incumbent, measure: int) -> bool:
-    return best.settled(measure) or best.run.over
+    def _search(self, relaxation: AugmentedLagrangian, effort: int, exact: bool) -> None:
+        best, run = self.best, self.best.run
+        length, heuristics = self._length(effort), self._heuristics(relaxation)
+        alone = best.pricer.workers.threads == 1
+        beside, random = run.aside(), best.random.spawn(1)[0]
+
+        def first() -> None:
+            with run.share(0.5 if alone else 1.0):
+                if exact and self._lap:
+                    self._prover.advance(effort // PARAMETERS.effort_growth, relaxation)
+                elif not exact or len(best.pricer.movable) > FEW_ROTATIONS:
+                    best.offer(heuristics[0](length, best.random, run))
+            beside.interrupted = best.settled(self.measure)
+
+        def second() -> Records | None:
+            began = beside.elapsed
+            if beside.over:
+                return None
+            windows = heuristics[1](length, random, beside)
+            if not length.by_clock:
+                self._seconds_per_round = (beside.elapsed - began) / length.rounds
+            return windows
+
+        _, windows = best.pricer.workers.run([first, second])
+        if windows is not None and not beside.interrupted:
+            run.absorb(beside)
+            best.offer(windows)
+
+    def _length(self, effort: int) -> Length:
+        """The last lap that fits takes all the time left: longer annealing gives better plans."""
+        rounds, turns = (
+            PARAMETERS.annealing_rounds * effort,
+            2 / min(2, self.best.pricer.workers.threads),
+        )
+        seconds = self._seconds_per_round * turns
+        if 2.5 * rounds * seconds > self.best.run.remaining:
+            return Length(1 + int(self.best.run.remaining / seconds), by_clock=True)
+        return Length(rounds)
+
+    def _heuristics(self, relaxation: AugmentedLagrangian) -> tuple[Heuristic, Heuristic]:
+        best = self.best
+        if self.measure == COST:
+            return (partial(round_relaxation, relaxation),) * 2
+        gap = best.measures[COST] - best.bound(COST)
+        trade = gap <= PARAMETERS.trading_gap * best.measures[COST]
+        widen = partial(flexibility.widen, relaxation, best.windows)
+        return partial(widen, False), partial(widen, bool(trade))
+
+    def _relax(self) -> AugmentedLagrangian:
+        best, measure, instance = self.best, self.measure, self.best.pricer.instance
+        capacity = np.maximum(best.pricer.capacity, best.pricer.load(best.windows))
+        if self._relaxation is None or not np.array_equal(capacity, self._relaxation.capacity):
+            unit = (
+                cost_unit(instance) if measure == COST else flexibility.unit_of(instance, measure)
+            )
+            self._relaxation = AugmentedLagrangian(
+                best, measure, self._first_duals(), unit, capacity
+            )
+        return self._relaxation
+
+    def _first_duals(self) -> Duals:
+        """The earlier steps' duals, weighted so that their measures are not worth trading away.
+
+        The higher a weight the better the bound, but for that step's own gap, which it multiplies.
+        """
+        best, measure, instance = self.best, self.measure, self.best.pricer.instance
+        weights, price = np.eye(MEASURES)[measure], np.zeros(len(best.pricer.capacity))
+        if measure == COST and self._price is not None:
+            price += self._price
+        flights = instance.flights
+        per_window = 1.0 if measure == MOVED else instance.squeeze[flights["min_window"].min()]
+        gain = PARAMETERS.budget_weight * max(1.0, per_window) * flights["fewest_nodes"].mean()
+        for earlier in range(COST, measure):
+            if earlier == MOVED and not flights["issued"].any():
+                continue
+            weight = gain / (cost_unit(instance) if earlier == COST else flexibility.MOVED_UNIT)
+            if (gap := best.measures[earlier] - best.bound(earlier)) > 0:
+                weight = min(weight, PARAMETERS.gap_weight * (1 + best.measures[measure]) / gap)
+            own = best.duals_of(earlier)
+            weights, price = weights + weight * own.weights, price + weight * own.price
+        return Duals(weights, price)

@@ -1,0 +1,227 @@
+"""The LP relaxation by the method of multipliers, for when thousands of blocks bind.
+
+A round mixes each rotation's columns against prices that rise with the overload, and beside that
+prices new columns at the last round's multipliers. Pricing is exact, so each round gives a bound.
+"""
+
+import logging
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from airslack.engine.bounds import descent_kernel
+from airslack.engine.bounds.descent_kernel import Reduced, descend, reduce_pool, restore_pool
+from airslack.engine.bounds.pool_kernel import Pool, admit_columns, least_known
+from airslack.engine.incumbent import Incumbent
+from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Ints, Records
+from airslack.engine.problem.objective import Duals
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class MultiplierParameters:
+    """Stiffness is the rise in a block's price for each count above capacity."""
+
+    columns: int = 8  # kept for each rotation
+    passes: int = 20  # of descent in a round
+    stiffness: float = 0.2  # of a free block, in units of the objective
+    # Long queues need prices a thousand times those of the rest, so stiffness grows with the
+    # price, and with a gain for each round in which the price moves the same way again.
+    stiffness_per_price: float = 0.2
+    gain_step: float = 1.2
+    most_gain: float = 30.0
+    watched_rounds: int = 10  # for which a block stays a row after it was last full
+    weight_step: float = 3.0  # the first factor by which a budget's weight changes
+    least_gain: float = 1e-7  # of a new column
+
+
+PARAMETERS = MultiplierParameters()
+
+
+class AugmentedLagrangian:
+    """The relaxation of one measure. `duals` are those of its best bound.
+
+    `unit` is a small gain in that measure. `capacity` may be above the true one where overloads
+    are allowed; the bounds hold for the true one.
+    """
+
+    def __init__(
+        self, best: Incumbent, measure: int, start: Duals, unit: float, capacity: Ints
+    ) -> None:
+        self.best, self.measure, self.unit = best, measure, unit
+        self.pricer = pricer = best.pricer
+        self.capacity = capacity
+        self.duals, self.bound = start, -np.inf
+        self._weights, self._multiplier = start.weights.copy(), start.price.copy()
+        self._excess = -np.minimum(self.capacity, len(best.windows)).astype(float)
+        self._gain, self._last_change = np.ones(len(self._excess)), np.zeros(len(self._excess))
+        self._last_full = np.full(len(self._excess), -PARAMETERS.watched_rounds)
+        self._weight_steps = np.full(MEASURES, PARAMETERS.weight_step)
+        self._rounds, self._trial = 0, pricer.blank()
+        self._random = best.random.spawn(1)[0]
+        self.pool = new_pool(pricer)
+        self._admit(pricer.rotations, best.windows)
+
+    def solve(self, rounds: int, accuracy: float) -> None:
+        """Go on until the fractional plan is within this share of the bound."""
+        best = self.best
+        for _ in range(rounds):
+            if best.run.over or best.settled(self.measure):
+                break
+            error = self.advance()
+            log.debug(
+                "multipliers: round %d, bound %.8g, error %.2g", self._rounds, self.bound, error
+            )
+            if error < 4 * accuracy and not self._reweigh(accuracy) and error < accuracy:
+                break
+        self._prove_despite_overloads()
+        log.info(
+            "multipliers: bound %.8g after %d rounds, %d blocks priced",
+            *(self.bound, self._rounds, self.binding),
+        )
+
+    @property
+    def binding(self) -> int:
+        """How many blocks have a price."""
+        return int(np.count_nonzero(self._multiplier))
+
+    @property
+    def guide(self) -> Duals:
+        """The duals that fit the fractional plan."""
+        same_weights = np.array_equal(self._weights, self.duals.weights)
+        return self.duals if same_weights else Duals(self._weights.copy(), self._multiplier.copy())
+
+    def leaders(self) -> Records:
+        """Each rotation's column of the largest share."""
+        column = np.repeat(self.pool.share.argmax(axis=1), np.diff(self.pricer.instance.slot_start))
+        return np.asarray(self.pool.windows[column, np.arange(len(column))])
+
+    def columns(self, used_only: bool) -> list[tuple[Ints, Records]]:
+        """The pool in layers: some rotations, and a plan that holds a column of each."""
+        pool = self.pool
+        present = (
+            pool.share > 0 if used_only else np.arange(PARAMETERS.columns) < pool.size[:, None]
+        )
+        return [
+            (np.flatnonzero(own), layer) for own, layer in zip(present.T, pool.windows, strict=True)
+        ]
+
+    def advance(self) -> float:
+        """One round. Returns how far the fractional plan is from the bound, as a share of it."""
+        pricer, pool, duals = (
+            self.pricer,
+            self.pool,
+            Duals(self._weights.copy(), self._multiplier.copy()),
+        )
+        known = np.empty(len(pricer.rotations))
+        least_known(pool, duals.price, known)
+        limits = known[pricer.movable] - PARAMETERS.least_gain
+        values = limits.copy()
+        pricing = pricer.pricing_tasks(pricer.movable, *duals, self._trial, values)
+        order = self._random.permutation(np.flatnonzero(pool.size > 1))
+        pricing.insert(0, partial(self._descend, order))
+        pricer.workers.run(pricing)
+        self._admit(pricer.movable[values < limits], self._trial)
+        known[pricer.movable] = np.maximum(values, 0)
+        self._rounds += 1
+
+        goal = self.best.goal(self.measure)
+        dual = float(known.sum() - duals.price @ self.capacity)
+        bound = dual - duals.weights[COST : self.measure] @ goal.budgets[COST:]
+        if bound > self.bound:
+            self.duals, self.bound = duals, bound
+            self.best.prove_by(goal, duals, float(known.sum()))
+        primal = float((pool.share * pool.value).sum())
+        error = abs(primal - dual) + float(duals.price @ np.maximum(0, self._excess)) / 2
+        error += self.unit * np.maximum(0, self._excess[duals.price == 0]).sum()
+        return float(error / max(bound, self.unit))
+
+    def _descend(self, order: Ints) -> None:
+        tuning, pool, excess = PARAMETERS, self.pool, self._excess
+        self._last_full[(self._multiplier > 0) | (excess > -0.5)] = self._rounds
+        blocks = np.flatnonzero(self._last_full > self._rounds - tuning.watched_rounds)
+        row_of = np.zeros(len(excess), dtype=np.uint32)
+        row_of[blocks] = 1 + np.arange(len(blocks))
+        reduced, before = new_reduced(pool, order, 1 + len(blocks)), self._multiplier[blocks]
+        rows = reduced.rows[1:]
+        stiffness = tuning.stiffness * self.unit + tuning.stiffness_per_price * before
+        rows["multiplier"], rows["stiffness"] = before, stiffness * self._gain[blocks]
+        rows["level"] = before + rows["stiffness"] * excess[blocks]
+
+        reduce_pool(pool, order, row_of, reduced)
+        descend(reduced, tuning.passes)
+        restore_pool(pool, excess, reduced.columns)
+
+        change = rows["multiplier"] - before
+        same_way = change * self._last_change[blocks] > 0
+        gain = self._gain[blocks] * tuning.gain_step ** np.where(same_way, 1, -2)
+        self._gain[blocks] = gain.clip(1, tuning.most_gain)
+        self._multiplier[blocks], self._last_change[blocks] = rows["multiplier"], change
+
+    def _admit(self, rotations: Ints, windows: Records) -> None:
+        instance = self.pricer.instance
+        admit_columns(instance, self.pool, self._excess, rotations, self._weights, windows)
+
+    def _reweigh(self, accuracy: float) -> bool:
+        """Weigh a budget more if it is overspent, and less if it is not used. False if all fit."""
+        pool, best, changed = self.pool, self.best, False
+        spent = np.einsum("rc,rcm->m", pool.share, pool.measures)
+        for measure in range(COST, self.measure):
+            # The prices that go with a budget's weight are those of its own step.
+            own = best.duals_of(measure)
+            overspent = spent[measure] + own.price @ self._excess - best.measures[measure]
+            step, weight = self._weight_steps[measure], self._weights[measure]
+            if (step - 1) * overspent < 0:
+                step = step**-0.6
+            change = weight * (step - 1)
+            if overspent * change > accuracy * max(self.bound, self.unit):
+                self._weight_steps[measure], changed = step, True
+                self._weights = np.maximum(self._weights + change * own.weights, self._weights / 10)
+                self._multiplier = np.maximum(0, self._multiplier + change * own.price)
+        if changed:
+            pool.value[:] = pool.measures @ self._weights
+        return changed
+
+    def _prove_despite_overloads(self) -> None:
+        """A bound pays the dearest price for each overload, and gets it back where they must be."""
+        best, pricer = self.best, self.pricer
+        if (self.capacity > pricer.capacity).any() and not best.run.over:
+            weights, price = self.duals
+            forced = np.maximum(
+                best.duals_of(OVERLOAD).price.clip(max=1), self.capacity > pricer.capacity
+            )
+            duals = Duals(weights, np.maximum(price, price.max() * forced))
+            least = pricer.price(pricer.rotations, *duals, self._trial).sum()
+            best.prove_by(best.goal(self.measure), duals, float(least))
+
+
+def new_pool(pricer: Pricer) -> Pool:
+    most, width = pricer.most_counts, PARAMETERS.columns
+    shape = len(most), width
+    starts = width * (np.cumsum(most) - most)[:, None] + np.arange(width) * most[:, None]
+    return Pool(
+        size=np.zeros(len(most), dtype=np.int32),
+        share=np.zeros(shape),
+        measures=np.zeros((*shape, MEASURES)),
+        value=np.zeros(shape),
+        dearness=np.zeros(shape),
+        starts=starts,
+        ends=starts.copy(),
+        blocks=np.empty(width * most.sum(), dtype=np.uint32),
+        windows=np.tile(pricer.blank(), (width, 1)),
+    )
+
+
+def new_reduced(pool: Pool, rotations: Ints, rows: int) -> Reduced:
+    longest: Floats = (pool.ends - pool.starts)[rotations].max(axis=1, initial=0)
+    sizes = pool.size[rotations]
+    return Reduced(
+        first_column=np.zeros(len(rotations) + 1, dtype=np.uint32),
+        columns=np.zeros(sizes.sum(), dtype=descent_kernel.COLUMN),
+        entries=np.empty(2 * int(longest @ sizes) + 1, dtype=descent_kernel.ENTRY),
+        rows=np.zeros(rows, dtype=descent_kernel.ROW),
+        step=np.empty(4 * int(longest.max(initial=0)) + 1, dtype=descent_kernel.ENTRY),
+    )

@@ -1,0 +1,145 @@
+"""Simulated annealing from the LP's prices to a plan.
+
+A plan costs the bound, plus its options' reduced costs, plus the price of each slot left empty.
+So a block's price stays near the LP's, and is made to rise ever more steeply around capacity, the
+more so the dearer the block: overloads and empty slots then wander until they meet, or end up
+where they cost least. Each round is one sweep by pricing, which finds new options, and then many
+over the options found so far.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from airslack.engine.heuristics import annealing_kernel as kernels
+from airslack.engine.heuristics.catalogue import Catalogue
+from airslack.engine.heuristics.sweeps import Sweeper
+from airslack.engine.problem.arrays import Floats, Ints, Records
+from airslack.model.run import Run
+
+Ramp = tuple[float, float]  # at the start and at the end; it changes geometrically
+
+
+@dataclass(frozen=True)
+class AnnealingParameters:
+    """Temperature and stiffness are in the sweeper's unit, and the rest as in the kernel."""
+
+    temperature: Ramp = 0.15, 0.08
+    stiffness: Ramp = 0.4, 1.0
+    stiffness_per_price: Ramp = 0.05, 0.6
+    penalty: Ramp = 0.2, 1.5  # times the stiffness
+    toll_step: float = 0.02
+    grudge_step: Ramp = 0.003, 0.05
+    grudge_fade: float = 0.01
+    usual_rounds: int = 30  # the three rates are for this many; a longer run slows them
+    passes: int = 30  # over the menu in a round
+    remembered_rounds: int = 100  # for which an option that is not taken stays on the menu
+    watched_rounds: int = 10  # for which a block stays a row after it was last full
+    quench_rounds: int = 12  # after the end, while overloads remain
+    quench_growth: float = 1.25
+
+
+PARAMETERS = AnnealingParameters()
+
+
+@dataclass(frozen=True)
+class Length:
+    """How long to anneal. If `by_clock`, it takes all the run's time, and `rounds` is a guess."""
+
+    rounds: int
+    by_clock: bool = False
+
+    def part(self, share: float) -> "Length":
+        return Length(math.ceil(share * self.rounds), self.by_clock)
+
+    def progress(self, run: Run) -> Iterator[float]:
+        """How far along each round is, from 0 to 1. It hurries if it would outlast the run."""
+        began, seconds, number = run.elapsed, run.remaining, 0
+        while not run.over and (self.by_clock or number < self.rounds):
+            done, by_clock = number / self.rounds, (run.elapsed - began) / seconds
+            if self.by_clock or by_clock > done + 0.15:
+                run.stopped, done = "time limit", by_clock
+            yield done
+            number += 1
+
+
+class Annealer:
+    """Works on the sweeper's plan and tolls. `samples` are options to begin the menu with."""
+
+    def __init__(
+        self,
+        sweeper: Sweeper,
+        samples: Sequence[tuple[Ints, Records]] = (),
+        tuning: AnnealingParameters = PARAMETERS,
+    ) -> None:
+        self._sweeper, self._tuning, self._round = sweeper, tuning, 0
+        self._price = sweeper.toll / sweeper.unit
+        self._grudge = np.zeros(len(self._price))
+        self._last_full = np.full(len(sweeper.spares), -tuning.watched_rounds)
+        self._noise = sweeper.random.gumbel(size=kernels.NOISE)
+        self._catalogue = Catalogue(sweeper)
+        for rotations, windows in samples:
+            self._catalogue.record(rotations, windows, 0)
+
+    def anneal(self, length: Length, run: Run, since: float = 0.0) -> None:
+        """From this far along the ramps to their end. Some overloads may remain."""
+        tuning = self._tuning
+        pace = min(1.0, (tuning.usual_rounds / length.rounds) ** 0.6)
+        with run.share(1 - tuning.quench_rounds / (length.rounds + 3 * tuning.quench_rounds)):
+            for done in length.progress(run):
+                self._advance(since + (1 - since) * done, pace, 1.0)
+        for number in range(1, tuning.quench_rounds + 1):
+            if self._sweeper.overload and not run.over:
+                self._advance(1.0, pace, tuning.quench_growth**number)
+
+    def _advance(self, done: float, pace: float, quench: float) -> None:
+        sweeper, tuning = self._sweeper, self._tuning
+
+        def now(ramp: Ramp) -> float:
+            return float(ramp[0] * (ramp[1] / ramp[0]) ** done)
+
+        stiffness = now(tuning.stiffness) + now(tuning.stiffness_per_price) * self._price
+        penalty = stiffness * now(tuning.penalty) * quench
+        rotations = sweeper.crowded() if quench > 1 else None
+        sweeper.sweep(stiffness, penalty + self._grudge / sweeper.unit, rotations=rotations)
+        climate = kernels.Climate(
+            temperature=sweeper.unit * now(tuning.temperature) / quench,
+            toll_step=pace * tuning.toll_step / quench**3,
+            grudge_step=pace * now(tuning.grudge_step) * quench,
+            grudge_fade=pace * tuning.grudge_fade / quench,
+            noise=self._noise,
+            seed=int(sweeper.random.integers(2**62)),
+        )
+        passes = tuning.passes if quench == 1 else tuning.passes // 3
+        self._sweep_menu(sweeper.unit * stiffness, sweeper.unit * penalty, climate, passes)
+        self._round += 1
+
+    def _sweep_menu(
+        self, stiffness: Floats, penalty: Floats, climate: kernels.Climate, passes: int
+    ) -> None:
+        sweeper, tuning, spares = self._sweeper, self._tuning, self._sweeper.spares
+        self._last_full[spares <= 0] = self._round
+        self._last_full[np.flatnonzero(sweeper.toll > stiffness / 2)] = self._round
+        recent = self._last_full > self._round - tuning.watched_rounds
+        watched = np.flatnonzero(recent | (spares <= 1))
+        row_of = np.zeros(len(spares), dtype=np.uint32)
+        row_of[watched] = 1 + np.arange(len(watched))
+        rows = np.zeros(1 + len(watched), dtype=kernels.ROW)
+        blocks = watched[watched < len(stiffness)]  # the others count cores
+        own = rows[1 : 1 + len(blocks)]
+        rows["spare"][1:], rows["penalty"] = spares[watched], sweeper.wall
+        own["toll"], own["grudge"] = sweeper.toll[blocks], self._grudge[blocks]
+        own["stiffness"], own["penalty"] = stiffness[blocks], penalty[blocks]
+
+        menu = self._catalogue.menu(self._round, self._round - tuning.remembered_rounds, row_of)
+        starts = sweeper.instance.rotation_start
+        choices = np.diff(menu.first[starts])
+        most = int(choices.max())
+        visited = np.zeros(len(menu.choices), dtype=np.bool_)
+        chain = kernels.Chain(np.empty(most), np.zeros(most, dtype=np.uint32), visited)
+        rotations = np.flatnonzero(choices > np.diff(starts))
+        kernels.sweep_menu(menu, starts, rotations, rows, climate, passes, chain)
+        self._catalogue.take(menu, visited, self._round)
+        sweeper.toll[blocks], self._grudge[blocks] = own["toll"], own["grudge"]

@@ -1,0 +1,67 @@
+"""A growing record of the options that sweeps have found for each flight."""
+
+import numpy as np
+
+from airslack.engine.heuristics import catalogue_kernel as kernels
+from airslack.engine.heuristics.catalogue_kernel import Menu, Options
+from airslack.engine.heuristics.sweeps import Sweeper
+from airslack.engine.problem.arrays import WINDOW, Flags, Ints, Records, spans
+
+
+class Catalogue:
+    """Options are valued by the sweeper's weights, and what is taken goes back into its plan."""
+
+    def __init__(self, sweeper: Sweeper) -> None:
+        self._sweeper, flights = sweeper, len(sweeper.instance.flights)
+        self._current = np.zeros(flights, dtype=np.int32)
+        self._known = Options(
+            newest=np.full(flights, kernels.NONE, dtype=np.int32),
+            options=np.empty(4 * flights, dtype=kernels.OPTION),
+            windows=np.empty(4 * len(sweeper.windows), dtype=WINDOW),
+            blocks=np.empty(4 * len(sweeper.windows), dtype=np.uint32),
+            used=np.zeros(3, dtype=np.int64),
+        )
+
+    def record(self, rotations: Ints, windows: Records, now: int) -> None:
+        """Note these rotations' windows as seen in round `now`."""
+        sweeper, starts = self._sweeper, self._sweeper.instance.rotation_start
+        flights = spans(starts[rotations], starts[rotations + 1])
+        core_offset = len(sweeper.capacity) if sweeper.guarded else 0
+        most = int(sweeper.pricer.most_counts.max())
+        while True:
+            own = sweeper.instance, self._known, flights, sweeper.weights, windows
+            flights = flights[kernels.record_options(*own, core_offset, most, now, self._current) :]
+            if not len(flights):
+                return
+            self._grow(most)
+
+    def menu(self, now: int, since: int, row_of: Ints) -> Menu:
+        """The sweeper's own windows, and the other options seen in round `since` or later."""
+        self.record(self._sweeper.pricer.rotations, self._sweeper.windows, now)
+        flights, (options, _, counts) = len(self._current), self._known.used
+        menu = Menu(
+            first=np.empty(flights + 1, dtype=np.uint32),
+            taken=np.empty(flights, dtype=np.uint32),
+            choices=np.empty(options, dtype=kernels.CHOICE),
+            entries=np.empty(counts + 1, dtype=np.uint32),
+        )
+        kernels.write_menu(self._known, self._current, since, row_of, menu)
+        return menu._replace(choices=menu.choices[: menu.first[-1]])
+
+    def take(self, menu: Menu, visited: Flags, now: int) -> None:
+        sweeper, option = self._sweeper, menu.choices["option"]
+        self._known.options["seen"][option[visited]] = now
+        own = sweeper.instance, self._known, option[menu.taken], self._current
+        kernels.take_options(*own, sweeper.windows, sweeper.spares)
+
+    def _grow(self, most_counts: int) -> None:
+        def longer(values: Records, used: int) -> Records:
+            grown = np.empty(max(len(values), 2 * used + 2 * most_counts + 2), dtype=values.dtype)
+            grown[:used] = values[:used]
+            return grown
+
+        known = self._known
+        most_slots = int(self._sweeper.instance.flights["slots"].max())
+        most_counts = max(most_counts, most_slots)
+        options, windows, blocks = map(longer, known[1:4], known.used.tolist())
+        self._known = known._replace(options=options, windows=windows, blocks=blocks)

@@ -1,0 +1,74 @@
+"""The road to a proof, where few blocks bind: the simplex, dives, and the exact search."""
+
+import numpy as np
+
+from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.engine.bounds.column_generation import ColumnGeneration
+from airslack.engine.exact.reduced_cost_search import ReducedCostSearch
+from airslack.engine.heuristics.construction import construct, cost_unit
+from airslack.engine.heuristics.diving import dive
+from airslack.engine.incumbent import Incumbent
+from airslack.engine.problem.arrays import COST, OVERLOAD
+
+NUDGE = 1e-4  # of a typical flight's cost for one period
+DIVES = 2  # each time
+DIVE_NOISE = 0.5
+FEW_ROTATIONS = 1_000  # with more, listing the options takes longer than diving on
+
+
+class Prover:
+    """For one measure. It stops once the bound is `enough`. If HiGHS fails, the run says so."""
+
+    def __init__(self, best: Incumbent, measure: int, enough: float = np.inf) -> None:
+        self._best, self._measure, self._enough = best, measure, enough
+        self._columns: ColumnGeneration | None = None
+        self._search: ReducedCostSearch | None = None
+
+    def advance(self, effort: int, relaxation: AugmentedLagrangian | None = None) -> None:
+        """Go on from the last time. The relaxation's columns and prices give a head start."""
+        best, measure = self._best, self._measure
+        columns, self._columns = self._columns, None
+        with best.run.despite_solver_failure():
+            if columns is None or columns.goal != best.goal(measure):
+                unit = cost_unit(best.pricer.instance) if measure == COST else 1.0
+                columns = ColumnGeneration(
+                    best, measure, NUDGE * unit * (measure <= COST), relaxation
+                )
+                self._search = None
+            self._advance(columns, effort)
+            self._columns = columns
+
+    def _advance(self, columns: ColumnGeneration, effort: int) -> None:
+        best, run = self._best, self._best.run
+        with run.share(0.7):
+            columns.generate()
+        if not columns.solved:
+            return
+        few = len(best.pricer.movable) <= FEW_ROTATIONS
+        if self._search is None and few and self._measure > COST and self._open(columns):
+            # The bound can nearly always be met, and searches for nothing less are quick.
+            best.offer(dive(columns, 0.0, quick=True))
+            with run.share(0.3):
+                self._close(columns, effort)
+        for attempt in range(DIVES if self._measure > COST else 1):
+            if not best.done(self._measure) and columns.goal == best.goal(self._measure):
+                with run.share(0.8):
+                    windows = dive(columns, DIVE_NOISE if attempt or effort > 1 else 0.0)
+                if not best.offer(windows) and self._measure == OVERLOAD:
+                    construct(best, windows)
+        if columns.master.nudge and self._open(columns):
+            columns.sharpen()
+            with run.share(0.7):
+                columns.generate()
+        with run.share(0.7):
+            self._close(columns, 2 * effort if self._search else effort)
+
+    def _close(self, columns: ColumnGeneration, effort: int) -> None:
+        if columns.solved and self._open(columns):
+            self._search = self._search or ReducedCostSearch(columns)
+            self._search.close(effort, self._enough)
+
+    def _open(self, columns: ColumnGeneration) -> bool:
+        best, measure = self._best, self._measure
+        current = columns.goal == best.goal(measure)
+        return current and not best.done(measure) and best.bound(measure) < self._enough
