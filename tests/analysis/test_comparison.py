@@ -30,9 +30,10 @@ def test_the_event_who_it_hits_and_how_far_it_spreads():
     assert "cut at X, between 01 Jan 06:00 and 01 Jan 06:30 UTC. It falls to 0 at X" in str(found)
     assert "3 held longer, 1 on another path, 2 newly cancelled" in str(found)
     assert "another 3 flights (+20 min, 1 cancelled), as far as 2 legs later" in str(found)
+    assert "keeps issued windows" in str(found)
 
     back = airslack.compare(after, before, scenario=day)
-    assert "Capacity is raised at X" in str(back)
+    assert "Capacity is raised at X" in str(back) and "was solved afresh" in str(back)
     assert back.spread.select("group", "flights", "cancelled_change").rows() == [
         ("less delay", 5, -2)
     ]

@@ -35,6 +35,11 @@ def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame], stale: bool)
             "The second plan was solved afresh, so flights may differ by search noise alone. "
             "Solving it with --from-plan moves only those that must move."
         )
+    elif len(tables["flights"]) and differences:
+        parts.append(
+            "The second plan keeps issued windows before it seeks flexibility, so one solved "
+            "afresh may be wider."
+        )
     return filter(None, parts)
 
 
