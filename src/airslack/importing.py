@@ -21,7 +21,7 @@ from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
 from airslack.model.validation import suggestion
 from airslack.sources import assembly
-from airslack.sources.account import Account, some
+from airslack.sources.account import Account, counted, some
 from airslack.sources.airport_rates import read_airport_rates
 from airslack.sources.airspace import read_airspace
 from airslack.sources.published_routes import read_routes
@@ -194,26 +194,8 @@ def import_scenario(
     )
     scenario = assembly.with_rotations(scenario.replace(**chosen), turnaround_min, account)
 
-    ruled: list[Capacity] = []
-    notes = [
-        f"Traffic is from {some(path.name for path in paths)}; its tracks are {traffic.tracks}."
-    ]
-    if sector_capacity == "occupancy":
-        ruled += occupancy_limits(traffic.mean_stay_min, scenario.settings.period_min)
-        notes.append(
-            f"Occupancy limits of {len(ruled):,} sectors follow the FAA's PUBLISHED RULE, from the "
-            "mean time in each; they are not the facilities' own values."
-        )
-    if airport_rates is not None:
-        ends = sorted(
-            {end for flight in scenario.flights for end in (flight.origin, flight.destination)}
-        )
-        rates, used = read_airport_rates(Path(airport_rates), rate_column, ends, account)
-        ruled += rates
-        notes.append(
-            f"Hourly limits of {len({rate.location for rate in rates}):,} airports are the "
-            f"PUBLISHED rates in {Path(airport_rates).name} ({used})."
-        )
+    stays = traffic.mean_stay_min if sector_capacity == "occupancy" else None
+    ruled, notes = _from_rules(scenario, stays, airport_rates, rate_column, account)
     if ruled:
         scenario = scenario.replace(capacities=ruled)
         notes.append(_where_exceeded(scenario))
@@ -231,7 +213,10 @@ def import_scenario(
         further = "Further c" if scenario.capacities else "C"
         notes += [f"{further}apacities are from {names or 'the caller'}.", *changes.notes]
         notes += changes.caveats
-    note = " ".join(filter(None, notes))
+    origin = (
+        f"Traffic is from {some(path.name for path in paths)}; its tracks are {traffic.tracks}."
+    )
+    note = " ".join(filter(None, [origin, *notes]))
     account.note(note)
     if len(plain) < len(events):
         account.note(f"They became these rows, in UTC:\n{rows_as_text(changes.capacities)}")
@@ -276,6 +261,32 @@ def _spare_min(settings: Mapping[str, Any]) -> float:
         for key in ("max_extra_duration_min", "min_window_min")
     )
     return float(max(0, extra - window))
+
+
+def _from_rules(
+    scenario: Scenario,
+    mean_stay_min: Mapping[str, float] | None,
+    rates_file: AnyPath | None,
+    rate_column: str | None,
+    account: Account,
+) -> tuple[list[Capacity], list[str]]:
+    """The capacities that published rules give, and what the note says of them."""
+    rows, notes = [], []
+    if mean_stay_min is not None:
+        rows += occupancy_limits(mean_stay_min, scenario.settings.period_min)
+        notes.append(
+            f"Occupancy limits at {counted(len(rows), 'sector')} follow the FAA's PUBLISHED RULE, "
+            "from the mean time in each; they are not the facilities' own values."
+        )
+    if rates_file is not None:
+        ends = {end for flight in scenario.flights for end in (flight.origin, flight.destination)}
+        rates, used = read_airport_rates(Path(rates_file), rate_column, sorted(ends), account)
+        rows += rates
+        notes.append(
+            f"Hourly limits at {counted(len({rate.location for rate in rates}), 'airport')} are "
+            f"the PUBLISHED rates in {Path(rates_file).name} ({used})."
+        )
+    return rows, notes
 
 
 def _where_exceeded(scenario: Scenario) -> str:

@@ -65,9 +65,9 @@ def test_great_circles_stand_in_and_are_counted(on_routes):
     result = on_routes(via(34), back, pairs=[("ORD", "JFK"), ("JFK", "ORD"), ("ORD", "LGA")])
     middles = {route.name: paths(route)[0][0][1] for route in result.scenario.routes}
     assert middles == {"ORD-JFK": "MIDDLE", "JFK-ORD": "NORTH", "ORD-LGA": "MIDDLE"}
-    counts = "1 pairs (1 flights) with no route, and 1 pairs (1 flights) with only long detours"
+    counts = "1 pair (1 flight) with no route, and 1 pair (1 flight) with only long detours"
     assert counts in str(result.account)
-    assert "published routes for 1 pairs" in result.scenario.settings.note
+    assert "published routes for 1 pair " in result.scenario.settings.note
 
 
 def test_routes_that_cannot_serve(on_routes):

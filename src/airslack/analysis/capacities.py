@@ -75,17 +75,18 @@ def modelled_capacities(
     while True:
         rows = [Capacity(place, kind, most, per_min) for (place, kind), most in limits.items()]
         slots = allot(scenario.replace(capacities=[*given, *rows], cancel_cost=None))
-        blamed = limits.keys() & {
+        blames = [
             slots.held_by[flight.name].most_common(1)[0][0]
             for rotation in scenario.rotations
             if any(flight.name in slots.excess for flight in rotation)
             for flight in rotation
             if slots.held_by[flight.name]
-        }
-        if not blamed:
+        ]
+        blamed = [limit for limit in blames if limit in limits]
+        if 2 * len(blamed) <= len(blames):  # none, or mostly the scenario's own, which stay
             raised = sum(limits[limit] > first[limit] for limit in limits)
             return Modelled(rows, raised, len(slots.excess))
-        for limit in blamed:
+        for limit in set(blamed):
             limits[limit] += 1 + limits[limit] // 10
 
 

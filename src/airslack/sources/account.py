@@ -22,6 +22,10 @@ def rows_of(table: Table, **columns: pl.Series) -> pl.DataFrame:
     return marks.with_columns(**columns)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 class Account:
     """Rows of traffic are kept, dropped, or of another day. Repairs count what they name."""
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from airslack.model.errors import Problem
 from airslack.model.route import Route
-from airslack.sources.account import Account
+from airslack.sources.account import Account, counted
 from airslack.sources.airports import icao_of
 from airslack.sources.airspace import Volume, grid_airspace
 from airslack.sources.assembly import named
@@ -85,7 +85,7 @@ def routed(flown: Flown, routing: Routing, account: Account) -> Routed:
         paths[track].entries.append((sector, enters))
     owners = [_thinned(owner, paths, routing.max_routes) for owner in owners]
     if published := [len(owner.tracks) for owner in owners if owner.published]:
-        account.note(f"Those pairs keep {sum(published):,} routes, at most {max(published)} each.")
+        account.note(f"Published routes kept: {sum(published):,}, at most {max(published)} a pair.")
     routes = [route_of(*o[:3], (paths[track] for track in o.tracks), o.published) for o in owners]
     return Routed(flights, routes, volumes, _mean_stays(crossings, owners, flights), tracks)
 
@@ -115,7 +115,7 @@ def _modelled(
 
     def share(which: list[bool]) -> str:
         names = pairs["route"].filter(which)
-        return f"{len(names):,} pairs ({sum(sizes[name] for name in names):,} flights)"
+        return f"{counted(len(names), 'pair')} ({counted(sum(sizes[n] for n in names), 'flight')})"
 
     none, long = share([own is None for own in found]), share([own == [] for own in found])
     used = share([bool(own) for own in found])

@@ -11,7 +11,7 @@ import shapely
 
 from airslack.files.streams import read_text
 from airslack.model.errors import InputError, Problem
-from airslack.sources.account import Account, some
+from airslack.sources.account import Account, counted, some
 from airslack.sources.airspace.format import Format, Part, Volume
 from airslack.sources.airspace.levels import level_text, limits, parse_band
 from airslack.sources.airspace.outlines import drawn_clockwise, whole
@@ -114,7 +114,7 @@ def _say_levels(
 ) -> None:
     names = {part.name for part in parts}
     without = [*dict.fromkeys(part.name for part in parts if part[2:4] == (None, None))]
-    share = f"{len(without):,} of {len(names):,} sectors"
+    share = f"{len(without):,} of {counted(len(names), 'sector')}"
     if not without:
         own = "their own levels" + ", so --levels has no effect" * bool(band)
         account.note(f"All sectors of {path.name} have {own}.")

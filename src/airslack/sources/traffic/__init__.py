@@ -1,6 +1,7 @@
 """Formats of traffic. A module here that has a `FORMAT` is found and used; see `format.py`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from airslack.model.errors import InputError, Problem
@@ -29,7 +30,11 @@ def read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
         )
     known = [*(name for format in formats() for name in format.columns), *reading.columns.values()]
     files = [TrafficFile(path, known) for path in paths]
-    found = {_format_of(file, reading): file for file in reversed(files)}
+    found: dict[Format, TrafficFile] = {}
+    for file in files:
+        found.setdefault(_format_of(file, reading), file)
+        if len(files) > 1:
+            file.release()
     if len(found) != 1:
         kinds = "; ".join(f"{file.path.name} is {format.title}" for format, file in found.items())
         message = f"the files are not of one kind: {kinds or 'none given'}"
@@ -44,6 +49,8 @@ def read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
     if unused:
         message = f"is {format.title}, for which {', '.join(unused)} has no effect"
         reading.account.warn(Problem(message, source=str(paths[0])))
+    if "time_zone" not in format.flags:
+        reading = replace(reading, time_zone=None)
     return format.read(files, reading)
 
 

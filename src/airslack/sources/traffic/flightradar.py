@@ -44,6 +44,7 @@ def _positions(file: TrafficFile, reading: Reading) -> pl.DataFrame:
     if flight := _at(file.document, *_FLIGHT):
         table = _playback(flight, str(file.path))
         reading.account.read += len(table)
+        file.release()
         lat, lon = (reading.numbers(table, column) for column in ("latitude", "longitude"))
     else:
         table = file.table(COLUMNS, reading)

@@ -53,10 +53,14 @@ class TrafficFile:
             table = read_table(self.path, wanted, only_known=True)
         else:
             table = table_from_columns(self._records, str(self.path), wanted)
-            # As Python objects, the records take ten times the memory.
-            del self.document, self._records
+            self.release()
         reading.account.read += len(table)
         return table
+
+    def release(self) -> None:
+        """Forget the JSON until it is next asked for. As objects, it takes ten times the memory."""
+        for name in ("document", "_records"):
+            vars(self).pop(name, None)
 
     @cached_property
     def _records(self) -> dict[str, list[Any]]:

@@ -28,6 +28,7 @@ def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
 
 def _positions(file: TrafficFile, reading: Reading) -> pl.DataFrame:
     document = file.document
+    file.release()
     begins, points = document.get("timestamp"), document["trace"]
     if not isinstance(begins, int | float) or not isinstance(points, list):
         message = "is a trace without a timestamp or a list of points"
