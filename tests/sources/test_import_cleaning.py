@@ -47,6 +47,13 @@ def test_two_aircraft_with_one_address_are_two_flights(load):
     assert flights(load(both)) == [OUT, ("TST2", "KJFK", "KBOS", "12:41", 40)]
 
 
+def test_a_track_that_is_too_fast_throughout_is_kept_and_counted(load):
+    hurried = {"timestamp": NOON + 6 * MINUTE.cast(int), "altitude": 30_000}
+    result = load(leg("EDDF", "LFPG").with_columns(**hurried))
+    assert flights(result) == [("TST1", "ALOFT", "ALOFT", "12:00", 4)]
+    assert result.account.repairs["lasting jumps in position, flown as given"] == 40
+
+
 def test_a_wild_altitude_is_interpolated(load):
     track = leg("EDDF", "LFPG", step_s=10).with_columns(during(20, 22, altitude=1_000))
     result = load(track, sector("HIGH", box(0, 10, 48, 52), min_fl=250))

@@ -103,6 +103,9 @@ def test_metres_are_suspected_and_can_be_said(load):
 def test_an_altitude_that_is_missing_or_in_doubt_is_never_silent(load):
     with pytest.warns(InputWarning, match=r"no column for the altitude \(not read: z\)"):
         load(TRACK.rename({"altitude": "z"}))
+    with pytest.warns(InputWarning, match="altitude is empty"):
+        account = load(TRACK.with_columns(altitude=None)).account
+    assert account.repairs["tracks without any altitude, flown at FL350"] == 1
     with pytest.raises(InputError, match="could be alt_a, alt_b"):
         load(TRACK.rename({"altitude": "alt_a"}).with_columns(alt_b=0))
 

@@ -105,8 +105,10 @@ def _flights(
     seconds = flying.seconds - np.roll(motion.heard[aloft], 1)
     jumped = flying.continues & ~POSITION.allows(step, seconds)
     # Where most steps are too long, the clock is wrong, and cutting at each would leave nothing.
-    jumped &= (2 * np.bincount(flying.track, jumped) < np.bincount(flying.track) - 1)[flying.track]
-    cuts = cuts_of(flying, rows["name"].gather(aloft), _stood_s(motion, aloft, grounded), jumped)
+    rare = (2 * np.bincount(flying.track, jumped) < np.bincount(flying.track) - 1)[flying.track]
+    cuts = cuts_of(
+        flying, rows["name"].gather(aloft), _stood_s(motion, aloft, grounded), jumped & rare
+    )
     free = ~rows["has_id"].to_numpy()[aloft]
     begins = ~flying.continues | (free & (cuts.landed | cuts.unseen))
     account.repair("stops without ground rows, taken to end a flight", (free & cuts.unseen).sum())

@@ -104,7 +104,10 @@ def _flown(points: pl.DataFrame, reading: Reading, looked_up: bool) -> Flown:
     # Rows of one moment would leave no time to interpolate over.
     clock = col("seconds") + 1e-6 * pl.int_range(pl.len())
     level = col("level").interpolate_by(clock).forward_fill().backward_fill().over("track")
-    points = points.with_columns(level.fill_null(UNKNOWN_LEVEL))
+    points = points.with_columns(level)
+    unknown = points.select(col("track").filter(col("level").is_null()).n_unique()).item()
+    account.repair(f"tracks without any altitude, flown at FL{UNKNOWN_LEVEL:.0f}", unknown)
+    points = points.with_columns(col("level").fill_null(UNKNOWN_LEVEL))
     flights = points.group_by("track", maintain_order=True).agg(
         departure=col("time").first(), seconds=col("seconds").last()
     )

@@ -169,6 +169,10 @@ def _in_flight_levels(
     header, top = table.header(column), rows["level"].quantile(0.95)
     reading.account.note(f"Altitudes ({header}) were read as {word}.")
     rows = rows.with_columns(pl.col("level") / per_level)
+    if top is None and len(rows):
+        message = f"{header} is empty, so all its flights are at FL350"
+        remedy = "Name another column with --column altitude=NAME"
+        reading.account.warn(Problem(message, remedy, table.source))
     if top is not None and reading.altitude_unit is None:
         likely = None
         if top / per_level > 600:
