@@ -69,7 +69,9 @@ class AugmentedLagrangian:
         """Go on until the fractional plan is within this share of the bound."""
         best = self.best
         for _ in range(rounds):
-            if best.run.over or best.settled(self.measure):
+            # A plan with overloads proves nothing about the cost of one without.
+            relevant = best.measures[OVERLOAD] <= (self.capacity - self.pricer.capacity).sum()
+            if best.run.over or (relevant and best.settled(self.measure)):
                 break
             error = self.advance()
             log.debug(
@@ -130,13 +132,13 @@ class AugmentedLagrangian:
 
         goal = self.best.goal(self.measure)
         dual = float(known.sum() - duals.price @ self.capacity)
-        bound = dual - duals.weights[COST : self.measure] @ goal.budgets[COST:]
+        bound = dual - float(duals.weights[COST : self.measure] @ goal.budgets[COST:])
         if bound > self.bound:
             self.duals, self.bound = duals, bound
             self.best.prove_by(goal, duals, float(known.sum()))
         primal = float((pool.share * pool.value).sum())
         error = abs(primal - dual) + float(duals.price @ np.maximum(0, self._excess)) / 2
-        error += self.unit * np.maximum(0, self._excess[duals.price == 0]).sum()
+        error += self.unit * float(np.maximum(0, self._excess[duals.price == 0]).sum())
         return float(error / max(bound, self.unit))
 
     def _descend(self, order: Ints) -> None:

@@ -29,12 +29,14 @@ class ColumnGeneration:
                 self.master.add_columns(rotations, windows)
             self.master.add_blocks(np.flatnonzero(start.guide.price))
 
-    def generate(self) -> None:
-        """Add columns and rows until the bound can rise no more, or the time is up."""
+    def generate(self, most_rows: float = np.inf) -> None:
+        """Add columns and rows until the bound can rise no more, or the rows or time run out."""
         master, goal, best = self.master, self.goal, self.best
         if self.solved:
             return
-        while not self.solved and not best.settled(goal.measure) and master.solve(best.run):
+        while not (self.solved or best.settled(goal.measure) or len(master.blocks) > most_rows):
+            if not master.solve(best.run):
+                break
             rows = master.add_blocks(master.overloaded_blocks())
             columns, least_values = self.price(self.pricer.rotations)
             self._prove(master.duals, least_values)

@@ -1,5 +1,7 @@
 """Plans of low delay cost without overloads: a first one quickly, and good ones from the LP."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
@@ -9,9 +11,22 @@ from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, MEASURES, Instance, Records
 from airslack.model.run import Run
 
-FIRST_PENALTY, PENALTY_GROWTH = 0.3, 1.25
-LAST_PENALTY = 30  # times the dearest delay of any flight
 FINISHING = 0.03  # of the time, left for clearing overloads and polishing
+
+
+@dataclass(frozen=True)
+class ClearingParameters:
+    """For sweeps in which overloads get dearer each time. Amounts are in the sweeper's unit."""
+
+    first_penalty: float
+    stiffness: float
+    toll_kept: float  # from one sweep to the next
+    growth: float = 1.4
+    last_penalty: float = 3e3  # times the dearest delay of any flight
+
+
+FROM_SCRATCH = ClearingParameters(first_penalty=0.3, stiffness=3.0, toll_kept=0.9)
+AFTER_ANNEALING = ClearingParameters(first_penalty=3.0, stiffness=0.1, toll_kept=1.0)
 
 
 def cost_unit(instance: Instance) -> float:
@@ -25,7 +40,7 @@ def construct(best: Incumbent, windows: Records) -> None:
     pricer, weights = best.pricer, np.eye(MEASURES)[COST]
     unit = cost_unit(pricer.instance)
     sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
-    _clear_overloads(sweeper, FIRST_PENALTY, best.run)
+    _clear_overloads(sweeper, FROM_SCRATCH, best.run)
     best.offer(sweeper.windows)
 
 
@@ -39,19 +54,21 @@ def round_relaxation(
     sweeper.toll = price.copy()
     with run.share(1 - FINISHING):
         Annealer(sweeper, relaxation.columns(used_only=False)).anneal(length, run)
-    _clear_overloads(sweeper, 10 * FIRST_PENALTY, run.overtime())
+    _clear_overloads(sweeper, AFTER_ANNEALING, run.overtime())
     sweeper.polish(run)
     return sweeper.windows
 
 
-def _clear_overloads(sweeper: Sweeper, penalty: float, run: Run) -> None:
+def _clear_overloads(sweeper: Sweeper, tuning: ClearingParameters, run: Run) -> None:
     """Make overloads dearer pass by pass, until none is left or the penalty outweighs any delay."""
     instance, flights = sweeper.instance, sweeper.instance.flights
     held = instance.ground_weight * len(instance.arrival_cost) + instance.airborne_weight
     late = 1 + instance.departure_cost[-1] + instance.arrival_cost[-1] + held
     cancelled = flights["cancel_cost"][np.isfinite(flights["cancel_cost"])].max(initial=0)
     dearest = max(1.0, cancelled, flights["weight"].max() * (late + instance.legs["cost"].max()))
-    while penalty * sweeper.unit < LAST_PENALTY * dearest and sweeper.overload and not run.over:
-        sweeper.sweep(0.1, penalty, rotations=sweeper.crowded())
+    penalty, last = tuning.first_penalty, tuning.last_penalty * dearest / sweeper.unit
+    while penalty < last and sweeper.overload and not run.over:
+        sweeper.sweep(tuning.stiffness, penalty, rotations=sweeper.crowded())
+        sweeper.toll *= tuning.toll_kept
         sweeper.toll -= sweeper.unit * penalty / 2 * np.minimum(sweeper.spare, 0)
-        penalty *= PENALTY_GROWTH
+        penalty *= tuning.growth

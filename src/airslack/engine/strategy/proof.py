@@ -14,6 +14,12 @@ NUDGE = 1e-4  # of a typical flight's cost for one period
 DIVES = 2  # each time
 DIVE_NOISE = 0.5
 FEW_ROTATIONS = 1_000  # with more, listing the options takes longer than diving on
+SIMPLEX_BLOCKS = 600
+
+
+def simplex_blocks(effort: int) -> float:
+    """The most binding blocks worth the simplex, whose time grows with a high power of them."""
+    return float(SIMPLEX_BLOCKS * effort**0.25)
 
 
 class Prover:
@@ -41,7 +47,7 @@ class Prover:
     def _advance(self, columns: ColumnGeneration, effort: int) -> None:
         best, run = self._best, self._best.run
         with run.share(0.7):
-            columns.generate()
+            columns.generate(2 * simplex_blocks(effort))
         if not columns.solved:
             return
         few = len(best.pricer.movable) <= FEW_ROTATIONS

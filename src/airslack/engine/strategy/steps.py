@@ -20,7 +20,7 @@ from airslack.engine.heuristics.construction import cost_unit, round_relaxation
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals
-from airslack.engine.strategy.proof import FEW_ROTATIONS, Prover
+from airslack.engine.strategy.proof import FEW_ROTATIONS, Prover, simplex_blocks
 from airslack.model.run import Run
 
 log = logging.getLogger(__name__)
@@ -34,7 +34,7 @@ class StepParameters:
     multiplier_share: float = 0.5  # of the time left, at most
     accuracy: float = 4e-3  # of the first lap's LP
     annealing_rounds: int = 6  # in the first lap
-    simplex_blocks: int = 600  # the most with a price for which the first lap tries the simplex
+    simplex_overloads: int = 60  # the most overloaded blocks for which the first lap tries it
     trading_gap: float = 5e-3  # with more than this left in step 1, annealing cannot match its cost
     budget_weight: float = 3.0  # times what a whole flight can gain in step 2
     gap_weight: float = 0.05  # of step 2's value: the most that step 1's gap may take off its bound
@@ -46,24 +46,35 @@ PARAMETERS = StepParameters()
 def least_overload(best: Incumbent, allowed: bool) -> None:
     """Unless overloads are `allowed`, stop as soon as they are proved unavoidable."""
     run, prover = best.run, Prover(best, OVERLOAD, enough=np.inf if allowed else 1)
-    relaxation = None
+    pricer, relaxation = best.pricer, None
+
+    def over() -> bool:
+        return best.done(OVERLOAD) or bool(best.bound(OVERLOAD) and not allowed)
+
     for lap in count():
         effort = PARAMETERS.effort_growth**lap
-        with run.share(0.5):
-            prover.advance(effort)
-        if best.done(OVERLOAD) or (best.bound(OVERLOAD) and not allowed):
+        overloaded = np.count_nonzero(pricer.load(best.windows) > pricer.capacity)
+        if overloaded <= PARAMETERS.simplex_overloads * effort:
+            with run.share(0.4):
+                prover.advance(effort)
+        if over() or (run.failure and lap):
             return
         # On a crowded day the delay's prices lead to a plan that fits, where the simplex is lost.
+        # If none fits, they rise without end where it is tightest, and so prove that.
         if relaxation is None:
-            start = Duals(np.eye(MEASURES)[COST], np.zeros(len(best.pricer.capacity)))
-            unit = cost_unit(best.pricer.instance)
-            relaxation = AugmentedLagrangian(best, COST, start, unit, best.pricer.capacity)
+            start, unit = Duals.free(COST, len(pricer.capacity)), cost_unit(pricer.instance)
+            relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity)
         with run.share(0.3):
-            relaxation.solve(PARAMETERS.multiplier_rounds, PARAMETERS.accuracy)
-        with run.share(0.5):
-            length = Length(PARAMETERS.annealing_rounds * effort)
-            best.offer(round_relaxation(relaxation, length, best.random, run))
-        if best.done(OVERLOAD):
+            relaxation.solve(PARAMETERS.multiplier_rounds // 2, PARAMETERS.accuracy)
+        price = relaxation.guide.price
+        duals = Duals(np.eye(MEASURES)[OVERLOAD], price / max(1e-9, price.max(initial=0)))
+        least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
+        best.prove_by(best.goal(OVERLOAD), duals, float(least))
+        if not over():
+            with run.share(0.5):
+                length = Length(PARAMETERS.annealing_rounds * effort)
+                best.offer(round_relaxation(relaxation, length, best.random, run))
+        if over():
             return
 
 
@@ -89,8 +100,7 @@ class Step:
                 relaxation.solve(tuning.multiplier_rounds, tuning.accuracy / 2**self._lap)
             if best.done(self.measure):
                 return
-            # The simplex's time grows with a high power of the blocks that bind.
-            exact = relaxation.binding <= tuning.simplex_blocks * effort**0.25 and laps is None
+            exact = relaxation.binding <= simplex_blocks(effort) and laps is None
             self._search(relaxation, effort, exact)
             self._lap += 1
             log.info(
