@@ -83,8 +83,9 @@ def read_numbers(table: Table, column: str, problems: list[Problem] | None) -> p
 
 def read_minutes(table: Table, column: str) -> pl.Series:
     """Durations as `90`, `90 min`, `1h 30m` or `1:30`; null where empty or unreadable."""
-    parts = given_text(table, column).str.extract_groups(_DURATION).struct.unnest()
-    parts = parts.select(pl.all().str.replace(",", ".").cast(pl.Float64))
+    text = given_text(table, column).str.normalize("NFKC")  # for full-width digits
+    parts = text.str.extract_groups(_DURATION).struct.unnest()
+    parts = parts.select(pl.all().str.replace(",", ".").cast(pl.Float64, strict=False))
     each = {"h": 60, "m": 1, "s": 1 / 60, "hours": 60, "minutes": 1}
     total = pl.sum_horizontal(pl.col(part) * minutes for part, minutes in each.items())
     spelt = parts.select(pl.when(pl.any_horizontal(pl.all().is_not_null())).then(total))
