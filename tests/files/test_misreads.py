@@ -83,7 +83,9 @@ def test_only_a_total_is_left_out(read):
         read(flights=FILES["flights"] + "F9,,,,")
 
 
-@pytest.mark.parametrize("cell", ["60 min", "60min", "1 h", "1 hour", "0h 60m", "1:00:00", "60'"])
+@pytest.mark.parametrize(
+    "cell", ["60 min", "60min", "1 h", "1 hour", "0h 60m", "1:00:00", "\uff16\uff10"]
+)
 def test_a_duration_may_have_its_unit(read, cell):
     scenario, said = read(
         routes=FILES["routes"].replace("60", cell),

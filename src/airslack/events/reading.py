@@ -17,7 +17,7 @@ from airslack.model.ledger import Origin
 from airslack.model.validation import capacity_faults
 
 _HEAD = 20_000  # characters that show the kind of a file
-_OTHER_MAPS = (".kml", ".kmz", ".shp", ".gpkg", ".gpx")
+_MAPS = (".geojson", ".kml", ".kmz", ".shp", ".gpkg", ".gpx")
 _TABLE_HEADER = re.compile(r"(?im)^(?=.*\blocation\b)(?=.*\bcapacity\b).*[,;\t|]")
 
 
@@ -47,9 +47,9 @@ def read_events(
 ) -> list[tuple[Event, Origin]]:
     """Each event of a file, with where it stands."""
     with open_bytes(path) as stream:
-        is_text = stream.read(4) not in BINARY and path.suffix.lower() not in _OTHER_MAPS
+        is_text = stream.read(4) not in BINARY and path.suffix.lower() not in _MAPS
     head = read_text(path, _HEAD).lstrip() if is_text else ""
-    if path.suffix.lower() in _OTHER_MAPS or re.match(r"\{|\[\s*\{|<\?xml", head):
+    if path.suffix.lower() in _MAPS or re.match(r"\{|\[\s*\{|<\?xml", head):
         from airslack.events.storms import read_storms  # the geometry libraries are slow to load
 
         return [*read_storms(path, date_order)]
