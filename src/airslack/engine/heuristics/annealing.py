@@ -15,7 +15,7 @@ import numpy as np
 
 from airslack.engine.heuristics import annealing_kernel as kernels
 from airslack.engine.heuristics.catalogue import Catalogue
-from airslack.engine.heuristics.sweeps import Sweeper
+from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.problem.arrays import Floats, Ints, Records
 from airslack.model.run import Run
 
@@ -26,19 +26,21 @@ Ramp = tuple[float, float]  # at the start and at the end; it changes geometrica
 class AnnealingParameters:
     """Temperature and stiffness are in the sweeper's unit, and the rest as in the kernel."""
 
-    temperature: Ramp = 0.15, 0.08
-    stiffness: Ramp = 0.4, 1.0
+    temperature: Ramp = 0.19, 0.13
+    stiffness: Ramp = 0.5, 1.3
     stiffness_per_price: Ramp = 0.05, 0.6
-    penalty: Ramp = 0.2, 1.5  # times the stiffness
-    toll_step: float = 0.02
-    grudge_step: Ramp = 0.003, 0.05
+    penalty: Ramp = 0.1, 0.8  # times the stiffness
+    toll_step: float = 0.035
+    grudge_step: Ramp = 0.003, 0.1
     grudge_fade: float = 0.01
     usual_rounds: int = 30  # the three rates are for this many; a longer run slows them
     passes: int = 30  # over the menu in a round
     remembered_rounds: int = 100  # for which an option that is not taken stays on the menu
     watched_rounds: int = 10  # for which a block stays a row after it was last full
-    quench_rounds: int = 12  # after the end, while overloads remain
-    quench_growth: float = 1.25
+    probed_from: float = 0.6  # along the ramps; from then on, plans are completed and compared
+    probed_overloads: int = 30  # at most
+    quench_rounds: int = 24  # after the end, while overloads remain
+    quench_growth: float = 1.15
 
 
 PARAMETERS = AnnealingParameters()
@@ -79,20 +81,27 @@ class Annealer:
         self._grudge = np.zeros(len(self._price))
         self._last_full = np.full(len(sweeper.spares), -tuning.watched_rounds)
         self._noise = sweeper.random.gumbel(size=kernels.NOISE)
+        self._best: Records | None = None
+        self._least = np.inf
         self._catalogue = Catalogue(sweeper)
         for rotations, windows in samples:
             self._catalogue.record(rotations, windows, 0)
 
     def anneal(self, length: Length, run: Run, since: float = 0.0) -> None:
-        """From this far along the ramps to their end. Some overloads may remain."""
+        """From this far along the ramps to their end.
+
+        The sweeper is left with the best plan seen that has no overloads, if there was one.
+        """
         tuning = self._tuning
         pace = min(1.0, (tuning.usual_rounds / length.rounds) ** 0.6)
-        with run.share(1 - tuning.quench_rounds / (length.rounds + 3 * tuning.quench_rounds)):
+        with run.share(1 - tuning.quench_rounds / (2 * length.rounds + 3 * tuning.quench_rounds)):
             for done in length.progress(run):
                 self._advance(since + (1 - since) * done, pace, 1.0)
         for number in range(1, tuning.quench_rounds + 1):
             if self._sweeper.overload and not run.over:
                 self._advance(1.0, pace, tuning.quench_growth**number)
+        if self._best is not None:
+            self._sweeper.restart(self._best)
 
     def _advance(self, done: float, pace: float, quench: float) -> None:
         sweeper, tuning = self._sweeper, self._tuning
@@ -115,6 +124,15 @@ class Annealer:
         passes = tuning.passes if quench == 1 else tuning.passes // 3
         self._sweep_menu(sweeper.unit * stiffness, sweeper.unit * penalty, climate, passes)
         self._round += 1
+        if done > tuning.probed_from and sweeper.overload <= tuning.probed_overloads:
+            self._probe()
+
+    def _probe(self) -> None:
+        """The last overloads come and go, and what it costs to be rid of them varies widely."""
+        copy = self._sweeper.copy()
+        copy.sweep(0.0, PROHIBITIVE, 0.5, copy.crowded())
+        if not copy.overload and (value := copy.value) < self._least:
+            self._best, self._least = copy.windows, value
 
     def _sweep_menu(
         self, stiffness: Floats, penalty: Floats, climate: kernels.Climate, passes: int

@@ -26,7 +26,7 @@ class Catalogue:
         """Note these rotations' windows as seen in round `now`."""
         sweeper, starts = self._sweeper, self._sweeper.instance.rotation_start
         flights = spans(starts[rotations], starts[rotations + 1])
-        core_offset = len(sweeper.capacity) if sweeper.guarded else 0
+        core_offset = len(sweeper.core_spare)
         most = int(sweeper.pricer.most_counts.max())
         while True:
             own = sweeper.instance, self._known, flights, sweeper.weights, windows

@@ -6,7 +6,7 @@ import numpy as np
 
 from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.engine.heuristics.annealing import Annealer, Length
-from airslack.engine.heuristics.sweeps import Sweeper
+from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, MEASURES, Instance, Records
 from airslack.model.run import Run
@@ -45,16 +45,32 @@ def construct(best: Incumbent, windows: Records) -> None:
 
 
 def round_relaxation(
-    relaxation: AugmentedLagrangian, length: Length, random: np.random.Generator, run: Run
+    relaxation: AugmentedLagrangian,
+    heat: float,
+    length: Length,
+    random: np.random.Generator,
+    run: Run,
 ) -> Records:
-    """A plan near the fractional one, by annealing. It may be left with overloads."""
+    """A plan near the fractional one, by annealing. It may be left with overloads.
+
+    `heat` scales the annealing's temperature and stiffness.
+    """
     pricer, (weights, price) = relaxation.pricer, relaxation.guide
-    own = pricer.instance, relaxation.capacity, weights, relaxation.unit, relaxation.leaders()
+    own = (
+        pricer.instance,
+        relaxation.capacity,
+        weights,
+        heat * relaxation.unit,
+        relaxation.leaders(),
+    )
     sweeper = Sweeper(pricer, *own, random)
     sweeper.toll = price.copy()
     with run.share(1 - FINISHING):
         Annealer(sweeper, relaxation.columns(used_only=False)).anneal(length, run)
-    _clear_overloads(sweeper, AFTER_ANNEALING, run.overtime())
+    sweeper.sweep(0.0, PROHIBITIVE, 0.5, sweeper.crowded())
+    if sweeper.overload:
+        sweeper.toll[:] = 0
+        _clear_overloads(sweeper, AFTER_ANNEALING, run.overtime())
     sweeper.polish(run)
     return sweeper.windows
 

@@ -10,17 +10,15 @@ from airslack.model.solution import tolerance
 from airslack.solver.highs import Program, Vectors
 from airslack.solver.scaling import CostScale
 
-MOST_SOLVES = 40
 NODES = 50
 
 
 def cross(
     pricer: Pricer, instance: Instance, capacity: Ints, best: Records, rival: Records, run: Run
-) -> Records | None:
+) -> Records:
     """Each rotation's windows from one plan or the other, so that the cores fit and cost no more.
 
-    As few rotations as can be go back to `best`. Blocks get a row once a solution overloads them,
-    and None is returned if that does not end soon.
+    As few rotations as can be go back to `best`.
     """
     ours, theirs = (pricer.tally(plan, core=True, instance=instance) for plan in (best, rival))
     going_back = (ours.matrix(len(capacity)) - theirs.matrix(len(capacity))).T.tocsr()
@@ -34,16 +32,11 @@ def cross(
     program.make_integer(columns := program.add_columns(np.ones(len(added)), 0, 1))
     budget = Vectors.of(sparse.csr_array(scale.factor * added[None]))
     program.add_rows(-np.inf, np.array([scale.factor * room]), budget)
-    back = np.zeros(len(added))
-    for _ in range(MOST_SOLVES):
-        blocks = np.flatnonzero(going_back @ back > spare)
-        if not len(blocks) and added @ back <= room + tolerance(cost) / 4:
-            windows, slots = rival.copy(), slots_of(instance, np.flatnonzero(back))
-            windows[slots] = best[slots]
-            return windows
-        program.add_rows(-np.inf, spare[blocks], Vectors.of(going_back[blocks]))
-        program.start_from(np.ones(len(columns)))
-        if (values := program.solve_mip(run).values) is None or run.over:
-            break
-        back = np.rint(values)
-    return None
+    blocks = np.flatnonzero(going_back.maximum(0).sum(axis=1) > spare)
+    program.add_rows(-np.inf, spare[blocks], Vectors.of(going_back[blocks]))
+    program.start_from(np.ones(len(columns)))
+    if (values := program.solve_mip(run).values) is None:
+        return best
+    windows, slots = rival.copy(), slots_of(instance, np.flatnonzero(np.rint(values)))
+    windows[slots] = best[slots]
+    return windows

@@ -22,6 +22,7 @@ from airslack.engine.problem.arrays import (
     MOVED,
     SQUEEZE,
     UNUSED,
+    Flags,
     Floats,
     Instance,
     Records,
@@ -31,7 +32,6 @@ from airslack.model.run import Run
 
 ANNEALING = replace(annealing.PARAMETERS, stiffness_per_price=(0.05, 0.3), passes=20)
 MOVED_UNIT = 4.0  # a flight that moves gives up several windows
-HIGHEST_TOLL = 3.0  # in units: what a higher price asks for is the delay that a slot saves
 TRADING_SHARE = 0.6  # of the time and rounds; the rest mends what the crossover undoes
 MENDING_FROM = 0.4  # along the annealing's ramps
 FINISHING = 0.04  # of the time, left for narrowing and polishing
@@ -92,6 +92,7 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
 def widen(
     relaxation: AugmentedLagrangian,
     best: Records,
+    guard: Flags,
     trade: bool,
     length: Length,
     random: np.random.Generator,
@@ -99,7 +100,8 @@ def widen(
 ) -> Records:
     """A plan that costs no more than `best`, and should be better in the relaxation's measure.
 
-    Each flight is held to its own cost, and its core may overload nothing. To `trade` is to begin
+    Each flight is held to its own cost, and its core may not overload a block under `guard`:
+    cores fit the blocks that cause delay in few ways, and would not find one again. To `trade` is to begin
     without either rule, from the LP's plan: crossover then keeps the trades that cost nothing.
     """
     pricer, capacity, unit = relaxation.pricer, relaxation.capacity, relaxation.unit
@@ -114,18 +116,16 @@ def widen(
             annealer = Annealer(free, relaxation.columns(used_only=False), ANNEALING)
             annealer.anneal(length.part(TRADING_SHARE), run)
         with run.share(0.4), run.despite_solver_failure():
-            if (
-                mixed := cross(pricer, pricer.instance, capacity, best, free.windows, run)
-            ) is not None:
-                start, since = mixed, MENDING_FROM
+            start = cross(pricer, pricer.instance, capacity, best, free.windows, run)
+            since = MENDING_FROM
         length = length.part(1 - TRADING_SHARE)
 
     instance = no_dearer(pricer, start)
     if relaxation.measure == SQUEEZE:
         instance = _with_kept_flights_standing(instance, start)
     weights = np.where(np.arange(MEASURES) == COST, 1e-3 * weights, weights)
-    sweeper = Sweeper(pricer, instance, capacity, weights, unit, start, random, guarded=True)
-    sweeper.toll = toll.clip(max=HIGHEST_TOLL * unit)
+    sweeper = Sweeper(pricer, instance, capacity, weights, unit, start, random, guard)
+    sweeper.toll = toll.copy()
     with run.share(1 - FINISHING):
         Annealer(sweeper, (), ANNEALING).anneal(length, run, since)
     _settle(sweeper, start, run.overtime())
@@ -148,11 +148,12 @@ def _with_kept_flights_standing(instance: Instance, windows: Records) -> Instanc
 def _settle(sweeper: Sweeper, anchor: Records, run: Run) -> None:
     """Remove every overload. The cores of `anchor` fit, and it has the cost to keep to."""
     pricer, instance = sweeper.pricer, sweeper.instance
-    windows = None
+    windows = anchor
     with run.despite_solver_failure():
         windows = cross(pricer, instance, sweeper.capacity, anchor, sweeper.windows, run)
-    sweeper.restart(anchor if windows is None else windows)
-    for _ in range(2 if sweeper.guarded else 0):
+    sweeper.guard = np.ones(len(sweeper.capacity), dtype=np.bool_)
+    sweeper.restart(windows)
+    for _ in range(2):
         sweeper.sweep(0.0, PROHIBITIVE, rotations=sweeper.crowded())
     flights, slots = instance.flights, slots_of(instance, sweeper.crowded())
     narrowest = np.repeat(np.where(flights["standing"], 0, flights["min_window"]), flights["slots"])

@@ -3,11 +3,14 @@
 This is coordinate descent on an augmented Lagrangian, with whole rotations as the coordinates.
 """
 
+import copy
+
 import numpy as np
 
 from airslack.engine.heuristics.sweep_kernel import Loads, sweep_rotations
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import Floats, Instance, Ints, Records
+from airslack.engine.problem.arrays import Flags, Floats, Instance, Ints, Records
+from airslack.model.blocks import NO_LIMIT
 from airslack.model.run import Run
 
 PROHIBITIVE = 1e7  # in the sweeper's unit
@@ -20,8 +23,8 @@ class Sweeper:
     """A plan that may overload blocks. A block's `toll` is its Lagrange multiplier.
 
     `instance` and `capacity` may be stricter or looser than the pricer's. `unit` is a small gain
-    under these weights; stiffness and penalties are given in it. If `guarded`, the flights' cores
-    may overload no block.
+    under these weights; stiffness and penalties are given in it. The flights' cores may not
+    overload the blocks under `guard`.
     """
 
     def __init__(
@@ -33,20 +36,32 @@ class Sweeper:
         unit: float,
         windows: Records,
         random: np.random.Generator,
-        guarded: bool = False,
+        guard: Flags | None = None,
     ) -> None:
         self.pricer, self.instance, self.capacity = pricer, instance, capacity
-        self.weights, self.unit, self.random, self.guarded = weights, unit, random, guarded
+        self.weights, self.unit, self.random, self.guard = weights, unit, random, guard
         self.toll, self.wall = np.zeros(len(capacity)), 10 * PROHIBITIVE * unit
         self._trial = windows.copy()
         self.restart(windows)
 
     def restart(self, windows: Records) -> None:
         self.windows = windows.copy()
-        counted = (False, True) if self.guarded else (False,)
-        loads = [self.pricer.load(windows, core, self.instance) for core in counted]
-        self.spares = np.concatenate([self.capacity - load for load in loads])
+        self.spares = self.capacity - self.pricer.load(windows)
+        if self.guard is not None:
+            cores = self.capacity - self.pricer.load(windows, True, self.instance)
+            self.spares = np.append(self.spares, np.where(self.guard, cores, NO_LIMIT))
         self.spare, self.core_spare = np.split(self.spares, [len(self.capacity)])
+
+    def copy(self) -> "Sweeper":
+        """One to try something with. It shares the tolls."""
+        twin = copy.copy(self)
+        twin.windows, twin.spares = self.windows.copy(), self.spares.copy()
+        twin.spare, twin.core_spare = np.split(twin.spares, [len(self.capacity)])
+        return twin
+
+    @property
+    def value(self) -> float:
+        return float(self.pricer.tally(self.windows).measures.sum(axis=0) @ self.weights)
 
     @property
     def overload(self) -> int:
@@ -69,7 +84,7 @@ class Sweeper:
         toll, full = self.toll * toll_share, self.spare <= 0
         rises, penalties = (np.full(len(toll), self.unit * part) for part in (stiffness, penalty))
         price = np.maximum(0, toll + rises * (0.5 - self.spare)) + penalties * full
-        if self.guarded:
+        if self.guard is not None:
             price += self.wall * (full & (self.core_spare <= 0))
         loads = Loads(self.spare, self.core_spare, toll, price, rises, penalties, self.wall)
         order = self.random.permutation(self.pricer.movable if rotations is None else rotations)

@@ -62,7 +62,7 @@ def _call_each_kernel() -> None:
     best = Incumbent(layout, pricer, windows, run)
     relaxation = AugmentedLagrangian(best, COST, duals, 1.0, pricer.capacity)
     relaxation.advance()
-    round_relaxation(relaxation, Length(1), best.random, run)
+    round_relaxation(relaxation, 1.0, Length(1), best.random, run)
     one = np.zeros(1)
     find_picks(
         sparse.csr_array([one]), np.zeros((1, 2)), np.array([[0, 1]]), one, 1, best.random, run

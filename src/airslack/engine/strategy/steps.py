@@ -30,10 +30,11 @@ Heuristic = Callable[[Length, np.random.Generator, Run], Records]
 @dataclass(frozen=True)
 class StepParameters:
     effort_growth: int = 4  # from one lap to the next
-    multiplier_rounds: int = 80  # at most, in a lap
+    multiplier_rounds: int = 50  # at most, in a lap
     multiplier_share: float = 0.5  # of the time left, at most
     accuracy: float = 4e-3  # of the first lap's LP
     annealing_rounds: int = 6  # in the first lap
+    usual_loss: float = 0.13  # per binding block, in units: what the annealing's ramps are made for
     simplex_overloads: int = 60  # the most overloaded blocks for which the first lap tries it
     trading_gap: float = 5e-3  # with more than this left in step 1, annealing cannot match its cost
     budget_weight: float = 3.0  # times what a whole flight can gain in step 2
@@ -65,7 +66,7 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
             start, unit = Duals.free(COST, len(pricer.capacity)), cost_unit(pricer.instance)
             relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity)
         with run.share(0.3):
-            relaxation.solve(PARAMETERS.multiplier_rounds // 2, PARAMETERS.accuracy)
+            relaxation.solve(PARAMETERS.multiplier_rounds, PARAMETERS.accuracy)
         price = relaxation.guide.price
         duals = Duals(np.eye(MEASURES)[OVERLOAD], price / max(1e-9, price.max(initial=0)))
         least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
@@ -73,7 +74,7 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
         if not over():
             with run.share(0.5):
                 length = Length(PARAMETERS.annealing_rounds * effort)
-                best.offer(round_relaxation(relaxation, length, best.random, run))
+                best.offer(round_relaxation(relaxation, 1.0, length, best.random, run))
         if over():
             return
 
@@ -149,11 +150,15 @@ class Step:
 
     def _heuristics(self, relaxation: AugmentedLagrangian) -> tuple[Heuristic, Heuristic]:
         best = self.best
-        if self.measure == COST:
-            return (partial(round_relaxation, relaxation),) * 2
         gap = best.measures[COST] - best.bound(COST)
+        if self.measure == COST:
+            # What rounding has lost for each block so far shows how rough the landscape is.
+            loss = gap / max(1, relaxation.binding) / relaxation.unit
+            heat = np.clip((loss / PARAMETERS.usual_loss) ** 0.5, 0.35, 3.0) if self._lap else 1.0
+            cool, hot = (partial(round_relaxation, relaxation, heat * k) for k in (0.85, 1.15))
+            return cool, hot
         trade = gap <= PARAMETERS.trading_gap * best.measures[COST]
-        widen = partial(flexibility.widen, relaxation, best.windows)
+        widen = partial(flexibility.widen, relaxation, best.windows, best.duals_of(COST).price > 0)
         return partial(widen, False), partial(widen, bool(trade))
 
     def _relax(self) -> AugmentedLagrangian:
