@@ -13,7 +13,7 @@ from airslack.engine.problem.objective import Duals
 from airslack.model.blocks import NO_LIMIT
 from airslack.model.run import Run
 from brute_force import options
-from tiny import RULES, scenarios
+from tiny import RULES, queue, scenarios
 
 
 def priced(scenario, seed):
@@ -96,3 +96,13 @@ def test_each_option_within_the_gap_is_listed_or_dominated(scenario, seed):
                 and all(own.counts.count(block) <= counts.count(block) for block in own.counts)
                 for own in listed
             )
+
+
+def test_memory_first_asked_for_by_a_stricter_pricer_serves_the_looser_one():
+    layout = Layout(queue(2))
+    pricer, alone = (Pricer(layout.instance, layout.blocks.capacity) for _ in range(2))
+    flights = layout.instance.flights.copy()
+    flights["min_window"] += 1
+    scratch = pricer.stricter(layout.instance._replace(flights=flights)).scratch
+    assert scratch is pricer.scratch
+    assert [part.shape for part in scratch] == [part.shape for part in alone.scratch]

@@ -1,5 +1,6 @@
 """The kernels behind one object, which owns their working memory and their threads."""
 
+import copy
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -67,13 +68,19 @@ class Pricer:
         self.most_counts = most_counts(instance)
         fitting = threads_that_fit(instance, self.most_counts, len(capacity))
         self.workers = Workers(min(threads, fitting, 1 + len(self.rotations) // ROTATIONS_PER_TASK))
-        self._local = threading.local()
+        self._local, self._loosest = threading.local(), instance
+
+    def stricter(self, instance: Instance) -> "Pricer":
+        """For a stricter version of the instance. It shares the threads and their memory."""
+        pricer = copy.copy(self)
+        pricer.instance = instance
+        return pricer
 
     @property
     def scratch(self) -> Scratch:
         """The calling thread's. It also serves any stricter version of the instance."""
         if not hasattr(self._local, "scratch"):
-            self._local.scratch = new_scratch(self.instance, int(self.most_counts.max()))
+            self._local.scratch = new_scratch(self._loosest, int(self.most_counts.max()))
         scratch: Scratch = self._local.scratch
         return scratch
 
