@@ -75,7 +75,7 @@ def solve(
     orphan = from_plan is None and (now is not None or keep_changes)
     _check_options(method, time_limit, gap, threads, seed, special, orphan)
     run = Run(time_limit, gap, seed, threads or usable_cores(), on_progress)
-    with _noting_interrupts(run):
+    with noting_interrupts(run):
         earlier = from_plan.summary.changes if from_plan else Changes()
         kept = earlier if keep_changes else Changes()
         if isinstance(capacities, Changes):
@@ -153,7 +153,7 @@ def _insist_on_rules(scenario: Scenario, plan: Plan, allow_overload: bool) -> No
 
 
 @contextmanager
-def _noting_interrupts(run: Run) -> Iterator[None]:
+def noting_interrupts(run: Run) -> Iterator[None]:
     """The first Ctrl-C ends the search in good order; the second is not caught."""
     default = signal.default_int_handler
     in_main = threading.current_thread() is threading.main_thread()
