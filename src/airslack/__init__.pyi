@@ -9,6 +9,7 @@ from .check import check_plan as check_plan
 from .events.interpretation import changes_for as changes_for
 from .events.reading import read_capacities as read_capacities
 from .experiments.advice import advise as advise
+from .experiments.criticality import critical as critical
 from .experiments.reproduction import reproduce as reproduce
 from .experiments.simulation import read_delays as read_delays
 from .experiments.simulation import simulate as simulate

@@ -116,13 +116,13 @@ def solve_progress() -> Iterator[Callable[[Progress], None]]:
 
 
 @contextmanager
-def case_progress() -> Iterator[Callable[[int, int], None]]:
+def case_progress(counted: str = "cases done") -> Iterator[Callable[[int, int], None]]:
     """A bar for many solves, called with how many are done and how many there are."""
     from rich import progress
     from rich.console import Console
 
     if not sys.stderr.isatty():
-        yield lambda done, total: tell(f"{done} of {total} cases done")
+        yield lambda done, total: tell(f"{done} of {total} {counted}")
         return
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
     with progress.Progress(*columns, console=Console(stderr=True)) as bar:

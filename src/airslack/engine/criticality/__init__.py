@@ -1,0 +1,1 @@
+"""Which of a plan's critical flights are so in every plan as good."""

@@ -1,0 +1,137 @@
+"""What is known about freeing each critical flight, and the instance in which some are free."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import (
+    COST,
+    OVERLOAD,
+    SQUEEZE,
+    UNUSED,
+    Flags,
+    Floats,
+    Instance,
+    Ints,
+    Records,
+)
+from airslack.engine.problem.layout import Layout
+from airslack.engine.problem.objective import ROUNDING, Duals, Goal
+from airslack.model.solution import tolerance
+
+
+class Findings:
+    """Every search, on any thread, offers its plans and bounds here.
+
+    A flight is *free* in a plan in which it is not critical. A *case* is a place in `flights`.
+
+    Attributes:
+        flights: The critical flights of the plan in question, by their number in the instance.
+        goal: Holds a plan to that plan's cost. To be as good, it must also reach `squeeze`.
+        best: The most flexible plan known that is as good.
+        least_cost: By case: no plan that frees it costs less.
+        known_cost: By case: what the cheapest plan found that frees it costs.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        pricer: Pricer,
+        windows: Records,
+        on_progress: Callable[[int, int], None] | None,
+    ) -> None:
+        self.layout, self.pricer, self._on_progress = layout, pricer, on_progress
+        self._narrow = layout.scenario.settings.min_window
+        measures = pricer.measures(windows)
+        self.cost, self.squeeze = float(measures[COST]), float(measures[SQUEEZE])
+        self.goal = Goal(SQUEEZE, tuple(measures[:SQUEEZE].tolist()))
+        self.best, self._best_squeeze = windows, self.squeeze
+        self.flights = np.flatnonzero(self._critical(windows))
+        self.rotations = np.searchsorted(pricer.instance.rotation_start, self.flights, "right") - 1
+        count = len(self.flights)
+        self.forced, self.chosen = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
+        self.least_cost, self.known_cost = np.zeros(count), np.full(count, np.inf)
+        self._lock, self._reported = threading.Lock(), 0
+
+    @property
+    def undecided(self) -> Flags:
+        return ~(self.forced | self.chosen)
+
+    @property
+    def exact(self) -> Flags:
+        """By case: whether the least extra cost is known."""
+        least = np.maximum(self.least_cost, self.cost)
+        return np.asarray(self.known_cost <= least + tolerance(self.cost) / 2 + 1e-9 * least)
+
+    def extra_costs(self) -> Floats:
+        """Exact, or else rounded down, as a bound must be."""
+        bound = np.floor(1e6 * (self.least_cost - self.cost)) / 1e6
+        extra = self.known_cost - self.cost
+        extra = np.where(extra > tolerance(self.cost) / 2, extra.round(6), 0.0)
+        return np.where(self.exact, extra, np.maximum(0.0, bound))
+
+    def offer(self, windows: Records) -> None:
+        """Learn from a plan, unless it overloads a block."""
+        measures, free = self.pricer.measures(windows), ~self._critical(windows)[self.flights]
+        if measures[OVERLOAD]:
+            return
+        with self._lock:
+            self.known_cost[free] = np.minimum(self.known_cost[free], measures[COST])
+            if self.goal.admits(measures) and measures[SQUEEZE] <= self.squeeze:
+                self.chosen |= free
+                if measures[SQUEEZE] < self._best_squeeze:
+                    self.best, self._best_squeeze = windows.copy(), float(measures[SQUEEZE])
+                self._report()
+
+    def prove(self, measure: int, cases: Ints | int, bounds: Floats | float) -> None:
+        """No plan that frees a case beats its bound: in COST, or in SQUEEZE within the goal."""
+        with self._lock:
+            if measure == COST:
+                self.least_cost[cases] = np.maximum(self.least_cost[cases], bounds)
+                self.forced[cases] |= bounds > self.cost + tolerance(self.cost)
+            else:
+                self.forced[cases] |= bounds > self.squeeze + 1e-5
+            self._report()
+
+    def prove_by(self, measure: int, duals: Duals) -> tuple[float, Floats]:
+        """The Lagrangian bound, and what it rises to if each case must be free.
+
+        Only the case's own rotation changes its least value, so one call prices many cases.
+        """
+        pricer, trial = self.pricer, self.pricer.blank()
+        least = pricer.price(pricer.rotations, *duals, trial)
+        goal = Goal(measure, self.goal.budgets[:measure])
+        bound = goal.bound(duals, float(least.sum()), pricer.capacity)
+        cases = np.arange(len(self.flights))
+        ranks, bounds = (
+            cases - np.searchsorted(self.rotations, self.rotations),
+            np.empty(len(cases)),
+        )
+        for rank in np.unique(ranks):
+            own = cases[ranks == rank]
+            freed = self.freeing(own).price(self.rotations[own], *duals, trial)
+            bounds[own] = bound + freed * (1 - ROUNDING) - least[self.rotations[own]]
+        self.prove(measure, cases, bounds)
+        return bound, bounds
+
+    def freeing(self, cases: Ints | int, within: Instance | None = None) -> Pricer:
+        """The pricer of the stricter instance in which these cases are free."""
+        instance, own = within or self.pricer.instance, self.flights[cases]
+        flights = instance.flights.copy()
+        if self._narrow < min(instance.max_window, instance.max_extra):
+            flights["min_window"][own] = self._narrow + 1
+        else:  # no window can be wider, which leaves only cancelling
+            flights["take_off_by"][own] = flights["land_by"][own] = flights["departure"][own] - 1
+        return self.pricer.stricter(instance._replace(flights=flights))
+
+    def _critical(self, windows: Records) -> Flags:
+        narrow = (windows["node"] != UNUSED) & (windows["last"] - windows["first"] < self._narrow)
+        return np.logical_or.reduceat(narrow, self.pricer.instance.flights["first_slot"])
+
+    def _report(self) -> None:
+        decided = int(np.count_nonzero(~self.undecided))
+        if self._on_progress and decided > self._reported:
+            self._reported = decided
+            self._on_progress(decided, len(self.flights))
