@@ -145,4 +145,6 @@ def reproduce(
             on_progress=show,
         )
     say_table(tables["table3"])
+    say("\nThe critical flights that are so in every plan as good:")
+    say_table(tables["forced"])
     say(f"Wrote the tables to {out}; open {out / 'index.html'}")

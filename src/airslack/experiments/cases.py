@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import airslack
+from airslack.analysis.verdicts import VERDICTS
 from airslack.model.errors import InputError, InputWarning, NoPlanError
 from airslack.model.run import Progress
 from airslack.model.scenario import Scenario
@@ -37,6 +38,7 @@ class Case:
     generator: Mapping[str, Any]
     settings: Mapping[str, Any]
     options: Mapping[str, Any]  # for `solve`
+    judging_seconds: float = 0.0  # for `critical`, if the plan's flights are to be judged
 
     @property
     def key(self) -> str:
@@ -45,6 +47,8 @@ class Case:
             repr((self.name, self.generator, self.settings, self.options, FIGURES)).encode()
         )
         digest.update(airslack.__version__.encode())
+        if self.judging_seconds:
+            digest.update(repr(self.judging_seconds).encode())
         for name, content in sorted(self.files.items()):
             digest.update(name.encode() + content)
         return digest.hexdigest()[:24]
@@ -63,20 +67,23 @@ def run_case(case: Case, on_progress: Callable[[Progress], None] | None = None) 
     """The case's figures. A case that cannot be solved is a result too."""
     try:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
+            scenario = _scenario(case)
             plan = airslack.solve(
-                _scenario(case),
+                scenario,
                 settings=case.settings,
                 threads=1,
                 on_progress=on_progress,
                 **case.options,
             )
+            verdicts = _verdict_counts(scenario, plan, case.judging_seconds)
     except NoPlanError as error:
         return {"status": "infeasible" if error.proved else "no plan found", "message": str(error)}
     except InputError as error:
         return {"status": "bad input", "message": str(error)}
     except Exception as error:
         return failure(error)
-    return {key: getattr(plan.summary, key) for key in (*FIGURES, *DELAYS)} | _width_counts(plan)
+    figures = {key: getattr(plan.summary, key) for key in (*FIGURES, *DELAYS)}
+    return figures | _width_counts(plan) | verdicts
 
 
 def failure(error: Exception) -> dict[str, Any]:
@@ -98,6 +105,13 @@ def _scenario(case: Case) -> Scenario:
                 for p in error.problems
             ) from None
         return scenario
+
+
+def _verdict_counts(scenario: Scenario, plan: Plan, seconds: float) -> dict[str, int]:
+    if not seconds:
+        return {}
+    table = airslack.critical(scenario, plan, time_limit=seconds, threads=1, costs=False)
+    return {f"{verdict}_flights": len(table.filter(verdict=verdict)) for verdict in VERDICTS}
 
 
 def _width_counts(plan: Plan) -> dict[str, int]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from airslack.analysis.verdicts import VERDICTS
 from airslack.experiments.cases import WIDTHS, Case
 from airslack.experiments.study import OnProgress, run_cases
 from airslack.files.output import check_folder, csv_bytes, write_folder
@@ -24,8 +25,18 @@ PAPER = pl.DataFrame(
     orient="row",
 )
 MINUTES = dict(zip(WIDTHS, (5, 10, 15), strict=True))
-NAMES = ("table1", "table2", "table3", "figure1", "fixed_windows", "fast_variant", "results")
+NAMES = (
+    "table1",
+    "table2",
+    "table3",
+    "figure1",
+    "fixed_windows",
+    "fast_variant",
+    "forced",
+    "results",
+)
 FIXED_SECONDS = 3.0  # fixed windows crowd the sky so much that some cases are slow to prove
+JUDGED_INSTANCES, JUDGING_SECONDS = 10, 20.0  # verdicts take far longer than a solve
 
 
 def reproduce(
@@ -39,10 +50,12 @@ def reproduce(
 ) -> dict[str, pl.DataFrame]:
     """Redo the paper's tables and figure on generated instances. It resumes as a study does.
 
+    For the first 10 instances it also counts the critical flights that are forced to be so.
+
     Args:
         out: A folder for each table as CSV, and for index.html to look at.
         instances: How many to generate, from 1 to 10,000.
-        time_limit: Seconds for each solve.
+        time_limit: Seconds for each solve, and at most for each plan's verdicts.
         workers: How many local processes solve. By default, one for each usable core.
         scheduler: The address of a Dask scheduler, whose workers then solve instead.
         on_progress: Called with the number of cases done, and of all cases.
@@ -59,9 +72,9 @@ def reproduce(
     folder = Path(out)
     check_folder(folder, "reproduction", [*(f"{name}.csv" for name in NAMES), "index.html"])
     variants = (
-        ("joint", 5, time_limit),
-        ("fast", 5, time_limit),
-        ("joint", 15, min(time_limit, FIXED_SECONDS)),
+        ("joint", 5, time_limit, min(time_limit, JUDGING_SECONDS)),
+        ("fast", 5, time_limit, 0.0),
+        ("joint", 15, min(time_limit, FIXED_SECONDS), 0.0),
     )
     cases = [
         Case(
@@ -70,8 +83,9 @@ def reproduce(
             {"seed": seed, "capacity": capacity},
             {"min_window_min": narrowest},
             {"method": method, "time_limit": seconds},
+            judging if seed < JUDGED_INSTANCES else 0.0,
         )
-        for capacity, seed, (method, narrowest, seconds) in product(
+        for capacity, seed, (method, narrowest, seconds, judging) in product(
             PAPER["capacity"], range(instances), variants
         )
     ]
@@ -95,6 +109,11 @@ def _tables(results: pl.DataFrame) -> dict[str, pl.DataFrame]:
     ends = {
         f"{MINUTES[a]}:{MINUTES[b]}": f"{a}_to_{b}_flights" for a, b in product(WIDTHS, repeat=2)
     }
+
+    critical = col("critical_flights").sum()
+    verdicts = {verdict: col(f"{verdict}_flights").sum() for verdict in VERDICTS}
+    if "forced_flights" not in joint:  # none of the judged cases was solved
+        joint = joint.with_columns(pl.lit(None, pl.Int64).alias(f"{v}_flights") for v in VERDICTS)
 
     def by_capacity(frame: pl.DataFrame, **figures: pl.Expr) -> pl.DataFrame:
         return frame.group_by("capacity").agg(**figures).sort("capacity")
@@ -143,6 +162,13 @@ def _tables(results: pl.DataFrame) -> dict[str, pl.DataFrame]:
             * (1 - col("total_width_min_other").sum() / col("total_width_min").sum()),
             joint_seconds=col("seconds").mean(),
             fast_seconds=col("seconds_other").mean(),
+        ),
+        "forced": by_capacity(
+            joint.drop_nulls("forced_flights"),
+            instances=pl.len(),
+            critical_flights=critical,
+            **verdicts,
+            percent_forced=pl.when(critical > 0).then(100 * verdicts["forced"] / critical),
         ),
     }
     return {
