@@ -14,7 +14,6 @@ import brute_force
 from airslack.engine.criticality import equals, search
 from tiny import RULES, at, queue, tiny_scenario
 
-
 pytestmark = pytest.mark.filterwarnings("ignore::airslack.InputWarning")
 SEEDS = 120
 MOST_PLANS = 300_000  # a few larger scenarios would take brute force most of the time

@@ -30,7 +30,7 @@ class CriticalityParameters:
 
     cost_share: float = 0.6  # for the prices of step 1
     flexibility_share: float = 0.3  # for those of step 2, and for a plan with width to spare
-    exact_share: float = 0.8  # of each lap
+    exact_share: float = 0.5  # in each lap
     effort_growth: int = 4  # from one lap to the next
     laps: int = 10  # an end even without a time limit, should HiGHS fail on some flight
     first_seconds: float = 2.0  # for a flight's re-solve in the first lap, times the plan's size
@@ -89,10 +89,10 @@ def investigate(findings: Findings, run: Run, costs: bool = True) -> None:
 
     for lap in range(tuning.laps):
         effort = tuning.effort_growth**lap
+        for_each("re-solves", unfinished, partial(resolve, effort))
         if len(pricer.rotations) <= FEW_ROTATIONS * effort:
             with run.share(tuning.exact_share):
                 for_each("exact search", undecided, partial(decide, effort))
-        for_each("re-solves", unfinished, partial(resolve, effort))
         if run.over or not unfinished().any():
             return
 
