@@ -4,6 +4,9 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 
+from airslack.model.blocks import Block
+from airslack.model.bulk import collector_paused
+from airslack.model.capacity import Flow
 from airslack.model.changes import Changes
 from airslack.model.errors import InputError, Problem, some
 from airslack.model.flight import Flight
@@ -12,6 +15,7 @@ from airslack.model.solution import Commitments, Window
 from airslack.plan import Plan
 
 
+@collector_paused()
 def commitments_from(scenario: Scenario, plan: Plan, now: datetime | None) -> Commitments:
     """Windows that have opened by `now` stand. The others were issued, and are to be kept.
 
@@ -23,7 +27,7 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime | None) -> Co
         message = "the earlier plan has none of this scenario's flights"
         raise InputError(Problem(message, "Flights are matched by name; check --from-plan"))
     if now is None:
-        return Commitments(issued=issued)
+        return Commitments(issued=issued, prices=_prices(scenario, plan))
     period = scenario.period_of(now)
     standing, problems = {}, []
     for flight in scenario.flights:
@@ -37,7 +41,18 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime | None) -> Co
     if problems:
         raise InputError(problems)
     first_free = period + (scenario.time_of(period) < now)
-    return Commitments(issued=issued, now=first_free, standing=standing)
+    return Commitments(
+        issued=issued, now=first_free, standing=standing, prices=_prices(scenario, plan)
+    )
+
+
+def _prices(scenario: Scenario, plan: Plan) -> dict[Block, float]:
+    prices = {}
+    for row in plan.bottlenecks.drop_nulls(["from", "until", "price"]).iter_rows(named=True):
+        begin, end = scenario.period_of(row["from"]), scenario.period_of(row["until"])
+        flow = Flow(row.get("origin") or "*", row.get("destination") or "*")
+        prices[Block(row["location"], row["kind"], begin, end - begin, 0, flow)] = row["price"]
+    return prices
 
 
 def dropped_changes(scenario: Scenario, given: Changes, earlier: Changes) -> list[Problem]:

@@ -22,7 +22,7 @@ from airslack.plan import Plan
 from airslack.replanning import commitments_from, dropped_changes
 
 # Explaining, checking and writing a plan take about this long, which the search must leave.
-FINISH_SECONDS_PER_WINDOW = 4e-5
+FINISH_SECONDS_PER_WINDOW = 2.3e-5
 
 
 def solve(

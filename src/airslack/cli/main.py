@@ -1,5 +1,7 @@
 """The `airslack` command, and its exit codes."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -44,6 +46,7 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    atexit.register(gc.freeze)  # collecting a national day at exit takes most of a second
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit a pipe's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), solver_log():

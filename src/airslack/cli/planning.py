@@ -14,6 +14,8 @@ from airslack.model.errors import InputError, Problem
 
 app = typer.Typer()
 DEMO_SEED = 3
+# What the time limit has to cover before and after `solve`.
+START_SECONDS, WRITE_SECONDS_PER_FLIGHT = 0.7, 4e-5
 DEMO_STORM = """\
 {
   "type": "Feature",
@@ -102,7 +104,10 @@ def solve(
     kept = earlier.summary.changes if earlier and keep_changes else None
     day, changes = options.changed(scenario, set_, capacities, date_order, kept)
     solver = airslack.solve  # its imports take time too
-    left = max(time_limit - (time.perf_counter() - began), min(time_limit, time_limit / 4))
+    outside = START_SECONDS + WRITE_SECONDS_PER_FLIGHT * len(day.flights)
+    left = max(
+        time_limit - outside - (time.perf_counter() - began), min(time_limit, time_limit / 4)
+    )
     with solve_progress() as show:
         plan = solver(
             day,

@@ -39,8 +39,8 @@ class AnnealingParameters:
     watched_rounds: int = 10  # for which a block stays a row after it was last full
     probed_from: float = 0.6  # along the ramps; from then on, plans are completed and compared
     probed_overloads: int = 30  # at most
-    quench_rounds: int = 24  # after the end, while overloads remain
-    quench_growth: float = 1.15
+    quench_rounds: tuple[int, int] = 6, 24  # at least and at most, while overloads remain
+    quench: float = 30.0  # by which they raise the penalty in the end
 
 
 PARAMETERS = AnnealingParameters()
@@ -94,12 +94,13 @@ class Annealer:
         """
         tuning = self._tuning
         pace = min(1.0, (tuning.usual_rounds / length.rounds) ** 0.6)
-        with run.share(1 - tuning.quench_rounds / (2 * length.rounds + 3 * tuning.quench_rounds)):
+        quenches = int(np.clip(length.rounds, *tuning.quench_rounds))
+        with run.share(1 - quenches / (2 * length.rounds + 2 * quenches)):
             for done in length.progress(run):
                 self._advance(since + (1 - since) * done, pace, 1.0)
-        for number in range(1, tuning.quench_rounds + 1):
+        for number in range(1, quenches + 1):
             if self._sweeper.overload and not run.over:
-                self._advance(1.0, pace, tuning.quench_growth**number)
+                self._advance(1.0, pace, tuning.quench ** (number / quenches))
         if self._best is not None:
             self._sweeper.restart(self._best)
 

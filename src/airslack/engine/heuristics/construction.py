@@ -26,6 +26,7 @@ class ClearingParameters:
 
 
 FROM_SCRATCH = ClearingParameters(first_penalty=0.3, stiffness=3.0, toll_kept=0.9)
+GENTLY = ClearingParameters(first_penalty=0.1, stiffness=0.1, toll_kept=1.0, growth=1.15)
 AFTER_ANNEALING = ClearingParameters(first_penalty=3.0, stiffness=0.1, toll_kept=1.0)
 
 
@@ -40,7 +41,10 @@ def construct(best: Incumbent, windows: Records) -> None:
     pricer, weights = best.pricer, np.eye(MEASURES)[COST]
     unit = cost_unit(pricer.instance)
     sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
-    _clear_overloads(sweeper, FROM_SCRATCH, best.run)
+    small = best.pricer.small
+    _clear_overloads(sweeper, GENTLY if small else FROM_SCRATCH, best.run)
+    if small:
+        sweeper.polish(best.run)
     best.offer(sweeper.windows)
 
 

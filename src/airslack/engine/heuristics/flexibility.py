@@ -32,17 +32,19 @@ from airslack.model.run import Run
 
 ANNEALING = replace(annealing.PARAMETERS, stiffness_per_price=(0.05, 0.3), passes=20)
 MOVED_UNIT = 4.0  # a flight that moves gives up several windows
-TRADING_SHARE = 0.6  # of the time and rounds; the rest mends what the crossover undoes
+TRADING_SHARE = 0.65  # of the time; the rest mends what the crossover undoes
 MENDING_FROM = 0.4  # along the annealing's ramps
 FINISHING = 0.04  # of the time, left for narrowing and polishing
 
 
 def unit_of(instance: Instance, measure: int) -> float:
-    """For SQUEEZE, about what two windows gain from one more block."""
+    """For SQUEEZE, half of what a window gains from one more period, on average."""
     if measure == MOVED:
         return MOVED_UNIT
-    middle = (len(instance.squeeze) + instance.flights["min_window"].min()) // 2
-    return 2 * float(max(1.0, instance.squeeze[middle] - instance.squeeze[-1]))
+    narrowest = instance.flights["min_window"].min()
+    return 0.5 * float(
+        max(1.0, instance.squeeze[narrowest] / max(1, instance.max_window - narrowest))
+    )
 
 
 def no_dearer(pricer: Pricer, windows: Records) -> Instance:
@@ -101,8 +103,8 @@ def widen(
     """A plan that costs no more than `best`, and should be better in the relaxation's measure.
 
     Each flight is held to its own cost, and its core may not overload a block under `guard`:
-    cores fit the blocks that cause delay in few ways, and would not find one again. To `trade` is to begin
-    without either rule, from the LP's plan: crossover then keeps the trades that cost nothing.
+    cores fit the blocks that cause delay in few ways, and would not find one again. To `trade` is
+    to begin without either rule, from the LP's plan; crossover keeps the trades that cost nothing.
     """
     pricer, capacity, unit = relaxation.pricer, relaxation.capacity, relaxation.unit
     weights, toll = relaxation.guide
@@ -114,10 +116,12 @@ def widen(
         free.toll = toll.copy()
         with run.share(TRADING_SHARE):
             annealer = Annealer(free, relaxation.columns(used_only=False), ANNEALING)
-            annealer.anneal(length.part(TRADING_SHARE), run)
+            annealer.anneal(length.part(TRADING_SHARE) if length.by_clock else length, run)
         with run.share(0.4), run.despite_solver_failure():
             start = cross(pricer, pricer.instance, capacity, best, free.windows, run)
             since = MENDING_FROM
+        if start is free.windows and not free.overload:  # every trade is kept
+            return start
         length = length.part(1 - TRADING_SHARE)
 
     instance = no_dearer(pricer, start)

@@ -7,8 +7,9 @@ import numpy as np
 
 from airslack.engine.problem import arrays
 from airslack.engine.problem.airways import Airways
-from airslack.engine.problem.arrays import UNSET, UNUSED, Instance, Records
-from airslack.model.blocks import Blocks
+from airslack.engine.problem.arrays import UNSET, UNUSED, Floats, Instance, Records
+from airslack.model.blocks import NO_LIMIT, Blocks
+from airslack.model.bulk import collector_paused
 from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Window
@@ -20,6 +21,7 @@ class Layout:
     `airways` are those of another layout of the scenario, to save building them again.
     """
 
+    @collector_paused()
     def __init__(
         self,
         scenario: Scenario,
@@ -41,6 +43,7 @@ class Layout:
         self._node_numbers: dict[str, dict[str, int]] = {}
         self.instance = self._build()
 
+    @collector_paused()
     def assignment(self, windows: Records) -> dict[str, tuple[Window, ...]]:
         used = windows["node"] != UNUSED
         counts = np.add.reduceat(used, self.instance.flights["first_slot"], dtype=np.int64)
@@ -51,6 +54,18 @@ class Layout:
             flight.name: tuple(islice(flat, count))
             for flight, count in zip(self.flights, counts.tolist(), strict=True)
         }
+
+    def earlier_prices(self) -> Floats:
+        """By block, for those of the commitments that are still limited."""
+        price, limits = np.zeros(len(self.blocks)), {}
+        for series in self.blocks.series:
+            limits[series.location, series.kind, series.length, series.flow] = series
+        for block, value in self.commitments.prices.items():
+            if found := limits.get((block.location, block.kind, block.length, block.flow)):
+                index, off_grid = divmod(block.begin - found.begin, found.step)
+                if 0 <= index < found.size and not off_grid and 0 < value < np.inf:
+                    price[found.offset + index] = value
+        return np.where(self.blocks.capacity < NO_LIMIT, price, 0.0)
 
     def reported(self, measure: int, value: float) -> float:
         """A measure in the units of summary.json, but with widths in periods."""

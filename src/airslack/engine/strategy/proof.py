@@ -13,7 +13,6 @@ from airslack.engine.problem.arrays import COST, OVERLOAD
 NUDGE = 1e-4  # of a typical flight's cost for one period
 DIVES = 2  # each time
 DIVE_NOISE = 0.5
-FEW_ROTATIONS = 1_000  # with more, listing the options takes longer than diving on
 SIMPLEX_BLOCKS = 600
 
 
@@ -47,11 +46,15 @@ class Prover:
     def _advance(self, columns: ColumnGeneration, effort: int) -> None:
         best, run = self._best, self._best.run
         with run.share(0.7):
-            columns.generate(2 * simplex_blocks(effort))
+            columns.generate(3 * simplex_blocks(effort))
         if not columns.solved:
             return
-        few = len(best.pricer.movable) <= FEW_ROTATIONS
-        if self._search is None and few and self._measure > COST and self._open(columns):
+        if (
+            self._search is None
+            and best.pricer.small
+            and self._measure > COST
+            and self._open(columns)
+        ):
             # The bound can nearly always be met, and searches for nothing less are quick.
             best.offer(dive(columns, 0.0, quick=True))
             with run.share(0.3):

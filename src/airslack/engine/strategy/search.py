@@ -9,7 +9,7 @@ from airslack.engine.heuristics.construction import construct
 from airslack.engine.heuristics.flexibility import fill
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUEEZE, Floats, Records
+from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUEEZE, Records
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy.compiling import load_kernels
 from airslack.engine.strategy.steps import Step, least_overload
@@ -65,13 +65,10 @@ def first_plan(
     return best
 
 
-def improve(best: Incumbent, measures: Sequence[int], price: Floats | None = None) -> None:
-    """Take the steps in turn. Time that the last one leaves goes back to any still open.
-
-    `price` is a guess at the delay's prices.
-    """
+def improve(best: Incumbent, measures: Sequence[int]) -> None:
+    """Take the steps in turn. Time that the last one leaves goes back to any still open."""
     run = best.run
-    steps = {measure: Step(best, measure, price) for measure in measures if measure != OVERLOAD}
+    steps = {measure: Step(best, measure) for measure in measures if measure != OVERLOAD}
     turns = [*steps]
     while turns:
         for measure in turns:

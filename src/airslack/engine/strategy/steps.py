@@ -18,9 +18,9 @@ from airslack.engine.heuristics import flexibility
 from airslack.engine.heuristics.annealing import Length
 from airslack.engine.heuristics.construction import cost_unit, round_relaxation
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, Floats, Records
+from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, Records
 from airslack.engine.problem.objective import Duals
-from airslack.engine.strategy.proof import FEW_ROTATIONS, Prover, simplex_blocks
+from airslack.engine.strategy.proof import Prover, simplex_blocks
 from airslack.model.run import Run
 
 log = logging.getLogger(__name__)
@@ -36,6 +36,8 @@ class StepParameters:
     annealing_rounds: int = 6  # in the first lap
     usual_loss: float = 0.13  # per binding block, in units: what the annealing's ramps are made for
     simplex_overloads: int = 60  # the most overloaded blocks for which the first lap tries it
+    closing_gap: float = 8.0  # in units
+    small_day_care: int = 4  # a small day can afford this much more of both from the start
     trading_gap: float = 5e-3  # with more than this left in step 1, annealing cannot match its cost
     budget_weight: float = 3.0  # times what a whole flight can gain in step 2
     gap_weight: float = 0.05  # of step 2's value: the most that step 1's gap may take off its bound
@@ -82,27 +84,34 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
 class Step:
     """The search for the least of one measure after OVERLOAD. It can be taken up again."""
 
-    def __init__(self, best: Incumbent, measure: int, price: Floats | None = None) -> None:
-        """`price` is a guess at the delay's prices."""
+    def __init__(self, best: Incumbent, measure: int) -> None:
         self.best, self.measure, self._lap = best, measure, 0
         self._prover = Prover(best, measure)
-        self._price = price
         self._relaxation: AugmentedLagrangian | None = None
         self._seconds_per_round = 0.0
+        self._small = best.pricer.small
+        self._care = PARAMETERS.small_day_care if self._small else 1
 
     def run(self, laps: int | None = None) -> None:
         best, tuning = self.best, PARAMETERS
-        if self.measure > COST:
+        if self.measure > COST and not best.run.over:
             flexibility.fill(best)
+        elif self.measure == COST and self._small and not self._lap:
+            with best.run.share(0.3):  # few blocks cause delay on a small day, as a rule
+                self._prover.advance(1)
         while not best.done(self.measure) and self._lap != laps:
             effort = tuning.effort_growth**self._lap
             relaxation = self._relax()
             with best.run.share(tuning.multiplier_share):
-                relaxation.solve(tuning.multiplier_rounds, tuning.accuracy / 2**self._lap)
+                relaxation.solve(
+                    tuning.multiplier_rounds,
+                    tuning.accuracy / self._care / 2 ** (self._lap + self._small),
+                )
             if best.done(self.measure):
                 return
-            exact = relaxation.binding <= simplex_blocks(effort) and laps is None
-            self._search(relaxation, effort, exact)
+            self._search(
+                relaxation, effort, laps is None and self._within_reach(relaxation, effort)
+            )
             self._lap += 1
             log.info(
                 "lap %d: best %.8g, bound %.8g",
@@ -119,7 +128,7 @@ class Step:
             with run.share(0.5 if alone else 1.0):
                 if exact and self._lap:
                     self._prover.advance(effort // PARAMETERS.effort_growth, relaxation)
-                elif not exact or len(best.pricer.movable) > FEW_ROTATIONS:
+                elif not exact or not self._small:
                     best.offer(heuristics[0](length, best.random, run))
             beside.interrupted = best.settled(self.measure)
 
@@ -137,10 +146,16 @@ class Step:
             run.absorb(beside)
             best.offer(windows)
 
+    def _within_reach(self, relaxation: AugmentedLagrangian, effort: int) -> bool:
+        """Whether to try for a proof: few blocks bind, or more do but the gap is nearly closed."""
+        gap = self.best.value(self.measure) - self.best.bound(self.measure)
+        close = gap <= PARAMETERS.closing_gap * relaxation.unit
+        return relaxation.binding <= simplex_blocks(effort) * (2 if close else 1)
+
     def _length(self, effort: int) -> Length:
         """The last lap that fits takes all the time left: longer annealing gives better plans."""
         rounds, turns = (
-            PARAMETERS.annealing_rounds * effort,
+            PARAMETERS.annealing_rounds * max(effort, self._care),
             2 / min(2, self.best.pricer.workers.threads),
         )
         seconds = self._seconds_per_round * turns
@@ -180,8 +195,8 @@ class Step:
         """
         best, measure, instance = self.best, self.measure, self.best.pricer.instance
         weights, price = np.eye(MEASURES)[measure], np.zeros(len(best.pricer.capacity))
-        if measure == COST and self._price is not None:
-            price += self._price
+        if measure == COST:
+            price = best.layout.earlier_prices()
         flights = instance.flights
         per_window = 1.0 if measure == MOVED else instance.squeeze[flights["min_window"].min()]
         gain = PARAMETERS.budget_weight * max(1.0, per_window) * flights["fewest_nodes"].mean()
