@@ -102,6 +102,7 @@ def solve(
             lengths[flight.route] for flight in scenario.flights
         )
         run.time_limit = max(time_limit - finish, time_limit / 2)
+        run.reserve = (time_limit - run.time_limit) / 2
         solution = planner(method)(scenario, run, **options)
         plan = build_plan(scenario, solution, run, method=method, now=now, issued=issued)
         with run.phase("check"):

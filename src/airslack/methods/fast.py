@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from airslack.engine.heuristics.flexibility import make_room
 from airslack.engine.problem.arrays import COST, SQUEEZE
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy import search
@@ -11,12 +12,17 @@ from airslack.model.solution import Commitments, Solution
 
 
 def solve(scenario: Scenario, run: Run) -> Solution:
-    """Never `optimal`, and without a bound on flexibility: other openings may allow more."""
+    """Never `optimal`, and without a bound on flexibility: other openings may allow more.
+
+    Step 1 has very many optima, and most leave little room: a heuristic picks one that does.
+    """
     with run.phase("set-up"):
         layout = Layout(scenario)
     classical = search.first_plan(layout, run)
     with run.share(0.6):
         search.improve(classical, [COST])
+    with run.phase("ties"), run.share(0.4):
+        make_room(classical)
     first, stopped = search.solution(classical), run.stopped
 
     with run.phase("set-up"):

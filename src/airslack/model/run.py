@@ -42,6 +42,7 @@ class Run:
     on_progress: Callable[[Progress], None] | None = None
     interrupted: bool = False  # set from outside, on Ctrl-C
     stopped: Stop = "finished"  # set by the method when it ends short of a proof
+    reserve: float = 0.0  # seconds after the limit that a first plan may take, rather than fail
     failure: str = ""  # what HiGHS last failed at, if anything
     phase_seconds: dict[str, float] = field(default_factory=dict)
     began: float = field(default_factory=time.perf_counter)
@@ -100,6 +101,15 @@ class Run:
         self.failure = self.failure or other.failure
         if other.stopped != "finished":
             self.stopped = other.stopped
+
+    @contextmanager
+    def borrowing(self) -> Iterator[None]:
+        """Inside, the reserve may be spent too."""
+        self.time_limit += self.reserve
+        try:
+            yield
+        finally:
+            self.time_limit -= self.reserve
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:

@@ -124,7 +124,8 @@ class Program:
     def start_from(self, values: Floats) -> None:
         """Offer a solution for the first columns."""
         columns = np.arange(len(values), dtype=np.int32)
-        _insist(self._highs.setSolution(len(values), columns, values), "a first solution")
+        if len(values):
+            _insist(self._highs.setSolution(len(values), columns, values), "a first solution")
 
     def solve_lp(self, run: Run) -> Result:
         """From the last basis. The program must have a solution: infeasible counts as failed."""

@@ -33,7 +33,7 @@ class Master:
         self.pricer, self.goal, self.base, self.nudge = pricer, goal, base, nudge
         self._base = pricer.tally(base)
         self._base_counts = self._base.matrix(len(pricer.capacity))
-        self._spare = pricer.capacity - self._base.load(len(pricer.capacity))
+        self.spare = pricer.capacity - self._base.load(len(pricer.capacity))
         self._elastic_cost = 0.0  # none: rows hold strictly
         self._dearest = 0.0  # of the rows that join the rotations
 
@@ -43,8 +43,8 @@ class Master:
         self.duals = Duals(goal.weights, np.zeros(len(pricer.capacity)))
         self._windows: list[bytes] = []
         self._known: set[tuple[int, bytes]] = set()
-        self._changes = sparse.csr_array((0, len(pricer.capacity)))  # counts, less the base's
-        self._gains = np.empty((0, MEASURES))  # measures, less the base's
+        self.changes = sparse.csr_array((0, len(pricer.capacity)))  # counts, less the base's
+        self.gains = np.empty((0, MEASURES))  # measures, less the base's
         self._lp_column = np.empty(0, dtype=np.int32)
         self._elastic = np.empty(0, dtype=np.int32)
         self._block_row = np.full(len(pricer.capacity), -1, dtype=np.int32)
@@ -52,7 +52,7 @@ class Master:
         self._strategy = PRIMAL
 
         self._program = Program(presolve="off")
-        totals = self._base.measures.sum(axis=0)
+        self.base_measures = totals = self._base.measures.sum(axis=0)
         self._cost_scale = CostScale(totals[COST])
         self._factors = np.where(np.arange(MEASURES) == COST, self._cost_scale.factor, 1.0)
         self._offset = float(totals[goal.measure])
@@ -62,7 +62,7 @@ class Master:
             -np.inf, room * self._factors[: goal.measure]
         )  # row m is the budget of measure m
         self._add_slacks(rows[COST:], overload=False)
-        self.add_blocks(np.flatnonzero(self._spare < 0))
+        self.add_blocks(np.flatnonzero(self.spare < 0))
 
     @property
     def blocks(self) -> Ints:
@@ -87,7 +87,7 @@ class Master:
         self._rotation_row[rowless] = self._program.add_rows(-np.inf, np.ones(len(rowless)))
 
         tally = self.pricer.tally(windows, rotations)
-        changes = tally.matrix(len(self._spare)) - self._base_counts[rotations]
+        changes = tally.matrix(len(self.spare)) - self._base_counts[rotations]
         gains = tally.measures - self._base.measures[rotations]
         entries = changes.tocoo()
         rows = self._block_row[entries.col]
@@ -108,19 +108,17 @@ class Master:
         added = self._program.add_columns(costs, entries=Vectors.of(lp))
         self._lp_column = np.concatenate([self._lp_column, added])
         self.rotation = np.concatenate([self.rotation, rotations])
-        self._changes = sparse.vstack([self._changes, changes], format="csr")
-        self._gains = np.concatenate([self._gains, gains])
+        self.changes = sparse.vstack([self.changes, changes], format="csr")
+        self.gains = np.concatenate([self.gains, gains])
         return len(new)
 
     def add_blocks(self, blocks: Ints) -> int:
         """Give these blocks a row, if they have none. Returns how many were new."""
         blocks = blocks[self._block_row[blocks] < 0]
         if len(blocks):
-            counts = self._changes[:, blocks].T.tocsr()
+            counts = self.changes[:, blocks].T.tocsr()
             lp = Vectors(counts.indptr, self._lp_column[counts.indices], counts.data)
-            self._block_row[blocks] = rows = self._program.add_rows(
-                -np.inf, self._spare[blocks], lp
-            )
+            self._block_row[blocks] = rows = self._program.add_rows(-np.inf, self.spare[blocks], lp)
             self._add_slacks(rows, overload=self.goal.allows_overload)
             self._strategy = DUAL
         return len(blocks)
@@ -128,8 +126,8 @@ class Master:
     def overloaded_blocks(self) -> Ints:
         """The blocks without a row that the last solution overloads."""
         used = np.flatnonzero(self.shares > 1e-9)
-        change = self.shares[used] @ self._changes[used]
-        return np.flatnonzero((change > self._spare + 1e-6) & (self._block_row < 0))
+        change = self.shares[used] @ self.changes[used]
+        return np.flatnonzero((change > self.spare + 1e-6) & (self._block_row < 0))
 
     def solve(self, run: Run) -> bool:
         """False if the time ran out."""
@@ -158,11 +156,16 @@ class Master:
     def least_values(self, duals: Duals) -> Floats:
         """Each rotation's least value among the windows that the program knows."""
         least = np.zeros(len(self._rotation_row))
-        np.minimum.at(
-            least, self.rotation, self._gains @ duals.weights + self._changes @ duals.price
-        )
+        np.minimum.at(least, self.rotation, self.gains @ duals.weights + self.changes @ duals.price)
         base = self._base.measures @ duals.weights + self._base_counts @ duals.price
         return np.asarray(base + least)
+
+    def reduced_costs(self, duals: Duals) -> Floats:
+        """By column: how much more it costs than the best that its rotation has."""
+        values = self.gains @ duals.weights + self.changes @ duals.price
+        least = np.zeros(len(self._rotation_row))
+        np.minimum.at(least, self.rotation, values)
+        return np.asarray(values - least[self.rotation])
 
     def leaders(self) -> tuple[Ints, Floats]:
         """For each rotation, the column with the largest share, or BASE; and that share."""
@@ -193,7 +196,7 @@ class Master:
 
     def drop_nudge(self) -> None:
         self.nudge = 0.0
-        self._program.set_costs(self._lp_column, self._scaled(self._gains)[:, self.goal.measure])
+        self._program.set_costs(self._lp_column, self._scaled(self.gains)[:, self.goal.measure])
 
     def _scaled(self, gains: Floats) -> Floats:
         scaled = gains.copy()

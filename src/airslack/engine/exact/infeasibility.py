@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import MEASURES, OVERLOAD, Floats, Ints
+from airslack.engine.problem.arrays import MEASURES, OVERLOAD, Flags, Floats, Ints, Records, spans
 from airslack.engine.problem.layout import Layout
 from airslack.model.errors import NoPlanError
 from airslack.model.flight import Flight
@@ -79,7 +79,7 @@ def explain_clash(best: Incumbent) -> NoPlanError:
         blocks, flights = np.flatnonzero(price), demand.flights(price)
         lines = _clash_lines(layout, blocks, flights, counted=bool(np.all(price[blocks] == 1)))
     else:
-        flights = _flights_in(layout, best.windows, set(overloaded.tolist()))
+        flights = _flights_in(best, best.windows, load > capacity)
         lines = [
             "No single place is to blame: every way to relieve these limits overloads another.",
             *(f"  {text}" for text in _limits(layout, overloaded)[:SHOWN]),
@@ -99,6 +99,38 @@ def explain_clash(best: Incumbent) -> NoPlanError:
         "Or plan with --allow-overload, a cancel_cost, or more max_delay_min for those flights.",
     ]
     return NoPlanError("\n".join(message), proved=True, flights=[f.name for f in flights])
+
+
+def explain_dead_end(best: Incumbent) -> NoPlanError:
+    """For a search that ends with overloads, and with no proof that they are needed."""
+    layout, run = best.layout, best.run
+    excess = best.pricer.load(best.windows) - best.pricer.capacity
+    by_place: dict[str, list[int]] = defaultdict(list)
+    for number in np.flatnonzero(excess > 0).tolist():
+        by_place[layout.blocks[number].location].append(number)
+    worst = sorted(by_place.values(), key=lambda blocks: -excess[blocks].sum())
+    lines = []
+    for blocks in worst[:SHOWN]:
+        fullest = blocks[int(excess[blocks].argmax())]
+        spread = f"{len(blocks):,} block{'s' * (len(blocks) > 1)}"
+        lines.append(
+            f"  {excess[blocks].sum():,} in {spread}, most at "
+            f"{_span(layout, [fullest])} (capacity {best.pricer.capacity[fullest]})"
+        )
+    if len(worst) > SHOWN:
+        lines.append(f"  ... and at {len(worst) - SHOWN:,} more places.")
+    cause = "before the interrupt" if run.interrupted else "in time"
+    if run.failure:
+        cause = f"before the solver failed ({run.failure})"
+    message = [
+        f"No plan was found {cause}, though one may exist. The closest attempt was "
+        f"{best.measures[OVERLOAD]:,.0f} above capacity:",
+        *lines,
+        "Raise --time-limit, or those capacities; give those flights more max_delay_min or a "
+        "cancel_cost; or plan with --allow-overload.",
+    ]
+    flights = _flights_in(best, best.windows, excess > 0)
+    return NoPlanError("\n".join(message), flights=[flight.name for flight in flights])
 
 
 class _Demand:
@@ -139,15 +171,17 @@ class _Demand:
     def flights(self, price: Floats) -> list[Flight]:
         self._windows = self.best.pricer.blank()
         self._paid(price)
-        return _flights_in(self.best.layout, self._windows, set(np.flatnonzero(price).tolist()))
+        return _flights_in(self.best, self._windows, price > 0)
 
 
-def _flights_in(layout: Layout, windows: Ints, blocks: set[int]) -> list[Flight]:
-    assignment = layout.assignment(windows)
+def _flights_in(best: Incumbent, windows: Records, blocks: Flags) -> list[Flight]:
+    layout, starts = best.layout, best.layout.instance.rotation_start
+    assignment, rotations = layout.assignment(windows), best.pricer.tally(windows).rows_in(blocks)
+    flights = [layout.flights[k] for k in spans(starts[rotations], starts[rotations + 1])]
     return [
         flight
-        for flight in layout.flights
-        if any(number in blocks for _, number in layout.blocks.touched(assignment[flight.name]))
+        for flight in flights
+        if any(blocks[number] for _, number in layout.blocks.touched(assignment[flight.name]))
     ]
 
 

@@ -88,7 +88,13 @@ def _clear_overloads(sweeper: Sweeper, tuning: ClearingParameters, run: Run) -> 
     dearest = max(1.0, cancelled, flights["weight"].max() * (late + instance.legs["cost"].max()))
     penalty, last = tuning.first_penalty, tuning.last_penalty * dearest / sweeper.unit
     while penalty < last and sweeper.overload and not run.over:
+        began = run.elapsed
         sweeper.sweep(tuning.stiffness, penalty, rotations=sweeper.crowded())
         sweeper.toll *= tuning.toll_kept
         sweeper.toll -= sweeper.unit * penalty / 2 * np.minimum(sweeper.spare, 0)
-        penalty *= tuning.growth
+        # Short of time, a dear plan is better than none.
+        sweeps_left = run.remaining / max(1e-6, run.elapsed - began)
+        hurried = (last / penalty) ** (1 / max(2.0, sweeps_left))
+        if hurried > tuning.growth:
+            run.stopped = "time limit"
+        penalty *= max(tuning.growth, hurried)

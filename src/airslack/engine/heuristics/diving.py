@@ -14,16 +14,17 @@ from airslack.model.solution import tolerance
 class DiveParameters:
     batch: float = 0.15  # the share of split rotations that it tries to fix at once
     fixes_tried: int = 3
-    quick_solves: int = 20
 
 
 PARAMETERS = DiveParameters()
 
 
-def dive(columns: ColumnGeneration, noise: float, quick: bool = False) -> Records:
-    """Go on until all rotations are whole, or the dive is hopeless.
+def dive(
+    columns: ColumnGeneration, noise: float, solves: float = np.inf, exacting: bool = False
+) -> Records:
+    """Go on until all rotations are whole, the dive is hopeless, or it has used its `solves`.
 
-    A `quick` one gives up as soon as it cannot meet the bound, or meets with resistance.
+    An `exacting` one gives up as soon as it cannot meet the bound.
     The windows returned may overload blocks if the dive did not get to the end.
     """
     master, best, goal = columns.master, columns.best, columns.goal
@@ -34,10 +35,9 @@ def dive(columns: ColumnGeneration, noise: float, quick: bool = False) -> Record
             master.fix(rotation, fixed.pop(rotation), fixed=False)
 
     hopeless = goal.to_beat(best.value(goal.measure)) + 1e-7
-    target, most_solves = best.bound(goal.measure), np.inf
-    if quick:
+    target, most_solves = best.bound(goal.measure), master.solves + solves
+    if exacting:
         hopeless = min(hopeless, target + tolerance(target))
-        most_solves = master.solves + PARAMETERS.quick_solves
     going = master.solve(best.run)
     while going and master.value <= hopeless and master.solves < most_solves:
         leader, share = master.leaders()

@@ -34,6 +34,7 @@ ANNEALING = replace(annealing.PARAMETERS, stiffness_per_price=(0.05, 0.3), passe
 MOVED_UNIT = 4.0  # a flight that moves gives up several windows
 TRADING_SHARE = 0.65  # of the time; the rest mends what the crossover undoes
 MENDING_FROM = 0.4  # along the annealing's ramps
+TIE_BREAKING_ROUNDS = 4
 FINISHING = 0.04  # of the time, left for narrowing and polishing
 
 
@@ -88,6 +89,17 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
     old, new = (pricer.tally(plan).measures[:, COST] for plan in (best.windows, sweeper.windows))
     if (new > old * (1 + 1e-12) + 1e-9).any():
         _settle(sweeper, best.windows, best.run)
+    best.offer(sweeper.windows)
+
+
+def make_room(best: Incumbent) -> None:
+    """Break step 1's ties towards wide windows, by a few sweeps that learn their own tolls."""
+    fill(best)
+    pricer, unit = best.pricer, unit_of(best.pricer.instance, SQUEEZE)
+    own = no_dearer(pricer, best.windows), pricer.capacity, np.eye(MEASURES)[SQUEEZE], 4 * unit
+    sweeper = Sweeper(pricer, *own, best.windows, best.random, best.duals_of(COST).price > 0)
+    Annealer(sweeper, (), ANNEALING).anneal(Length(TIE_BREAKING_ROUNDS), best.run)
+    _settle(sweeper, best.windows, best.run.overtime())
     best.offer(sweeper.windows)
 
 

@@ -7,12 +7,14 @@ from airslack.engine.bounds.column_generation import ColumnGeneration
 from airslack.engine.exact.reduced_cost_search import ReducedCostSearch
 from airslack.engine.heuristics.construction import construct, cost_unit
 from airslack.engine.heuristics.diving import dive
+from airslack.engine.heuristics.restricted_master import solve_restricted
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, OVERLOAD
 
 NUDGE = 1e-4  # of a typical flight's cost for one period
 DIVES = 2  # each time
 DIVE_NOISE = 0.5
+SHORT_DIVE = 20  # solves
 SIMPLEX_BLOCKS = 600
 
 
@@ -40,35 +42,38 @@ class Prover:
                     best, measure, NUDGE * unit * (measure <= COST), relaxation
                 )
                 self._search = None
-            self._advance(columns, effort)
+            self._advance(columns, effort, relaxation)
             self._columns = columns
 
-    def _advance(self, columns: ColumnGeneration, effort: int) -> None:
-        best, run = self._best, self._best.run
+    def _advance(
+        self, columns: ColumnGeneration, effort: int, relaxation: AugmentedLagrangian | None
+    ) -> None:
+        best, run, small = self._best, self._best.run, self._best.pricer.small
         with run.share(0.7):
             columns.generate(3 * simplex_blocks(effort))
         if not columns.solved:
             return
-        if (
-            self._search is None
-            and best.pricer.small
-            and self._measure > COST
-            and self._open(columns)
-        ):
+        if self._search is None and small and self._measure > COST and self._open(columns):
             # The bound can nearly always be met, and searches for nothing less are quick.
-            best.offer(dive(columns, 0.0, quick=True))
+            best.offer(dive(columns, 0.0, SHORT_DIVE, exacting=True))
             with run.share(0.3):
                 self._close(columns, effort)
         for attempt in range(DIVES if self._measure > COST else 1):
             if not best.done(self._measure) and columns.goal == best.goal(self._measure):
+                noise = DIVE_NOISE if attempt or effort > 1 else 0.0
                 with run.share(0.8):
-                    windows = dive(columns, DIVE_NOISE if attempt or effort > 1 else 0.0)
+                    windows = dive(columns, noise, np.inf if small else 2 * SHORT_DIVE * effort)
                 if not best.offer(windows) and self._measure == OVERLOAD:
                     construct(best, windows)
         if columns.master.nudge and self._open(columns):
             columns.sharpen()
             with run.share(0.7):
                 columns.generate()
+        if relaxation and not small and columns.solved and self._open(columns):
+            for rotations, windows in relaxation.columns(used_only=False):
+                columns.master.add_columns(rotations, windows)
+            with run.share(0.8):
+                best.offer(solve_restricted(columns, effort))
         with run.share(0.7):
             self._close(columns, 2 * effort if self._search else effort)
 

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from airslack.engine.exact.infeasibility import explain_clash, explain_lone_rotation
+from airslack.engine.exact.infeasibility import (
+    explain_clash,
+    explain_dead_end,
+    explain_lone_rotation,
+)
 from airslack.engine.heuristics.construction import construct
 from airslack.engine.heuristics.flexibility import fill
 from airslack.engine.incumbent import Incumbent
@@ -13,7 +17,6 @@ from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUE
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy.compiling import load_kernels
 from airslack.engine.strategy.steps import Step, least_overload
-from airslack.model.errors import NoPlanError
 from airslack.model.run import Run
 from airslack.model.solution import Solution
 
@@ -47,21 +50,13 @@ def first_plan(
             layout, pricer, unhindered(layout, pricer) if start is None else start, run
         )
         if best.measures[OVERLOAD]:
-            construct(best, best.windows)
+            with run.borrowing():
+                construct(best, best.windows)
         if best.measures[OVERLOAD]:
             with run.share(SHARES[OVERLOAD] if allow_overload else 1.0):
                 least_overload(best, allow_overload)
     if best.measures[OVERLOAD] and not allow_overload:
-        if best.bound(OVERLOAD):
-            raise explain_clash(best)
-        cause = "before the interrupt" if run.interrupted else "in time"
-        if run.failure:
-            cause = f"before the solver failed ({run.failure})"
-        raise NoPlanError(
-            f"No plan was found {cause}, though one may exist: the closest still has "
-            f"{best.measures[OVERLOAD]:,.0f} counts above capacity. "
-            "Raise --time-limit, or use --allow-overload."
-        )
+        raise explain_clash(best) if best.bound(OVERLOAD) else explain_dead_end(best)
     return best
 
 

@@ -18,7 +18,7 @@ from airslack.engine.heuristics import flexibility
 from airslack.engine.heuristics.annealing import Length
 from airslack.engine.heuristics.construction import cost_unit, round_relaxation
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, Records
+from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.proof import Prover, simplex_blocks
 from airslack.model.run import Run
@@ -84,7 +84,9 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
 class Step:
     """The search for the least of one measure after OVERLOAD. It can be taken up again."""
 
-    def __init__(self, best: Incumbent, measure: int) -> None:
+    def __init__(self, best: Incumbent, measure: int, price: Floats | None = None) -> None:
+        """`price` is a guess at the delay's prices; by default, those of the earlier plan."""
+        self._price = price
         self.best, self.measure, self._lap = best, measure, 0
         self._prover = Prover(best, measure)
         self._relaxation: AugmentedLagrangian | None = None
@@ -92,14 +94,14 @@ class Step:
         self._small = best.pricer.small
         self._care = PARAMETERS.small_day_care if self._small else 1
 
-    def run(self, laps: int | None = None) -> None:
+    def run(self) -> None:
         best, tuning = self.best, PARAMETERS
         if self.measure > COST and not best.run.over:
             flexibility.fill(best)
         elif self.measure == COST and self._small and not self._lap:
             with best.run.share(0.3):  # few blocks cause delay on a small day, as a rule
                 self._prover.advance(1)
-        while not best.done(self.measure) and self._lap != laps:
+        while not best.done(self.measure):
             effort = tuning.effort_growth**self._lap
             relaxation = self._relax()
             with best.run.share(tuning.multiplier_share):
@@ -109,9 +111,7 @@ class Step:
                 )
             if best.done(self.measure):
                 return
-            self._search(
-                relaxation, effort, laps is None and self._within_reach(relaxation, effort)
-            )
+            self._search(relaxation, effort, self._within_reach(relaxation, effort))
             self._lap += 1
             log.info(
                 "lap %d: best %.8g, bound %.8g",
@@ -196,7 +196,7 @@ class Step:
         best, measure, instance = self.best, self.measure, self.best.pricer.instance
         weights, price = np.eye(MEASURES)[measure], np.zeros(len(best.pricer.capacity))
         if measure == COST:
-            price = best.layout.earlier_prices()
+            price = best.layout.earlier_prices() if self._price is None else self._price
         flights = instance.flights
         per_window = 1.0 if measure == MOVED else instance.squeeze[flights["min_window"].min()]
         gain = PARAMETERS.budget_weight * max(1.0, per_window) * flights["fewest_nodes"].mean()
