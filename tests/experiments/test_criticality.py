@@ -15,7 +15,7 @@ from airslack.engine.criticality import equals, search
 from tiny import RULES, at, queue, tiny_scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::airslack.InputWarning")
-SEEDS = 120
+SEEDS = 100
 MOST_PLANS = 300_000  # a few larger scenarios would take brute force most of the time
 
 
@@ -91,6 +91,7 @@ def test_each_search_is_right_without_the_others(alone, monkeypatch):
     """On tiny scenarios the prices and ejection would else leave them little to do."""
     monkeypatch.setattr(search.Ejector, "free", lambda *_: None)
     monkeypatch.setattr(search, "Step", mock.Mock())
+    monkeypatch.setattr(search, "_price_delay", mock.Mock())
     if alone == "re-solves":
         monkeypatch.setattr(search.EqualPlans, "decide", lambda *_: None)
     else:

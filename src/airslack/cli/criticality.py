@@ -63,10 +63,10 @@ def _in_words(table: "pl.DataFrame") -> str:
     if len(forced := table.filter(verdict="forced")):
         cost = forced["extra_delay_cost"]
         kinds = {
-            "no plan at all frees": cost.is_infinite(),
-            "it would add delay cost to free": cost.is_finite() & (cost > 0),
-            "it would cost only flexibility to free": forced["exact"] & (cost == 0),
+            "is impossible": cost.is_infinite(),
+            "adds delay cost": cost.is_finite() & (cost > 0),
+            "costs only flexibility": forced["exact"] & (cost == 0),
         }
-        parts = [f"{words} {rows.sum():,}" for words, rows in kinds.items() if rows.any()]
-        lines += [f"Of the forced, {'; '.join(parts)}."] * bool(parts)
+        parts = [f"{words} for {rows.sum():,}" for words, rows in kinds.items() if rows.any()]
+        lines += [f"Freeing a forced flight {', and '.join(parts)}."] * bool(parts)
     return "\n".join(lines)

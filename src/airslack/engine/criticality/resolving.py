@@ -8,10 +8,11 @@ from airslack.engine.criticality.findings import Findings
 from airslack.engine.heuristics.construction import construct
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, OVERLOAD, SQUEEZE, UNUSED, Records
+from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.steps import Step, least_overload
 from airslack.model.run import Run
-from airslack.model.solution import tolerance
+from airslack.model.solution import Commitments, tolerance
 
 
 def solve_again(findings: Findings, case: int, duals: Duals, run: Run) -> None:
@@ -19,7 +20,7 @@ def solve_again(findings: Findings, case: int, duals: Duals, run: Run) -> None:
 
     `duals` are those of step 1.
     """
-    layout, pricer = copy.copy(findings.layout), findings.freeing(case)
+    layout, pricer = with_prices(findings.layout, duals), findings.freeing(case)
     layout.instance, start = pricer.instance, _cores(findings)
     if np.isinf(pricer.price(findings.rotations[[case]], *duals, start)[0]):
         findings.prove(COST, case, np.inf)
@@ -32,8 +33,10 @@ def solve_again(findings: Findings, case: int, duals: Duals, run: Run) -> None:
     if best.measures[OVERLOAD]:
         findings.prove(COST, case, np.inf if best.bound(OVERLOAD) else 0.0)
         return
+    least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
+    best.prove_by(best.goal(COST), duals, float(least))
     best.prove(best.goal(COST), float(findings.least_cost[case]))
-    Step(best, COST, duals.price).run()
+    Step(best, COST).run()
     findings.offer(best.windows)
     findings.prove(COST, case, best.bound(COST))
     if findings.undecided[case] and not run.over:
@@ -42,6 +45,13 @@ def solve_again(findings: Findings, case: int, duals: Duals, run: Run) -> None:
         # The bound is among plans no dearer than this one, which must include all those as good.
         if best.value(COST) >= findings.cost - tolerance(findings.cost) / 8:
             findings.prove(SQUEEZE, case, best.bound(SQUEEZE))
+
+
+def with_prices(layout: Layout, duals: Duals) -> Layout:
+    """A copy on which step 1 starts from these prices."""
+    priced, twin = np.flatnonzero(duals.price).tolist(), copy.copy(layout)
+    twin.commitments = Commitments(prices={layout.blocks[k]: duals.price[k] for k in priced})
+    return twin
 
 
 def _cores(findings: Findings) -> Records:

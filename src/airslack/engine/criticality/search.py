@@ -7,16 +7,19 @@ from functools import partial
 
 import numpy as np
 
+from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.engine.criticality.ejection import Ejector
 from airslack.engine.criticality.equals import EqualPlans
 from airslack.engine.criticality.findings import Findings
-from airslack.engine.criticality.resolving import solve_again
+from airslack.engine.criticality.resolving import solve_again, with_prices
+from airslack.engine.heuristics.construction import cost_unit
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.workers import Workers
 from airslack.engine.problem.arrays import COST, SQUEEZE, Flags
 from airslack.engine.problem.objective import Duals
 from airslack.engine.problem.scratch import threads_that_fit
-from airslack.engine.strategy.proof import FEW_ROTATIONS
+from airslack.engine.strategy import steps
+from airslack.engine.strategy.proof import Prover, simplex_blocks
 from airslack.engine.strategy.steps import Step
 from airslack.model.run import Run
 from airslack.model.solution import tolerance
@@ -29,7 +32,7 @@ class CriticalityParameters:
     """Shares are of the time left."""
 
     cost_share: float = 0.6  # for the prices of step 1
-    flexibility_share: float = 0.3  # for those of step 2, and for a plan with width to spare
+    flexibility_share: float = 0.5  # for those of step 2, and for a plan with width to spare
     exact_share: float = 0.5  # in each lap
     effort_growth: int = 4  # from one lap to the next
     laps: int = 10  # an end even without a time limit, should HiGHS fail on some flight
@@ -64,14 +67,13 @@ def investigate(findings: Findings, run: Run, costs: bool = True) -> None:
 
     findings.prove_by(COST, Duals.free(COST, len(pricer.capacity)))
     best = Incumbent(findings.layout, pricer, findings.best, run)
-    for measure, share in (COST, tuning.cost_share), (SQUEEZE, tuning.flexibility_share):
-        if run.over or not (unfinished() if measure == COST else undecided()).any():
-            break
-        with run.share(share):
-            Step(best, measure).run()
+    if unfinished().any():
+        with run.share(tuning.cost_share):
+            _price_delay(findings, best)
+    if undecided().any() and not run.over:
+        with run.share(tuning.flexibility_share):
+            Step(best, SQUEEZE).run()
         findings.offer(best.windows)
-        if measure == COST:
-            findings.prove_by(COST, best.duals_of(COST))
     if run.over or not unfinished().any():
         return
     equals, ejector = EqualPlans(findings, best.duals_of(SQUEEZE)), Ejector(findings)
@@ -90,11 +92,29 @@ def investigate(findings: Findings, run: Run, costs: bool = True) -> None:
     for lap in range(tuning.laps):
         effort = tuning.effort_growth**lap
         for_each("re-solves", unfinished, partial(resolve, effort))
-        if len(pricer.rotations) <= FEW_ROTATIONS * effort:
+        if pricer.small or lap:
             with run.share(tuning.exact_share):
                 for_each("exact search", undecided, partial(decide, effort))
         if run.over or not unfinished().any():
             return
+
+
+def _price_delay(findings: Findings, best: Incumbent) -> None:
+    """The multipliers spread their prices wider, and the simplex closes the gap: both prove some.
+
+    Most plans have the least cost already, so the search for a cheaper one comes last.
+    """
+    pricer, tuning = best.pricer, steps.PARAMETERS
+    start, unit = best.duals_of(COST), cost_unit(pricer.instance)
+    relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity)
+    relaxation.solve(tuning.multiplier_rounds, tuning.accuracy)
+    findings.prove_by(COST, relaxation.duals)
+    if not best.done(COST) and relaxation.binding <= simplex_blocks(1):
+        Prover(best, COST).advance(1, relaxation)
+    best.layout = with_prices(best.layout, relaxation.duals)
+    Step(best, COST).run()
+    findings.offer(best.windows)
+    findings.prove_by(COST, best.duals_of(COST))
 
 
 def _log(search: str, findings: Findings, run: Run) -> None:
