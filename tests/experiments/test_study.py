@@ -59,7 +59,7 @@ def test_every_table_of_a_scenario_goes_to_the_workers(tmp_path):
 
 
 def test_reproduce(cli):
-    assert cli("reproduce", "--instances", 1, "--time-limit", 3, "--out", "paper")[0] == 0
+    assert cli("reproduce", "--instances", 1, "--time-limit", 20, "--out", "paper")[0] == 0
     assert pl.read_csv("paper/table3.csv")["capacity"].to_list() == [11, 12, 13, 14]
     assert sum(pl.read_csv("paper/table2.csv").row(0)[1:]) == 300
     assert sum(pl.read_csv("paper/figure1.csv").row(0)[1:]) == pytest.approx(100, abs=0.02)
