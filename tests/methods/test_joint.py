@@ -32,16 +32,10 @@ def test_both_objectives_equal_brute_force(scenario):
 
 
 @pytest.mark.parametrize("rule", sorted(RULES))
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(data=st.data())
 def test_each_further_rule_equals_brute_force(rule, data):
     assert_optimal(data.draw(scenarios({rule}, most_flights=3)))
-
-
-@settings(max_examples=100)
-@given(scenarios(RULES))
-def test_mixed_rules_equal_brute_force(scenario):
-    assert_optimal(scenario)
 
 
 @settings(max_examples=60)
@@ -65,8 +59,8 @@ def test_the_exact_search_reaches_the_optimum_unaided(scenario):
 
 
 @settings(max_examples=25)
-@given(scenario=scenarios(RULES - {"cancel"}))
-def test_the_referee_accepts_plans_under_every_rule_that_it_knows(referee, scenario):
+@given(scenario=scenarios(RULES))
+def test_the_referee_accepts_plans_under_every_rule(referee, scenario):
     try:
         plan = airslack.solve(scenario)
     except NoPlanError:

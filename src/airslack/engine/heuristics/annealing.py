@@ -38,7 +38,7 @@ class AnnealingParameters:
     remembered_rounds: int = 100  # for which an option that is not taken stays on the menu
     watched_rounds: int = 10  # for which a block stays a row after it was last full
     probed_from: float = 0.6  # along the ramps; from then on, plans are completed and compared
-    probed_overloads: int = 30  # at most
+    probed_overloads: float = 6e-3  # at most, for each rotation; 30 on any day
     quench_rounds: tuple[int, int] = 6, 24  # at least and at most, while overloads remain
     quench: float = 30.0  # by which they raise the penalty in the end
 
@@ -125,7 +125,8 @@ class Annealer:
         passes = tuning.passes if quench == 1 else tuning.passes // 3
         self._sweep_menu(sweeper.unit * stiffness, sweeper.unit * penalty, climate, passes)
         self._round += 1
-        if done > tuning.probed_from and sweeper.overload <= tuning.probed_overloads:
+        few = tuning.probed_overloads * len(sweeper.pricer.rotations)
+        if done > tuning.probed_from and sweeper.overload <= max(30, few):
             self._probe()
 
     def _probe(self) -> None:

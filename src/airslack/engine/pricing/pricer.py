@@ -25,7 +25,7 @@ from airslack.engine.problem.arrays import (
 )
 from airslack.engine.problem.scratch import Scratch, most_counts, new_scratch, threads_that_fit
 
-FEW_ROTATIONS = 1_000  # on a day with no more, a proof is usually within reach
+FEW_FLIGHTS = 1_000  # on a day with no more, a proof is usually within reach
 ROTATIONS_PER_TASK = 256  # with fewer, handing the task to a thread costs more than it saves
 
 
@@ -66,7 +66,7 @@ class Pricer:
         self.instance, self.capacity = instance, capacity.astype(np.int64)
         self.rotations = np.arange(len(instance.rotation_start) - 1)
         self.movable = np.flatnonzero(~landed(instance))  # the rotations that can still change
-        self.small = len(self.movable) <= FEW_ROTATIONS
+        self.small = np.diff(instance.rotation_start)[self.movable].sum() <= FEW_FLIGHTS
         self.most_counts = most_counts(instance)
         fitting = threads_that_fit(instance, self.most_counts, len(capacity))
         self.workers = Workers(min(threads, fitting, 1 + len(self.rotations) // ROTATIONS_PER_TASK))

@@ -15,6 +15,7 @@ NUDGE = 1e-4  # of a typical flight's cost for one period
 DIVES = 2  # each time
 DIVE_NOISE = 0.5
 SHORT_DIVE = 20  # solves
+COLD_ROWS = 400  # the most for a simplex that has no relaxation's columns to start from
 SIMPLEX_BLOCKS = 600
 
 
@@ -50,7 +51,7 @@ class Prover:
     ) -> None:
         best, run, small = self._best, self._best.run, self._best.pricer.small
         with run.share(0.7):
-            columns.generate(3 * simplex_blocks(effort))
+            columns.generate(3 * simplex_blocks(effort) if relaxation else COLD_ROWS * effort)
         if not columns.solved:
             return
         if self._search is None and small and self._measure > COST and self._open(columns):
@@ -62,7 +63,7 @@ class Prover:
             if not best.done(self._measure) and columns.goal == best.goal(self._measure):
                 noise = DIVE_NOISE if attempt or effort > 1 else 0.0
                 with run.share(0.8):
-                    windows = dive(columns, noise, np.inf if small else 2 * SHORT_DIVE * effort)
+                    windows = dive(columns, noise, (10 if small else 2) * SHORT_DIVE * effort)
                 if not best.offer(windows) and self._measure == OVERLOAD:
                     construct(best, windows)
         if columns.master.nudge and self._open(columns):

@@ -33,9 +33,12 @@ class StepParameters:
     multiplier_rounds: int = 50  # at most, in a lap
     multiplier_share: float = 0.5  # of the time left, at most
     accuracy: float = 4e-3  # of the first lap's LP
-    annealing_rounds: int = 6  # in the first lap
+    annealing_rounds: int = 7  # in the first lap
     usual_loss: float = 0.13  # per binding block, in units: what the annealing's ramps are made for
+    loss_per_price: float = 0.07
+    heat: tuple[float, float] = 0.35, 3.0  # the least and the most
     simplex_overloads: int = 60  # the most overloaded blocks for which the first lap tries it
+    near_gap: float = 2e-3  # as a share; with more, a large day's time is better spent annealing
     closing_gap: float = 8.0  # in units
     small_day_care: int = 4  # a small day can afford this much more of both from the start
     trading_gap: float = 5e-3  # with more than this left in step 1, annealing cannot match its cost
@@ -76,16 +79,29 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
         if not over():
             with run.share(0.5):
                 length = Length(PARAMETERS.annealing_rounds * effort)
-                best.offer(round_relaxation(relaxation, 1.0, length, best.random, run))
+                best.offer(
+                    round_relaxation(relaxation, _first_heat(relaxation), length, best.random, run)
+                )
         if over():
             return
+
+
+def _heat(loss: float) -> float:
+    return float(np.clip((loss / PARAMETERS.usual_loss) ** 0.5, *PARAMETERS.heat))
+
+
+def _first_heat(relaxation: AugmentedLagrangian) -> float:
+    """Before any loss is known, the typical price hints at it."""
+    price = relaxation.guide.price / relaxation.unit
+    typical = float(np.median(price[price > 0])) if price.any() else 0.0
+    return max(1.0, _heat(PARAMETERS.loss_per_price * typical))
 
 
 class Step:
     """The search for the least of one measure after OVERLOAD. It can be taken up again."""
 
     def __init__(self, best: Incumbent, measure: int, price: Floats | None = None) -> None:
-        """`price` is a guess at the delay's prices; by default, those of the earlier plan."""
+        """`price` is a guess at the delay's prices. Default: the latest, or the earlier plan's."""
         self._price = price
         self.best, self.measure, self._lap = best, measure, 0
         self._prover = Prover(best, measure)
@@ -113,6 +129,8 @@ class Step:
                 return
             self._search(relaxation, effort, self._within_reach(relaxation, effort))
             self._lap += 1
+            if best.run.failure and self._small and self._lap > 2:
+                return  # annealing has done what it can, and no proof will come
             log.info(
                 "lap %d: best %.8g, bound %.8g",
                 *(self._lap, best.measures[self.measure], best.bound(self.measure)),
@@ -147,10 +165,13 @@ class Step:
             best.offer(windows)
 
     def _within_reach(self, relaxation: AugmentedLagrangian, effort: int) -> bool:
-        """Whether to try for a proof: few blocks bind, or more do but the gap is nearly closed."""
+        """Whether to try for a proof. The smaller the gap, the more blocks may bind."""
         gap = self.best.value(self.measure) - self.best.bound(self.measure)
         close = gap <= PARAMETERS.closing_gap * relaxation.unit
-        return relaxation.binding <= simplex_blocks(effort) * (2 if close else 1)
+        near = self._small or gap <= PARAMETERS.near_gap * effort**0.5 * self.best.value(
+            self.measure
+        )
+        return relaxation.binding <= simplex_blocks(effort) * (2 if close else near)
 
     def _length(self, effort: int) -> Length:
         """The last lap that fits takes all the time left: longer annealing gives better plans."""
@@ -169,7 +190,7 @@ class Step:
         if self.measure == COST:
             # What rounding has lost for each block so far shows how rough the landscape is.
             loss = gap / max(1, relaxation.binding) / relaxation.unit
-            heat = np.clip((loss / PARAMETERS.usual_loss) ** 0.5, 0.35, 3.0) if self._lap else 1.0
+            heat = _heat(loss) if self._lap else _first_heat(relaxation)
             cool, hot = (partial(round_relaxation, relaxation, heat * k) for k in (0.85, 1.15))
             return cool, hot
         trade = gap <= PARAMETERS.trading_gap * best.measures[COST]
@@ -196,7 +217,8 @@ class Step:
         best, measure, instance = self.best, self.measure, self.best.pricer.instance
         weights, price = np.eye(MEASURES)[measure], np.zeros(len(best.pricer.capacity))
         if measure == COST:
-            price = best.layout.earlier_prices() if self._price is None else self._price
+            price = best.duals_of(COST).price if self._price is None else self._price
+            price = price if price.any() else best.layout.earlier_prices()
         flights = instance.flights
         per_window = 1.0 if measure == MOVED else instance.squeeze[flights["min_window"].min()]
         gain = PARAMETERS.budget_weight * max(1.0, per_window) * flights["fewest_nodes"].mean()
