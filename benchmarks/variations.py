@@ -1,62 +1,57 @@
-"""Scenarios to time: generated networks of any size, and harder versions of a given day."""
+"""Harder versions of a given day."""
 
 import math
-import random
 from collections import Counter
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-import airslack
 from airslack import Capacity, Scenario
 from airslack.analysis.traffic import Traffic, as_scheduled
 from airslack.model.route import location_of
 
-STORM_SECTORS = 15
-STORM = timedelta(hours=4)
+STORM_SECTORS, STORM_SHARE, STORM = 46, 0.35, timedelta(hours=9)
+STORMY = {"max_delay_min": 360, "airborne_weight": 3, "cancel_cost": 120}
 
 
-def network(flights: int, seed: int) -> Scenario:
-    """Ten hours of traffic on a grid that grows with it, so that each place is about as busy."""
-    airports = flights // 200
-    return airslack.generate(
-        seed,
-        flights=flights,
-        airports=airports,
-        hubs=airports * 3 // 5,
-        size=math.ceil(math.sqrt(airports * 7.5)),
-        max_distance=6,
-        horizon_min=600,
-        max_delay_min=60,
-    )
+def hubs(scenario: Scenario) -> list[str]:
+    """The airports, busiest first."""
+    return [name for name, _ in Counter(f.origin for f in scenario.flights).most_common()]
 
 
-def storm(scenario: Scenario, seed: int, begins: datetime) -> list[Capacity]:
-    """Rows that halve one of the ten busiest airports, and the sectors around it."""
+def _cut(row: Capacity, share: float, **span: datetime) -> Capacity:
+    return replace(row, capacity=math.ceil(share * row.capacity - 1e-9), **span)
+
+
+def storm(scenario: Scenario, eye: str, begins: datetime) -> list[Capacity]:
+    """Rows that cut an airport, and the sectors that its flights meet soonest."""
     paths = [[location_of(w.node) for w in path] for path in as_scheduled(scenario).values()]
-    eye = random.Random(seed).choice(Counter(path[0] for path in paths).most_common(10))[0]
     ways_out = [way[1:-1] for path in paths for way in (path, path[::-1]) if way[0] == eye]
-    near = Counter(sector for way in ways_out for sector in way[:3])
+    near = Counter(sector for way in ways_out for sector in way[:5])
     hit = {eye, *(sector for sector, _ in near.most_common(STORM_SECTORS))}
-    return [
-        replace(row, capacity=math.ceil(row.capacity / 2), since=begins, until=begins + STORM)
-        for row in scenario.capacities
-        if row.location in hit and row.since is None
-    ]
+    rows = (row for row in scenario.capacities if row.location in hit)
+    return [_cut(row, STORM_SHARE, since=begins, until=begins + STORM) for row in rows]
+
+
+def other_storms(scenario: Scenario) -> dict[str, Scenario]:
+    """Without the day's own timed limits: a storm, and another over a day cut to 70% throughout."""
+    calm = scenario.replace(capacities=[r for r in scenario.capacities if not r.since], **STORMY)
+    begins, days = busy_hour(calm, 0.4), {}
+    for eye, share in zip(hubs(calm)[2:4], (1.0, 0.7), strict=True):
+        rows = [*(_cut(row, share) for row in calm.capacities), *storm(calm, eye, begins)]
+        days[f"storm over {eye}, the rest at {share:.0%}"] = calm.replace(capacities=rows)
+    return days
+
+
+def arrivals_cut(scenario: Scenario, hub: str, begins: datetime, lasting: timedelta) -> Scenario:
+    row = next(r for r in scenario.capacities if (r.location, r.kind) == (hub, "arrival"))
+    cut = _cut(row, 0.27, since=begins, until=begins + lasting)
+    return scenario.replace(capacities=[*scenario.capacities, cut])
 
 
 def busy_hour(scenario: Scenario, share: float) -> datetime:
     """The hour by which this share of the flights is scheduled to have left."""
     times = sorted(flight.departure for flight in scenario.flights)
     return times[int(share * len(times))].replace(minute=0, second=0)
-
-
-def storms_moved(scenario: Scenario, seed: int) -> Scenario:
-    """Without its own timed limits, and with two storms elsewhere."""
-    calm = scenario.replace(capacities=[row for row in scenario.capacities if row.since is None])
-    rows = [
-        row for k in (0, 1) for row in storm(calm, 2 * seed + k, busy_hour(calm, 0.35 + 0.2 * k))
-    ]
-    return calm.replace(capacities=[*calm.capacities, *rows])
 
 
 def _hourly(row: Capacity, step_min: int | None) -> Capacity:
@@ -79,9 +74,3 @@ def rolling_and_occupancy(scenario: Scenario) -> Scenario:
     ]
     rows += [_hourly(row, 20) for row in scenario.capacities if row.kind == "entry"]
     return scenario.replace(capacities=[*scenario.capacities, *rows])
-
-
-def one_minute(scenario: Scenario) -> Scenario:
-    """Periods of a minute, windows of 1 to 15 minutes, and hourly limits."""
-    rows = [_hourly(row, None) for row in scenario.capacities]
-    return scenario.replace(capacities=rows, period_min=1, min_window_min=1, max_window_min=15)

@@ -86,8 +86,7 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
     if tidy and not best.run.over:
         sweeper.polish(best.run)
     # A flight may have swapped one dear leg for several cheaper ones that add up to more.
-    old, new = (pricer.tally(plan).measures[:, COST] for plan in (best.windows, sweeper.windows))
-    if (new > old * (1 + 1e-12) + 1e-9).any():
+    if instance.legs["cost"].any():
         _settle(sweeper, best.windows, best.run)
     best.offer(sweeper.windows)
 
