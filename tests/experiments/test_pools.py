@@ -16,7 +16,7 @@ import pytest
 
 import airslack
 from airslack.experiments import pools
-from airslack.experiments.study import JOURNAL
+from airslack.experiments.running import JOURNAL
 
 SMALL = {"flights": [40], "horizon_min": [40], "capacity": [4, 5]}
 OBJECTIVES = ("scenario", "capacity", "status", "delay_cost", "total_width_min")

@@ -1,4 +1,4 @@
-"""One case of a study: self-contained, so that a worker needs no shared disk."""
+"""One case of a study, as a task for a pool."""
 
 import hashlib
 import tempfile
@@ -12,8 +12,8 @@ from typing import Any
 
 import airslack
 from airslack.analysis.verdicts import VERDICTS
+from airslack.experiments.task import failure
 from airslack.model.errors import InputError, InputWarning, NoPlanError
-from airslack.model.run import Progress
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 
@@ -62,46 +62,49 @@ class Case:
         varied = (f"{k}={v}" for k, v in self.labels.items() if k not in ("scenario", "seed"))
         return " ".join([self.name, *varied])
 
-
-def run_case(case: Case, on_progress: Callable[[Progress], None] | None = None) -> dict[str, Any]:
-    """The case's figures. A case that cannot be solved is a result too."""
-    try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            scenario = _scenario(case)
-            plan = airslack.solve(
-                scenario,
-                settings=case.settings,
-                threads=1,
-                on_progress=on_progress,
-                **case.options,
-            )
-            verdicts = _verdict_counts(scenario, plan, case.judging_seconds)
-    except NoPlanError as error:
-        return {"status": "infeasible" if error.proved else "no plan found", "message": str(error)}
-    except InputError as error:
-        return {"status": "bad input", "message": str(error)}
-    except Exception as error:
-        return failure(error)
-    figures = {key: getattr(plan.summary, key) for key in (*FIGURES, *DELAYS)}
-    return figures | _width_counts(plan) | verdicts
-
-
-def failure(error: Exception) -> dict[str, Any]:
-    return {"status": "failed", "message": f"{type(error).__name__}: {error}"}
+    def run(self, poll: Callable[[object], None] | None = None) -> dict[str, Any]:
+        """The case's figures. A case that cannot be solved is a result too."""
+        try:
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                scenario = _scenario(self)
+                plan = airslack.solve(
+                    scenario,
+                    settings=self.settings,
+                    threads=1,
+                    on_progress=poll,
+                    **self.options,
+                )
+                verdicts = _verdict_counts(scenario, plan, self.judging_seconds)
+        except NoPlanError as error:
+            return {
+                "status": "infeasible" if error.proved else "no plan found",
+                "message": str(error),
+            }
+        except InputError as error:
+            return {"status": "bad input", "message": str(error)}
+        except Exception as error:
+            return failure(error)
+        figures = {key: getattr(plan.summary, key) for key in (*FIGURES, *DELAYS)}
+        return figures | _width_counts(plan) | verdicts
 
 
 def _scenario(case: Case) -> Scenario:
     if case.generator:
         generated: Scenario = airslack.generate(**case.generator)
         return generated
+    return scenario_in(case.files, case.name)
+
+
+def scenario_in(files: Mapping[str, bytes], name: str) -> Scenario:
+    """Read a scenario's files. Errors speak of a folder of this name."""
     with tempfile.TemporaryDirectory() as folder:
-        for name, content in case.files.items():
-            Path(folder, name).write_bytes(content)
+        for file, content in files.items():
+            Path(folder, file).write_bytes(content)
         try:
             scenario: Scenario = airslack.read_scenario(folder)
         except InputError as error:
             raise InputError(
-                type(p)(p.message, p.remedy, p.source.replace(folder, case.name), p.row)
+                type(p)(p.message, p.remedy, p.source.replace(folder, name), p.row)
                 for p in error.problems
             ) from None
         return scenario

@@ -6,7 +6,7 @@ from concurrent import futures
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from airslack.experiments.cases import Case, run_case
+from airslack.experiments.task import Task
 from airslack.experiments.worker import Worker
 from airslack.model.cores import usable_cores
 from airslack.model.errors import InputError, Problem
@@ -15,7 +15,7 @@ SCHEDULER_TIMEOUT = 15  # seconds
 
 
 class Pool(NamedTuple):
-    submit: Callable[[Case], futures.Future[dict[str, Any]]]
+    submit: Callable[[Task], futures.Future[dict[str, Any]]]
     room: Callable[[], int]  # how many cases may be under way
 
 
@@ -26,7 +26,7 @@ def local_pool(workers: int | None) -> Iterator[Pool]:
     started: dict[int, Worker] = {}
     starting, stopped = threading.Lock(), False
 
-    def run(case: Case) -> dict[str, Any]:
+    def run(case: Task) -> dict[str, Any]:
         with starting:
             if stopped:
                 raise futures.CancelledError
@@ -73,7 +73,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
                 raise
             raise futures.CancelledError from error
 
-    def submit(case: Case) -> futures.Future[dict[str, Any]]:
+    def submit(case: Task) -> futures.Future[dict[str, Any]]:
         with connected():
             future: futures.Future[dict[str, Any]] = executor.submit(_run_while_wanted, case)
             return future
@@ -92,7 +92,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
             raise InputError(Problem(message, remedy)) from None
 
 
-def _run_while_wanted(case: Case) -> dict[str, Any]:
+def _run_while_wanted(case: Task) -> dict[str, Any]:
     """Dask cannot stop a task that is running, so the task looks whether it was given up."""
     from distributed import get_worker
 
@@ -103,4 +103,4 @@ def _run_while_wanted(case: Case) -> dict[str, Any]:
         if task.state == "cancelled":
             raise futures.CancelledError
 
-    return run_case(case, look)
+    return case.run(look)

@@ -8,7 +8,8 @@ import polars as pl
 
 from airslack.analysis.verdicts import VERDICTS
 from airslack.experiments.cases import WIDTHS, Case
-from airslack.experiments.study import OnProgress, run_cases
+from airslack.experiments.running import OnProgress
+from airslack.experiments.study import run_cases
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.model.errors import InputError, Problem
 from airslack.report.templates import render

@@ -1,11 +1,7 @@
 """Many cases in parallel, into one tidy table."""
 
 import inspect
-import json
-import logging
-import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent import futures
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -13,10 +9,9 @@ from typing import Any
 
 import polars as pl
 
-from airslack.experiments.cases import DELAYS, FIGURES, Case, failure
-from airslack.experiments.pools import cluster_pool, local_pool
+from airslack.experiments.cases import DELAYS, FIGURES, Case
+from airslack.experiments.running import OnProgress, run_tasks
 from airslack.files.columns import COLUMNS
-from airslack.files.disk import flush_folders, make_folder
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.files.replacement import current_files
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
@@ -25,17 +20,12 @@ from airslack.model.settings import KEYS
 from airslack.model.validation import suggestion
 from airslack.sources.grid import generate
 
-log = logging.getLogger("airslack")
-
-JOURNAL = ".airslack-cases.jsonl"
 MAX_CASES = 1_000_000
-WAKE_EVERY = 0.25  # seconds; on Windows, Ctrl-C does not break into a wait
 GENERATOR_KEYS = {
     name: type(parameter.default)
     for name, parameter in inspect.signature(generate).parameters.items()
     if parameter.kind is parameter.KEYWORD_ONLY
 }
-OnProgress = Callable[[int, int], None]
 
 
 def run_study(
@@ -170,40 +160,7 @@ def run_cases(
     on_progress: OnProgress | None,
 ) -> pl.DataFrame:
     """A row for each case, in order. Those in the folder's journal are not run again."""
-    journal, rows, done = _Journal(folder), list[dict[str, Any]](), 0
-    running: dict[futures.Future[dict[str, Any]], tuple[dict[str, Any], str, str]] = {}
-
-    def record(row: dict[str, Any], figures: dict[str, Any]) -> None:
-        nonlocal done
-        row |= figures
-        done += 1
-        if on_progress:
-            on_progress(done, total)
-
-    def collect() -> None:
-        for future in futures.wait(running, WAKE_EVERY, futures.FIRST_COMPLETED).done:
-            figures = _outcome(future)
-            row, key, name = running.pop(future)
-            journal.add(key, figures)
-            log.info("%s: %s", name, figures.get("message") or figures["status"])
-            record(row, figures)
-
-    with cluster_pool(scheduler) if scheduler else local_pool(workers) as pool:
-        try:
-            for case in cases:
-                rows.append(case.labels)
-                if (key := case.key) in journal.known:
-                    record(rows[-1], journal.known[key])
-                    continue
-                running[pool.submit(case)] = rows[-1], key, str(case)
-                while len(running) >= pool.room():
-                    collect()
-            while running:
-                collect()
-        finally:  # keep what finished as the study was being stopped
-            for future, (_, key, _) in running.items():
-                if future.done() and not future.cancelled() and not future.exception():
-                    journal.add(key, future.result())
+    rows = run_tasks(cases, total, folder, workers, scheduler, on_progress)
     table = pl.from_dicts(rows, infer_schema_length=None)
     outcome = [*FIGURES, "message", *DELAYS]
     table = table.with_columns(
@@ -215,37 +172,3 @@ def run_cases(
         if c.endswith(("_windows", "_flights")) and c not in outcome and c != "grid_flights"
     ]
     return table.select(pl.exclude(*outcome, *counts), *FIGURES, *counts, "message", *DELAYS)
-
-
-def _outcome(future: futures.Future[dict[str, Any]]) -> dict[str, Any]:
-    """Raises CancelledError if the pool is lost, which is not the case's own failure."""
-    try:
-        return future.result()
-    except futures.CancelledError:
-        raise
-    except Exception as error:
-        return failure(error)
-
-
-class _Journal:
-    """A line for each finished case, flushed at once. One that failed is left to be tried again."""
-
-    def __init__(self, folder: Path | None) -> None:
-        self._path = folder / JOURNAL if folder else None
-        self.known: dict[str, dict[str, Any]] = {}
-        for line in (
-            self._path.read_bytes().splitlines() if self._path and self._path.exists() else ()
-        ):
-            try:
-                self.known.update(json.loads(line))
-            except ValueError:  # cut short by the interruption
-                continue
-
-    def add(self, key: str, figures: dict[str, Any]) -> None:
-        if self._path and figures["status"] != "failed":
-            make_folder(self._path.parent)
-            with self._path.open("a") as file:
-                file.write("\n" + json.dumps({key: figures}))
-                file.flush()
-                os.fsync(file.fileno())
-            flush_folders(self._path.parent)

@@ -14,7 +14,7 @@ import threading
 from contextlib import suppress
 from typing import IO, Any
 
-from airslack.experiments.cases import Case, run_case
+from airslack.experiments.task import Task
 
 log = logging.getLogger("airslack")
 
@@ -38,7 +38,7 @@ class Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def run(self, case: Case) -> dict[str, Any]:
+    def run(self, case: Task) -> dict[str, Any]:
         cases, answers = self._process.stdin, self._process.stdout
         assert cases and answers
         try:
@@ -68,7 +68,7 @@ def serve() -> None:
     cases, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(nothing := os.open(os.devnull, os.O_RDWR), 0)
     os.dup2(nothing, 1)  # what a library prints must not pass for an answer
-    waiting = queue.SimpleQueue[tuple[Case, int]]()
+    waiting = queue.SimpleQueue[tuple[Task, int]]()
 
     def listen() -> None:
         try:
@@ -87,7 +87,7 @@ def serve() -> None:
         case, level = waiting.get()
         log.setLevel(level)
         log.info("started in process %d", os.getpid())
-        _send(answers, run_case(case))
+        _send(answers, case.run())
 
 
 def _send(pipe: IO[bytes], message: object) -> None:

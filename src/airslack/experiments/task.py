@@ -1,0 +1,23 @@
+"""What a pool runs."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+
+class Task(Protocol):
+    """It is self-contained and can be pickled, so that a worker needs no shared disk."""
+
+    @property
+    def key(self) -> str:
+        """Changes with anything that could change the result."""
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """What tells it from the others in a table of results."""
+
+    def run(self, poll: Callable[[object], None] | None = None) -> dict[str, Any]:
+        """Its figures, fit for JSON, with a `status`. `poll` is called often, and may raise."""
+
+
+def failure(error: Exception) -> dict[str, Any]:
+    return {"status": "failed", "message": f"{type(error).__name__}: {error}"}
