@@ -8,9 +8,10 @@ and a slot that is given up goes to the flights that were waiting for it.
 import heapq
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
 from airslack.methods.fpfs import Slots, blocks_with_a_day_to_spare, refuse_excess
 from airslack.model.blocks import NO_LIMIT, Blocks, Series
@@ -42,6 +43,13 @@ Claim = tuple[Standing, float, int]  # then the planned time at the place, and t
 Footprint = list[tuple[int, int, int, int, int]]
 
 
+class Filed(NamedTuple):
+    """When a flight wants to leave."""
+
+    timing: Timing
+    planned: float  # the departure in periods, with its fraction; it gives the place in a queue
+
+
 @dataclass(eq=False, slots=True)
 class _Request:
     """A flight's demand for a take-off, and what it has been given."""
@@ -70,25 +78,73 @@ def solve(scenario: Scenario, run: Run) -> Solution:
     return Solution(slots.windows)
 
 
-@collector_paused()
 def allot(scenario: Scenario, run: Run | None = None) -> Slots:
     """Give every flight a slot, however late, or cancel it where that is allowed and needed."""
-    blocks = blocks_with_a_day_to_spare(scenario)
-    requests = _requests(scenario, blocks)
-    lists = _SlotLists(blocks, requests, run)
-    lists.settle(request for request in requests if not request.before)
-    lists.compressing = True
-    lists.settle(request for request in requests if request.take_off != request.timing.departure)
+    blocks, period = blocks_with_a_day_to_spare(scenario), scenario.settings.period_min
+    demand = {}
+    for flight in scenario.flights:
+        minutes = (flight.departure - scenario.start).total_seconds() / 60
+        demand[flight.name] = Filed(scenario.timings[flight.name], minutes / period)
+    take_offs = Rationing(scenario, blocks).take_offs(demand, blocks.capacity.tolist(), run)
     slots = Slots({}, {}, {})
-    for request in requests:
-        flight, timing = request.flight, request.timing
-        slots.windows[flight.name] = []
-        if not request.cancelled and request.take_off is not None:
-            path = on_shortest_path(scenario, flight, request.take_off, timing.min_window)
+    for flight in scenario.flights:
+        timing, slots.windows[flight.name] = scenario.timings[flight.name], []
+        if (take_off := take_offs[flight.name]) is not None:
+            path = on_shortest_path(scenario, flight, take_off, timing.min_window)
             slots.windows[flight.name] = path
-            if (excess := request.take_off - _own_latest(timing)) > 0:
+            if (excess := take_off - _own_latest(timing)) > 0:
                 slots.excess[flight.name] = excess
     return slots
+
+
+class Rationing:
+    """For the whole day, or again and again for the flights that have yet to leave."""
+
+    def __init__(self, scenario: Scenario, blocks: Blocks) -> None:
+        self._scenario, self._blocks = scenario, blocks
+        self._footprints: dict[tuple[str, int], Footprint] = {}
+
+    @collector_paused()
+    def take_offs(
+        self, demand: Mapping[str, Filed], capacity: list[int], run: Run | None = None
+    ) -> dict[str, int | None]:
+        """By flight, or None if it is cancelled. `capacity` is what these flights may use."""
+        requests = self._requests(demand)
+        lists = _SlotLists(capacity, requests, run)
+        lists.settle(request for request in requests if not request.before)
+        lists.compressing = True
+        lists.settle(each for each in requests if each.take_off != each.timing.departure)
+        return {each.flight.name: None if each.cancelled else each.take_off for each in requests}
+
+    def _requests(self, demand: Mapping[str, Filed]) -> list[_Request]:
+        requests: dict[str, _Request] = {}
+        for flight in self._scenario.flights:
+            if flight.name in demand:
+                timing, planned = demand[flight.name]
+                cancellable = timing.cancel_cost is not None
+                requests[flight.name] = _Request(
+                    *(len(requests), flight, timing, self._footprint(flight, timing.min_window)),
+                    planned=planned,
+                    latest=_own_latest(timing),
+                    protected=not cancellable or flight.max_delay_min == 0,
+                    cancellable=cancellable,
+                )
+        for rotation in self._scenario.rotations:
+            for flight in rotation[:0:-1]:
+                following, request = requests.get(flight.name), requests.get(flight.previous or "")
+                if following and request:
+                    _link(request, following)
+        return list(requests.values())
+
+    def _footprint(self, flight: Flight, width: int) -> Footprint:
+        if (key := (flight.route, width)) not in self._footprints:
+            path = on_shortest_path(self._scenario, flight, 0, width)
+            self._footprints[key] = [
+                _count(series, window.first, path[position + (series.kind == "occupancy")].last)
+                for position, window in enumerate(path)
+                for series in self._blocks.counting(path, position)
+            ]
+        return self._footprints[key]
 
 
 def _own_latest(timing: Timing) -> int:
@@ -106,45 +162,22 @@ def _count(series: Series, first: int, last: int) -> tuple[int, int, int, int, i
     return first - series.length + shift, last + shift, series.step, end, first
 
 
-def _requests(scenario: Scenario, blocks: Blocks) -> list[_Request]:
-    footprints: dict[tuple[str, int], Footprint] = {}
-    requests: dict[str, _Request] = {}
-    for number, flight in enumerate(scenario.flights):
-        timing = scenario.timings[flight.name]
-        if (key := (flight.route, timing.min_window)) not in footprints:
-            path = on_shortest_path(scenario, flight, 0, timing.min_window)
-            footprints[key] = [
-                _count(series, window.first, path[position + (series.kind == "occupancy")].last)
-                for position, window in enumerate(path)
-                for series in blocks.counting(path, position)
-            ]
-        minutes = (flight.departure - scenario.start).total_seconds() / 60
-        cancellable = timing.cancel_cost is not None
-        requests[flight.name] = _Request(
-            *(number, flight, timing, footprints[key]),
-            planned=minutes / scenario.settings.period_min,
-            latest=_own_latest(timing),
-            protected=not cancellable or flight.max_delay_min == 0,
-            cancellable=cancellable,
-        )
-    for rotation in scenario.rotations:
-        for flight in rotation[:0:-1]:
-            following, request = requests[flight.name], requests[flight.previous or ""]
-            request.after, following.before = following, request
-            request.cancellable &= following.cancellable
-            if following.protected:
-                request.protected = True
-                request.latest = min(request.latest, following.latest - _cycle(request, following))
-    return list(requests.values())
+def _link(request: _Request, following: _Request) -> None:
+    """Join two flights of an aircraft, whose later flights are joined already."""
+    request.after, following.before = following, request
+    request.cancellable &= following.cancellable
+    if following.protected:
+        request.protected = True
+        request.latest = min(request.latest, following.latest - _cycle(request, following))
 
 
 class _SlotLists:
     """Who holds each block's slots, in order, and who is waiting for one."""
 
-    def __init__(self, blocks: Blocks, requests: list[_Request], run: Run | None) -> None:
+    def __init__(self, capacity: list[int], requests: list[_Request], run: Run | None) -> None:
         self.compressing = False  # from then on nobody is displaced
         self._requests, self._run = requests, run
-        self._capacity: list[int] = blocks.capacity.tolist()
+        self._capacity = capacity
         self._holders: dict[int, list[Claim]] = defaultdict(list)
         self._waiting: dict[int, dict[int, Claim]] = defaultdict(dict)
         self._queue: list[tuple[bool, float, int]] = []
