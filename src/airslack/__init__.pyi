@@ -10,6 +10,9 @@ from .events.interpretation import changes_for as changes_for
 from .events.reading import read_capacities as read_capacities
 from .experiments.advice import advise as advise
 from .experiments.criticality import critical as critical
+from .experiments.replay.assumptions import Assumptions as Assumptions
+from .experiments.replay.replaying import replay as replay
+from .experiments.replay.results import Replay as Replay
 from .experiments.reproduction import reproduce as reproduce
 from .experiments.simulation import read_delays as read_delays
 from .experiments.simulation import simulate as simulate

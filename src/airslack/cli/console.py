@@ -128,3 +128,12 @@ def case_progress(counted: str = "cases done") -> Iterator[Callable[[int, int], 
     with progress.Progress(*columns, console=Console(stderr=True)) as bar:
         task = bar.add_task("cases", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell("Interrupted. The finished cases are kept: run the same command to go on.")
+        raise

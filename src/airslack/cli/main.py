@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from airslack.cli import criticality, importing, insight, planning, research
+from airslack.cli import criticality, importing, insight, planning, replaying, research
 from airslack.cli.console import say, solver_log, tell
 from airslack.cli.help import Commands
 from airslack.model.errors import InputError, InputWarning, NoPlanError
@@ -26,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"max_content_width": 100},
 )
-for group in (planning, importing, insight, criticality, research):
+for group in (planning, importing, insight, criticality, research, replaying):
     app.add_typer(group.app)
 
 

@@ -35,6 +35,8 @@ Gap = Annotated[
     float,
     typer.Option(metavar="SHARE", help="End a step once it is proved this close: 0.01 is 1%."),
 ]
+Workers = Annotated[int | None, typer.Option(min=1, help="Local processes. Default: one a core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 # It acts as it is parsed, so a command that solves need only list it.
 Verbose = Annotated[
     int,

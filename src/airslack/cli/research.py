@@ -1,8 +1,6 @@
 """The commands export, study and reproduce."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,13 +8,11 @@ import typer
 
 import airslack
 from airslack.cli import options
-from airslack.cli.console import case_progress, say, say_table, solve_progress, tell
+from airslack.cli.console import case_progress, resumable, say, say_table, solve_progress
 from airslack.methods import DEFAULT_TIME_LIMIT
 from airslack.model.errors import InputError, Problem
 
 app = typer.Typer()
-Workers = Annotated[int | None, typer.Option(min=1, help="Local processes. Default: one a core.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 @app.command()
@@ -68,13 +64,13 @@ def study(
     ] = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     gap: options.Gap = 0.0,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     verbose: options.Verbose = 0,
 ) -> None:
     """Solve a grid of scenarios, settings and methods into one table. Run it again to resume."""
     varied = {key.replace("-", "_"): text for key, text in options.pairs_from(vary, "--vary")}
-    with _resumable(), case_progress() as show:
+    with resumable(), case_progress() as show:
         table = airslack.run_study(
             scenarios or [],
             seeds=_seeds(seeds),
@@ -91,15 +87,6 @@ def study(
         )
     say_table(table["status"].value_counts(name="cases").sort("status"))
     say(f"Wrote {out / 'results.csv'}")
-
-
-@contextmanager
-def _resumable() -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        tell("Interrupted. The finished cases are kept: run the same command to go on.")
-        raise
 
 
 def _seeds(text: str) -> list[int]:
@@ -130,12 +117,12 @@ def reproduce(
     out: options.OutFolder = Path("airslack-paper"),
     instances: Annotated[int, typer.Option(help="How many instances to generate.")] = 30,
     time_limit: options.TimeLimit = 60.0,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     verbose: options.Verbose = 0,
 ) -> None:
     """Redo the paper's tables and figure on generated instances."""
-    with _resumable(), case_progress() as show:
+    with resumable(), case_progress() as show:
         tables = airslack.reproduce(
             out,
             instances=instances,

@@ -91,12 +91,15 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
     best.offer(sweeper.windows)
 
 
-def make_room(best: Incumbent) -> None:
-    """Break step 1's ties towards wide windows, by a few sweeps that learn their own tolls."""
+def make_room(best: Incumbent, measure: int = SQUEEZE) -> None:
+    """Break step 1's ties towards a later measure, by a few sweeps that learn their own tolls."""
     fill(best)
-    pricer, unit = best.pricer, unit_of(best.pricer.instance, SQUEEZE)
-    own = no_dearer(pricer, best.windows), pricer.capacity, np.eye(MEASURES)[SQUEEZE], 4 * unit
-    sweeper = Sweeper(pricer, *own, best.windows, best.random, best.duals_of(COST).price > 0)
+    pricer, unit = best.pricer, unit_of(best.pricer.instance, measure)
+    instance, guard = no_dearer(pricer, best.windows), best.duals_of(COST).price > 0
+    if measure == SQUEEZE:
+        instance = _with_kept_flights_standing(instance, best.windows)
+    own = instance, pricer.capacity, np.eye(MEASURES)[measure], 4 * unit
+    sweeper = Sweeper(pricer, *own, best.windows, best.random, guard)
     Annealer(sweeper, (), ANNEALING).anneal(Length(TIE_BREAKING_ROUNDS), best.run)
     _settle(sweeper, best.windows, best.run.overtime())
     best.offer(sweeper.windows)

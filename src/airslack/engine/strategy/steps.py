@@ -80,7 +80,7 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
             with run.share(0.5):
                 length = Length(PARAMETERS.annealing_rounds * effort)
                 best.offer(
-                    round_relaxation(relaxation, _first_heat(relaxation), length, best.random, run)
+                    round_relaxation(relaxation, first_heat(relaxation), length, best.random, run)
                 )
         if over():
             return
@@ -90,7 +90,7 @@ def _heat(loss: float) -> float:
     return float(np.clip((loss / PARAMETERS.usual_loss) ** 0.5, *PARAMETERS.heat))
 
 
-def _first_heat(relaxation: AugmentedLagrangian) -> float:
+def first_heat(relaxation: AugmentedLagrangian) -> float:
     """Before any loss is known, the typical price hints at it."""
     price = relaxation.guide.price / relaxation.unit
     typical = float(np.median(price[price > 0])) if price.any() else 0.0
@@ -190,7 +190,7 @@ class Step:
         if self.measure == COST:
             # What rounding has lost for each block so far shows how rough the landscape is.
             loss = gap / max(1, relaxation.binding) / relaxation.unit
-            heat = _heat(loss) if self._lap else _first_heat(relaxation)
+            heat = _heat(loss) if self._lap else first_heat(relaxation)
             cool, hot = (partial(round_relaxation, relaxation, heat * k) for k in (0.85, 1.15))
             return cool, hot
         trade = gap <= PARAMETERS.trading_gap * best.measures[COST]

@@ -64,7 +64,7 @@ def _fit(file: TrafficFile, reading: Reading) -> Fit:
 def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
     account = reading.account
     tables = [file.table(COLUMNS, reading) for file in files]
-    timed = [_local_times(table, reading) for table in tables]
+    timed = [local_times(table, reading) for table in tables]
     kept = reading.days_kept(
         *(pl.concat(part[column] for part in timed) for column in ("day", "local"))
     )
@@ -72,7 +72,7 @@ def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
     parts, first = [], 0
     for table, times in zip(tables, timed, strict=True):
         own, first = kept[first : first + len(table)], first + len(table)
-        parts.append(_flights(table.where(own), reading).hstack(times.filter(own)))
+        parts.append(flights_in(table.where(own), reading).hstack(times.filter(own)))
     flights = pl.concat(parts)
 
     col = pl.col
@@ -105,12 +105,12 @@ def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
     )
 
 
-def _column(table: Table, role: str, reading: Reading) -> str:
+def column_for(table: Table, role: str, reading: Reading, needed: bool = True) -> str:
     """The role's column, or a name that no table has."""
     column = reading.find(table, role, ROLES[role])
     if role == "departure" and not column and "departure_time" in table and "dep_time" not in table:
         column = "departure_time" if "departure_delay" not in table else None
-    if column is None and role in _NEEDED:
+    if column is None and needed and role in _NEEDED:
         raise InputError(_missing(table, role))
     return column or f"no {role}"
 
@@ -127,28 +127,19 @@ def _missing(table: Table, role: str) -> Problem:
     return Problem(message, remedy, table.source)
 
 
-def _local_times(table: Table, reading: Reading) -> pl.DataFrame:
+def local_times(table: Table, reading: Reading) -> pl.DataFrame:
     """`local` (as if UTC), whether it is `in_utc`, and the `day` that the flight belongs to."""
-    column = _column(table, "departure", reading)
+    column = column_for(table, "departure", reading)
     text = table.text(column)
     in_utc = reading.utc or key_of(column).endswith("utc")
-    clock = (
-        text.str.replace(r"^(\d{1,4})[.,]0+$", "$1")
-        .str.zfill(3)
-        .str.extract_groups(_CLOCK)
-        .struct.unnest()
-    )
+    clock = clock_parts(text)
     if 2 * clock["1"].count() <= given(text).count():
         local = reading.times(table, column)
         # The day is the one written, which an offset may have moved.
         bare = text.str.replace(r"(\d:\d\d\S*?)\s*(UTC|GMT)?[+-]\d\d?(:?\d\d)?$", "$1")
         day = read_times(table.with_text(column, bare), column, None, reading.date_order).dt.date()
         return pl.DataFrame({"local": local, "in_utc": says_its_zone(text) | in_utc, "day": day})
-    hour, minute = pl.col("1").cast(pl.Int64), pl.col("2").cast(pl.Int64)
-    half = pl.col("3").str.to_lowercase()
-    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "pm"))
-    minutes = pl.when((minute < 60) & (60 * hour + minute <= 1440)).then(60 * hour + minute)
-    since = reading.checked(table, column, clock.select(minutes).to_series(), "Give a time as 1430")
+    since = reading.checked(table, column, clock_minutes(clock), "Give a time as 1430")
     return clock.with_columns(midnight=_dates(table, reading)).select(
         local=pl.col("midnight") + pl.duration(minutes=pl.lit(since)),
         in_utc=pl.repeat(in_utc, pl.len()),
@@ -156,15 +147,34 @@ def _local_times(table: Table, reading: Reading) -> pl.DataFrame:
     )
 
 
+def clock_parts(text: pl.Series) -> pl.DataFrame:
+    """The hour, minute and `am` or `pm` of times such as 1430, in the columns 1 to 3."""
+    return (
+        text.str.replace(r"^(\d{1,4})[.,]0+$", "$1")
+        .str.zfill(3)
+        .str.extract_groups(_CLOCK)
+        .struct.unnest()
+    )
+
+
+def clock_minutes(clock: pl.DataFrame) -> pl.Series:
+    """Since midnight, from `clock_parts`."""
+    hour, minute = pl.col("1").cast(pl.Int64), pl.col("2").cast(pl.Int64)
+    half = pl.col("3").str.to_lowercase()
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "pm"))
+    minutes = pl.when((minute < 60) & (60 * hour + minute <= 1440)).then(60 * hour + minute)
+    return clock.select(minutes).to_series()
+
+
 def _dates(table: Table, reading: Reading) -> pl.Series:
-    if (column := _column(table, "date", reading)) in table:
+    if (column := column_for(table, "date", reading)) in table:
         # BTS writes its dates this way, month first.
         from_bts = all(
             re.search(r"/\d{4} 12:00:00 AM$", text)
             for text in table.text(column).drop_nulls().head(50)
         )
         return reading.times(table, column, "month-first" if from_bts else None).dt.truncate("1d")
-    parts = [_column(table, role, reading) for role in ("year", "month", "day")]
+    parts = [column_for(table, role, reading) for role in ("year", "month", "day")]
     if all(part in table for part in parts):
         numbers = pl.DataFrame([reading.numbers(table, part).cast(pl.Int64) for part in parts])
         text = numbers.select(pl.concat_str(pl.all(), separator="-")).to_series()
@@ -176,9 +186,10 @@ def _dates(table: Table, reading: Reading) -> pl.Series:
     raise InputError(Problem(problem.message, f"{problem.remedy}; or give --date", problem.source))
 
 
-def _flights(table: Table, reading: Reading) -> pl.DataFrame:
-    text = {role: table.text(_column(table, role, reading)) for role in ROLES}
-    flag, length = (_column(table, role, reading) for role in ("cancelled", "elapsed"))
+def flights_in(table: Table, reading: Reading, needed: bool = True) -> pl.DataFrame:
+    """Each row's name, airports and the like. If not `needed`, the airports may be missing."""
+    text = {role: table.text(column_for(table, role, reading, needed)) for role in ROLES}
+    flag, length = (column_for(table, role, reading) for role in ("cancelled", "elapsed"))
     cancelled = read_flags(table, flag, _CANCELLED, _FLOWN)
     cancelled = reading.checked(table, flag, cancelled, "Write 1 or 0").fill_null(False)
     cancelled = cancelled | text["status"].str.contains(_CANCELLED).fill_null(False)

@@ -1,0 +1,92 @@
+"""The command replay."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import airslack
+from airslack.cli import options
+from airslack.cli.console import case_progress, resumable, say, say_table
+from airslack.experiments.replay.assumptions import Assumptions
+
+app = typer.Typer()
+DEFAULT = Assumptions()
+SHOWN = (
+    *("policy", "flights", "added_delay_min", "overload", "missed", "reissued"),
+    "landing_delay_min",
+)
+
+
+@app.command()
+def replay(
+    scenarios: Annotated[
+        list[Path], typer.Argument(metavar="SCENARIO...", help="Folders or workbooks, one a day.")
+    ],
+    out: options.OutFolder,
+    actuals: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="The schedule that was imported, or flight, dep_delay. Default: made-up delays.",
+        ),
+    ] = None,
+    policy: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A,B",
+            help="none, slots, windows, windows-narrow or windows-no-reroute. Default: all.",
+        ),
+    ] = None,
+    interval_min: Annotated[
+        int, typer.Option(help="From one re-plan to the next.")
+    ] = DEFAULT.interval_min,
+    horizon_min: Annotated[
+        int, typer.Option(help="A re-plan takes the flights that leave within this.")
+    ] = DEFAULT.horizon_min,
+    notice_min: Annotated[
+        float, typer.Option(help="How long before the schedule a delay is heard of.")
+    ] = DEFAULT.notice_min,
+    error: Annotated[
+        float, typer.Option(metavar="SHARE", help="Of what is heard, by the time still to wait.")
+    ] = DEFAULT.error,
+    noise: Annotated[
+        float, typer.Option(metavar="SHARE", help="The standard deviation of a flying time.")
+    ] = DEFAULT.noise,
+    seed: options.Seed = DEFAULT.seed,
+    set_: options.Set = None,
+    capacities: options.ExtraCapacities = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OURS=YOURS", help="Name a column of the actuals. May be repeated."),
+    ] = None,
+    date_order: options.DateOrder = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    verbose: options.Verbose = 0,
+) -> None:
+    """Fly days with their recorded delays, under windows, slots and no control. It resumes."""
+    from airslack.experiments.replay.policies import POLICIES
+
+    with resumable(), case_progress("days and policies done") as show:
+        result = airslack.replay(
+            scenarios,
+            actuals,
+            policies=[name.strip() for names in policy or POLICIES for name in names.split(",")],
+            assumptions=Assumptions(interval_min, horizon_min, notice_min, error, noise, seed),
+            settings=options.settings_from(set_, date_order),
+            capacities=capacities or (),
+            columns=dict(options.pairs_from(column, "--column")),
+            date_order=options.order_of(date_order),
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            on_progress=show,
+        )
+    say_table(result.tables["matches"])
+    say()
+    table = result.tables["replay"]
+    table = table.select(*SHOWN, *["stranded"] * table["stranded"].gt(0).any())
+    say_table(table.with_columns(table[name].round().cast(int) for name in SHOWN if "_min" in name))
+    say("\n" + "\n".join(result.notes))
+    say(f"Wrote the tables to {out}; open {out / 'index.html'}")

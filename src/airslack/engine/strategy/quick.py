@@ -1,0 +1,47 @@
+"""A plan for a fixed effort, and without proofs: for one re-plan after another.
+
+It never looks at the clock, so the same input gives the same plan on any machine.
+"""
+
+import numpy as np
+
+from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.engine.heuristics.annealing import Length
+from airslack.engine.heuristics.construction import construct, cost_unit, round_relaxation
+from airslack.engine.heuristics.flexibility import fill, make_room
+from airslack.engine.incumbent import Incumbent
+from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import COST, MEASURES, MOVED, SQUEEZE, Floats, Records
+from airslack.engine.problem.layout import Layout
+from airslack.engine.problem.objective import Duals
+from airslack.engine.strategy.steps import first_heat
+from airslack.model.run import Run
+
+MULTIPLIER_ROUNDS, ACCURACY = 15, 1e-2
+ANNEALING_ROUNDS = 6
+
+
+def quick_plan(layout: Layout, pricer: Pricer, price: Floats, seed: int) -> tuple[Records, Floats]:
+    """The pricer's flights, all of which may be cancelled, and the prices to start from next time.
+
+    The priorities are those of a re-plan: delay cost, issued windows kept, width.
+    """
+    instance, run = pricer.instance, Run(seed=seed)
+    as_issued, weights = pricer.blank(), np.eye(MEASURES)[COST]
+    pricer.price(pricer.rotations, weights + 1e6 * np.eye(MEASURES)[MOVED], 0 * price, as_issued)
+    best = Incumbent(layout, pricer, pricer.blank(), run)
+    construct(best, as_issued)
+
+    start, unit = Duals(weights, price), cost_unit(instance)
+    relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity)
+    relaxation.solve(MULTIPLIER_ROUNDS, ACCURACY)
+    if not best.settled(COST):
+        heat, length = first_heat(relaxation), Length(ANNEALING_ROUNDS)
+        best.offer(round_relaxation(relaxation, heat, length, best.random, run))
+
+    if best.measures[MOVED]:
+        make_room(best, MOVED)
+    if instance.max_window > instance.flights["min_window"].min():
+        make_room(best, SQUEEZE)
+    fill(best, tidy=True)
+    return best.windows, relaxation.guide.price

@@ -1,0 +1,1 @@
+"""A day flown in a closed loop, with its recorded delays, under each policy."""

@@ -1,0 +1,104 @@
+"""The page of a replay. Its plots are drawn here, so it needs no script."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from airslack.report.templates import render
+
+COLOURS = {  # told apart with any colour vision
+    "none": "#56626d",
+    "slots": "#d55e00",
+    "windows": "#0072b2",
+    "windows-narrow": "#009e73",
+    "windows-no-reroute": "#cc79a7",
+}
+MOST_AIRLINES = 12
+col = pl.col
+
+
+class Axis(NamedTuple):
+    """From 0 to `end`, with round ticks."""
+
+    end: float
+    ticks: list[float]
+
+    @classmethod
+    def to(cls, most: Any) -> "Axis":
+        most = float(most or 1)
+        power = 10 ** math.floor(math.log10(most / 4))
+        step = next(k * power for k in (1, 2, 5, 10) if 5 * k * power >= most)
+        count = math.ceil(most / step - 1e-9)
+        return cls(count * step, [k * step for k in range(count + 1)])
+
+
+class Plot(NamedTuple):
+    """A series of (x, y, label) for each policy."""
+
+    x: Axis
+    y: Axis
+    series: dict[str, list[tuple[float, float, str]]]
+
+    @classmethod
+    def of(cls, frame: pl.DataFrame, x: Axis | None = None) -> "Plot":
+        series = {
+            str(policy): part.select("x", "y", "label").rows()
+            for (policy,), part in frame.group_by("policy", maintain_order=True)
+        }
+        return cls(x or Axis.to(frame["x"].max()), Axis.to(frame["y"].max()), series)
+
+
+def replay_page(
+    tables: Mapping[str, pl.DataFrame], assumed: Mapping[str, Any], notes: Sequence[str]
+) -> str:
+    totals, days = tables["replay"], tables["days"]
+    flights = col("flights").clip(1)
+    each_day = days.select(
+        "policy", x=col("added_delay_min") / flights, y="overload", label="scenario"
+    )
+    hours = pl.DataFrame({"x": range(24)}, {"x": pl.Int8})
+    by_hour = (
+        totals.select("policy")
+        .join(hours, how="cross")
+        .join(tables["hours"].with_columns(x=col("hour").dt.hour()), ["policy", "x"], "left")
+        .group_by("policy", "x")
+        .agg(col("added_delay_min", "overload").sum() / len(tables["matches"]))
+        .sort("policy", "x")
+        .with_columns(x=col("x") + 0.5, label=pl.lit(""))
+    )
+    clock = Axis(24, [0, 6, 12, 18, 24])
+    airlines = tables["airlines"]
+    largest = airlines.group_by("airline").agg(col("flights").max())
+    largest = largest.sort("flights", "airline", descending=[True, False]).head(MOST_AIRLINES)
+    by_airline = airlines.pivot("policy", index="airline", values="added_delay_per_flight_min")
+    whole = col(pl.Float64).round().cast(pl.Int64)
+    return render(
+        "replay.html",
+        totals=totals.to_dicts(),
+        colours={policy: COLOURS[policy] for policy in totals["policy"]},
+        trade=Plot.of(each_day),
+        delay_by_hour=Plot.of(by_hour.rename({"added_delay_min": "y"}), clock),
+        overload_by_hour=Plot.of(by_hour.rename({"overload": "y"}), clock),
+        delays=totals.select(
+            *("policy", "own_delay_min", "added_delay_min", "knock_on_min", "detour_min"),
+            *("slowed_min", "landing_delay_min", "longest_hold_min", "stranded"),
+        ).with_columns(whole),
+        critical=totals.filter(col("policy") != "windows-narrow")
+        .drop_nulls("critical_flights")
+        .select(
+            "policy",
+            "critical_flights",
+            percent_of_them_missed=100 * col("critical_missed_share"),
+            percent_of_others_missed=100 * col("other_missed_share"),
+        ),
+        airlines=largest.join(by_airline, "airline", maintain_order="left"),
+        days=days.select(
+            *("scenario", "policy", "flights", "added_delay_min", "overload", "missed"),
+            *("missed_take_off", "reissued", "landing_delay_min"),
+        ).with_columns(whole),
+        matches=tables["matches"],
+        assumed=assumed,
+        notes=notes,
+    )
