@@ -101,6 +101,7 @@ def options(scenario, flight, old=(), now=None):
     route = next(route for route in scenario.routes if route.name == flight.route)
     minutes = {leg[:2]: leg.minutes for leg in route.legs}
     shortest = _least_minutes(minutes, scenario.networks[flight.route].nodes[-1])
+    known = {}
     for windows in _all_windows(scenario, flight, route, standing, now):
         legs = list(pairwise(node for node, _, _ in windows))
         detour = round(sum(minutes[leg] for leg in legs) - shortest, 9)
@@ -119,7 +120,7 @@ def options(scenario, flight, old=(), now=None):
         shortfall = sum((settings.max_window - width) ** 2 for width in widths)
         squeeze = shortfall if settings.flexibility == "fair" else -sum(widths)
         moved = len({tuple(window) for window in old} - set(windows))
-        found.append(Option(windows, cost, moved, squeeze, counts(scenario, windows)))
+        found.append(Option(windows, cost, moved, squeeze, counts(scenario, windows, known)))
     return found
 
 
@@ -130,40 +131,46 @@ def _least_minutes(minutes, node):
     return min(ways, default=0)
 
 
-def counts(scenario, windows):
+def counts(scenario, windows, known=None):
+    """`known` remembers the counts of single windows, for calls with one scenario."""
+    found, known = Counter(), {} if known is None else known
+    for position, (node, first, last) in enumerate(windows):
+        if position == 0:
+            spans = ("departure", last), ("movement", last)
+        elif position == len(windows) - 1:
+            spans = ("arrival", last), ("movement", last)
+        else:
+            spans = ("entry", last), ("occupancy", windows[position + 1][2])
+        sector_before = windows[position - 1][0] if position > 1 else None
+        key = windows[0][0], windows[-1][0], sector_before, node, first, spans
+        if key not in known:
+            known[key] = _blocks(scenario, *key[:-1], dict(spans))
+        found.update(known[key])
+    return found
+
+
+def _blocks(scenario, origin, destination, sector_before, node, first, spans):
     def within(node, name):
         return any(fnmatchcase(node.split("#")[0], one) for one in scenario.areas.get(name, [name]))
 
-    found = Counter()
-    for position, (node, first, last) in enumerate(windows):
-        if position == 0:
-            spans = {"departure": last, "movement": last}
-        elif position == len(windows) - 1:
-            spans = {"arrival": last, "movement": last}
-        else:
-            spans = {"entry": last, "occupancy": windows[position + 1][2]}
-        limits = {}
-        for row in scenario.capacities:
-            flow, is_area = (
-                (row.origin or "*", row.destination or "*"),
-                row.location in scenario.areas,
-            )
-            ends = within(windows[0][0], flow[0]) and within(windows[-1][0], flow[1])
-            if row.kind not in spans or not within(node, row.location) or not ends:
-                continue
-            entering = row.kind == "entry" and position > 1
-            if is_area and entering and within(windows[position - 1][0], row.location):
-                continue
-            place = row.location if is_area else node.split("#")[0]
-            length = row.per_min // scenario.settings.period_min
-            step = (row.step_min or row.per_min) // scenario.settings.period_min
-            for begin in range(first - length + 1, spans[row.kind] + 1):
-                time = scenario.time_of(begin)
-                covered = (row.since or time) <= time and (not row.until or time < row.until)
-                if begin % step == 0 and covered:
-                    limits[place, row.kind, length, step, flow, begin] = row.capacity
-        found.update((*block, capacity) for block, capacity in limits.items())
-    return found
+    limits = {}
+    for row in scenario.capacities:
+        flow, is_area = (row.origin or "*", row.destination or "*"), row.location in scenario.areas
+        ends = within(origin, flow[0]) and within(destination, flow[1])
+        if row.kind not in spans or not within(node, row.location) or not ends:
+            continue
+        entering = row.kind == "entry" and sector_before
+        if is_area and entering and within(sector_before, row.location):
+            continue
+        place = row.location if is_area else node.split("#")[0]
+        length = row.per_min // scenario.settings.period_min
+        step = (row.step_min or row.per_min) // scenario.settings.period_min
+        for begin in range(first - length + 1, spans[row.kind] + 1):
+            time = scenario.time_of(begin)
+            covered = (row.since or time) <= time and (not row.until or time < row.until)
+            if begin % step == 0 and covered:
+                limits[place, row.kind, length, step, flow, begin] = row.capacity
+    return [(*block, capacity) for block, capacity in limits.items()]
 
 
 def _all_windows(scenario, flight, route, standing, now):
