@@ -16,13 +16,14 @@ from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
 from airslack.model.changes import Changes
 from airslack.model.cores import usable_cores
 from airslack.model.errors import InputError, Problem
-from airslack.model.run import Progress, Run
+from airslack.model.pace import slowness
+from airslack.model.run import OVERTIME, Progress, Run
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 from airslack.replanning import commitments_from, dropped_changes
 
 # Explaining, checking and writing a plan take about this long, which the search must leave.
-FINISH_SECONDS_PER_WINDOW = 2.3e-5
+FINISH_SECONDS_PER_WINDOW = 3.2e-5  # at a `slowness` of 1
 
 
 def solve(
@@ -98,10 +99,9 @@ def solve(
         lengths = {
             name: len(network.shortest_path()) for name, network in scenario.networks.items()
         }
-        finish = FINISH_SECONDS_PER_WINDOW * sum(
-            lengths[flight.route] for flight in scenario.flights
-        )
-        run.time_limit = max(time_limit - finish, time_limit / 2)
+        windows = sum(lengths[flight.route] for flight in scenario.flights)
+        finish = FINISH_SECONDS_PER_WINDOW * slowness() * windows
+        run.time_limit = max((time_limit - finish) / OVERTIME, time_limit / 2)
         run.reserve = (time_limit - run.time_limit) / 2
         solution = planner(method)(scenario, run, **options)
         plan = build_plan(scenario, solution, run, method=method, now=now, issued=issued)
