@@ -172,6 +172,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster):
     assert remote.select(OBJECTIVES).equals(local.select(OBJECTIVES))
     assert (remote["status"] == "optimal").sum() >= 10
 
+    day = airslack.generate(flights=40, horizon_min=40, capacity=4)
+    replays = (
+        airslack.replay(day, policies=["windows"], **where).tables["flown"]
+        for where in ({"scheduler": client.scheduler.address}, {"workers": 1})
+    )
+    assert next(replays).equals(next(replays))
+
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
 def test_a_lost_scheduler_is_named_and_finished_cases_are_kept(

@@ -33,6 +33,7 @@ DELAYS = (
 ROLES = (*schedules.ROLES, "dep_delay")
 LEAST_MATCHED = 0.5  # of a scenario's flights
 SAME_FLIGHT = timedelta(hours=12)  # any further, and it is the flight of another day
+WIDEST_ZONE = timedelta(hours=14)
 EARLIEST_MIN = -120  # a clock time earlier than this is on the next day
 
 
@@ -45,10 +46,17 @@ class Actuals:
     diverted: int = 0
 
 
+class _Strict(Account):
+    """An import can drop a row and account for it. Here a misread cell would pass for on time."""
+
+    def warn(self, problem: Problem) -> None:
+        raise InputError(problem)
+
+
 def read_records(
     source: Path | pl.DataFrame, columns: Mapping[str, str], date_order: DateOrder | None
 ) -> pl.DataFrame:
-    """A row a flight. `origin`, `destination` and `gate` are null where the table has none."""
+    """A row a flight. The airports and the schedule (`gate`, and `local` as written) may be null."""
     if unknown := [role for role in columns if role not in ROLES]:
         remedy = f"Write OURS=YOURS, ours one of {', '.join(ROLES)}"
         raise InputError(Problem(f"--column names {some(unknown)}", remedy))
@@ -57,7 +65,7 @@ def read_records(
         table = read_table(source, known, only_known=True)
     else:
         table = table_from_frame(source, "actuals")
-    reading = Reading(Account(), date_order=date_order, columns=columns)
+    reading = Reading(_Strict(), date_order=date_order, columns=columns)
     found = {role: reading.find(table, role, names) for role, names in schedules.ROLES.items()}
     timed = all(found[role] for role in ("origin", "destination", "departure"))
     if not timed and not found["flight"]:
@@ -67,13 +75,14 @@ def read_records(
         written=table.text(found["flight"] or "no flight"),
         delay=_delays(table, reading),
         diverted=read_flags(table, "diverted").fill_null(False),
-        gate=pl.lit(None, UTC_TIME),
     )
     if timed:
         records = located(records.hstack(schedules.local_times(table, reading)), reading.account)
         records = records.with_columns(gate=_in_utc(records))
+    else:
+        records = records.with_columns(gate=pl.lit(None, UTC_TIME), local=pl.lit(None, UTC_TIME))
     return records.select(
-        *("file", "row", "name", "written", "origin", "destination", "gate"),
+        *("file", "row", "name", "written", "origin", "destination", "gate", "local"),
         *("delay", "cancelled", "diverted"),
     )
 
@@ -83,7 +92,7 @@ def _in_utc(records: pl.DataFrame) -> pl.Series:
     zone = pl.when(~pl.col("in_utc")).then("origin_zone").fill_null("UTC")
     parts = records.with_row_index().select("index", "local", zone=zone).partition_by("zone")
     for number, part in enumerate(parts):
-        # An hour that a clock change skips is near enough to be matched.
+        # A time that a clock change skips is near enough as it stands.
         gate = pl.col("local").dt.replace_time_zone(
             part["zone"][0], ambiguous="earliest", non_existent="null"
         )
@@ -167,12 +176,18 @@ def _candidates(scenario: Scenario, records: pl.DataFrame) -> pl.DataFrame:
         records.with_columns(key=key) for key in (pl.coalesce("name", unnamed), col("written"))
     )
     pairs = pl.DataFrame(wanted, schema, orient="row").join(keyed, "key", maintain_order="left")
-    apart = (col("gate") - col("due")).abs()
-    return pairs.filter(
+    pairs = pairs.filter(
         (col("origin") == col("from")).fill_null(True),
         (col("destination") == col("to")).fill_null(True),
-        apart < SAME_FLIGHT if timed else True,
-    ).with_columns(apart=apart.fill_null(timedelta(0)))
+    )
+    if not timed:
+        return pairs.with_columns(apart=timedelta(0))
+    # The import may have read the times as local, or all in one zone. Take what fits more flights.
+    shifts = (pairs["local"] - pairs["due"]).drop_nulls()
+    shift = shifts.filter(shifts.abs() <= WIDEST_ZONE).mode().min() or timedelta(0)
+    readings = (pairs["gate"] - pairs["due"]).abs(), (pairs["local"] - pairs["due"] - shift).abs()
+    apart = max(readings, key=lambda apart: (apart == timedelta(0)).sum())
+    return pairs.with_columns(apart=apart).filter(col("apart") < SAME_FLIGHT)
 
 
 def _gate_time(text: str, take_off: datetime) -> datetime:

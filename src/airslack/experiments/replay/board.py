@@ -122,7 +122,7 @@ class Board:
 
     def recount(self) -> None:
         self.spare = self.capacity - self._pricer.load(self.windows)
-        self._price = self._wall * (self.spare <= 0)
+        self._price = np.where(self.spare > 0, 0.0, self._wall)
 
     def overloads(self) -> Ints:
         """By block."""

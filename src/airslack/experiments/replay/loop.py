@@ -19,6 +19,7 @@ from airslack.model.scenario import Scenario
 from airslack.sources.actuals import Actuals
 
 log = logging.getLogger("airslack")
+NEVER = 1 << 62
 
 
 class Day:
@@ -30,7 +31,7 @@ class Day:
         self._policy, self._assumed = policy, assumed
         self.period = 60 * scenario.settings.period_min
         self.world, self.board = World(scenario, actuals, assumed), Board(policy.rules(scenario))
-        self._planner = policy.planner and policy.planner(self.board, assumed.seed)
+        self._planner = policy.planner(self.board, assumed.seed) if policy.planner else None
         count = len(scenario.flights)
         self.flown: dict[int, Trajectory] = {}
         self.ready, self.reissued = np.full(count, UNSET), np.zeros(count, dtype=int)
@@ -51,7 +52,7 @@ class Day:
         next_plan = first // interval * interval
         now = next_plan // self.period * self.period
         while self._coming or self._waiting:
-            for flight in np.flatnonzero(self._holding() & (self._closes() <= now)).tolist():
+            for flight in np.flatnonzero(self._closes() <= now).tolist():
                 self._miss(flight)
             self._serve(now, asking=False)
             if self._planner and now >= next_plan:
@@ -64,7 +65,7 @@ class Day:
             if poll:
                 poll(now)
         board.withdraw(np.flatnonzero(~self._off))
-        self._observe(np.iinfo(np.int64).max)
+        self._observe(NEVER)
         board.recount()
 
     def _expect(self, flight: int, aircraft_back: int) -> None:
@@ -72,13 +73,11 @@ class Day:
             ready = max(int(self.world.own_ready[flight]), aircraft_back)
             heapq.heappush(self._coming, (ready, flight))
 
-    def _holding(self) -> Flags:
-        """Which flights on the ground have windows."""
-        return np.asarray(~self._off & (self.board.take_offs()["node"] != UNUSED))
-
     def _closes(self) -> Ints:
+        """For each flight that holds windows on the ground, when it is too late to leave."""
         take_offs = self.board.take_offs()
-        return np.asarray(self._close(*(take_offs[end].astype(int) for end in ("first", "last"))))
+        closes = self._close(*(take_offs[end].astype(int) for end in ("first", "last")))
+        return np.where(self._off | (take_offs["node"] == UNUSED), NEVER, closes)
 
     def _close(self, first: Ints | int, last: Ints | int) -> Ints | int:
         if self._policy.slots:
@@ -157,7 +156,7 @@ class Day:
         world, own, closes = self.world, self.world.heard(now), self._closes()
         first = self.board.take_offs()["first"].astype(int)
         planned = self.period * (self.board.landings()["first"] - first)
-        issued, waits = self._issued & self._holding(), world.follows & ~np.roll(cancelled, 1)
+        issued, waits = self._issued & (closes < NEVER), world.follows & ~np.roll(cancelled, 1)
         ready = own
         while True:  # each pass reaches one flight further along the rotations
             is_open = (first <= now // self.period) | (first < ready // self.period)

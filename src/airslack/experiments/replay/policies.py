@@ -7,6 +7,7 @@ import numpy as np
 
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import UNUSED, Flags, Instance, Ints, Records, slots_of
+from airslack.engine.problem.cropping import cropped
 from airslack.engine.strategy.quick import quick_plan
 from airslack.experiments.replay.board import Board
 from airslack.methods.casa import Filed, Rationing
@@ -71,11 +72,14 @@ class WindowPlanner:
 
     def replan(self, demand: Demand, now: int) -> None:
         board, slots = self._board, slots_of(self._board.instance, demand.flights)
-        instance = self._instance(demand, board.windows[slots], now)
+        whole = self._instance(demand, board.windows[slots], now)
+        instance, blocks = cropped(whole, len(board.capacity))
         board.withdraw(demand.flights)
         board.recount()
-        pricer, seed = Pricer(instance, board.spare.clip(0)), int(self._random.integers(2**31))
-        board.windows[slots], self._price = quick_plan(board.layout, pricer, self._price, seed)
+        pricer = Pricer(instance, board.spare[blocks].clip(0))
+        board.windows[slots], self._price[blocks] = quick_plan(
+            board.layout, pricer, self._price[blocks], int(self._random.integers(2**31))
+        )
 
     def _instance(self, demand: Demand, held: Records, now: int) -> Instance:
         board, day = self._board, self._board.instance

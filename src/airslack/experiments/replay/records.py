@@ -116,7 +116,7 @@ def records_of(day: Day) -> Records:
         }
     )
     over = np.flatnonzero(day.board.overloads())
-    blocks = [layout.blocks[number] for number in over]
+    blocks = [layout.blocks[number] for number in over.tolist()]
     overloads = pl.DataFrame(
         {
             "location": pl.Series([block.location for block in blocks], dtype=pl.String),
