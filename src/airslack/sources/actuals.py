@@ -56,7 +56,7 @@ class _Strict(Account):
 def read_records(
     source: Path | pl.DataFrame, columns: Mapping[str, str], date_order: DateOrder | None
 ) -> pl.DataFrame:
-    """A row a flight. The airports and the schedule (`gate`, and `local` as written) may be null."""
+    """A row a flight. The airports may be null, as may `gate` and `local`, its time as written."""
     if unknown := [role for role in columns if role not in ROLES]:
         remedy = f"Write OURS=YOURS, ours one of {', '.join(ROLES)}"
         raise InputError(Problem(f"--column names {some(unknown)}", remedy))

@@ -78,6 +78,8 @@ def tables_of(
     )
     airlines = pl.concat(roster.airlines for roster in rosters.values())
     flights = flights.join(airlines, ["scenario", "flight"], "left", maintain_order="left")
+    windowed = col("policy").str.starts_with("windows")
+    flights = flights.with_columns(pl.when(windowed).then("critical"))
     trials = pl.DataFrame(
         [(name, policy, rosters[name].flying) for name, policy in records],
         ["scenario", "policy", "flying"],
@@ -100,7 +102,6 @@ def _summary(
     trials: pl.DataFrame, flights: pl.DataFrame, overloads: pl.DataFrame, keys: list[str]
 ) -> pl.DataFrame:
     missed = col("missed_take_off") | col("missed_en_route")
-    windowed = col("policy").first().str.starts_with("windows")
     counts = {
         "flights": pl.len(),
         **{name: col(name).sum() for name in _MINUTES},
@@ -113,9 +114,9 @@ def _summary(
     }
     by_flight = flights.group_by(keys).agg(
         **counts,
-        critical_flights=pl.when(windowed).then(col("critical").sum()),
-        critical_missed_share=pl.when(windowed).then(missed.filter("critical").mean()),
-        other_missed_share=pl.when(windowed).then(missed.filter(~col("critical")).mean()),
+        critical_flights=pl.when(col("critical").count() > 0).then(col("critical").sum()),
+        critical_missed_share=missed.filter("critical").mean(),
+        other_missed_share=missed.filter(~col("critical")).mean(),
     )
     by_block = overloads.group_by(keys).agg(col("overload").sum(), overloaded_blocks=pl.len())
     large = col("flights") >= LARGE_AIRLINE * col("flights").sum().over(keys)
