@@ -141,6 +141,12 @@ def test_a_sector_closed_only_to_entries_is_warned_of(read, rows, doubted):
     assert ("entries to X" in said and "occupancy" in said) if doubted else not said
 
 
+def test_rows_with_the_same_doubt_share_one_warning(read):
+    rows = "".join(f"X,entry,0,15,2030-01-01 06:{k},\n" for k in (15, 30, 45))
+    said = read(capacities=TIMED + rows)[1]
+    assert said.count("entries to X") == 1 and "row 2: " in said and "(also rows 3, 4)" in said
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [

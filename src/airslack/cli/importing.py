@@ -145,15 +145,21 @@ def demand(
     date_order: options.DateOrder = None,
 ) -> None:
     """Show where and when the unplanned schedule exceeds capacity."""
+    from airslack.sources.account import counted
+
     day, changes = options.changed(scenario, set_, capacities, date_order)
     day = changes.apply(day)
     table = airslack.demand(day)
     if table.is_empty():
         say("The schedule exceeds no capacity.")
     else:
+        blocks, places = (
+            counted(len(table), "block"),
+            counted(table["location"].n_unique(), "place"),
+        )
         say(
-            f"As scheduled, {len(table):,} blocks at {table['location'].n_unique():,} places "
-            f"are over capacity, by {table['excess'].sum():,} flights in all. Times are UTC."
+            f"As scheduled, {blocks} at {places} {'is' if len(table) == 1 else 'are'} over "
+            f"capacity, by {counted(int(table['excess'].sum()), 'flight')} in all. Times are UTC."
         )
         say_table(table, top)
     if day.settings.note:

@@ -1,11 +1,12 @@
 """Capacity rows as they are added to a scenario: shares made plain, and doubts collected."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from airslack.model.capacity import Capacity, Row
 from airslack.model.doubts import RowDoubts
-from airslack.model.errors import Problem
+from airslack.model.errors import Problem, some
 from airslack.model.scenario import Scenario
 from airslack.model.timelines import Timelines
 from airslack.model.validation import Fault
@@ -56,11 +57,14 @@ class Ledger:
             self._enter(row)
 
     def doubts(self) -> list[Problem]:
-        """All of them, once the last row is added."""
+        """All of them, once the last row is added. Rows with the same doubt share one."""
         late = [(self._judge.out_of_reach(rows), origin) for rows, origin in self._whole]
         late += [(self._judge.left_occupied(rows), origin) for rows, origin in self._closures]
         found = [Problem(*fault, *origin) for faults, origin in late for fault in faults]
-        return list(dict.fromkeys([*self._doubts, *found]))
+        alike: dict[Problem, list[Problem]] = {}
+        for problem in dict.fromkeys([*self._doubts, *found]):
+            alike.setdefault(replace(problem, row=None), []).append(problem)
+        return [_as_one(*problems) for problems in alike.values()]
 
     def _enter(self, row: Row) -> list[Capacity]:
         plain = self.timelines.plain(row)
@@ -70,3 +74,8 @@ class Ledger:
 
     def _doubt(self, faults: Iterable[Fault], origin: Origin) -> None:
         self._doubts += (Problem(*fault, *origin) for fault in faults)
+
+
+def _as_one(first: Problem, *rest: Problem) -> Problem:
+    also = f" (also row{'s' * (len(rest) > 1)} {some(problem.row for problem in rest)})"
+    return replace(first, message=first.message + also * bool(rest))
