@@ -48,7 +48,7 @@ def test_several_days_are_summed_and_every_flight_is_accounted_for():
     tables = airslack.replay(
         [queue(4), closed], actuals, policies=["none", "slots"], assumptions=assumed, workers=1
     ).tables
-    assert tables["matches"].rows() == [
+    assert tables["matches"].drop("note").rows() == [
         (name, 4, 1, 1, 1, 0) for name in ("scenario", "scenario (2)")
     ]
     assert tables["days"]["flights"].to_list() == [2, 2, 2, 0]

@@ -83,7 +83,7 @@ def replay(
             scheduler=scheduler,
             on_progress=show,
         )
-    say_table(result.tables["matches"])
+    say_table(result.tables["matches"].drop("note"))
     say()
     table = result.tables["replay"]
     table = table.select(*SHOWN, *["stranded"] * table["stranded"].gt(0).any())

@@ -98,7 +98,7 @@ def replay_page(
             *("scenario", "policy", "flights", "added_delay_min", "overload", "missed"),
             *("missed_take_off", "reissued", "landing_delay_min"),
         ).with_columns(whole),
-        matches=tables["matches"],
+        matches=tables["matches"].drop("note"),
         assumed=assumed,
         notes=notes,
     )

@@ -80,10 +80,11 @@ class AugmentedLagrangian:
             if error < 4 * accuracy and not self._reweigh(accuracy) and error < accuracy:
                 break
         self._prove_despite_overloads()
-        log.info(
-            "multipliers: bound %.8g after %d rounds, %d blocks priced",
-            *(self.bound, self._rounds, self.binding),
-        )
+        if self._rounds:
+            log.info(
+                "multipliers: bound %.8g after %d rounds, %d blocks priced",
+                *(self.bound, self._rounds, self.binding),
+            )
 
     @property
     def binding(self) -> int:

@@ -106,7 +106,9 @@ def replay(
 
     rows = run_tasks(trials, len(trials), folder, workers, scheduler, on_progress)
     tables = tables_of({(row["scenario"], row["policy"]): _records(row) for row in rows}, rosters)
-    about = dict.fromkeys(roster.note for roster in rosters.values() if roster.note)
+    about = [*dict.fromkeys(filter(None, tables["matches"]["note"]))]
+    if len(about) > 1:
+        about = [f"{about[0]} Each day has its own such note in matches.csv."]
     result = Replay(tables, assumed, (MADE_UP if recorded is None else RECORDED, MODELLED, *about))
     if folder:
         page = replay_page(tables, asdict(assumed), result.notes)

@@ -39,7 +39,6 @@ class Roster:
     airlines: pl.DataFrame
     matches: dict[str, object]
     flying: int
-    note: str
 
     @classmethod
     def of(cls, name: str, scenario: Scenario, actuals: Actuals) -> "Roster":
@@ -56,12 +55,12 @@ class Roster:
             "cancelled": len(actuals.cancelled),
             "over_12_hours_late": too_late,
             "diverted": actuals.diverted,
+            "note": scenario.settings.note,
         }
         return cls(
             flights.select("flight", scenario=pl.lit(name), airline=airline),
             matches,
             count - len(actuals.cancelled) - too_late,
-            scenario.settings.note,
         )
 
 
