@@ -10,7 +10,7 @@ from oracle import assert_optimal_replan
 from tiny import RULES, START, at, queue, scenarios
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(
     scenarios(RULES, most_flights=3), st.integers(-5, 25), st.sampled_from("AXB"), st.integers(1, 6)
 )

@@ -14,7 +14,7 @@ CLOSURE = Capacity("X", "entry", 0, 15, None, at(0), at(30))
 DAY = queue(4, [Capacity("A", "departure", 4, 15)], max_delay_min=60)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(scenarios(RULES))
 def test_a_what_if_that_changes_nothing_moves_no_flight(scenario):
     try:

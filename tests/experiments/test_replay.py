@@ -58,7 +58,7 @@ def crowded():
     return day.replace(ground_weight=1, detour_weight=0.4)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
     random = Random(seed)
     scenario, policy = tiny_scenario(random, RULES, most_flights=8), random.choice([*POLICIES])

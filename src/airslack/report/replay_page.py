@@ -76,7 +76,7 @@ def replay_page(
     whole = col(pl.Float64).round().cast(pl.Int64)
     return render(
         "replay.html",
-        totals=totals.to_dicts(),
+        totals=totals.with_columns(airborne_min=col("detour_min") + col("slowed_min")).to_dicts(),
         colours={policy: COLOURS[policy] for policy in totals["policy"]},
         trade=Plot.of(each_day),
         delay_by_hour=Plot.of(by_hour.rename({"added_delay_min": "y"}), clock),
