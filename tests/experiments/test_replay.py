@@ -70,6 +70,7 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
         error=random.choice([0, 1]),
         noise=random.choice([0, 0.2]),
         seed=seed,
+        two_sided=seed % 2 == 0,
     )
     records = fly(scenario, policy, delays, assumed, cancelled=["F1"] * (seed % 5 == 0))
     assert records.overloads["overload"].sum() == overload_of(scenario, records.flown)
@@ -199,6 +200,13 @@ def test_only_windows_reroutes():
 def test_a_flight_for_which_there_is_never_room_is_stranded(policy):
     day = shuttle(Capacity("A", "departure", 0, 15))
     assert fly(day, policy, assumed=replace(CALM, interval_min=240)).flights.is_empty()
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+def test_flights_beat_their_least_time_only_if_asked(two_sided):
+    pace = World(queue(400), Actuals(), Assumptions(noise=0.1, two_sided=two_sided)).pace
+    assert (pace < 1).mean() == pytest.approx(0.5 * two_sided, abs=0.06 * two_sided)
+    assert ((pace - 1) ** 2).mean() ** 0.5 == pytest.approx(0.1, rel=0.1)
 
 
 def test_what_is_heard_comes_with_notice_and_closes_in_on_the_truth():

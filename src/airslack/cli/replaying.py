@@ -51,8 +51,11 @@ def replay(
         float, typer.Option(metavar="SHARE", help="Of what is heard, by the time still to wait.")
     ] = DEFAULT.error,
     noise: Annotated[
-        float, typer.Option(metavar="SHARE", help="The standard deviation of a flying time.")
+        float, typer.Option(metavar="SHARE", help="By which flights are slower than planned.")
     ] = DEFAULT.noise,
+    two_sided: Annotated[
+        bool, typer.Option("--two-sided", help="Let half of them be faster instead.")
+    ] = False,
     seed: options.Seed = DEFAULT.seed,
     set_: options.Set = None,
     capacities: options.ExtraCapacities = None,
@@ -73,7 +76,9 @@ def replay(
             scenarios,
             actuals,
             policies=[name.strip() for names in policy or POLICIES for name in names.split(",")],
-            assumptions=Assumptions(interval_min, horizon_min, notice_min, error, noise, seed),
+            assumptions=Assumptions(
+                interval_min, horizon_min, notice_min, error, noise, seed, two_sided
+            ),
             settings=options.settings_from(set_, date_order),
             capacities=capacities or (),
             columns=dict(options.pairs_from(column, "--column")),

@@ -20,8 +20,10 @@ class Assumptions:
         horizon_min: A re-plan takes the flights that expect to leave within this.
         notice_min: How long before its schedule the planner hears of a flight's own delay.
         error: The standard deviation of what it hears, as a share of the time still to wait.
-        noise: The standard deviation of a flight's flying time, as a share of it.
+        noise: A flight is slower than its route's least time by the size of a normal share, of
+            this standard deviation.
         seed: The same seed gives the same draws.
+        two_sided: Whether that share keeps its sign, so that half of the flights are faster.
 
     Raises:
         InputError: A value is out of range.
@@ -33,6 +35,7 @@ class Assumptions:
     error: float = 0.3
     noise: float = 0.03
     seed: int = 0
+    two_sided: bool = False
 
     def __post_init__(self) -> None:
         ranges = {

@@ -51,6 +51,7 @@ class World:
         draws = np.random.default_rng([assumed.seed, 0]).standard_normal((2, len(flights)))
         error, noise = draws[:, rank].clip(-MOST_DEVIATIONS, MOST_DEVIATIONS)
         self._error: Floats = assumed.error * error
+        noise = noise if assumed.two_sided else np.abs(noise)
         self.pace: Floats = 1 + assumed.noise * noise  # times the planned flying time
 
     def heard(self, now: int) -> Ints:
