@@ -101,6 +101,11 @@ def test_a_search_that_runs_out_of_time_says_where_it_was_stuck():
     assert "--allow-overload" in str(refusal.value) and len(refusal.value.flights) >= 2
 
 
+def test_a_large_day_gets_a_first_plan_however_short_the_time():
+    plan = airslack.solve(airslack.generate(1, day="storm", flights=1500), time_limit=1e-9)
+    assert (plan.status, plan.summary.stopped) == ("feasible", "time limit") and plan.delay_cost
+
+
 def test_a_replan_starts_from_the_stored_prices(busy):
     scenario, plan = busy
     price = Layout(scenario, commitments_from(scenario, plan, None)).earlier_prices()

@@ -27,6 +27,7 @@ class ClearingParameters:
 
 FROM_SCRATCH = ClearingParameters(first_penalty=0.3, stiffness=3.0, toll_kept=0.9)
 GENTLY = ClearingParameters(first_penalty=0.1, stiffness=0.1, toll_kept=1.0, growth=1.15)
+OUT_OF_TIME = ClearingParameters(first_penalty=30.0, stiffness=3.0, toll_kept=0.9, growth=1.3)
 AFTER_ANNEALING = ClearingParameters(first_penalty=3.0, stiffness=0.1, toll_kept=1.0)
 
 
@@ -43,6 +44,8 @@ def construct(best: Incumbent, windows: Records) -> None:
     sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
     small = best.pricer.small
     _clear_overloads(sweeper, GENTLY if small else FROM_SCRATCH, best.run)
+    if best.run.over and not small:  # this takes no longer than saying why there is no plan
+        _clear_overloads(sweeper, OUT_OF_TIME, Run(parent=best.run))
     if small:
         sweeper.polish(best.run)
     best.offer(sweeper.windows)
