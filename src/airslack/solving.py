@@ -16,14 +16,14 @@ from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
 from airslack.model.changes import Changes
 from airslack.model.cores import usable_cores
 from airslack.model.errors import InputError, Problem
-from airslack.model.pace import slowness
+from airslack.model.pace import on_this_machine
 from airslack.model.run import OVERTIME, Progress, Run
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 from airslack.replanning import commitments_from, dropped_changes
 
 # Explaining, checking and writing a plan take about this long, which the search must leave.
-FINISH_SECONDS_PER_WINDOW = 3.2e-5  # at a `slowness` of 1
+FINISH_SECONDS_PER_WINDOW = 3.2e-5
 
 
 def solve(
@@ -100,7 +100,7 @@ def solve(
             name: len(network.shortest_path()) for name, network in scenario.networks.items()
         }
         windows = sum(lengths[flight.route] for flight in scenario.flights)
-        finish = FINISH_SECONDS_PER_WINDOW * slowness() * windows
+        finish = on_this_machine(FINISH_SECONDS_PER_WINDOW * windows)
         run.time_limit = max((time_limit - finish) / OVERTIME, time_limit / 2)
         run.reserve = (time_limit - run.time_limit) / 2
         solution = planner(method)(scenario, run, **options)

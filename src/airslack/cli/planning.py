@@ -11,11 +11,11 @@ from airslack.cli import options
 from airslack.cli.console import say, solve_progress
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
 from airslack.model.errors import InputError, Problem
-from airslack.model.pace import slowness
+from airslack.model.pace import on_this_machine
 
 app = typer.Typer()
 DEMO_SEED = 3
-# What the time limit has to cover before and after `solve`, at a `slowness` of 1.
+# What the time limit has to cover before and after `solve`.
 START_SECONDS, WRITE_SECONDS_PER_FLIGHT = 1.0, 8e-5
 DEMO_STORM = """\
 {
@@ -105,7 +105,7 @@ def solve(
     kept = earlier.summary.changes if earlier and keep_changes else None
     day, changes = options.changed(scenario, set_, capacities, date_order, kept)
     solver = airslack.solve  # its imports take time too
-    outside = slowness() * (START_SECONDS + WRITE_SECONDS_PER_FLIGHT * len(day.flights))
+    outside = on_this_machine(START_SECONDS + WRITE_SECONDS_PER_FLIGHT * len(day.flights))
     left = max(
         time_limit - outside - (time.perf_counter() - began), min(time_limit, time_limit / 4)
     )

@@ -3,12 +3,17 @@
 import timeit
 from functools import cache
 
-REFERENCE_SECONDS = 2.6e-3  # for the sample below, on a 2 GHz Xeon
-MOST_SLOWNESS = 3.0  # beyond this, the sample was more likely interrupted than slow
+REFERENCE_SECONDS = 0.12  # for the sample below, on a 2 GHz Xeon
+SLOWNESS = 0.75, 3.0  # a shared machine's speed comes in bursts, so no more than this is believed
+WORTH_MEASURING = 1.5  # seconds
+
+
+def on_this_machine(seconds: float) -> float:
+    """How long Python work takes here that took this long on the reference machine."""
+    return seconds if seconds < WORTH_MEASURING else seconds * _slowness()
 
 
 @cache
-def slowness() -> float:
-    """How long Python takes here, against the machine on which such times were measured."""
-    samples = timeit.repeat(lambda: sorted({str(k): k for k in range(5_000)}), repeat=9, number=1)
-    return min(MOST_SLOWNESS, sorted(samples)[2] / REFERENCE_SECONDS)
+def _slowness() -> float:
+    sample = timeit.timeit(lambda: sorted({str(k): k for k in range(5_000)}), number=40)
+    return min(SLOWNESS[1], max(SLOWNESS[0], sample / REFERENCE_SECONDS))

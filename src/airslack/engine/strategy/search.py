@@ -22,6 +22,8 @@ from airslack.model.solution import Solution
 
 PHASES = "first plan", "delay cost", "moved windows", "flexibility"
 SHARES = 0.25, 0.72, 0.7, 1.0  # of the time left when each step begins
+# With less time left than this many first plans take, step 1 needs nearly all of it.
+SHORT_OF_TIME, SHORT_SHARE = 10.0, 0.92
 
 
 def prepare(layout: Layout, run: Run) -> Pricer:
@@ -71,6 +73,9 @@ def improve(best: Incumbent, measures: Sequence[int]) -> None:
                 continue
             best.step = measure
             share = 1.0 if measure == measures[-1] else SHARES[measure]
+            first_plan_seconds = run.phase_seconds.get(PHASES[OVERLOAD], 0.0)
+            if measure == COST and run.remaining < SHORT_OF_TIME * first_plan_seconds:
+                share = max(share, SHORT_SHARE)
             with run.phase(PHASES[measure]), run.share(share):
                 if measure == OVERLOAD:
                     least_overload(best, allowed=True)
