@@ -62,7 +62,7 @@ def replan(bench: Bench, folder: Path, limits: list[int]) -> None:
     now = variations.busy_hour(day, 0.5)
     for rank, hub in enumerate(variations.hubs(day)[:2]):
         cut = variations.arrivals_cut(day, hub, now + timedelta(hours=3), timedelta(hours=3))
-        for seconds in (15, *limits[-1:] * (rank == 0)):
+        for seconds in (15, *limits * (rank == 0)):
             timed = bench.solve(cut, "--from-plan", issued, "--now", now, "--time-limit", seconds)
             case_row(f"{hub} cut, re-planned at {now:%H:%M}, {seconds} s", timed)
 

@@ -102,7 +102,7 @@ def solve(
         windows = sum(lengths[flight.route] for flight in scenario.flights)
         finish = on_this_machine(FINISH_SECONDS_PER_WINDOW * windows)
         run.time_limit = max((time_limit - finish) / OVERTIME, time_limit / 2)
-        run.reserve = (time_limit - run.time_limit) / 2
+        run.reserve = min(finish, time_limit - run.time_limit) / 2
         solution = planner(method)(scenario, run, **options)
         plan = build_plan(scenario, solution, run, method=method, now=now, issued=issued)
         with run.phase("check"):

@@ -47,6 +47,7 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     atexit.register(gc.freeze)  # collecting a national day at exit takes most of a second
+    gc.set_threshold(200_000, 50)  # and meanwhile it would be looked through again and again
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit a pipe's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), solver_log():

@@ -12,6 +12,7 @@ from airslack.model.errors import SolverError
 from airslack.model.summary import Stop
 
 OVERTIME = 1.02
+MOMENT = 0.7  # of the reserve
 log = logging.getLogger(__name__)
 
 
@@ -101,6 +102,11 @@ class Run:
         self.failure = self.failure or other.failure
         if other.stopped != "finished":
             self.stopped = other.stopped
+
+    def leave_a_moment(self) -> None:
+        """Spend some reserve if the first plan took all the time: it may cost twice the least."""
+        moment = min(self.elapsed + MOMENT * self.reserve, self.time_limit + self.reserve)
+        self.time_limit = max(self.time_limit, moment)
 
     @contextmanager
     def borrowing(self) -> Iterator[None]:

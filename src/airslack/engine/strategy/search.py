@@ -67,6 +67,7 @@ def improve(best: Incumbent, measures: Sequence[int]) -> None:
     run = best.run
     steps = {measure: Step(best, measure) for measure in measures if measure != OVERLOAD}
     turns = [*steps]
+    run.leave_a_moment()
     while turns:
         for measure in turns:
             if best.settled(measure):
