@@ -97,7 +97,7 @@ def solve_progress() -> Iterator[Callable[[Progress], None]]:
     def show(progress: Progress) -> None:
         nonlocal shown
         if progress.step == "compiling":
-            tell("Compiling the kernels. This happens once, and takes about half a minute.")
+            tell("Compiling the kernels. This happens once, and takes up to a minute.")
         elif sys.stderr.isatty():
             status.update(Text(_progress_line(progress)))
         elif (
