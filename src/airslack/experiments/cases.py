@@ -1,6 +1,5 @@
 """One case of a study, as a task for a pool."""
 
-import hashlib
 import tempfile
 import warnings
 from collections import Counter
@@ -12,7 +11,7 @@ from typing import Any
 
 import airslack
 from airslack.analysis.verdicts import VERDICTS
-from airslack.experiments.task import failure
+from airslack.experiments.task import failure, key_for
 from airslack.model.errors import InputError, InputWarning, NoPlanError
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
@@ -43,15 +42,9 @@ class Case:
     @property
     def key(self) -> str:
         """Changes with anything that could change the result."""
-        digest = hashlib.sha256(
-            repr((self.name, self.generator, self.settings, self.options, FIGURES)).encode()
-        )
-        digest.update(airslack.__version__.encode())
-        if self.judging_seconds:
-            digest.update(repr(self.judging_seconds).encode())
-        for name, content in sorted(self.files.items()):
-            digest.update(name.encode() + content)
-        return digest.hexdigest()[:24]
+        options = repr((self.name, self.generator, self.settings, self.options, FIGURES))
+        judging = repr(self.judging_seconds) if self.judging_seconds else ""
+        return key_for(options + airslack.__version__ + judging, self.files)
 
     @property
     def labels(self) -> dict[str, Any]:

@@ -11,12 +11,18 @@ from typing import Any
 from airslack.experiments.pools import cluster_pool, local_pool
 from airslack.experiments.task import Task, failure
 from airslack.files.disk import flush_folders, make_folder
+from airslack.model.errors import Problem
 
 log = logging.getLogger("airslack")
 
 JOURNAL = ".airslack-cases.jsonl"
 WAKE_EVERY = 0.25  # seconds; on Windows, Ctrl-C does not break into a wait
 OnProgress = Callable[[int, int], None]
+
+
+def worker_problems(workers: int | None) -> list[Problem]:
+    wrong = workers is not None and workers < 1
+    return [Problem(f"workers is {workers}", "Give 1 or more")] if wrong else []
 
 
 def run_tasks(

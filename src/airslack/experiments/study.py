@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from airslack.experiments.cases import DELAYS, FIGURES, Case
-from airslack.experiments.running import OnProgress, run_tasks
+from airslack.experiments.running import OnProgress, run_tasks, worker_problems
 from airslack.files.columns import COLUMNS
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.files.replacement import current_files
@@ -128,8 +128,7 @@ def _check(
                 f"Give scenarios or --seeds, for up to {MAX_CASES:,} cases",
             )
         )
-    if workers is not None and workers < 1:
-        problems.append(Problem(f"workers is {workers}", "Give 1 or more"))
+    problems += worker_problems(workers)
     if problems:
         raise InputError(problems)
 

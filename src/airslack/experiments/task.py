@@ -1,6 +1,7 @@
 """What a pool runs."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 
@@ -17,6 +18,13 @@ class Task(Protocol):
 
     def run(self, poll: Callable[[object], None] | None = None) -> dict[str, Any]:
         """Its figures, fit for JSON, with a `status`. `poll` is called often, and may raise."""
+
+
+def key_for(options: str, files: Mapping[str, bytes]) -> str:
+    digest = hashlib.sha256(options.encode())
+    for name, content in sorted(files.items()):
+        digest.update(name.encode() + content)
+    return digest.hexdigest()[:24]
 
 
 def failure(error: Exception) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """One day under one policy, as a task for a pool, and the records that it leaves."""
 
 import base64
-import hashlib
 import io
 import warnings
 from collections.abc import Callable, Mapping
@@ -15,7 +14,8 @@ from airslack.experiments.cases import scenario_in
 from airslack.experiments.replay.assumptions import Assumptions
 from airslack.experiments.replay.loop import Day
 from airslack.experiments.replay.policies import POLICIES
-from airslack.experiments.task import failure
+from airslack.experiments.task import failure, key_for
+from airslack.files.values import UTC_TIME
 from airslack.model.errors import InputError, InputWarning
 from airslack.sources.actuals import Actuals
 from airslack.version import __version__
@@ -50,10 +50,7 @@ class Trial:
     @property
     def key(self) -> str:
         recorded = sorted(self.actuals.delay_min.items()), sorted(self.actuals.cancelled)
-        digest = hashlib.sha256(repr((__version__, self.policy, self.assumed, recorded)).encode())
-        for name, content in sorted(self.files.items()):
-            digest.update(name.encode() + content)
-        return digest.hexdigest()[:24]
+        return key_for(repr((__version__, self.policy, self.assumed, recorded)), self.files)
 
     @property
     def labels(self) -> dict[str, Any]:
@@ -79,7 +76,7 @@ def records_of(day: Day) -> Records:
 
     def utc(seconds: Any) -> pl.Series:
         since_1970 = pl.Series(seconds, dtype=pl.Int64) + int(layout.scenario.start.timestamp())
-        return (1_000_000 * since_1970).cast(pl.Datetime("us", "UTC"))
+        return (1_000_000 * since_1970).cast(UTC_TIME)
 
     names = pl.Series([flight.name for flight in flights], dtype=pl.String)
     ready, schedule = day.ready[numbers], world.schedule[numbers]

@@ -14,7 +14,7 @@ from airslack.experiments.replay.policies import POLICIES
 from airslack.experiments.replay.records import Records, Trial
 from airslack.experiments.replay.results import TABLES, Replay, Roster, tables_of
 from airslack.experiments.replay.world import LATE_SHARE, MEAN_LATE_MIN, made_up_actuals
-from airslack.experiments.running import OnProgress, run_tasks
+from airslack.experiments.running import OnProgress, run_tasks, worker_problems
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.files.scenario_folder import read_scenario, scenario_files
 from airslack.files.values import DateOrder
@@ -122,8 +122,7 @@ def _check(sources: Sequence[Source], policies: Sequence[str], workers: int | No
     problems = [Problem(f"the policy is {p!r}", listed) for p in policies if p not in POLICIES]
     if not (sources and policies):
         problems.append(Problem("there is nothing to replay", "Give a scenario and a policy"))
-    if workers is not None and workers < 1:
-        problems.append(Problem(f"workers is {workers}", "Give 1 or more"))
+    problems += worker_problems(workers)
     if problems:
         raise InputError(problems)
 

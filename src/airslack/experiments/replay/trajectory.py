@@ -9,7 +9,7 @@ Path = list[tuple[int, int, int]]  # the node's number, the first period and the
 
 
 class Trajectory:
-    """`times` is the truth. The planner may know only what `counted` and `landing` give.
+    """`times` is the truth. The planner may know only what `counted` and `expected` give.
 
     If `bound`, the flight slows down to reach no window before it opens. It cannot speed up.
     """
