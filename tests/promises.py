@@ -1,8 +1,9 @@
 """What a program can rely on: the public names, the commands, and the layout of the files.
 
-promises.json is this, recorded from commit 9127b5f:
+released/COMMIT holds promises.json, which is this as recorded from that release, and a scenario
+and a plan that the release wrote:
 
-    PYTHONPATH=that/checkout/src python tests/promises.py > tests/promises.json
+    PYTHONPATH=that/checkout/src python tests/promises.py COMMIT
 """
 
 import contextlib
@@ -12,6 +13,7 @@ import hashlib
 import inspect
 import io
 import json
+import sys
 import tempfile
 import tomllib
 from pathlib import Path
@@ -21,9 +23,14 @@ import typer
 import airslack
 from airslack.cli.main import app, main
 
-STORED = Path(__file__).parent / "format-1"
+RELEASED = Path(__file__).parent / "released"
 SCHEDULE = "airline,flight,tail,origin,destination,departure\nXX,1,N1,JFK,BOS,2030-01-01 08:00\n"
-COMMANDS = [
+STORM = {
+    "type": "Feature",
+    "properties": {"name": "Cell", "share": "70%", "from": "2010-06-01 06:30"},
+    "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [3, 0], [3, 3], [0, 0]]]},
+}
+FIRST_COMMANDS = [
     "generate --flights 20 --capacity 3 --continued 0.2 --out grid",
     "import schedule.csv --out imported",
     "solve grid --out plan",
@@ -35,6 +42,17 @@ COMMANDS = [
     "study --seeds 0 --vary flights=10 --vary flexibility=fair --workers 1 --out study",
     "reproduce --instances 1 --time-limit 0.2 --workers 1 --out paper",
 ]
+COMMANDS = {
+    "9127b5f": FIRST_COMMANDS,
+    "f1c4404": [
+        *FIRST_COMMANDS,
+        "solve grid --capacities storm.geojson --capacities flow.csv --from-plan plan --out stormy",
+        "compare plan stormy --scenario grid --out event",
+        "critical grid plan --time-limit 1 --out verdicts/verdicts.csv",
+        "airlines grid plan --critical verdicts/verdicts.csv --out lists",
+        "replay grid --policy slots,windows --workers 1 --out replay",
+    ],
+}
 POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 PROTOCOLS = ("__iter__", "__len__", "__getitem__")
 
@@ -120,11 +138,13 @@ def _keys(value):
     return {key: {} if key == "phase_seconds" else _keys(item) for key, item in value.items()}
 
 
-def files():
-    """Runs the commands in the working folder."""
+def files(release):
+    """Runs the commands that a release had, in the working folder."""
     Path("schedule.csv").write_text(SCHEDULE)
     Path("more.csv").write_text("location,kind,capacity,per_min\n*,departure,4,15\n")
-    for command in COMMANDS:
+    Path("flow.csv").write_text("location,kind,capacity,per_min,destination\n*,entry,2,15,HUB1\n")
+    Path("storm.geojson").write_text(json.dumps(STORM))
+    for command in COMMANDS[release]:
         with contextlib.redirect_stdout(io.StringIO()):
             try:
                 main(command.split())
@@ -144,16 +164,17 @@ def files():
     return found | {f"frames/{name}": frame.columns for name, frame in frames.items()}
 
 
-def stored():
+def stored(release):
+    folder = RELEASED / release
     return {
-        path.relative_to(STORED).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
-        for path in sorted(STORED.glob("*/*"))
+        path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
+        for path in sorted(folder.glob("*/*"))
     }
 
 
 def broken(promised, found, where=""):
     """Each promise that `found` does not keep. Additions break none, unless they are required."""
-    if isinstance(promised, list):  # columns, in their order
+    if isinstance(promised, list):  # columns or rows, in their order
         if [column for column in found if column in promised] != promised:
             yield f"{where}: had {promised}, has {found}"
     elif isinstance(promised, dict) and isinstance(found, dict):
@@ -183,4 +204,6 @@ def _lines(record):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        print(_lines({part.__name__: part() for part in (names, commands, files, stored)}))
+        record = {"names": names(), "commands": commands()}
+        record |= {"files": files(sys.argv[1]), "stored": stored(sys.argv[1])}
+    (RELEASED / sys.argv[1] / "promises.json").write_text(f"{_lines(record)}\n")

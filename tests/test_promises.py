@@ -1,23 +1,33 @@
-"""A program written against 9127b5f keeps working, and what it stored opens whole."""
+"""A program written against a release keeps working, and what it stored opens whole."""
 
 import csv
 import json
 import tomllib
 from datetime import datetime
-from pathlib import Path
 
 import pytest
 
 import airslack
 import promises
 
-PROMISED = json.loads(Path(__file__).with_name("promises.json").read_text())
+PROMISED = {
+    release: json.loads((promises.RELEASED / release / "promises.json").read_text())
+    for release in promises.COMMANDS
+}
+each_release = pytest.mark.parametrize("release", PROMISED)
 
 
-@pytest.mark.parametrize("part", ["names", "commands", "files"])
-def test_nothing_promised_has_changed(part, tmp_path, monkeypatch):
+@each_release
+@pytest.mark.parametrize("part", ["names", "commands"])
+def test_no_name_or_flag_has_changed(release, part):
+    assert list(promises.broken(PROMISED[release][part], getattr(promises, part)())) == []
+
+
+def test_the_commands_write_every_key_and_column_that_they_wrote(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert list(promises.broken(PROMISED[part], getattr(promises, part)())) == []
+    written = promises.files([*PROMISED][-1])  # each release has the commands of those before it
+    for promised in PROMISED.values():
+        assert list(promises.broken(promised["files"], written)) == []
 
 
 @pytest.mark.parametrize(
@@ -47,8 +57,9 @@ def test_only_additions_keep_a_table():
     assert [len(list(promises.broken(["a", "b"], columns))) for columns in tables] == [0, 1, 1]
 
 
-def test_the_stored_files_are_unchanged():
-    assert promises.stored() == PROMISED["stored"]
+@each_release
+def test_the_stored_files_are_unchanged(release):
+    assert promises.stored(release) == PROMISED[release]["stored"]
 
 
 def cell(text):
@@ -70,8 +81,9 @@ def assert_holds(frame, path):
     assert found == [list(map(cell, row)) for row in rows], path.name
 
 
-def test_the_stored_scenario_opens_whole():
-    folder = promises.STORED / "scenario"
+@each_release
+def test_the_stored_scenario_opens_whole(release):
+    folder = promises.RELEASED / release / "scenario"
     scenario = airslack.read_scenario(folder)
     frames = airslack.scenario_to_frames(scenario)
     for path in folder.glob("*.csv"):
@@ -82,8 +94,9 @@ def test_the_stored_scenario_opens_whole():
     assert scenario.geometry == json.loads((folder / "map.geojson").read_text())
 
 
-def test_the_stored_plan_opens_whole(tmp_path):
-    folder = promises.STORED / "plan"
+@each_release
+def test_the_stored_plan_opens_whole(release, tmp_path):
+    folder = promises.RELEASED / release / "plan"
     plan = airslack.read_plan(folder)
     for path in folder.glob("*.csv"):
         assert_holds(plan.tables[path.stem], path)
@@ -93,4 +106,12 @@ def test_the_stored_plan_opens_whole(tmp_path):
     )
     del stored["format"]
     assert list(promises.broken(stored, again)) == []
-    assert airslack.check_plan(airslack.read_scenario(promises.STORED / "scenario"), plan) == []
+    assert airslack.check_plan(airslack.read_scenario(folder.with_name("scenario")), plan) == []
+
+
+def test_stored_verdicts_still_serve_their_plan():
+    folder = promises.RELEASED / "f1c4404"
+    day, plan = airslack.read_scenario(folder / "scenario"), airslack.read_plan(folder / "plan")
+    flights = airslack.airline_list(day, plan, critical=folder / "verdicts" / "verdicts.csv")
+    assert flights["verdict"].is_not_null().equals(flights["critical"], check_names=False)
+    assert flights["critical"].any()

@@ -13,7 +13,7 @@ from airslack.model.run import Run
 from airslack.model.solution import Solution, Window
 from tiny import at, queue
 
-STORED = Path(__file__).parents[1] / "format-1"
+STORED = Path(__file__).parents[1] / "released" / "9127b5f"
 FIGURES = ("ground_delay_min", "landing_delay_min", "detour_min")
 
 

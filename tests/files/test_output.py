@@ -19,7 +19,7 @@ from airslack.files.output import SIGNATURE, write_file, write_folder
 from airslack.files.replacement import STAGE, current_files
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and SIGKILL")
-STORED = Path(__file__).parents[1] / "format-1"
+STORED = Path(__file__).parents[1] / "released" / "9127b5f"
 OLD = {"same.csv": b"same", "dropped.csv": b"dropped", "last.json": b"old"}
 NEW = {"same.csv": b"same", "added.csv": b"added", "last.json": b"new"}
 

@@ -27,7 +27,7 @@ def test_a_plan_reads_back_whole(busy, tmp_path):
 
 
 def test_files_stored_in_format_1_still_open():
-    stored = Path(__file__).parents[1] / "format-1"
+    stored = Path(__file__).parents[1] / "released" / "9127b5f"
     scenario, plan = (
         airslack.read_scenario(stored / "scenario"),
         airslack.read_plan(stored / "plan"),
