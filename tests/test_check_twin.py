@@ -8,8 +8,8 @@ import polars as pl
 
 from airslack import Plan, check_plan
 from airslack.analysis.tables import build_plan
-from airslack.model.run import Run
 from airslack.model.solution import Solution
+from airslack.runtime.run import Run
 from arbitrary import arbitrary_day
 from slow import check as slow
 from tiny import at

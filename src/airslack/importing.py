@@ -8,26 +8,26 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 from zoneinfo import available_timezones
 
-from airslack.analysis.capacities import exceeded, modelled_capacities, occupancy_limits
+from airslack.errors import InputError, Problem
 from airslack.events.interpretation import Events, interpret, located
 from airslack.files.capacity_table import rows_as_text
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.scenario_folder import SCENARIO_FILES, scenario_files
 from airslack.files.values import DateOrder
+from airslack.importers import assembly
+from airslack.importers.account import Account, counted, some
+from airslack.importers.airport_rates import read_airport_rates
+from airslack.importers.airspace import read_airspace
+from airslack.importers.capacity_model import exceeded, modelled_capacities, occupancy_limits
+from airslack.importers.published_routes import read_routes
+from airslack.importers.reading import ALOFT, AltitudeUnit, Reading
+from airslack.importers.routing import Routing, routed
+from airslack.importers.traffic import read_traffic
 from airslack.model.capacity import Capacity
-from airslack.model.errors import InputError, Problem
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
 from airslack.model.validation import suggestion
-from airslack.sources import assembly
-from airslack.sources.account import Account, counted, some
-from airslack.sources.airport_rates import read_airport_rates
-from airslack.sources.airspace import read_airspace
-from airslack.sources.published_routes import read_routes
-from airslack.sources.reading import ALOFT, AltitudeUnit, Reading
-from airslack.sources.routing import Routing, routed
-from airslack.sources.traffic import read_traffic
 
 IMPORT_FILES = ("dropped.csv", "import.txt", *SCENARIO_FILES)
 DEFAULTS = Settings(

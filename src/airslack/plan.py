@@ -9,10 +9,10 @@ from typing import Literal
 
 import polars as pl
 
+from airslack.errors import InputError, Problem
 from airslack.files.plan_folder import read_plan_folder, write_plan_folder
 from airslack.files.plan_tables import ADDED
 from airslack.files.values import DateOrder
-from airslack.model.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary

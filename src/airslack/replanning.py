@@ -4,15 +4,15 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 
-from airslack.model.blocks import Block
-from airslack.model.bulk import collector_paused
+from airslack.capacities.blocks import Block
+from airslack.errors import InputError, Problem, some
 from airslack.model.capacity import Flow
 from airslack.model.changes import Changes
-from airslack.model.errors import InputError, Problem, some
 from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Window
 from airslack.plan import Plan
+from airslack.runtime.collector import collector_paused
 
 
 @collector_paused()

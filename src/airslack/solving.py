@@ -10,17 +10,17 @@ from typing import Any
 
 from airslack.analysis.tables import build_plan
 from airslack.check import check_plan
+from airslack.errors import InputError, Problem
 from airslack.events.interpretation import Events, changes_for
 from airslack.files.columns import warn
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
 from airslack.model.changes import Changes
-from airslack.model.cores import usable_cores
-from airslack.model.errors import InputError, Problem
-from airslack.model.pace import on_this_machine
-from airslack.model.run import OVERTIME, Progress, Run
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 from airslack.replanning import commitments_from, dropped_changes
+from airslack.runtime.cores import usable_cores
+from airslack.runtime.pace import on_this_machine
+from airslack.runtime.run import OVERTIME, Progress, Run
 
 # Explaining, checking and writing a plan take about this long, which the search must leave.
 FINISH_SECONDS_PER_WINDOW = 3.2e-5

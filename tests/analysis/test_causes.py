@@ -8,12 +8,12 @@ import pytest
 
 import airslack
 from airslack import Capacity, InputError
-from airslack.analysis.causes import Causes
-from airslack.analysis.ranking import promising_blocks, with_delays_caused
+from airslack.analysis.bottlenecks import promising_blocks, with_delays_caused
+from airslack.analysis.delay_causes import Causes
 from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
-from airslack.model.run import Run
 from airslack.model.solution import Solution, on_shortest_path
+from airslack.runtime.run import Run
 from arbitrary import arbitrary_day
 from stormy import CLOSURE, plan_for, stormy
 from tiny import at, queue

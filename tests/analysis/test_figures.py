@@ -8,9 +8,9 @@ import pytest
 import airslack
 from airslack import Capacity, Route
 from airslack.analysis.tables import build_plan
-from airslack.experiments import advice
-from airslack.model.run import Run
+from airslack.assessment import advice
 from airslack.model.solution import Solution, Window
+from airslack.runtime.run import Run
 from tiny import at, queue
 
 STORED = Path(__file__).parents[1] / "released" / "9127b5f"

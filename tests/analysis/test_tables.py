@@ -7,8 +7,8 @@ import pytest
 
 from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
-from airslack.model.run import Run
 from airslack.model.solution import Solution, delay_cost
+from airslack.runtime.run import Run
 from arbitrary import arbitrary_day, arbitrary_path
 from slow.reasons import Reasons, main_reason
 from tiny import at

@@ -17,8 +17,8 @@ from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy import search
 from airslack.engine.strategy.steps import Step
-from airslack.model.run import Run
 from airslack.replanning import commitments_from
+from airslack.runtime.run import Run
 from tiny import queue
 
 

@@ -8,7 +8,7 @@ import airslack
 from airslack.engine.heuristics import flexibility
 from airslack.engine.heuristics.local_search import find_picks
 from airslack.engine.strategy import proof
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 from airslack.solver.highs import Program
 
 

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from airslack.capacities.blocks import NO_LIMIT
 from airslack.engine.exact.enumeration import Enumerator
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import no_windows
 from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
-from airslack.model.blocks import NO_LIMIT
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 from brute_force import options
 from tiny import RULES, queue, scenarios
 

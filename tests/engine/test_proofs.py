@@ -14,7 +14,7 @@ import pytest
 
 import airslack
 from airslack import Capacity, Flight, InputError, Route, Scenario, Settings
-from airslack.model import memory
+from airslack.runtime import memory
 from oracle import assert_optimal, try_seed
 from tiny import START, at, figures, queue
 

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 import airslack
 from airslack import Capacity, InputError, InputWarning, Share
+from airslack.capacities.blocks import NO_LIMIT, Blocks, members
 from airslack.files.values import parse_time
-from airslack.model.blocks import NO_LIMIT, Blocks, members
 from tiny import RULES, at, queue, tiny_scenario
 
 pytestmark = pytest.mark.filterwarnings("error::airslack.InputWarning")

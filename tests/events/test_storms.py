@@ -6,7 +6,7 @@ import pytest
 
 import airslack
 from airslack import Capacity, InputError, InputWarning, Storm
-from airslack.sources.maps import feature
+from airslack.model.maps import feature
 from tiny import at, queue
 
 pytestmark = pytest.mark.filterwarnings("error::airslack.InputWarning")

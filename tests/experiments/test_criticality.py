@@ -11,7 +11,7 @@ import pytest
 
 import airslack
 import brute_force
-from airslack.engine.criticality import equals, search
+from airslack.engine.verdicts import equals, search
 from tiny import RULES, at, queue, tiny_scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::airslack.InputWarning")

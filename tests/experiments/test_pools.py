@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 import airslack
-from airslack.experiments import pools
-from airslack.experiments.running import JOURNAL
+from airslack.parallel import pools
+from airslack.parallel.running import JOURNAL
 
 SMALL = {"flights": [40], "horizon_min": [40], "capacity": [4, 5]}
 OBJECTIVES = ("scenario", "capacity", "status", "delay_cost", "total_width_min")

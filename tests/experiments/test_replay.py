@@ -9,11 +9,11 @@ import pytest
 
 import airslack
 from airslack import Assumptions, Capacity, Flight, InputError, Route
-from airslack.experiments.replay.loop import Day
-from airslack.experiments.replay.policies import POLICIES
-from airslack.experiments.replay.records import records_of
-from airslack.experiments.replay.world import World, made_up_actuals
-from airslack.sources.actuals import Actuals
+from airslack.assessment.replay.loop import Day
+from airslack.assessment.replay.policies import POLICIES
+from airslack.assessment.replay.records import records_of
+from airslack.assessment.replay.world import World, made_up_actuals
+from airslack.importers.actuals import Actuals
 from brute_force import counts
 from tiny import RULES, START, at, queue, tiny_scenario
 

@@ -7,7 +7,7 @@ import pytest
 
 import airslack
 from airslack import Capacity
-from airslack.experiments.replay.policies import POLICIES
+from airslack.assessment.replay.policies import POLICIES
 from tiny import queue
 
 

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import airslack
-from airslack.experiments.study import _files
+from airslack.studies.study import _files
 from tiny import queue
 
 SMALL = {"flights": [40], "horizon_min": [40], "capacity": [4, 5]}

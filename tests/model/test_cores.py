@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from airslack.model.cores import usable_cores
+from airslack.runtime.cores import usable_cores
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="the system has no affinity")

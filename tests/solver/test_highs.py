@@ -9,8 +9,8 @@ from scipy import sparse
 
 import airslack
 from airslack import NoPlanError
-from airslack.model.errors import SolverError
-from airslack.model.run import Run
+from airslack.errors import SolverError
+from airslack.runtime.run import Run
 from airslack.solver.highs import Outcome, Program, Vectors
 from airslack.solver.scaling import CostScale
 from tiny import figures, queue

@@ -6,7 +6,7 @@ import pytest
 
 import airslack
 from airslack import InputError
-from airslack.sources.actuals import Actuals, actuals_for, read_records
+from airslack.importers.actuals import Actuals, actuals_for, read_records
 from tiny import queue
 
 BTS = """\

@@ -8,8 +8,8 @@ import pytest
 import shapely
 
 from airslack import InputError, InputWarning
-from airslack.sources.account import Account
-from airslack.sources.airspace import read_airspace
+from airslack.importers.account import Account
+from airslack.importers.airspace import read_airspace
 from made_up import NOON, box, collection, no_warning, sector
 
 CLIMB = [(0, 0, 0), (40, 4, 400)]  # ten levels a minute

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from airslack import InputError, InputWarning
-from airslack.sources import discovery, traffic
+from airslack.importers import discovery, traffic
 from made_up import NOON, box, entries, flights, leg, no_warning, sector
 
 col = pl.col
@@ -184,8 +184,8 @@ def test_what_cannot_be_traffic_says_why(load, content, message):
 
 def test_a_new_format_is_one_new_file(load, saved, tmp_path, monkeypatch):
     module = """
-from airslack.sources.traffic.format import Fit, Format
-from airslack.sources.traffic.positions import FORMAT as POSITIONS
+from airslack.importers.traffic.format import Fit, Format
+from airslack.importers.traffic.positions import FORMAT as POSITIONS
 
 FORMAT = Format(
     "a logbook",
@@ -197,4 +197,4 @@ FORMAT = Format(
     monkeypatch.setattr(traffic, "__path__", [*traffic.__path__, str(tmp_path)])
     monkeypatch.setattr(traffic, "formats_in", discovery.formats_in.__wrapped__)
     assert "A logbook." in load("LOGBOOK\n" + TRACK.write_csv()).account.notes
-    del sys.modules["airslack.sources.traffic.logbook"]
+    del sys.modules["airslack.importers.traffic.logbook"]

@@ -6,8 +6,8 @@ import pytest
 
 import airslack
 from airslack import InputError, InputWarning
+from airslack.importers.networks import Path, route_of
 from airslack.model.route import location_of
-from airslack.sources.networks import Path, route_of
 from made_up import box, collection, place, sector
 
 ORD, JFK = place("KORD")[:2].tolist(), place("KJFK")[:2].tolist()

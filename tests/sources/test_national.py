@@ -6,7 +6,7 @@ import pytest
 
 import airslack
 from airslack import InputError
-from airslack.sources import national
+from airslack.generators import national
 
 
 def test_the_seed_decides_the_traffic_and_the_day_the_capacities():

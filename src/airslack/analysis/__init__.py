@@ -1,1 +1,1 @@
-"""What a plan means: its tables, reasons, bottlenecks and what-ifs."""
+"""What can be read off a plan without solving again."""

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from airslack.errors import InputError, Problem
 from airslack.files.table import key_of
-from airslack.model.errors import InputError, Problem
 from airslack.model.validation import suggestion
 
 UNKNOWN = "unknown"

@@ -1,18 +1,194 @@
 """A plan's flights in plain words: one at a time, or as a list for each airline."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import groupby
+from typing import Any
 
 import polars as pl
 
-from airslack.analysis.stories import Row, Stories
+from airslack.analysis.airlines import with_airlines
+from airslack.analysis.delay_causes import Causes
 from airslack.analysis.traffic import Traffic
-from airslack.analysis.verdicts import Verdicts
-from airslack.model.bulk import collector_paused
-from airslack.model.errors import InputError, Problem
+from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
+from airslack.errors import InputError, Problem
 from airslack.model.scenario import Scenario
+from airslack.model.solution import delay_cost, on_shortest_path, tolerance
 from airslack.model.validation import suggestion
-from airslack.plan import Plan
+from airslack.plan import Plan, flights_with_figures
+from airslack.runtime.collector import collector_paused
+
+Row = Mapping[str, Any]
+
+
+def outcome(row: Row) -> str:
+    """From a row of `flights_with_figures`."""
+    if row["cancelled"]:
+        return f"Cancelled, at a cost of {row['delay_cost']:g}."
+    parts = []
+    if row["ground_delay_min"]:
+        parts.append(f"held {row['ground_delay_min']} min on the ground")
+    if row["rerouted"]:
+        detour = row["detour_min"]
+        parts.append(f"rerouted ({round(detour, 2):g} min of detour)" if detour else "rerouted")
+    if row["airborne_min"]:
+        parts.append(f"{row['airborne_min']} min longer in the air")
+    if row["landing_delay_min"]:
+        parts.append(f"landing delayed by {row['landing_delay_min']} min")
+    if row["departure_delay_min"] or row["arrival_delay_min"]:
+        parts.append(
+            f"{row['departure_delay_min']} min late at take-off and "
+            f"{row['arrival_delay_min']} min at landing, past the on-time margin"
+        )
+    else:
+        parts.append("within the on-time margin" if parts else "on time")
+    text = "; ".join(parts + ["critical"] * bool(row["critical"]))
+    return f"{text[0].upper()}{text[1:]}."
+
+
+class Stories:
+    """What there is to say of each flight.
+
+    Args:
+        traffic: The plan's windows.
+        plan: The plan.
+        airline: Tell only of this airline's flights.
+        critical: The verdicts on the critical flights.
+
+    Attributes:
+        flights: The rows of the plan's flights, with their airlines and verdicts.
+        causes: What their delays are put down to.
+        number: Each flight's place in the scenario, by name.
+        name: `Traffic.name`, remembered.
+    """
+
+    def __init__(
+        self, traffic: Traffic, plan: Plan, airline: str | None, critical: Verdicts | None
+    ) -> None:
+        self._traffic, self._summary, self._scenario = traffic, plan.summary, traffic.scenario
+        flights = with_airlines(flights_with_figures(plan), airline)
+        self.flights = with_verdicts(flights, plan, critical)
+        self.causes = Causes(traffic, plan.flights)
+        self.number = {flight.name: k for k, flight in enumerate(traffic.scenario.flights)}
+        self.name = cache(traffic.name)
+        self._clock = cache(lambda period: f"{traffic.scenario.time_of(period):%H:%M}")
+        self._in_the_way: dict[int, list[int]] = defaultdict(list)
+        for flight, block in self.causes.in_the_way.select("flight", "block").iter_rows():
+            self._in_the_way[flight].append(block)
+
+    def of(self, row: Row) -> list[str]:
+        """The sentences about a row of `flights`."""
+        parts = outcome(row), self._issue(row), self.cause(row), self._rounding(row)
+        return [part for part in (*parts, verdict_in_words(row)) if part]
+
+    def cause(self, row: Row) -> str:
+        """What stops the flight from keeping time on its shortest route, with others as planned."""
+        if self._traffic.misfits:  # the scenario is no longer the one that caused it
+            return ""
+        return " ".join(filter(None, (self._aircraft(row), self._way(row))))
+
+    def _has_left(self, row: Row) -> bool:
+        now, path = self._summary.now, self._traffic.windows[row["flight"]]
+        return bool(now and path and path[0].first <= self._scenario.period_of(now))
+
+    def _issue(self, row: Row) -> str:
+        if self._has_left(row):
+            ahead = "; windows ahead of it have moved" * bool(row["moved"])
+            return f"Its take-off window had opened by the time of the re-plan, and stands{ahead}."
+        return "Changed from the plan issued earlier." if row["moved"] else ""
+
+    def _aircraft(self, row: Row) -> str:
+        number = self.number[row["flight"]]
+        flight, ready = self._scenario.flights[number], int(self.causes.ready[number])
+        if not flight.previous:
+            return ""
+        if not self._traffic.windows[flight.previous]:
+            return f"Its aircraft's previous flight, {flight.previous}, is cancelled."
+        path = self._traffic.windows[flight.name]
+        # A flight that left before a re-plan may not have waited.
+        if ready == self._scenario.timings[flight.name].departure or (
+            path and path[0].first < ready
+        ):
+            return ""
+        text = f"Its aircraft comes from {flight.previous}, and is not ready before "
+        root = int(self.causes.block[self.causes.previous[number]])
+        began = f" That flight is held up by {self.name(root)}." if root >= 0 else ""
+        return f"{text}{self._clock(ready)}.{began}"
+
+    def _way(self, row: Row) -> str:
+        number, path = self.number[row["flight"]], self._traffic.windows[row["flight"]]
+        causes, previous = self.causes, self._scenario.flights[number].previous
+        ready, tried, blocked = (
+            int(a[number]) for a in (causes.ready, causes.tried, causes.blocked)
+        )
+        if not tried or (previous and not self._traffic.windows[previous]):
+            return ""
+        parts, due = [], self._scenario.timings[row["flight"]].departure
+        if blocked:
+            which = (
+                f"every take-off from {self._clock(ready)} to {self._clock(ready + blocked - 1)}"
+            )
+            if blocked == tried and path and (ready, ready + blocked) == (due, path[0].first):
+                which = "every earlier take-off"
+            elif blocked == 1:
+                which = f"a take-off at {self._clock(ready)}"
+            blocks = sorted(set(self._in_the_way.get(number, ())))
+            named = self.name(blocks[0]) if blocks else ""
+            if len(blocks) > 1:
+                last = self._traffic.blocks[blocks[-1]]
+                until = self._clock(last.begin + last.length)
+                named += f", and {len(blocks) - 1} more there until {until}"
+            # Other limits may stand in for the worst at some of the times.
+            mostly = ", chiefly" * (len(self._in_the_way.get(number, ())) < blocked)
+            named = named and f"{mostly}: {named}"
+            parts.append(f"On its shortest route, {which} meets a full block{named}.")
+        if blocked < tried:
+            room = (
+                f"The shortest route had room for narrow windows at {self._clock(ready + blocked)}"
+            )
+            parts.append(f"{room}{self._despite(row, ready + blocked)}.")
+        return " ".join(parts)
+
+    def _despite(self, row: Row, take_off: int) -> str:
+        """Why the flight does not take a free take-off, as the end of a sentence."""
+        scenario, summary = self._scenario, self._summary
+        flight = scenario.flights[self.number[row["flight"]]]
+        path, timing = self._traffic.windows[flight.name], scenario.timings[flight.name]
+        if summary.now and (self._has_left(row) or scenario.time_of(take_off) < summary.now):
+            return ", but the re-plan came too late to use it"
+        instead = on_shortest_path(scenario, flight, take_off, timing.min_window)
+        cost = delay_cost(scenario, flight, path)
+        added = delay_cost(scenario, flight, instead) - cost
+        if added > tolerance(cost):
+            return ", but costs more"
+        if not path:
+            following = self.causes.previous == self.number[flight.name]
+            return "; it is cancelled with its aircraft's later flights" * bool(following.any())
+        if added < -tolerance(cost):
+            return "; this plan leaves that saving unused"
+        if summary.moved_flights is not None:
+            if row["moved"]:
+                return ", at the same cost"
+            return ", but that would save no cost, so the flight is kept as issued"
+        if summary.status == "optimal":
+            way = "detour" if row["rerouted"] else "wait"
+            return f", at the same cost; the {way} gives the plan at least as much flexibility"
+        return ", at the same cost"
+
+    def _rounding(self, row: Row) -> str:
+        """Why the take-off window opens before the scheduled time, if it does."""
+        scenario, path = self._scenario, self._traffic.windows[row["flight"]]
+        flight = scenario.flights[self.number[row["flight"]]]
+        if not path or path[0].first != scenario.timings[flight.name].departure:
+            return ""
+        if not (early := (flight.departure - scenario.time_of(path[0].first)).total_seconds()):
+            return ""
+        return (
+            f"Its take-off window opens {round(early / 60, 2):g} min early, as departures are "
+            f"rounded down to a period of {scenario.settings.period_min} min."
+        )
+
 
 # How a reason in windows.csv begins, and what it means. "{}" is the rest of the reason.
 MEANINGS = {

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 
 import polars as pl
 
+from airslack.errors import InputError, InputWarning, Problem
 from airslack.files.table import Table, key_of, read_table, table_from_frame
 from airslack.files.values import read_numbers
-from airslack.model.errors import InputError, InputWarning, Problem
 from airslack.plan import Plan
 
 Verdicts: TypeAlias = pl.DataFrame | str | PathLike[str]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from airslack.model.run import Progress
+from airslack.runtime.run import Progress
 
 if TYPE_CHECKING:
     import polars as pl

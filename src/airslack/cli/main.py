@@ -10,10 +10,10 @@ from typing import Annotated
 
 import typer
 
-from airslack.cli import criticality, importing, insight, planning, replaying, research
+from airslack.cli import critical_flights, importing, insight, planning, replaying, research
 from airslack.cli.console import say, solver_log, tell
 from airslack.cli.help import Commands
-from airslack.model.errors import InputError, InputWarning, NoPlanError
+from airslack.errors import InputError, InputWarning, NoPlanError
 from airslack.version import __version__
 
 BAD_INPUT, NO_PLAN = 2, 3
@@ -26,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"max_content_width": 100},
 )
-for group in (planning, importing, insight, criticality, research, replaying):
+for group in (planning, importing, insight, critical_flights, research, replaying):
     app.add_typer(group.app)
 
 

@@ -9,7 +9,7 @@ import typer
 
 import airslack
 from airslack.cli.console import say, show_log
-from airslack.model.errors import InputError, Problem
+from airslack.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from airslack.model.changes import Changes

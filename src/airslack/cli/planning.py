@@ -9,9 +9,9 @@ import typer
 import airslack
 from airslack.cli import options
 from airslack.cli.console import say, solve_progress
+from airslack.errors import InputError, Problem
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
-from airslack.model.errors import InputError, Problem
-from airslack.model.pace import on_this_machine
+from airslack.runtime.pace import on_this_machine
 
 app = typer.Typer()
 DEMO_SEED = 3

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import airslack
+from airslack.assessment.replay.assumptions import Assumptions
 from airslack.cli import options
 from airslack.cli.console import case_progress, resumable, say, say_table
-from airslack.experiments.replay.assumptions import Assumptions
 
 app = typer.Typer()
 DEFAULT = Assumptions()
@@ -69,7 +69,7 @@ def replay(
     verbose: options.Verbose = 0,
 ) -> None:
     """Fly days with their recorded delays, under windows, slots and no control. It resumes."""
-    from airslack.experiments.replay.policies import POLICIES
+    from airslack.assessment.replay.policies import POLICIES
 
     with resumable(), case_progress("days and policies done") as show:
         result = airslack.replay(

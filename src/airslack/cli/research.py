@@ -9,8 +9,8 @@ import typer
 import airslack
 from airslack.cli import options
 from airslack.cli.console import case_progress, resumable, say, say_table, solve_progress
+from airslack.errors import InputError, Problem
 from airslack.methods import DEFAULT_TIME_LIMIT
-from airslack.model.errors import InputError, Problem
 
 app = typer.Typer()
 
@@ -101,8 +101,8 @@ def _seeds(text: str) -> list[int]:
 
 
 def _value(key: str, text: str) -> Any:
-    from airslack.experiments.study import GENERATOR_KEYS
     from airslack.model.settings import KEYS
+    from airslack.studies.study import GENERATOR_KEYS
 
     if key in KEYS:
         return options.settings_from([f"{key}={text}"])[key]

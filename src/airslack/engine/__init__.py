@@ -1,1 +1,1 @@
-"""The joint method: column generation and sweeps around one pricing kernel."""
+"""The joint method: bounds, heuristics and exact searches around one pricing kernel."""

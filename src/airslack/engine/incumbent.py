@@ -8,9 +8,9 @@ from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, SQUEEZE, Records
 from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals, Goal
-from airslack.model.run import Run
 from airslack.model.solution import tolerance
 from airslack.model.summary import relative_gap
+from airslack.runtime.run import Run
 
 log = logging.getLogger(__name__)
 

@@ -1,1 +1,1 @@
-"""What `--capacities` takes: tables, drawn storms and FAA advisories, made into plain rows."""
+"""Tables of capacities, drawn storms and FAA advisories, made into a scenario's changes."""

@@ -5,9 +5,9 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from airslack.model.errors import InputError, Problem
+from airslack.capacities.ledger import Origin
+from airslack.errors import InputError, Problem
 from airslack.model.events import Advisory, Measure
-from airslack.model.ledger import Origin
 
 HOUR = timedelta(hours=1)
 LONGEST = timedelta(hours=36)  # of a period

@@ -7,6 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from airslack.capacities.ledger import Ledger, Origin
+from airslack.errors import InputError, InputWarning, Problem
 from airslack.events.outcome import Outcome
 from airslack.events.programmes import outcomes_of
 from airslack.events.reading import read_events
@@ -14,9 +16,7 @@ from airslack.files.columns import warn
 from airslack.files.values import DateOrder
 from airslack.model.capacity import Capacity, Share
 from airslack.model.changes import Changes
-from airslack.model.errors import InputError, InputWarning, Problem
 from airslack.model.events import Advisory, Event, Storm
-from airslack.model.ledger import Ledger, Origin
 from airslack.model.scenario import Scenario
 from airslack.model.validation import area_faults, capacity_faults
 

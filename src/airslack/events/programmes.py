@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from datetime import datetime
 from itertools import groupby
 
+from airslack.capacities.timelines import Timelines
 from airslack.events.advisories import HOUR
 from airslack.events.outcome import Outcome
 from airslack.model.capacity import Capacity
 from airslack.model.events import Advisory
-from airslack.model.timelines import Timelines
 
 
 def outcomes_of(advisories: Sequence[Advisory], timelines: Timelines) -> list[Outcome]:
@@ -52,7 +52,7 @@ def _airports(codes: Collection[str], served: Collection[str]) -> dict[str, str]
     """The scenario's name for each code, which may be the ICAO one."""
     found = {code: code for code in codes if code in served}
     if others := [code for code in codes if code not in found]:
-        from airslack.sources.airports import icao_of  # its table is slow to load
+        from airslack.importers.airports import icao_of  # its table is slow to load
 
         by_icao = dict(zip(icao_of(sorted(served)), sorted(served), strict=True))
         for code, icao in zip(others, icao_of(others), strict=True):

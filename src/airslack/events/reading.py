@@ -4,16 +4,16 @@ import re
 from os import PathLike
 from pathlib import Path
 
+from airslack.capacities.ledger import Origin
+from airslack.errors import InputError, Problem
 from airslack.events.advisories import is_advisory, read_advisories
 from airslack.files.capacity_table import rows_from, with_percent_signs
 from airslack.files.columns import COLUMNS, prepared
 from airslack.files.streams import open_bytes, read_text
 from airslack.files.table import BINARY, ROW, read_table
 from airslack.files.values import DateOrder
-from airslack.model import limits
-from airslack.model.errors import InputError, Problem
+from airslack.model import maxima
 from airslack.model.events import Event
-from airslack.model.ledger import Origin
 from airslack.model.validation import capacity_faults
 
 _HEAD = 20_000  # characters that show the kind of a file
@@ -61,7 +61,7 @@ def read_events(
 def _read_rows(
     path: Path, date_order: DateOrder | None, period_min: int
 ) -> list[tuple[Event, Origin]]:
-    table = read_table(path, COLUMNS["capacities"], most_rows=limits.MAX_CAPACITY_ROWS)
+    table = read_table(path, COLUMNS["capacities"], most_rows=maxima.MAX_CAPACITY_ROWS)
     if not any(column in table for column in ("location", "kind", "capacity", "per_min")):
         remedy = (
             "Give a table with the columns location, kind, capacity and per_min, a GeoJSON "

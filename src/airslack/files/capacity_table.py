@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 
 import polars as pl
 
+from airslack.errors import Problem
 from airslack.files.columns import COLUMNS, PERCENT, ZONE, read_columns, whole
 from airslack.files.output import csv_bytes
 from airslack.files.table import ROW, Table
 from airslack.files.values import UTC_TIME, DateOrder, given_text, with_zone
 from airslack.model.capacity import Capacity, Row, Share
-from airslack.model.errors import Problem
 
 SHOWN_ROWS = 200
 _COUNTED = r"(?i)(\d)\s*(flights?|aircraft|a/c|movements?|arrivals?|departures?|entries|slots?)$"

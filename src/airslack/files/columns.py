@@ -8,9 +8,9 @@ from typing import Any
 
 import polars as pl
 
+from airslack.errors import InputWarning, Problem
 from airslack.files.table import ROW, Table, key_of
 from airslack.files.values import DateOrder, read_minutes, read_numbers, read_times
-from airslack.model.errors import InputWarning, Problem
 from airslack.model.validation import suggestion
 
 REQUIRED = {

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from airslack.errors import InputError, Problem
 from airslack.files.capacity_table import capacities_frame, capacities_from
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.plan_tables import SCHEMAS, plan_table, read_plan_table
@@ -18,7 +19,6 @@ from airslack.files.streams import read_text
 from airslack.files.table import table_from_frame
 from airslack.files.values import DateOrder
 from airslack.model.changes import Changes
-from airslack.model.errors import InputError, Problem
 from airslack.model.settings import KEYS, Settings
 from airslack.model.summary import Summary
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import polars as pl
 
+from airslack.errors import InputError, Problem
 from airslack.files.streams import read_text
 from airslack.files.table import Table, key_of, table_from_frame
-from airslack.model.errors import InputError, Problem
 
 
 def read_json(path: Path) -> Any:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import tempfile
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 import polars as pl
 
+from airslack.errors import InputError, Problem
 from airslack.files.capacity_table import with_percent_signs
 from airslack.files.columns import COLUMNS, OPTIONAL, warn
 from airslack.files.output import csv_bytes, write_folder
@@ -18,10 +20,9 @@ from airslack.files.settings_file import read_toml, toml_bytes, typed_settings
 from airslack.files.streams import read_text
 from airslack.files.table import Table, key_of, read_table, sheet_names
 from airslack.files.values import DateOrder
-from airslack.model import limits
-from airslack.model.bulk import collector_paused
-from airslack.model.errors import InputError, Problem
+from airslack.model import maxima
 from airslack.model.scenario import Scenario
+from airslack.runtime.collector import collector_paused
 
 SCENARIO_FILES = (
     "flights.csv",
@@ -33,10 +34,10 @@ SCENARIO_FILES = (
 )
 _SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xls", "parquet", "csv.gz", "csv.xz", "csv.zip", "zip")
 _MOST_ROWS = {
-    "flights": limits.MAX_FLIGHTS,
-    "routes": limits.MAX_LEGS,
-    "capacities": limits.MAX_CAPACITY_ROWS,
-    "areas": limits.MAX_AREA_ROWS,
+    "flights": maxima.MAX_FLIGHTS,
+    "routes": maxima.MAX_LEGS,
+    "capacities": maxima.MAX_CAPACITY_ROWS,
+    "areas": maxima.MAX_AREA_ROWS,
 }
 
 
@@ -182,3 +183,17 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
         dataclasses.replace(scenario.settings, start=scenario.start)
     )
     return files
+
+
+def scenario_in(files: Mapping[str, bytes], name: str) -> Scenario:
+    """Read a scenario's files. Errors speak of a folder of this name."""
+    with tempfile.TemporaryDirectory() as folder:
+        for file, content in files.items():
+            Path(folder, file).write_bytes(content)
+        try:
+            return read_scenario(folder)
+        except InputError as error:
+            raise InputError(
+                type(p)(p.message, p.remedy, p.source.replace(folder, name), p.row)
+                for p in error.problems
+            ) from None

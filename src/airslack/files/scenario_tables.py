@@ -8,21 +8,21 @@ from typing import Any
 
 import polars as pl
 
+from airslack.capacities.doubts import doubtful_flights, doubtful_members
+from airslack.capacities.ledger import Ledger, Origin
+from airslack.errors import InputError, Problem
 from airslack.files.capacity_table import capacities_frame, rows_from
 from airslack.files.columns import COLUMNS, prepared, read_columns, warn, whole
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
 from airslack.files.values import UTC_TIME, DateOrder
-from airslack.model.bulk import collector_paused
 from airslack.model.capacity import Capacity, Row, Share
-from airslack.model.doubts import doubtful_flights, doubtful_members
-from airslack.model.errors import InputError, Problem
 from airslack.model.flight import Flight
-from airslack.model.ledger import Ledger, Origin
 from airslack.model.route import Leg, Route
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
 from airslack.model.validation import capacity_faults
+from airslack.runtime.collector import collector_paused
 
 _NOTHING = ("na", "n/a", "nan", "null", "none", "-")
 

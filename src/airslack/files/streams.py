@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-from airslack.model.errors import InputError, InputWarning, Problem
+from airslack.errors import InputError, InputWarning, Problem
 
 Result = TypeVar("Result")
 

@@ -14,8 +14,8 @@ from typing import IO, Any
 
 import polars as pl
 
+from airslack.errors import InputError, InputWarning, Problem
 from airslack.files.streams import open_bytes, read_text_with
-from airslack.model.errors import InputError, InputWarning, Problem
 
 ROW = "#row"  # the column of row numbers; `key_of` never yields a "#"
 FORMULA = r"'*[=+\-@\t\r]"  # how a cell begins that a spreadsheet would run, or our guard for one

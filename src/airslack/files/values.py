@@ -7,9 +7,9 @@ from typing import Literal
 import polars as pl
 from dateutil import parser, tz
 
+from airslack.errors import InputError, Problem
 from airslack.files.table import Table
 from airslack.files.zones import NAMED_ZONE, ZoneError, in_zone, split_zone
-from airslack.model.errors import InputError, Problem
 
 DateOrder = Literal["day-first", "month-first"]
 UTC_TIME = pl.Datetime("us", "UTC")

@@ -13,14 +13,14 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
+from airslack.capacities.blocks import NO_LIMIT, Blocks, Series
+from airslack.errors import NoPlanError
 from airslack.methods.fpfs import Slots, blocks_with_a_day_to_spare, refuse_excess
-from airslack.model.blocks import NO_LIMIT, Blocks, Series
-from airslack.model.bulk import collector_paused
-from airslack.model.errors import NoPlanError
 from airslack.model.flight import Flight, Timing
-from airslack.model.run import Run
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Solution, on_shortest_path
+from airslack.runtime.collector import collector_paused
+from airslack.runtime.run import Run
 
 # Two limits can order the same flights in opposite ways, and revisions then go round for ever.
 # After moving up this often, a flight waits for the final compression.

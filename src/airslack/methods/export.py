@@ -4,9 +4,9 @@ import tempfile
 from os import PathLike
 from pathlib import Path
 
+from airslack.errors import InputError, Problem, SolverError
 from airslack.files.output import SIGNATURE, check_file, write_file
 from airslack.methods.formulation import Formulation
-from airslack.model.errors import InputError, Problem, SolverError
 from airslack.model.scenario import Scenario
 
 _COMMENT = {".mps": "*", ".lp": "\\"}

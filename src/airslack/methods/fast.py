@@ -6,9 +6,9 @@ from airslack.engine.heuristics.flexibility import make_room
 from airslack.engine.problem.arrays import COST, SQUEEZE
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy import search
-from airslack.model.run import Run
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Solution
+from airslack.runtime.run import Run
 
 
 def solve(scenario: Scenario, run: Run) -> Solution:

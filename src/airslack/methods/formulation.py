@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from airslack.capacities.blocks import EN_ROUTE, LANDING, NO_LIMIT, TAKE_OFF, Blocks
+from airslack.errors import InputError, Problem
 from airslack.methods.stops import Stops
-from airslack.model.blocks import EN_ROUTE, LANDING, NO_LIMIT, TAKE_OFF, Blocks
 from airslack.model.capacity import Kind
-from airslack.model.errors import InputError, Problem
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 from airslack.model.solution import tolerance

@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from airslack.model.blocks import Blocks
+from airslack.capacities.blocks import Blocks
+from airslack.errors import NoPlanError
 from airslack.model.capacity import Kind
-from airslack.model.errors import NoPlanError
 from airslack.model.flight import Flight
-from airslack.model.limits import DAY_MIN
-from airslack.model.run import Run
+from airslack.model.maxima import DAY_MIN
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Solution, Window, on_shortest_path
+from airslack.runtime.run import Run
 
 
 class Slots(NamedTuple):

@@ -3,9 +3,9 @@
 from airslack.engine.problem.arrays import MEASURES
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy import search
-from airslack.model.run import Run
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Assignment, Commitments, Solution
+from airslack.runtime.run import Run
 
 
 def solve(

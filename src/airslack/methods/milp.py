@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from airslack.errors import NoPlanError, SolverError
 from airslack.methods.formulation import Formulation
-from airslack.model.errors import NoPlanError, SolverError
-from airslack.model.run import Run
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Solution, delay_cost, tolerance
+from airslack.runtime.run import Run
 from airslack.solver.highs import Outcome, Result
 from airslack.solver.scaling import CostScale
 

@@ -1,1 +1,1 @@
-"""Scenarios and solutions as validated, immutable values. Imports no other part of airslack."""
+"""Scenarios, events and solutions as validated, immutable values."""

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from airslack.errors import InputError
 from airslack.model.capacity import Capacity
-from airslack.model.errors import InputError
 from airslack.model.scenario import Scenario
 
 

@@ -8,13 +8,13 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from airslack.model.bulk import collector_paused
+from airslack.errors import InputError, Problem
 from airslack.model.capacity import Capacity
-from airslack.model.errors import InputError, Problem
 from airslack.model.flight import Flight, Timing
 from airslack.model.route import Network, Route
 from airslack.model.settings import KEYS, Settings
 from airslack.model.validation import find_problems, suggestion
+from airslack.runtime.collector import collector_paused
 
 # What each cached property is worked out from. A new period counts as a change of the flights.
 _DERIVED = {

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from airslack.model.blocks import Block
+from airslack.capacities.blocks import Block
 from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
 

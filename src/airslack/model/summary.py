@@ -7,9 +7,9 @@ from typing import Literal
 
 from airslack.model.changes import Changes
 from airslack.model.settings import Settings
+from airslack.runtime.run import Stop
 
 Status = Literal["optimal", "feasible", "overloaded"]
-Stop = Literal["finished", "gap", "time limit", "interrupt", "solver failure"]
 
 
 @dataclass(frozen=True, kw_only=True)

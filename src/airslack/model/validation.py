@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from numbers import Real
 
-from airslack.model import limits
+from airslack.errors import Problem
+from airslack.model import maxima
 from airslack.model.capacity import KINDS, Capacity, Row, Share
-from airslack.model.errors import Problem
 from airslack.model.flight import Flight
 from airslack.model.route import Route, location_of
 from airslack.model.settings import Settings
@@ -36,10 +36,10 @@ def find_problems(
         message = f"a scenario holds rows in whole numbers, not a {type(others[0]).__name__}"
         return [Problem(message, "Give it to `solve` or `changes_for`", "capacities")]
     for table, size, most in (
-        ("flights", len(flights), limits.MAX_FLIGHTS),
-        ("routes", sum(len(route.legs) for route in routes), limits.MAX_LEGS),
-        ("capacities", len(capacities), limits.MAX_CAPACITY_ROWS),
-        ("areas", sum(map(len, areas.values())), limits.MAX_AREA_ROWS),
+        ("flights", len(flights), maxima.MAX_FLIGHTS),
+        ("routes", sum(len(route.legs) for route in routes), maxima.MAX_LEGS),
+        ("capacities", len(capacities), maxima.MAX_CAPACITY_ROWS),
+        ("areas", sum(map(len, areas.values())), maxima.MAX_AREA_ROWS),
     ):
         if size > most:
             return [Problem(f"{size:,} rows; the limit is {most:,}", "Split the scenario", table)]
@@ -97,18 +97,18 @@ def _settings_faults(settings: Settings) -> Iterator[Fault]:
     bad_period = list(_number("period_min", settings.period_min, 1, 60, 1))
     yield from bad_period
     period = 1 if bad_period else int(settings.period_min)
-    widest = min(limits.DAY_MIN, limits.MAX_WINDOW_PERIODS * period)
+    widest = min(maxima.DAY_MIN, maxima.MAX_WINDOW_PERIODS * period)
     durations = [
         fault
         for key, low, high in (
             ("min_window_min", period, widest),
             ("max_window_min", period, widest),
-            ("on_time_min", period, limits.DAY_MIN),
-            ("max_delay_min", 0, limits.MAX_DELAY_MIN),
+            ("on_time_min", period, maxima.DAY_MIN),
+            ("max_delay_min", 0, maxima.MAX_DELAY_MIN),
             (
                 "max_extra_duration_min",
                 period,
-                min(limits.DAY_MIN, limits.MAX_EXTRA_PERIODS * period),
+                min(maxima.DAY_MIN, maxima.MAX_EXTRA_PERIODS * period),
             ),
         )
         for fault in _number(key, getattr(settings, key), low, high, period)
@@ -118,13 +118,13 @@ def _settings_faults(settings: Settings) -> Iterator[Fault]:
         if (value := getattr(settings, key)) < settings.min_window_min:
             yield f"{key} is {value}", f"Give at least min_window_min ({settings.min_window_min})"
     for key in ("departure_exponent", "arrival_exponent"):
-        yield from _number(key, getattr(settings, key), 1, limits.MAX_EXPONENT)
+        yield from _number(key, getattr(settings, key), 1, maxima.MAX_EXPONENT)
     for key in ("airborne_weight", "ground_weight", "detour_weight"):
-        yield from _number(key, getattr(settings, key), 0, limits.MAX_WEIGHT)
+        yield from _number(key, getattr(settings, key), 0, maxima.MAX_WEIGHT)
     if not isinstance(settings.reroute, bool):
         yield f"reroute is {settings.reroute!r}", "Give true or false"
     if settings.cancel_cost is not None:
-        yield from _number("cancel_cost", settings.cancel_cost, 0, limits.MAX_WEIGHT)
+        yield from _number("cancel_cost", settings.cancel_cost, 0, maxima.MAX_WEIGHT)
     if settings.flexibility not in ("total", "fair"):
         yield f"flexibility is {settings.flexibility!r}", 'Give "total" or "fair"'
     if settings.start is not None:
@@ -133,13 +133,13 @@ def _settings_faults(settings: Settings) -> Iterator[Fault]:
 
 def _is_plain(route: Route, nodes: list[str]) -> bool:
     """A quick test that most routes pass, and only those in which `_route_faults` finds nothing."""
-    if route.costs or not 1 < len(nodes) <= limits.MAX_ROUTE_NODES:
+    if route.costs or not 1 < len(nodes) <= maxima.MAX_ROUTE_NODES:
         return False
     tails, heads, minutes = zip(*route.legs, strict=True)
     return (
         {int, float}.issuperset(map(type, minutes))
         and min(minutes) >= 0
-        and sum(minutes) <= limits.MAX_FLYING_MIN
+        and sum(minutes) <= maxima.MAX_FLYING_MIN
         and len(set(zip(tails, heads, strict=True))) == len(tails)
         and len(set(tails)) == len(set(heads)) == len(nodes) - 1 == len({*tails, *heads}) - 1
     )
@@ -149,15 +149,15 @@ def _route_faults(route: Route, nodes: list[str]) -> Iterator[tuple[int, Fault]]
     """Each with the index of the leg at fault."""
     named, seen, timed = f"route {route.name!r}", set(), True
     for index, (tail, head, minutes) in enumerate(route.legs):
-        if not (type(minutes) in (int, float) and 0 <= minutes <= limits.MAX_FLYING_MIN):
-            for fault in _number("minutes", minutes, 0, limits.MAX_FLYING_MIN):
+        if not (type(minutes) in (int, float) and 0 <= minutes <= maxima.MAX_FLYING_MIN):
+            for fault in _number("minutes", minutes, 0, maxima.MAX_FLYING_MIN):
                 yield index, fault
                 timed = False
         if (tail, head) in seen:
             yield index, (f"{named} has the leg {tail} to {head} twice", "Keep one")
         seen.add((tail, head))
         if (cost := route.costs.get((tail, head))) is not None:
-            yield from ((index, fault) for fault in _number("cost", cost, 0, limits.MAX_WEIGHT))
+            yield from ((index, fault) for fault in _number("cost", cost, 0, maxima.MAX_WEIGHT))
     for leg in route.costs:
         if leg not in seen:
             remedy = "Key each cost by the two nodes of a leg"
@@ -172,8 +172,8 @@ def _route_faults(route: Route, nodes: list[str]) -> Iterator[tuple[int, Fault]]
             node = route.legs[back[node]].tail
         remedy = f"Name a second visit {location_of(node) + '#2'!r}"
         yield back[node], (f"{named} has a cycle through {node!r}", remedy)
-    elif len(nodes) > limits.MAX_ROUTE_NODES:
-        yield 0, (f"{named} has over {limits.MAX_ROUTE_NODES:,} nodes", "Use fewer alternatives")
+    elif len(nodes) > maxima.MAX_ROUTE_NODES:
+        yield 0, (f"{named} has over {maxima.MAX_ROUTE_NODES:,} nodes", "Use fewer alternatives")
     elif len(tails - heads) > 1 or len(heads - tails) > 1:
         for word, loose in (("starts", tails - heads), ("ends", heads - tails)):
             if len(loose) > 1:
@@ -183,10 +183,10 @@ def _route_faults(route: Route, nodes: list[str]) -> Iterator[tuple[int, Fault]]
                 yield index, (f"{named} has several {word}: {listed}", remedy)
     elif (
         timed
-        and sum(leg.minutes for leg in route.legs) > limits.MAX_FLYING_MIN
-        and route.network(1).shortest > limits.MAX_FLYING_MIN
+        and sum(leg.minutes for leg in route.legs) > maxima.MAX_FLYING_MIN
+        and route.network(1).shortest > maxima.MAX_FLYING_MIN
     ):
-        yield 0, (f"{named} takes over {limits.MAX_FLYING_MIN:,} minutes", "Check the unit")
+        yield 0, (f"{named} takes over {maxima.MAX_FLYING_MIN:,} minutes", "Check the unit")
 
 
 def _flight_faults(
@@ -234,12 +234,12 @@ def _own_faults(
 ) -> Iterator[Fault]:
     yield from _name("flight", flight.name)
     yield from _time("departure", flight.departure)
-    yield from _number("turnaround_min", flight.turnaround_min, 0, limits.MAX_FLYING_MIN)
-    yield from _number("weight", flight.weight, 0, limits.MAX_WEIGHT)
+    yield from _number("turnaround_min", flight.turnaround_min, 0, maxima.MAX_FLYING_MIN)
+    yield from _number("weight", flight.weight, 0, maxima.MAX_WEIGHT)
     if flight.max_delay_min is not None:
-        yield from _number("max_delay_min", flight.max_delay_min, 0, limits.MAX_DELAY_MIN, period)
+        yield from _number("max_delay_min", flight.max_delay_min, 0, maxima.MAX_DELAY_MIN, period)
     if flight.cancel_cost is not None:
-        yield from _number("cancel_cost", flight.cancel_cost, 0, limits.MAX_WEIGHT)
+        yield from _number("cancel_cost", flight.cancel_cost, 0, maxima.MAX_WEIGHT)
     if flight.route not in ends:
         remedy = suggestion(str(flight.route), ends, "Add its legs to the routes")
         yield f"route {flight.route!r} is unknown", remedy
@@ -257,7 +257,7 @@ def _width_problems(
     for row, flight in enumerate(flights, start=1):
         if (width := flight.min_window_min) is None:
             continue
-        faults = list(_number("min_window_min", width, period, limits.DAY_MIN, period))
+        faults = list(_number("min_window_min", width, period, maxima.DAY_MIN, period))
         for key in ("max_window_min", "max_extra_duration_min"):
             most = getattr(settings, key)
             if not faults and isinstance(most, int) and width > most:
@@ -295,11 +295,11 @@ def _span_problems(flights: Sequence[Flight], settings: Settings) -> Iterator[Pr
         return
     times.sort()
     first, middle, last = times[0], times[len(times) // 2][0], times[-1]
-    if last[0] - first[0] > timedelta(days=limits.MAX_SPAN_DAYS):
+    if last[0] - first[0] > timedelta(days=maxima.MAX_SPAN_DAYS):
         time, row = max(first, last, key=lambda end: abs(end[0] - middle))
         message = (
             f"departure {time:%Y-%m-%d %H:%M} makes the flights span {(last[0] - first[0]).days:,} "
-            f"days; the limit is {limits.MAX_SPAN_DAYS}"
+            f"days; the limit is {maxima.MAX_SPAN_DAYS}"
         )
         yield Problem(message, "Correct the date, or split the scenario", "flights", row)
     elif (start := settings.start) and not any(_time("", start)) and abs(start - middle).days > 366:
@@ -320,9 +320,9 @@ def capacity_faults(row: Row, period: int) -> Iterator[Fault]:
             suggestion(str(row.kind), KINDS, f"Give one of {', '.join(KINDS)}"),
         )
     if isinstance(row, Share):
-        yield from _number("the share, in percent,", row.percent, 0, limits.MAX_PERCENT)
+        yield from _number("the share, in percent,", row.percent, 0, maxima.MAX_PERCENT)
     else:
-        for message, remedy in _number("capacity", row.capacity, 0, limits.MAX_CAPACITY, 1):
+        for message, remedy in _number("capacity", row.capacity, 0, maxima.MAX_CAPACITY, 1):
             yield message, f"{remedy}, or a share such as 50%"
     if not (is_share and row.per_min is None):
         yield from _block_faults("per_min", row.per_min, period)
@@ -346,7 +346,7 @@ def span_faults(since: datetime | None, until: datetime | None) -> Iterator[Faul
 
 
 def _block_faults(name: str, minutes: int | None, period: int) -> Iterator[Fault]:
-    faults = list(_number(name, minutes, 1, limits.DAY_MIN, 1))
+    faults = list(_number(name, minutes, 1, maxima.DAY_MIN, 1))
     yield from faults
     if minutes and not faults and minutes % period:
         # A window longer than a block counts in several, so the least width must shrink too.

@@ -6,7 +6,7 @@ from html import escape
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from airslack.model.errors import InputError, Problem
+from airslack.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.validation import suggestion
 from airslack.plan import Plan

@@ -6,18 +6,18 @@ from typing import Any
 
 import polars as pl
 
-from airslack.analysis.comparison import compared
+from airslack.analysis.bottlenecks import with_delays_caused
+from airslack.analysis.comparison.differences import compared
+from airslack.analysis.explanation import Stories
 from airslack.analysis.gaps import gap_in_words, objectives
-from airslack.analysis.ranking import with_delays_caused
-from airslack.analysis.stories import Stories
 from airslack.analysis.verdicts import VERDICTS, Verdicts
 from airslack.files.output import check_file, write_file
-from airslack.model.bulk import collector_paused
 from airslack.model.scenario import Scenario
 from airslack.plan import RANKINGS, Plan, limit_in_words, status_in_words
 from airslack.report.page_data import page_data
 from airslack.report.profiles import Drawn
 from airslack.report.templates import render
+from airslack.runtime.collector import collector_paused
 
 PLACES_RANKED = 6
 

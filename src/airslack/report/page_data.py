@@ -11,8 +11,7 @@ from typing import Any
 
 import polars as pl
 
-from airslack.analysis.explanation import in_words
-from airslack.analysis.stories import Stories
+from airslack.analysis.explanation import Stories, in_words
 from airslack.model.route import location_of
 from airslack.plan import Plan
 from airslack.report.profiles import Drawn

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from airslack.analysis.curves import Curve, Curves, runs
-from airslack.analysis.event import earlier_traffic
+from airslack.analysis.comparison.event import earlier_traffic
+from airslack.analysis.load_curves import Curve, Curves, runs
 from airslack.analysis.traffic import Traffic
-from airslack.model.blocks import NO_LIMIT, Series, members
+from airslack.capacities.blocks import NO_LIMIT, Series, members
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan, limit_in_words
 from airslack.report.geography import Geography

@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from airslack.model.errors import SolverError
-from airslack.model.run import Run
+from airslack.errors import SolverError
+from airslack.runtime.run import Run
 
 log = logging.getLogger(__name__)
 Option = bool | int | float | str

@@ -11,8 +11,8 @@ from scipy import sparse
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Ints, Records, slots_of
 from airslack.engine.problem.objective import Duals, Goal
-from airslack.model.run import Run
 from airslack.model.solution import tolerance
+from airslack.runtime.run import Run
 from airslack.solver.highs import Program, Vectors
 from airslack.solver.scaling import CostScale
 

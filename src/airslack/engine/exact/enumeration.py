@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, MOVED, SQUEEZE, Floats, Ints
 from airslack.engine.problem.objective import ROUNDING, Duals
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 
 NEVER = 1 << 30  # the take-off and landing of a cancelled flight
 FIELD = 16  # bits for each block in a packed count; the top one catches borrows

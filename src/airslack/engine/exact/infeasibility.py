@@ -8,7 +8,7 @@ import numpy as np
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import MEASURES, OVERLOAD, Flags, Floats, Ints, Records, spans
 from airslack.engine.problem.layout import Layout
-from airslack.model.errors import NoPlanError
+from airslack.errors import NoPlanError
 from airslack.model.flight import Flight
 
 SHOWN = 8

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from airslack.capacities.blocks import NO_LIMIT
 from airslack.engine.exact.enumeration import NEVER, Option
 from airslack.engine.heuristics.local_search import find_picks
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals, Goal
-from airslack.model.blocks import NO_LIMIT
-from airslack.model.run import Run
 from airslack.model.solution import tolerance
+from airslack.runtime.run import Run
 from airslack.solver.highs import Outcome, Program, Vectors
 from airslack.solver.scaling import CostScale
 

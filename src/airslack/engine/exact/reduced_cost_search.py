@@ -7,7 +7,7 @@ from airslack.engine.exact.enumeration import Enumerator, TooManyOptions
 from airslack.engine.exact.integer_program import OptionProgram
 from airslack.engine.problem.arrays import COST, OVERLOAD, Records
 from airslack.engine.problem.objective import Duals
-from airslack.model.errors import SolverError
+from airslack.errors import SolverError
 
 NODES_PER_EFFORT = 2_000
 OPTIONS_PER_EFFORT = 400_000

@@ -17,7 +17,7 @@ from airslack.engine.heuristics import annealing_kernel as kernels
 from airslack.engine.heuristics.catalogue import Catalogue
 from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.problem.arrays import Floats, Ints, Records
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 
 Ramp = tuple[float, float]  # at the start and at the end; it changes geometrically
 

@@ -9,7 +9,7 @@ from airslack.engine.heuristics.annealing import Annealer, Length
 from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, MEASURES, Instance, Records
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 
 FINISHING = 0.03  # of the time, left for clearing overloads and polishing
 

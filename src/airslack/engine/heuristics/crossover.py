@@ -5,8 +5,8 @@ from scipy import sparse
 
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, Instance, Ints, Records, slots_of
-from airslack.model.run import Run
 from airslack.model.solution import tolerance
+from airslack.runtime.run import Run
 from airslack.solver.highs import Program, Vectors
 from airslack.solver.scaling import CostScale
 

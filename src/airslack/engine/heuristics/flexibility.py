@@ -28,7 +28,7 @@ from airslack.engine.problem.arrays import (
     Records,
     slots_of,
 )
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 
 ANNEALING = replace(annealing.PARAMETERS, stiffness_per_price=(0.05, 0.3), passes=20)
 MOVED_UNIT = 4.0  # a flight that moves gives up several windows

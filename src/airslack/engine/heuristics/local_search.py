@@ -5,7 +5,7 @@ from scipy import sparse
 
 from airslack.engine.heuristics.local_search_kernel import Choices, Picks, repair_picks
 from airslack.engine.problem.arrays import Floats, Ints, spans
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 
 WORK_PER_CALL = 1_000_000  # options tried between two looks at the clock
 EXCESS_WEIGHT = 6.0  # against one unit of violation

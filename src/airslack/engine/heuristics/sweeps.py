@@ -7,11 +7,11 @@ import copy
 
 import numpy as np
 
+from airslack.capacities.blocks import NO_LIMIT
 from airslack.engine.heuristics.sweep_kernel import Loads, sweep_rotations
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import Flags, Floats, Instance, Ints, Records
-from airslack.model.blocks import NO_LIMIT
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 
 PROHIBITIVE = 1e7  # in the sweeper's unit
 LEAST_GAIN = 1e-6

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from airslack.capacities.blocks import EN_ROUTE, LANDING, TAKE_OFF, Blocks, Series
 from airslack.engine.problem import arrays
-from airslack.model.blocks import EN_ROUTE, LANDING, TAKE_OFF, Blocks, Series
 from airslack.model.capacity import ALL_FLIGHTS
 from airslack.model.route import Network, location_of
 from airslack.model.scenario import Scenario

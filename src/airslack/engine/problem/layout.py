@@ -5,14 +5,14 @@ from itertools import islice
 
 import numpy as np
 
+from airslack.capacities.blocks import NO_LIMIT, Blocks
 from airslack.engine.problem import arrays
 from airslack.engine.problem.airways import Airways
 from airslack.engine.problem.arrays import UNSET, UNUSED, Floats, Instance, Records
-from airslack.model.blocks import NO_LIMIT, Blocks
-from airslack.model.bulk import collector_paused
 from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Window
+from airslack.runtime.collector import collector_paused
 
 
 class Layout:

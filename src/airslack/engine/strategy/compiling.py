@@ -21,8 +21,8 @@ from airslack.engine.problem.objective import Duals
 from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight
 from airslack.model.route import Leg, Route
-from airslack.model.run import Run
 from airslack.model.scenario import Scenario
+from airslack.runtime.run import Run
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -15,7 +15,7 @@ from airslack.engine.problem.arrays import COST, MEASURES, MOVED, SQUEEZE, Float
 from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.steps import first_heat
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 
 MULTIPLIER_ROUNDS, ACCURACY = 15, 1e-2
 ANNEALING_ROUNDS = 6

@@ -17,8 +17,8 @@ from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUE
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy.compiling import load_kernels
 from airslack.engine.strategy.steps import Step, least_overload
-from airslack.model.run import Run
 from airslack.model.solution import Solution
+from airslack.runtime.run import Run
 
 PHASES = "first plan", "delay cost", "moved windows", "flexibility"
 SHARES = 0.25, 0.72, 0.7, 1.0  # of the time left when each step begins

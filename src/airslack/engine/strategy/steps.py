@@ -21,7 +21,7 @@ from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.proof import Prover, simplex_blocks
-from airslack.model.run import Run
+from airslack.runtime.run import Run
 
 log = logging.getLogger(__name__)
 Heuristic = Callable[[Length, np.random.Generator, Run], Records]

@@ -1,0 +1,143 @@
+"""The event between two plans: the limits that differ, and how far their delay spreads."""
+
+from typing import Any
+
+import polars as pl
+
+from airslack.analysis.load_curves import Curves, runs
+from airslack.analysis.traffic import Traffic
+from airslack.capacities.blocks import NO_LIMIT
+from airslack.errors import InputError, Problem
+from airslack.files.values import UTC_TIME
+from airslack.model.capacity import Flow
+from airslack.model.scenario import Scenario
+from airslack.plan import Plan
+
+_EVENT: dict[str, Any] = {
+    **dict.fromkeys(("location", "kind"), pl.String),
+    **dict.fromkeys(("from", "until"), UTC_TIME),
+    **dict.fromkeys(("per_min", "capacity_a", "capacity_b", "peak_demand"), pl.Int64),
+    **dict.fromkeys(("peak_load_a", "peak_load_b", "excess"), pl.Int64),
+    **dict.fromkeys(Flow._fields, pl.String),
+}
+DEEPEST = 3  # knock-on is told apart for this many legs
+MET, ELSEWHERE, EASED = "meets the event", "elsewhere", "less delay"
+
+
+def earlier_traffic(scenario: Scenario, before: Plan, after: Traffic) -> Traffic:
+    """Count the plan that another is compared with. Flights may have come or gone since.
+
+    Args:
+        scenario: The scenario of the later plan, without that plan's changes.
+        before: The earlier plan. If it does not fit the scenario, a warning says so.
+        after: The later plan's windows.
+
+    Returns:
+        The earlier plan's windows, under its own limits.
+
+    Raises:
+        InputError: The plans have other periods, or no flight in common.
+    """
+    rules = before.rules(scenario)
+    if (rules.start, rules.settings.period_min) != (
+        after.scenario.start,
+        after.scenario.settings.period_min,
+    ):
+        remedy = "Use the same period_min and start for both"
+        raise InputError(Problem("the two plans have different periods", remedy))
+    windows = before.assignment(rules)
+    if not windows.keys() & after.windows.keys():
+        message = "the earlier plan has none of this scenario's flights"
+        raise InputError(Problem(message, "Name two plans of the same day"))
+    traffic = Traffic(rules, windows)
+    traffic.warn_if_stale(before, "the earlier plan")
+    return traffic
+
+
+def event_table(scenario: Scenario, curves: Curves) -> pl.DataFrame:
+    """A row for each stretch of time in which a limit differs; the most excess demand first."""
+    rows = []
+    for curve in curves.limits:
+        series = curve.series
+        for run in runs(curve.changed, curve.capacity_before, curve.capacity):
+            limits = int(curve.capacity_before[run.start]), int(curve.capacity[run.start])
+            rows.append(
+                (
+                    *series[:2],
+                    *(
+                        scenario.time_of(series.begin + k * series.step)
+                        for k in (run.start, run.stop)
+                    ),
+                    series.length * scenario.settings.period_min,
+                    *(None if limit == NO_LIMIT else limit for limit in limits),
+                    *(int(c[run].max()) for c in (curve.demand, curve.load_before, curve.load)),
+                    int((curve.demand[run] - limits[1]).clip(0).sum()),
+                    *(None if end == "*" else end for end in series.flow),
+                )
+            )
+    table = pl.DataFrame(rows, _EVENT, orient="row")
+    if all(table[end].is_null().all() for end in Flow._fields):
+        table = table.drop(Flow._fields)
+    return table.sort("excess", descending=True, maintain_order=True)
+
+
+def spread_table(before: Traffic, after: Traffic, curves: Curves) -> pl.DataFrame:
+    """Group the flights that leave at another time, or not at all, by how the event reaches them.
+
+    A flight is a knock-on if the wait for its aircraft makes up most of its added ground delay, or
+    if it is cancelled with the aircraft's previous flight.
+    """
+    scenario, previous = after.scenario, after.paths.previous
+    groups = [MET, *(f"{k} leg{'s' * (k > 1)} later" for k in range(1, DEEPEST))]
+    groups += [f"{DEEPEST} or more legs later", ELSEWHERE, EASED]
+    number_of = {flight.name: number for number, flight in enumerate(scenario.flights)}
+    group_of: dict[int, int] = {}
+    rows = []
+    for flight in (flight for rotation in scenario.rotations for flight in rotation):
+        if (old := before.windows.get(flight.name)) is None:
+            continue
+        new, timing = after.windows[flight.name], scenario.timings[flight.name]
+        held, holds = (
+            max(0, path[0].first - timing.departure) if path else 0 for path in (old, new)
+        )
+        if held == holds and bool(old) == bool(new):
+            continue
+        number = number_of[flight.name]
+        inbound = after.windows[flight.previous] if flight.previous else ()
+        follows = not inbound
+        if new and inbound:
+            waits = inbound[-1].last + timing.turnaround - timing.departure
+            follows = 2 * (waits - held) > holds - held
+        source = group_of.get(int(previous[number]), len(groups)) if follows else len(groups)
+        if new and (not old or holds < held):
+            group = groups.index(EASED)
+        elif source <= DEEPEST:
+            group = min(source + 1, DEEPEST)
+        else:
+            group = groups.index(MET if curves.met[number] else ELSEWHERE)
+        group_of[number] = group
+        minutes = (holds - held) * scenario.settings.period_min
+        rows.append(
+            (group, flight.origin, minutes, bool(old) - bool(new), new[0].first if new else None)
+        )
+    names = "group", "origin", "minutes", "cancelled", "leaves"
+    schema = dict.fromkeys(names, pl.Int64) | {"origin": pl.String}
+    totals = (
+        pl.DataFrame(rows, schema, orient="row")
+        .group_by("group")
+        .agg(
+            flights=pl.len().cast(pl.Int64),
+            ground_delay_min_change=pl.col("minutes").sum(),
+            cancelled_change=pl.col("cancelled").sum(),
+            airports=pl.col("origin").n_unique().cast(pl.Int64),
+            last_take_off=pl.col("leaves").max(),
+        )
+        .sort("group")
+    )
+    last = [
+        None if period is None else scenario.time_of(period) for period in totals["last_take_off"]
+    ]
+    return totals.with_columns(
+        group=pl.Series(groups).gather(totals["group"]),
+        last_take_off=pl.Series(last, dtype=UTC_TIME),
+    )

@@ -1,0 +1,150 @@
+"""The story of a comparison, in a few sentences."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from airslack.analysis.comparison.event import EASED, ELSEWHERE, MET
+from airslack.analysis.gaps import difference_in_words, number
+from airslack.model.settings import KEYS
+from airslack.plan import Plan
+
+NAMED = 3
+_STALE = (
+    "A plan was made for another version of the scenario, so the event is known only as far as it "
+    "was given with --capacities, and the bounds cannot be compared."
+)
+
+
+def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame], stale: bool) -> Iterator[str]:
+    """A paragraph at a time, from the tables of `Comparison`."""
+    differences = [difference_in_words(row) for row in tables["gaps"].iter_rows(named=True)]
+    if None in (a.summary.flights, b.summary.flights):  # another tool's plan has only its figures
+        return iter(differences)
+    parts = [
+        _STALE * stale,
+        _event(tables["event"]) if "event" in tables else _rows(a, b),
+        _settings(a, b),
+        _flights(tables["flights"], tables["airlines"]),
+        _places(tables["places"]),
+        _spread(tables["spread"]) if "spread" in tables else "",
+        *differences,
+    ]
+    if b.summary.moved_flights is None and len(tables["flights"]):
+        parts.append(
+            "The second plan was solved afresh, so flights may differ by search noise alone. "
+            "Solving it with --from-plan moves only those that must move."
+        )
+    elif len(tables["flights"]) and differences:
+        parts.append(
+            "The second plan keeps issued windows before it seeks flexibility, so one solved "
+            "afresh may be wider."
+        )
+    return filter(None, parts)
+
+
+def _many(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _some(names: pl.Series) -> str:
+    names = names.unique(maintain_order=True)
+    return ", ".join(names.head(NAMED)) + f" and {len(names) - NAMED:,} more" * (len(names) > NAMED)
+
+
+def _event(event: pl.DataFrame) -> str:
+    if event.is_empty():
+        return "The two plans make the same changes to the scenario's limits, if any."
+    cut = pl.col("capacity_a").is_null() | (pl.col("capacity_b") < pl.col("capacity_a"))
+    cut = cut.fill_null(False)
+    parts = []
+    for verb, rows in (("cut", event.filter(cut)), ("raised", event.filter(~cut))):
+        if len(rows):
+            since, until = rows.select(pl.min("from"), pl.max("until")).row(0)
+            parts.append(
+                f"Capacity is {verb} at {_some(rows['location'])}, between "
+                f"{since:%d %b %H:%M} and {until:%d %b %H:%M} UTC."
+            )
+    if len(closed := event.filter(capacity_b=0)):
+        parts.append(f"It falls to 0 at {_some(closed['location'])}.")
+    return " ".join(parts)
+
+
+def _rows(a: Plan, b: Plan) -> str:
+    """All that is known of the event without the scenario."""
+    parts = []
+    for verb, one, other in (("adds", b, a), ("drops", a, b)):
+        known = set(other.summary.changes.capacities)
+        if rows := [row for row in one.summary.changes.capacities if row not in known]:
+            places = _some(pl.Series([row.location for row in rows]))
+            parts.append(f"The second plan {verb} {_many(len(rows), 'capacity row')}, at {places}.")
+    return " ".join(parts) or "Neither plan adds a capacity row that the other lacks."
+
+
+def _settings(a: Plan, b: Plan) -> str:
+    one, other = vars(a.summary.settings), vars(b.summary.settings)
+    changed = [
+        f"{key} from {one[key]} to {other[key]}"
+        for key in KEYS
+        if one[key] != other[key] and key not in ("name", "note")
+    ]
+    return f"Settings change: {'; '.join(changed)}." if changed else ""
+
+
+def _flights(flights: pl.DataFrame, airlines: pl.DataFrame) -> str:
+    if flights.is_empty():
+        return "Every flight keeps its windows."
+    total = airlines.drop("airline").sum().row(0, named=True)
+    counts = {
+        "held longer": total["held_longer"],
+        "on another path": total["other_path"],
+        "newly cancelled": total["newly_cancelled"],
+        "in only one plan": len(flights) - total["changed"],
+    }
+    text = f"Windows differ for {_many(len(flights), 'flight')}"
+    kinds = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+    text += f": {kinds}." if kinds else "."
+    if minutes := total["ground_delay_min_change"]:
+        text += f" Ground delay {'rises' if minutes > 0 else 'falls'} by {abs(minutes):,} min"
+        most = airlines.drop_nulls("airline").filter(
+            pl.col("ground_delay_min_change") * minutes > 0
+        )
+        rows = most.select("airline", "ground_delay_min_change").head(NAMED).rows()
+        text += f", most for {', '.join(f'{n} ({m:+,})' for n, m in rows)}." if rows else "."
+    return text
+
+
+def _places(places: pl.DataFrame) -> str:
+    key = "delay_cost_caused_change"
+    if key not in places or (worse := places.filter(pl.col(key) > 0)).is_empty():
+        return ""
+    rows = worse.sort(key, descending=True).select("location", key).head(NAMED).rows()
+    listed = ", ".join(f"{place} ({number(cost, '+')})" for place, cost in rows)
+    return f"The delay cost that places cause grows most at {listed}."
+
+
+def _spread(spread: pl.DataFrame) -> str:
+    def total(rows: pl.DataFrame) -> str:
+        minutes, cancelled = rows["ground_delay_min_change"].sum(), rows["cancelled_change"].sum()
+        dropped = f", {cancelled:,} cancelled" * (cancelled > 0)
+        return f"{_many(int(rows['flights'].sum()), 'flight')} ({minutes:+,} min{dropped})"
+
+    parts = []
+    if len(met := spread.filter(group=MET)):
+        parts.append(f"The event itself holds back {total(met)}.")
+        later = spread.filter(~pl.col("group").is_in([MET, ELSEWHERE, EASED]))
+        if later.is_empty():
+            parts.append("No delay spreads through rotations.")
+        else:
+            last = later.select(pl.max("last_take_off")).item()
+            parts.append(
+                f"Through their aircraft it reaches another {total(later)}, as far as "
+                f"{later['group'][-1]}{f', and until {last:%d %b %H:%M} UTC' if last else ''}."
+            )
+    if len(elsewhere := spread.filter(group=ELSEWHERE)):
+        parts.append(f"Away from any changed limit, delay grows for {total(elsewhere)}.")
+    if len(eased := spread.filter(group=EASED)):
+        parts.append(
+            f"It shrinks for {total(eased)}." if parts else f"Delay shrinks for {total(eased)}."
+        )
+    return " ".join(parts)

@@ -1,0 +1,151 @@
+"""Which limit each flight's delay is put down to.
+
+As in Europe's "most penalising regulation", a flight's own delay goes to one limit: the one that is
+full for the most of its earlier take-offs, on its shortest route and with all others as planned.
+What it inherits from its aircraft's previous flight goes to the cause of that flight's delay.
+Nothing here needs prices, so the plans of all methods are judged alike.
+"""
+
+import numpy as np
+import polars as pl
+
+from airslack.analysis.traffic import Traffic
+from airslack.capacities.paths import Counts, Floats, Ints, spread
+
+MOST_TRIALS = 96  # take-offs tried for one flight: 8 hours of 5-minute periods
+# A block that only wide windows fill would make way for a flight, so it counts for little.
+FILLED_BY_WIDTH = 0.1
+
+
+class Causes:
+    """The causes of a plan's delays. Arrays have an element for each flight of the scenario.
+
+    Args:
+        traffic: The windows, and the load that they make.
+        flights: The plan's table of that name.
+
+    Attributes:
+        previous: The number of the aircraft's previous flight, or -1.
+        ready: The first period in which the schedule and the aircraft let it leave.
+        tried: How many take-offs were tried, from `ready` on.
+        blocked: How many of those meet a full block before the first that meets none.
+        in_the_way: `flight` and `block` for each of those tried that meets the flight's limit.
+        block: The block that most of its delay is put down to, or -1.
+        shares: `flight`, `block`, and the `minutes` and `cost` that the block causes the flight.
+    """
+
+    def __init__(self, traffic: Traffic, flights: pl.DataFrame) -> None:
+        self._traffic, paths = traffic, traffic.paths
+        timings, flies = paths.timings, paths.flies
+        names = pl.DataFrame({"flight": [flight.name for flight in traffic.scenario.flights]})
+        own = names.join(flights.unique("flight"), on="flight", how="left", maintain_order="left")
+        rerouted = own["rerouted"].fill_null(False).to_numpy()
+        self.previous = previous = paths.previous
+
+        def at(periods: Ints, windows: Ints) -> Ints:
+            return np.append(periods, 0)[np.where(flies, windows, -1)]
+
+        leaves, lands = at(paths.first, paths.take_off), at(paths.first, paths.landing)
+        turned = at(paths.last, paths.landing)[previous] + timings.turnaround
+        waits = (previous >= 0) & flies[previous]
+        self.ready = np.where(waits, np.maximum(turned, timings.departure), timings.departure)
+        # By the shortest route, a take-off in this period would land with the flight as planned.
+        level = lands - timings.shortest
+        latest = timings.departure_due + timings.max_delay
+        stop = np.where(flies, np.maximum(level, leaves + rerouted), latest + 1)
+        self.tried = (stop - self.ready).clip(0, MOST_TRIALS)
+
+        full = self._full_blocks()
+        runs = full.group_by("flight").agg(
+            (pl.col("trial").unique().sort() == pl.int_range(pl.col("trial").n_unique())).sum()
+        )
+        self.blocked = np.zeros_like(self.tried)
+        self.blocked[runs["flight"].to_numpy()] = runs["trial"].to_numpy()
+        self.in_the_way = self._at_worst_limit(full)
+        delay = np.where(flies, (level - timings.departure).clip(0), 0)
+        inherited = np.minimum(self.ready - timings.departure, delay)
+        self.block, self.shares = self._share_out(
+            delay, inherited, own["delay_cost"].fill_null(0).to_numpy()
+        )
+
+    def _full_blocks(self) -> pl.DataFrame:
+        """`flight`, `trial`, `series`, `block` and `weight` where a trial finds no room."""
+        traffic = self._traffic
+        paths = traffic.paths.shortest(self.tried > 0, self.ready, traffic.paths.timings.min_window)
+        counts = Counts(paths, traffic.blocks)
+        owner = paths.flight[counts.window]
+        count, trial = spread(np.zeros_like(owner), self.tried[owner])
+        low, high = counts.touched(count, counts.first[count] + trial, counts.last[count] + trial)
+        row, block = spread(low, high - low)
+        tight = traffic.spare[block] < counts.repeats[count[row]]
+        row, block = row[tight], block[tight]
+        columns = {"flight": owner[count[row]], "trial": trial[row], "block": block}
+        wanted = pl.DataFrame(columns | {"series": counts.series[count[row]]})
+        wanted = wanted.group_by(pl.all()).len("wanted")
+
+        count, block = spread(traffic.counts.low, traffic.counts.high - traffic.counts.low)
+        owner = traffic.paths.flight[traffic.counts.window[count]]
+        held = pl.DataFrame({"flight": owner, "block": block}).filter(self.tried[owner] > 0)
+        wanted = wanted.join(held.group_by(pl.all()).len("held"), ["flight", "block"], "left")
+        more = wanted["wanted"].cast(pl.Int64).to_numpy() - wanted["held"].fill_null(0).to_numpy()
+        block = wanted["block"].to_numpy()
+        weight = np.where(more > self._spare_if_narrow()[block], 1, FILLED_BY_WIDTH)
+        return wanted.with_columns(weight=weight).filter(more > traffic.spare[block].clip(0))
+
+    def _spare_if_narrow(self) -> Ints:
+        """The room in each block if every window closed as soon as it may."""
+        traffic, counts, paths = self._traffic, self._traffic.counts, self._traffic.paths
+        closing = counts.window + counts.is_occupancy
+        last = paths.first[closing] + paths.timings.min_window[paths.flight[closing]] - 1
+        low, high = counts.touched(slice(None), counts.first, last)
+        size = len(traffic.blocks)
+        load = np.bincount(spread(low, high - low)[1], minlength=size)
+        return np.asarray(traffic.blocks.capacity - load)
+
+    def _at_worst_limit(self, full: pl.DataFrame) -> pl.DataFrame:
+        """Of the full blocks, one for each trial that meets the flight's most penalising limit."""
+        # Flights that are cancelled together have one cause, which may lie on any of them.
+        flies, group = self._traffic.paths.flies, np.arange(len(self.tried))
+        while (joins := (self.previous[group] >= 0) & ~flies & ~flies[self.previous[group]]).any():
+            group[joins] = self.previous[group[joins]]
+        self._group = group
+        met = full.group_by("flight", "trial", "series").agg(
+            pl.col("block").min(), pl.col("weight").max()
+        )
+        met = met.with_columns(group=group[met["flight"].to_numpy()])
+        scores = met.group_by("group", "series").agg(pl.col("weight").sum().round(6))
+        # In a tie, the limit that is most in everyone's way: the long queue.
+        scores = scores.with_columns(queue=pl.col("weight").sum().over("series").round(6))
+        worst = scores.sort("weight", "queue", "series", descending=[True, True, False])
+        worst = worst.unique("group", keep="first")
+        return met.join(worst, ["group", "series"], "semi").sort("flight", "trial")
+
+    def _share_out(self, delay: Ints, inherited: Ints, cost: Floats) -> tuple[Ints, pl.DataFrame]:
+        """Each flight's main block, and the table `shares`."""
+        flies, previous = self._traffic.paths.flies, self.previous
+        first = self.in_the_way.unique("group", keep="first")
+        block = np.full(len(delay), -1)
+        block[first["group"].to_numpy()] = first["block"].to_numpy()
+        block = block[self._group]
+        # The rest of a wait for the aircraft is that of a tight schedule or a wide window.
+        passed_on = np.minimum(inherited, delay[previous])
+        own = delay - inherited
+        heirs = np.flatnonzero(passed_on)
+        for heir in heirs[np.argsort(self.ready[heirs], kind="stable")].tolist():
+            if block[previous[heir]] >= 0 and (passed_on[heir] > own[heir] or block[heir] < 0):
+                block[heir] = block[previous[heir]]
+
+        queued = self.in_the_way.filter(flies[self.in_the_way["flight"].to_numpy()])
+        flight, cancelled = queued["flight"].to_numpy(), np.flatnonzero(~flies)
+        own_part = np.where(delay > 0, own / delay.clip(1), 1) / np.bincount(
+            flight, minlength=len(delay)
+        ).clip(1)
+        part = np.r_[own_part[flight], passed_on[heirs] / delay[heirs], np.ones(len(cancelled))]
+        flight = np.r_[flight, heirs, cancelled]
+        shares = {
+            "flight": flight,
+            "block": np.r_[queued["block"].to_numpy(), block[previous[heirs]], block[cancelled]],
+            "minutes": part * delay[flight] * self._traffic.scenario.settings.period_min,
+            "cost": part * cost[flight],
+        }
+        return block, pl.DataFrame(shares).filter(pl.col("block") >= 0)

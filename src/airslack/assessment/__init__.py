@@ -1,0 +1,1 @@
+"""Learning more about a day by solving or flying it again."""

@@ -1,0 +1,225 @@
+"""Flying a plan many times, and counting what goes over capacity."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from airslack.analysis.traffic import Traffic
+from airslack.errors import InputError, Problem
+from airslack.files.table import read_table
+from airslack.files.values import read_numbers
+from airslack.methods import casa, fpfs
+from airslack.model.maxima import DAY_MIN
+from airslack.model.scenario import Scenario
+from airslack.model.solution import delay_cost
+from airslack.plan import Plan
+
+Array = NDArray[Any]
+SLOT_TOLERANCE_MIN = (-5, 10)  # around a European calculated take-off time
+BASELINES = {"fpfs": fpfs.allot, "casa": casa.allot}
+DELAY_COLUMNS = ("delay_min", "dep_delay", "departure_delay", "delay")
+
+
+def read_delays(path: str | PathLike[str]) -> list[float]:
+    """Read a sample of departure delays for `simulate`.
+
+    Args:
+        path: A table, such as a BTS download, with a column `delay_min`, `dep_delay`,
+            `departure_delay` or `delay`.
+
+    Returns:
+        The delays in minutes, without empty cells.
+
+    Raises:
+        InputError: The file cannot be read, or has no such column of numbers.
+    """
+    table = read_table(Path(path), DELAY_COLUMNS, only_known=True)
+    if not (column := next((name for name in DELAY_COLUMNS if name in table), None)):
+        raise InputError(
+            Problem("has no column of delays", f"Name one {' or '.join(DELAY_COLUMNS)}", str(path))
+        )
+    problems: list[Problem] = []
+    delays = read_numbers(table, column, problems).drop_nulls()
+    if problems or delays.is_empty():
+        raise InputError(problems or Problem(f"{column} is empty", "Give minutes", str(path)))
+    return delays.to_list()
+
+
+def simulate(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    draws: int = 100,
+    seed: int = 0,
+    noise_min: float = 0.0,
+    delays: Sequence[float] | None = None,
+    baseline: str = "fpfs",
+) -> pl.DataFrame:
+    """Fly a plan many times, beside a baseline's take-off slots, and count the overloads.
+
+    Undisturbed, flights act anywhere inside their windows, or within the slot tolerance. With
+    `noise_min` (the mean of an exponential delay) or a sample of `delays`, each flight is ready
+    that long after its window opens or its slot is due, and then waits only for windows to open.
+
+    Args:
+        scenario: The scenario that was planned.
+        plan: Its plan.
+        draws: How many times to fly it.
+        seed: The same seed gives the same draws.
+        noise_min: The mean of a random departure delay.
+        delays: Departure delays in minutes to draw from, in place of `noise_min`.
+        baseline: The method that allots the slots, "fpfs" or "casa". It may pass maximum delays.
+
+    Returns:
+        A row for the plan and one for the baseline, with means over the draws.
+
+    Raises:
+        InputError: If an option is out of range, or the plan is not of this scenario.
+    """
+    if baseline not in BASELINES:
+        raise InputError(Problem(f"the baseline is {baseline!r}", f"Give {' or '.join(BASELINES)}"))
+    if not 1 <= draws <= 100_000 or not 0 <= noise_min <= DAY_MIN or (noise_min and delays):
+        raise InputError(
+            Problem(
+                "the simulation's options are out of range",
+                "Give 1 to 100,000 draws, and noise of 0 to 1,440 min or delays",
+            )
+        )
+    margin = (
+        1 + (DAY_MIN if noise_min or delays else 10) // plan.rules(scenario).settings.period_min
+    )
+    planned = Traffic.of(scenario, plan, margin)
+    scenario, flights = planned.scenario, planned.scenario.flights
+    allotted = Traffic(scenario, BASELINES[baseline](scenario).windows, margin)
+    rows = []
+    for name, traffic, slots in (
+        ("this plan", planned, False),
+        (f"{baseline}, -5/+10 min", allotted, True),
+    ):
+        day, random = _Day(traffic, slots), np.random.default_rng(seed)
+        missed, overload, blocks = np.zeros((3, draws))
+        for draw in range(draws):
+            if noise_min or delays:  # the same seed gives both plans the same delays
+                late = (
+                    random.choice(delays, len(flights))
+                    if delays
+                    else random.exponential(noise_min, len(flights))
+                )
+                times = day.disturbed(late[day.flown] / scenario.settings.period_min)
+            else:
+                times = day.undisturbed(random)
+            excess = np.maximum(0, day.load(times) - traffic.blocks.capacity)
+            missed[draw], overload[draw], blocks[draw] = (
+                day.missed(times),
+                excess.sum(),
+                np.count_nonzero(excess),
+            )
+        rows.append(
+            {
+                "plan": name,
+                "planned_delay_cost": sum(
+                    delay_cost(scenario, f, traffic.windows[f.name]) for f in flights
+                ),
+                "flights_missing": missed.mean(),
+                "overloaded_blocks": blocks.mean(),
+                "overload": overload.mean(),
+                "worst_overload": int(overload.max()),
+            }
+        )
+    return pl.DataFrame(rows)
+
+
+class _Day:
+    """A plan's windows in flat arrays. Times are in periods, with fractions."""
+
+    def __init__(self, traffic: Traffic, slots: bool) -> None:
+        scenario, self._blocks = traffic.scenario, len(traffic.blocks)
+        self.flown = np.array([bool(traffic.windows[f.name]) for f in scenario.flights])
+        windows: list[tuple[int, int, int, int]] = []
+        counts, take_off, landing = [], {}, {}
+        for flight in scenario.flights:
+            path, periods = (
+                traffic.windows[flight.name],
+                scenario.networks[flight.route].leg_periods(),
+            )
+            take_off[flight.name] = len(windows)
+            for position, (node, first, last) in enumerate(path):
+                for s in traffic.blocks.counting(path, position):
+                    until = len(windows) + (s.kind == "occupancy")
+                    counts.append(
+                        (len(windows), until, s.begin, s.length, s.step, s.offset, s.size)
+                    )
+                windows.append(
+                    (
+                        first,
+                        last + 1,
+                        position,
+                        periods[path[position - 1].node, node] if position else 0,
+                    )
+                )
+            landing[flight.name] = len(windows) - 1
+        self._counts = np.array(counts, dtype=int).reshape(-1, 7).T
+        self._due, closes, rank, self._leg = np.array(windows, dtype=int).reshape(-1, 4).T
+        self._opens, self._closes, self._slots = self._due + 0.0, closes + 0.0, slots
+        if slots:
+            self._opens, self._closes = (
+                self._due + m / scenario.settings.period_min for m in SLOT_TOLERANCE_MIN
+            )
+        self._take_offs, self._flight = np.flatnonzero(rank == 0), np.cumsum(rank == 0) - 1
+
+        # Windows in an order in which each comes after the one that it waits for.
+        self._before, depth = np.arange(len(windows)) - 1, rank.copy()
+        for rotation in scenario.rotations:
+            for flight in (f for f in rotation if f.previous and traffic.windows[f.name]):
+                start, end, arrival = (
+                    take_off[flight.name],
+                    landing[flight.name],
+                    landing[flight.previous or ""],
+                )
+                self._before[start], self._leg[start] = (
+                    arrival,
+                    scenario.timings[flight.name].turnaround,
+                )
+                depth[start : end + 1] += depth[arrival] + 1
+        order = np.argsort(depth, kind="stable")
+        self._waves = np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)[1:]
+
+    def undisturbed(self, random: np.random.Generator) -> Array:
+        share = random.random(len(self._opens))
+        if self._slots:  # a slot governs only the take-off
+            share = share[self._take_offs][self._flight]
+        times = self._opens + share * (self._closes - self._opens)
+        return self._in_order(times, turnarounds=False)
+
+    def disturbed(self, late: Array) -> Array:
+        times = self._opens.copy()
+        ready = self._due[self._take_offs] + late
+        times[self._take_offs] = np.maximum(times[self._take_offs], ready)
+        return self._in_order(times, turnarounds=True)
+
+    def _in_order(self, times: Array, turnarounds: bool) -> Array:
+        """Put off whatever comes sooner than the flying time, or the turnaround, allows."""
+        for wave in self._waves:
+            if not turnarounds:  # the rule holds between periods, not between moments
+                wave = wave[self._flight[wave] == self._flight[self._before[wave]]]
+            times[wave] = np.maximum(times[wave], times[self._before[wave]] + self._leg[wave])
+        return times
+
+    def missed(self, times: Array) -> int:
+        late = np.flatnonzero(times >= self._closes)
+        return len(
+            np.unique(self._flight[np.intersect1d(late, self._take_offs) if self._slots else late])
+        )
+
+    def load(self, times: Array) -> Array:
+        since, until, begin, length, step, offset, size = self._counts
+        periods = np.floor(times).astype(int)
+        low = np.clip((periods[since] - length - begin) // step + 1, 0, size)
+        high = np.clip((periods[until] - begin) // step + 1, low, size)
+        starts, ends = (np.bincount(offset + k, minlength=self._blocks + 1) for k in (low, high))
+        return np.cumsum(starts - ends)[:-1]

@@ -1,0 +1,1 @@
+"""Capacity rows made into numbered counting blocks, and windows counted in them."""

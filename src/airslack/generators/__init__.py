@@ -1,0 +1,1 @@
+"""Made-up scenarios: the paper's grids, and national days."""

@@ -1,0 +1,242 @@
+"""A made-up national day with hubs, banks and rotations: calm, in a storm, or short of capacity."""
+
+import inspect
+import math
+import random
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import wraps
+from itertools import accumulate
+from typing import Any, ParamSpec
+
+import numpy as np
+
+from airslack.errors import InputError, Problem
+from airslack.generators.country import CELL_KM, NATIONAL_FLIGHTS, Airspace, Country, make_country
+from airslack.model.capacity import Capacity, Kind
+from airslack.model.flight import Flight
+from airslack.model.maps import feature
+from airslack.model.maxima import MAX_FLIGHTS
+from airslack.model.route import location_of
+from airslack.model.scenario import Scenario
+from airslack.model.settings import Settings
+from airslack.runtime.collector import collector_paused
+
+START = datetime(2030, 6, 1, 5, tzinfo=UTC)  # times below are minutes from this
+PERIOD_MIN, BLOCK_MIN = 5, 15
+_RULES = Settings(start=START, max_extra_duration_min=30, flexibility="fair", airborne_weight=3)
+DAYS = {
+    "calm": replace(_RULES, max_delay_min=120),
+    "storm": replace(_RULES, max_delay_min=360, cancel_cost=120),
+    "shortage": replace(_RULES, max_delay_min=240),
+}
+
+AIRLINES = 8
+MORNING_MIN, MORNING_SHARE = 220, 0.8  # when most aircraft make their first flight
+LAST_DEPARTURE_MIN = (900, 1_080)
+PARKED_SHARE = 0.08  # of aircraft after each flight
+TURNAROUND_MIN, MEAN_SLACK_MIN = 55, 42  # the first includes taxiing
+BANK_EVERY_MIN, BANK_MIN, BANKED_SHARE = 120, 40, 0.4
+
+PEAK_SHARE, LEAST_CAPACITY = 0.9, 6  # a place's capacity, from its busiest block
+SHORTAGE_SHARE = 0.6  # of that capacity, as is the next
+STORM_SHARE, STORM_MIN = 0.35, (420, 960)
+STORM_SECTORS, STORM_DEPARTURES = 0.14, 0.07  # the shares of each that lie under a storm
+KM_A_DEGREE = 111.2
+
+Limit = tuple[str, Kind]
+Arguments = ParamSpec("Arguments")
+
+
+def or_a_national_day(grid: Callable[Arguments, Scenario]) -> Callable[Arguments, Scenario]:
+    """Let `day` choose the generator. Only a wrapper sees which of the grid's options are given."""
+    signature = inspect.signature(grid)
+
+    @wraps(grid)
+    def generate(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Scenario:
+        given = signature.bind(*arguments, **keywords).arguments
+        if (day := given.pop("day", "grid")) == "grid":
+            return grid(*arguments, **keywords)
+        if day not in DAYS:
+            raise InputError(Problem(f"day is {day!r}", f"Choose from grid, {', '.join(DAYS)}"))
+        seed, settings = given.pop("seed", 0), given.pop("settings", {})
+        flights = given.pop("flights", NATIONAL_FLIGHTS)
+        problems = [
+            Problem(f"{name} applies to the grid, not to a {day} day", "Leave it out")
+            for name in given
+        ]
+        if not 1 <= flights <= MAX_FLIGHTS:
+            problems.append(Problem(f"flights is {flights}", f"Give from 1 to {MAX_FLIGHTS:,}"))
+        if problems:
+            raise InputError(problems)
+        return national_day(seed, day, flights).replace(**settings)
+
+    return generate
+
+
+@collector_paused()
+def national_day(seed: int, day: str, flights: int) -> Scenario:
+    """The scenario for one of DAYS. A seed gives the same traffic on each of them."""
+    draw = random.Random(seed)
+    arrays = np.random.default_rng(draw.getrandbits(64))
+    country = make_country(arrays, flights)
+    schedule = _schedule(draw, country, flights)
+    number = {name: index for index, name in enumerate(country.names)}
+    airspace = Airspace(
+        arrays, country, Counter((number[f.origin], number[f.destination]) for f in schedule)
+    )
+    note = "Generated: the country, its traffic, its capacities and its weather are made up."
+    settings = replace(DAYS[day], name=f"{day} seed {seed}", note=note)
+    scenario = Scenario(schedule, airspace.routes, (), settings, _map(country, airspace))
+
+    counts = _counts(scenario)
+    capacity = _usual_capacities(scenario, counts)
+    if day == "shortage":
+        capacity = {limit: math.ceil(SHORTAGE_SHARE * most) for limit, most in capacity.items()}
+    if settings.cancel_cost is None:
+        _raise_until_all_can_fly(scenario, counts, capacity)
+    rows = [Capacity(*limit, most, BLOCK_MIN) for limit, most in sorted(capacity.items())]
+    if day == "storm":
+        under = _under_storms(draw, country, airspace, Counter(f.origin for f in schedule))
+        since, until = (START + timedelta(minutes=minutes) for minutes in STORM_MIN)
+        rows += [
+            replace(row, capacity=math.ceil(STORM_SHARE * row.capacity), since=since, until=until)
+            for row in rows
+            if row.location in under
+        ]
+    return scenario.replace(capacities=rows)
+
+
+def _schedule(draw: random.Random, country: Country, count: int) -> list[Flight]:
+    """Each aircraft wanders along the links until evening, and often waits for a hub's bank."""
+    links = country.links
+    onward = [(list(own), list(accumulate(own.values()))) for own in links]
+    bases = list(accumulate(sum(own.values()) for own in links))
+    first_bank = [draw.randrange(BANK_EVERY_MIN) for _ in range(country.hubs)]
+    flights: list[Flight] = []
+    while len(flights) < count:
+        (here,) = draw.choices(range(len(links)), cum_weights=bases)
+        last, previous = draw.uniform(*LAST_DEPARTURE_MIN), None
+        time = draw.uniform(0, MORNING_MIN if draw.random() < MORNING_SHARE else last)
+        airline = {"airline": f"LINE{draw.randrange(AIRLINES) + 1}"}
+        while time <= last and len(flights) < count:
+            if here < country.hubs and draw.random() < BANKED_SHARE:
+                into_bank = (time - first_bank[here]) % BANK_EVERY_MIN
+                if into_bank > BANK_MIN:
+                    time += BANK_EVERY_MIN - into_bank + draw.uniform(0, BANK_MIN)
+            time = PERIOD_MIN * math.ceil(time / PERIOD_MIN)
+            (there,) = draw.choices(onward[here][0], cum_weights=onward[here][1])
+            name, pair = (
+                f"F{len(flights) + 1:0{len(str(count))}}",
+                (country.names[here], country.names[there]),
+            )
+            departure, turnaround = (
+                START + timedelta(minutes=time),
+                TURNAROUND_MIN if previous else 0,
+            )
+            flights.append(
+                Flight(name, *pair, departure, "-".join(pair), previous, turnaround, extra=airline)
+            )
+            if draw.random() < PARKED_SHARE:
+                break
+            slack = draw.gammavariate(2, MEAN_SLACK_MIN / 2)
+            time += country.minutes(here, there) + TURNAROUND_MIN + slack
+            here, previous = there, name
+    return flights
+
+
+def _counts(scenario: Scenario) -> dict[str, list[tuple[Limit, int]]]:
+    """The limits on each route's quickest path, with the periods from take-off to each."""
+    counts = {}
+    for name, network in scenario.networks.items():
+        path = network.shortest_path()
+        kinds: list[Kind] = ["entry"] * len(path)
+        kinds[0], kinds[-1] = "departure", "arrival"
+        counts[name] = [
+            ((location_of(network.nodes[node]), kind), network.earliest[node])
+            for node, kind in zip(path, kinds, strict=True)
+        ]
+    return counts
+
+
+def _usual_capacities(
+    scenario: Scenario, counts: dict[str, list[tuple[Limit, int]]]
+) -> dict[Limit, int]:
+    blocks: dict[Limit, list[int]] = defaultdict(list)
+    for flight in scenario.flights:
+        take_off = scenario.timings[flight.name].departure
+        for limit, periods in counts[flight.route]:
+            blocks[limit].append((take_off + periods) * PERIOD_MIN // BLOCK_MIN)
+    nodes = {node for network in scenario.networks.values() for node in network.nodes[1:-1]}
+    capacity: dict[Limit, int] = {(location_of(node), "entry"): LEAST_CAPACITY for node in nodes}
+    for limit, used in blocks.items():
+        capacity[limit] = max(LEAST_CAPACITY, math.ceil(PEAK_SHARE * np.bincount(used).max()))
+    return capacity
+
+
+def _raise_until_all_can_fly(
+    scenario: Scenario, counts: dict[str, list[tuple[Limit, int]]], capacity: dict[Limit, int]
+) -> None:
+    """Make sure that a plan exists by making one, first come, first served.
+
+    Where a flight finds no room within its maximum delay, the limits that are in its way rise.
+    """
+    timings, per_block = scenario.timings, BLOCK_MIN // PERIOD_MIN
+    end = max(timing.arrival_due + timing.max_delay for timing in timings.values())
+    loads = {limit: [0] * (end // per_block + 1) for limit in capacity}
+    landed: dict[str | None, int] = {None: 0}
+    for flight in sorted(scenario.flights, key=lambda flight: flight.departure):
+        timing = timings[flight.name]
+        way = [(limit, loads[limit], periods) for limit, periods in counts[flight.route]]
+        ready = max(timing.departure, landed[flight.previous] + timing.turnaround)
+        for take_off in range(ready, timing.departure + timing.max_delay + 1):
+            for limit, load, periods in way:
+                if load[(take_off + periods) // per_block] >= capacity[limit]:
+                    break
+            else:
+                break
+        else:
+            take_off = ready
+        for limit, load, periods in way:
+            load[block := (take_off + periods) // per_block] += 1
+            capacity[limit] = max(capacity[limit], load[block])
+        landed[flight.name] = take_off + timing.shortest
+
+
+def _under_storms(
+    draw: random.Random, country: Country, airspace: Airspace, departures: Counter[str]
+) -> set[str]:
+    """The places nearest to a storm's eye. A larger country has more storms, far apart."""
+    hubs = country.places[: country.hubs]
+    eyes = [hubs[draw.randrange(len(hubs))]]
+
+    def distances(points: Any) -> Any:
+        return np.min([np.hypot(*(points - eye).T) for eye in eyes], axis=0)
+
+    while len(eyes) < round(country.scale):
+        eyes.append(hubs[distances(hubs).argmax()])
+    centres = CELL_KM * np.array(airspace.boxes).reshape(-1, 2, 2).mean(axis=2)
+    nearest = distances(centres).argsort(kind="stable")[: math.ceil(STORM_SECTORS * len(centres))]
+    under, left = {airspace.names[k] for k in nearest}, STORM_DEPARTURES * departures.total()
+    for airport in distances(country.places).argsort(kind="stable"):
+        if left > 0:
+            under.add(country.names[airport])
+            left -= departures[country.names[airport]]
+    return under
+
+
+def _map(country: Country, airspace: Airspace) -> dict[str, Any]:
+    def point(x: float, y: float) -> list[float]:
+        """Centred on the equator, where squares stay square."""
+        return [round(float(v), 3) for v in ((x, y) - country.size_km / 2) / KM_A_DEGREE]
+
+    features = []
+    for name, (west, east, south, north) in zip(airspace.names, airspace.boxes, strict=True):
+        corners = (west, south), (east, south), (east, north), (west, north), (west, south)
+        ring = [point(CELL_KM * x, CELL_KM * y) for x, y in corners]
+        features.append(feature(name, "sector", {"type": "Polygon", "coordinates": [ring]}))
+    for name, place in zip(country.names, country.places, strict=True):
+        features.append(feature(name, "airport", {"type": "Point", "coordinates": point(*place)}))
+    return {"type": "FeatureCollection", "features": features}

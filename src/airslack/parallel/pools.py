@@ -1,0 +1,106 @@
+"""Where a study's cases run. Leaving a pool stops whatever is still running in it."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from airslack.errors import InputError, Problem
+from airslack.parallel.task import Task
+from airslack.parallel.worker import Worker
+from airslack.runtime.cores import usable_cores
+
+SCHEDULER_TIMEOUT = 15  # seconds
+
+
+class Pool(NamedTuple):
+    submit: Callable[[Task], futures.Future[dict[str, Any]]]
+    room: Callable[[], int]  # how many cases may be under way
+
+
+@contextmanager
+def local_pool(workers: int | None) -> Iterator[Pool]:
+    """Processes that start as they are needed, each attended by a thread."""
+    count = workers or usable_cores()
+    started: dict[int, Worker] = {}
+    starting, stopped = threading.Lock(), False
+
+    def run(case: Task) -> dict[str, Any]:
+        with starting:
+            if stopped:
+                raise futures.CancelledError
+            worker = started.get(thread := threading.get_ident())
+            if worker is None or not worker.alive:
+                worker = started[thread] = Worker()
+        return worker.run(case)
+
+    threads = futures.ThreadPoolExecutor(count)
+    try:
+        yield Pool(lambda case: threads.submit(run, case), lambda: count)
+    finally:
+        with starting:
+            stopped = True
+        for worker in started.values():
+            worker.kill()
+        threads.shutdown(cancel_futures=True)
+        for worker in started.values():
+            worker.close()
+
+
+@contextmanager
+def cluster_pool(address: str) -> Iterator[Pool]:
+    """The workers of a Dask scheduler."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            Problem("--scheduler needs Dask", 'Install it with pip install ".[cluster]"')
+        ) from None
+    try:
+        client: Any = Client(address, timeout=SCHEDULER_TIMEOUT, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        remedy = "Start one with `dask scheduler`, and give the address that it prints"
+        raise InputError(Problem(f"no Dask scheduler answers at {address}", remedy)) from None
+
+    @contextmanager
+    def connected() -> Iterator[None]:
+        """Dask has many errors for a lost scheduler, some of them a bare Exception."""
+        try:
+            yield
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, OSError):
+                raise
+            raise futures.CancelledError from error
+
+    def submit(case: Task) -> futures.Future[dict[str, Any]]:
+        with connected():
+            future: futures.Future[dict[str, Any]] = executor.submit(_run_while_wanted, case)
+            return future
+
+    def room() -> int:
+        with connected():
+            return 2 * max(1, int(sum(client.nthreads().values())))
+
+    with client:
+        executor = client.get_executor(pure=False)
+        try:
+            yield Pool(submit, room)
+        except futures.CancelledError:
+            message = f"the Dask scheduler at {address} was lost, or cancelled the study"
+            remedy = "Once it is back, run the study again: the cases finished in --out are kept"
+            raise InputError(Problem(message, remedy)) from None
+
+
+def _run_while_wanted(case: Task) -> dict[str, Any]:
+    """Dask cannot stop a task that is running, so the task looks whether it was given up."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def look(_: object) -> None:
+        if task.state == "cancelled":
+            raise futures.CancelledError
+
+    return case.run(look)

@@ -1,0 +1,95 @@
+"""A process that solves a study's cases, and the study's handle on it.
+
+It is not from `multiprocessing`, whose pools cannot be stopped in the middle of a task, fail every
+task when one worker dies, hold at most 61 workers on Windows and run the caller's script again.
+"""
+
+import logging
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from typing import IO, Any
+
+from airslack.parallel.task import Task
+
+log = logging.getLogger("airslack")
+
+# Ctrl-C is left to the study: a worker that saw it would hand in a half-solved case.
+_PROGRAM = f"""import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)
+from {__name__} import serve; serve()  # a worker of an airslack study"""
+
+
+class Worker:
+    """Cases go down the process's stdin. Its log, then the figures, come up its stdout."""
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        )
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def run(self, case: Task) -> dict[str, Any]:
+        cases, answers = self._process.stdin, self._process.stdout
+        assert cases and answers
+        try:
+            _send(cases, (case, log.getEffectiveLevel()))
+            while isinstance(answer := pickle.load(answers), tuple):
+                log.log(answer[0], "%s: %s", case, answer[1])
+        except (EOFError, OSError, pickle.UnpicklingError):
+            self.close()
+            code = self._process.returncode
+            raise ChildProcessError(
+                f"the worker died (exit code {code}), perhaps for want of memory"
+            ) from None
+        figures: dict[str, Any] = answer
+        return figures
+
+    def kill(self) -> None:
+        """May be called while another thread is in `run`, which then fails."""
+        self._process.kill()
+
+    def close(self) -> None:
+        with suppress(OSError), self._process:  # which closes the pipes, and waits
+            self._process.kill()
+
+
+def serve() -> None:
+    """Answer cases until the study hangs up, which it also does by being killed."""
+    cases, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(nothing := os.open(os.devnull, os.O_RDWR), 0)
+    os.dup2(nothing, 1)  # what a library prints must not pass for an answer
+    waiting = queue.SimpleQueue[tuple[Task, int]]()
+
+    def listen() -> None:
+        try:
+            while True:
+                waiting.put(pickle.load(cases))
+        finally:
+            os._exit(0)
+
+    class Forward(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            _send(answers, (record.levelno, self.format(record)))
+
+    log.addHandler(Forward())
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        case, level = waiting.get()
+        log.setLevel(level)
+        log.info("started in process %d", os.getpid())
+        _send(answers, case.run())
+
+
+def _send(pipe: IO[bytes], message: object) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()

@@ -1,0 +1,1 @@
+"""What work may spend on this machine: its time, its cores and its memory."""

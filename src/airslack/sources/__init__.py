@@ -1,1 +1,0 @@
-"""Where scenarios come from: the generator and the importers."""
