@@ -7,10 +7,15 @@ from pathlib import Path
 import pytest
 
 import airslack
-from airslack import Capacity, InputError, InputWarning, Plan
+from airslack import Capacity, InputError, InputWarning, Plan, Route
 from airslack.analysis.gaps import Objective, gap_in_words
+from airslack.analysis.tables import build_plan
+from airslack.model.solution import Solution, Window
+from airslack.runtime.run import Run
 from stormy import plan_for, stormy
 from tiny import at, queue
+
+FIGURES = ("ground_delay_min", "landing_delay_min", "detour_min")
 
 
 def test_the_event_who_it_hits_and_how_far_it_spreads():
@@ -133,3 +138,50 @@ def test_the_commands(cli):
     assert "--scenario adds" in cli("compare", "a", "b")[1]
     assert cli("report", "day", "b", "--before", "a", "--out", "page.html")[0] == 0
     assert "What changed" in Path("page.html").read_text()
+
+
+def test_compare():
+    before, after = airslack.solve(queue(3)), airslack.solve(queue(2, []))
+    comparison = airslack.compare(before, after)
+    assert comparison.figures.filter(figure="delay_cost").row(0) == ("delay_cost", 10, 0, -10)
+    assert "F2" in comparison.flights["flight"] and comparison.places["location"].to_list() == ["A"]
+    assert airslack.compare(before, before).flights.is_empty()
+
+
+def plan_of(scenario, *paths):
+    """Each path is the sector, the three opening periods and the width."""
+    windows = {
+        flight.name: [
+            Window(node, first, first + width - 1)
+            for node, first in zip(("A", sector, "B"), firsts, strict=True)
+        ]
+        for flight, (sector, *firsts, width) in zip(scenario.flights, paths, strict=True)
+    }
+    return build_plan(scenario, Solution(windows), Run(), method="any")
+
+
+def with_flights(scenario, *changes):
+    pairs = zip(scenario.flights, changes, strict=True)
+    return scenario.replace(flights=[replace(flight, **change) for flight, change in pairs])
+
+
+@pytest.fixture(scope="module")
+def day():
+    """F0 is due at 06:04 and not held. F1 is held 10 minutes; F2 25, and goes round by Y."""
+    legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 10), ("Y", "B", 13.5)]
+    scenario = with_flights(
+        queue(3, [Capacity("A", "departure", 1, 10)]).replace(routes=[Route("A-B", legs)]),
+        {"departure": at(4), "extra": {"airline": "XX"}},
+        {"extra": {"airline": "XX"}},
+        {"extra": {"airline": "YY", "detour_min": "mine"}},
+    )
+    return scenario, plan_of(scenario, ("X", 0, 2, 4, 2), ("X", 2, 4, 6, 1), ("Y", 5, 7, 10, 1))
+
+
+def test_compare_gives_the_figures(day):
+    scenario, plan = day
+    other = plan_of(scenario, ("X", 0, 2, 4, 2), ("X", 2, 4, 6, 1), ("X", 4, 6, 8, 1))
+    comparison = airslack.compare(plan, other)
+    assert comparison.figures.filter(figure="ground_delay_min").row(0)[1:] == (35, 30, -5)
+    changes = comparison.flights.select("flight", *(f"{key}_change" for key in FIGURES))
+    assert changes.rows() == [("F2", -5, -10, -3.5)]

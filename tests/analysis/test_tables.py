@@ -1,17 +1,24 @@
 """The array work, against the same done one window at a time."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
+from pathlib import Path
 from random import Random
 
 import pytest
 
+import airslack
+from airslack import Capacity, Route
 from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
-from airslack.model.solution import Solution, delay_cost
+from airslack.model.solution import Solution, Window, delay_cost
 from airslack.runtime.run import Run
 from arbitrary import arbitrary_day, arbitrary_path
 from slow.reasons import Reasons, main_reason
-from tiny import at
+from tiny import at, queue
+
+STORED = Path(__file__).parents[1] / "released" / "9127b5f"
+FIGURES = ("ground_delay_min", "landing_delay_min", "detour_min")
 
 DAYS = 250
 
@@ -71,3 +78,69 @@ def test_loads_costs_and_windows_are_the_model_s(days):
         costs = [delay_cost(scenario, flight, windows[flight.name]) for flight in scenario.flights]
         assert plan.flights["delay_cost"].to_list() == pytest.approx(costs, abs=1e-6)
         assert plan.assignment(scenario) == windows
+
+
+def plan_of(scenario, *paths):
+    """Each path is the sector, the three opening periods and the width."""
+    windows = {
+        flight.name: [
+            Window(node, first, first + width - 1)
+            for node, first in zip(("A", sector, "B"), firsts, strict=True)
+        ]
+        for flight, (sector, *firsts, width) in zip(scenario.flights, paths, strict=True)
+    }
+    return build_plan(scenario, Solution(windows), Run(), method="any")
+
+
+def with_flights(scenario, *changes):
+    pairs = zip(scenario.flights, changes, strict=True)
+    return scenario.replace(flights=[replace(flight, **change) for flight, change in pairs])
+
+
+@pytest.fixture(scope="module")
+def day():
+    """F0 is due at 06:04 and not held. F1 is held 10 minutes; F2 25, and goes round by Y."""
+    legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 10), ("Y", "B", 13.5)]
+    scenario = with_flights(
+        queue(3, [Capacity("A", "departure", 1, 10)]).replace(routes=[Route("A-B", legs)]),
+        {"departure": at(4), "extra": {"airline": "XX"}},
+        {"extra": {"airline": "XX"}},
+        {"extra": {"airline": "YY", "detour_min": "mine"}},
+    )
+    return scenario, plan_of(scenario, ("X", 0, 2, 4, 2), ("X", 2, 4, 6, 1), ("Y", 5, 7, 10, 1))
+
+
+def test_the_figures_of_flights_airlines_and_the_day(day):
+    scenario, plan = day
+    assert plan.flights.select(FIGURES).rows() == [(0, 0, 0), (10, 10, 0), (25, 30, 3.5)]
+    assert plan.flights.columns[-5:] == ["airline", "input_detour_min", *FIGURES]
+    keys = *FIGURES, "held_flights", "mean_hold_min", "longest_hold_min", "delay_min"
+    assert [getattr(plan.summary, key) for key in keys] == [35, 40, 3.5, 2, 17.5, 25, 35]
+    assert plan.tables["airlines"].select(*keys, "ground_delay_per_flight_min").rows() == [
+        (10, 10, 0, 1, 10, 10, 0, 5),
+        (25, 30, 3.5, 1, 25, 25, 35, 25),
+    ]
+    assert "35 min; 2 of 3 flights held, 17.5 min on average and 25 at most" in str(plan)
+    assert airslack.check_plan(scenario, plan) == []
+
+
+def test_critical_means_no_wider_than_the_scenario_s_minimum(tmp_path):
+    scenario = with_flights(
+        queue(3, [], min_window_min=10), {"min_window_min": 15}, {"min_window_min": 5}, {}
+    )
+    plan = plan_of(scenario, *(("X", 0, 2, 4, width) for width in (3, 1, 2)))
+    assert plan.flights["critical"].to_list() == [False, True, True]
+    airslack.write_report(scenario, plan, tmp_path / "page.html")
+    assert '<th class="n">5 min</th>' in (tmp_path / "page.html").read_text()
+
+
+def test_a_plan_stored_without_the_figures(day, tmp_path):
+    scenario = airslack.read_scenario(STORED / "scenario")
+    plan = airslack.read_plan(STORED / "plan")
+    assert "Lateness" in str(plan) and "Ground delay" not in str(plan)
+    figures = airslack.compare(plan, day[1]).figures
+    assert figures.filter(figure="ground_delay_min").row(0)[1:] == (None, 35, None)
+    for name in plan.flights["flight"]:
+        assert "None" not in airslack.explain(scenario, plan, name)
+    airslack.write_report(scenario, plan, tmp_path / "page.html")
+    assert "<h2>Ground delay" not in (tmp_path / "page.html").read_text()

@@ -1,7 +1,6 @@
 import json
 import os
 import re
-import shlex
 import subprocess
 import sys
 from dataclasses import replace
@@ -11,28 +10,6 @@ import pytest
 
 import airslack
 from tiny import queue
-
-DOCS = Path(__file__).parents[2] / "docs"
-
-
-def test_the_tutorial_runs_and_prints_what_it_shows(cli):
-    blocks = re.findall(r"```console\n(.*?)```", (DOCS / "tutorial.md").read_text(), re.DOTALL)
-    table = re.search(r"```csv\n(.*?)```", (DOCS / "tutorial.md").read_text(), re.DOTALL)[1]
-    Path("more.csv").write_text(table)
-    commands = [part.splitlines() for block in blocks for part in block.split("$ airslack ")[1:]]
-    assert len(commands) >= 6
-    for command, *shown in commands:
-        code, printed, errors = cli(*shlex.split(command))
-        assert code == 0, errors
-        for line in shown:
-            assert " ".join(line.removesuffix("...").split()) in " ".join(printed.split())
-
-
-def test_the_python_examples_run(cli):
-    names = {}
-    for code in re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text(), re.DOTALL):
-        exec(code, names)
-    assert names["plan"].status == "optimal"
 
 
 def test_a_name_that_the_output_cannot_encode_is_escaped(tmp_path):

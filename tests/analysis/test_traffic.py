@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import airslack
-from airslack import Capacity, InputWarning, Route
+from airslack import Capacity, InputError, InputWarning, Route
 from stormy import plan_for
 from tiny import at, queue
 
@@ -65,3 +65,8 @@ def test_declared_overloads_and_recorded_changes_are_no_misfit(tmp_path):
         airslack.explain(
             queue(2, [Capacity("A", "departure", 0, 15)]), plan_for(queue(2), take_offs), "F0"
         )
+
+
+def test_a_plan_of_another_scenario_is_refused(busy):
+    with pytest.raises(InputError, match="does not match"):
+        airslack.explain(queue(1), busy[1], "F0")

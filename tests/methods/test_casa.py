@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import airslack
-from airslack import Capacity, Flight, InputError, NoPlanError, Route, Scenario, Settings
+from airslack import Capacity, Flight, NoPlanError, Route, Scenario, Settings
 from airslack.methods import casa
 from airslack.methods.fpfs import blocks_with_a_day_to_spare
 from airslack.model.solution import on_shortest_path
@@ -119,16 +119,6 @@ def test_no_limit_is_broken_and_no_flight_could_leave_earlier(seed):
             assert (blocks.load(moved.values()) > blocks.capacity).any()
 
 
-def test_simulate_flies_either_baseline():
-    day = through_x([(4, 60), (51, 10), (52, 10)], max_delay_min=30)
-    plan = airslack.solve(day, method="casa")
-    table = airslack.simulate(day, plan, draws=2, baseline="casa")
-    assert table["plan"][1] == "casa, -5/+10 min"
-    assert table["planned_delay_cost"][1] == pytest.approx(plan.delay_cost)
-    with pytest.raises(InputError, match="fpfs or casa"):
-        airslack.simulate(day, plan, baseline="joint")
-
-
 @pytest.mark.parametrize("method", ["fpfs", "casa", "milp"])
 def test_own_widths_flows_and_areas_hold(method):
     day = through_x([(0, 10)] * 3, max_window_min=10, on_time_min=10, ground_weight=1)
@@ -139,29 +129,3 @@ def test_own_widths_flows_and_areas_hold(method):
     for row in (Capacity("X", "entry", 1, 5, origin="W"), Capacity("W", "departure", 1, 5)):
         held = holds(day.replace(capacities=[row], areas={"W": ["A0", "A2"]}), method)
         assert (sum(held), held[1]) == (5, 0)
-
-
-@pytest.mark.parametrize(
-    ("settings", "cost"),
-    [({}, 0.5), ({"detour_weight": 0.5}, 1.5), ({"detour_weight": 9}, 3), ({"reroute": False}, 3)],
-)
-def test_the_milp_weighs_a_hold_against_a_detour_and_its_charge(settings, cost):
-    legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 10), ("Y", "B", 12)]
-    day = queue(2, ONE_A_PERIOD, ground_weight=3, airborne_weight=9, **settings)
-    plan = airslack.solve(
-        day.replace(routes=[Route("A-B", legs, {("A", "Y"): 0.5})]), method="milp"
-    )
-    assert (plan.status, plan.delay_cost) == ("optimal", pytest.approx(cost))
-
-
-def test_the_milp_counts_an_area_once_along_a_path_inside_it():
-    # Y can be reached from X, inside the area, and from Z, outside: one entry either way.
-    legs = [("A", "X", 5), ("X", "Y", 5), ("A", "Z", 5), ("Z", "Y", 5), ("Y", "B", 5)]
-    day = queue(2, [], ground_weight=9, airborne_weight=9).replace(
-        routes=[Route("A-B", legs, {("A", "Z"): 1})], areas={"SKY": ["X", "Y"]}
-    )
-    costs = [
-        airslack.solve(day.replace(capacities=[row]), method="milp").delay_cost
-        for row in (Capacity("SKY", "entry", 2, 60), Capacity("SKY", "entry", 1, 5))
-    ]
-    assert costs == [0, 1]

@@ -11,7 +11,7 @@ import pytest
 
 import airslack
 
-api = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "docs" / "api.py")))
+api = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[2] / "docs" / "api.py")))
 ERRORS = {"InputError", "NoPlanError"}
 DOCUMENTED = api.public() | {
     f"{name}.{key}": member

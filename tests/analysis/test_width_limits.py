@@ -7,7 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import airslack
-from airslack import Capacity, InputError, NoPlanError, Plan
+from airslack import Capacity, NoPlanError, Plan
+from airslack.analysis.tables import build_plan
+from airslack.model.solution import Solution, Window
+from airslack.runtime.run import Run
 from tiny import RULES, at, queue, scenarios
 
 # The rule of `check_plan` that each reason claims would be broken.
@@ -112,68 +115,19 @@ def test_a_window_downstream_is_traced_to_the_block_at_the_root():
     assert "5 min late at take-off" in text and "meets a full block: A departure" in text
 
 
-def test_totals_by_airline():
-    scenario = queue(3)
-    flights = [
-        replace(f, extra={"Airline": "XX" if k else "YY"}) for k, f in enumerate(scenario.flights)
-    ]
-    table = airslack.solve(scenario.replace(flights=flights)).tables["airlines"]
-    assert table.select("airline", "flights").rows() == [("XX", 2), ("YY", 1)]
-    assert table["delay_min"].sum() == 50
+def plan_of(scenario, *paths):
+    """Each path is the sector, the three opening periods and the width."""
+    windows = {
+        flight.name: [
+            Window(node, first, first + width - 1)
+            for node, first in zip(("A", sector, "B"), firsts, strict=True)
+        ]
+        for flight, (sector, *firsts, width) in zip(scenario.flights, paths, strict=True)
+    }
+    return build_plan(scenario, Solution(windows), Run(), method="any")
 
 
-def test_advice_is_what_a_fresh_solve_gains(busy):
-    scenario, plan = busy
-    advice = airslack.advise(scenario, plan, top=2)
-    assert len(advice) == 2 and advice["proved"].all() and advice["delay_cost_saved"][0] > 0
-    for row in advice.rows(named=True):
-        slot = Capacity(
-            row["location"], row["kind"], row["capacity"] + 1, 15, None, row["from"], row["until"]
-        )
-        helped = airslack.solve(scenario, capacities=[slot])
-        assert plan.delay_cost - helped.delay_cost == pytest.approx(
-            row["delay_cost_saved"], abs=1e-5
-        )
-        assert helped.total_width_min - plan.total_width_min == row["width_gained_min"]
-
-
-def test_compare():
-    before, after = airslack.solve(queue(3)), airslack.solve(queue(2, []))
-    comparison = airslack.compare(before, after)
-    assert comparison.figures.filter(figure="delay_cost").row(0) == ("delay_cost", 10, 0, -10)
-    assert "F2" in comparison.flights["flight"] and comparison.places["location"].to_list() == ["A"]
-    assert airslack.compare(before, before).flights.is_empty()
-
-
-@settings(max_examples=40)
-@given(scenarios(RULES))
-def test_no_draw_inside_the_windows_overloads_anything(scenario):
-    try:
-        plan = airslack.solve(scenario)
-    except NoPlanError:
-        return
-    own = airslack.simulate(scenario, plan, draws=30).row(0, named=True)
-    assert (own["worst_overload"], own["flights_missing"]) == (0, 0)
-
-
-def test_the_simulation_does_see_overloads_and_missed_windows(busy, tmp_path):
-    overloaded = airslack.solve(queue(4), allow_overload=True)
-    assert airslack.simulate(queue(4), overloaded, draws=5)["overload"][0] == 1
-    assert airslack.simulate(*busy)["overload"][1] > 0  # the slot tolerance crosses blocks
-    noisy = airslack.simulate(*busy, noise_min=10, seed=3)
-    assert noisy["overload"][0] > 0 and noisy.equals(airslack.simulate(*busy, noise_min=10, seed=3))
-    # Six minutes late: only the two 5-minute windows are missed, and no slot.
-    (tmp_path / "delays.csv").write_text("DEP_DELAY\n6.00\n\n")
-    delays = airslack.read_delays(tmp_path / "delays.csv")
-    assert airslack.simulate(queue(3), airslack.solve(queue(3)), delays=delays)[
-        "flights_missing"
-    ].to_list() == [2, 0]
-
-
-def test_demand():
-    assert airslack.demand(queue(3)).rows() == [("A", "departure", at(0), at(15), 3, 1, 2)]
-
-
-def test_a_plan_of_another_scenario_is_refused(busy):
-    with pytest.raises(InputError, match="does not match"):
-        airslack.explain(queue(1), busy[1], "F0")
+def test_a_reason_names_the_flow():
+    scenario = queue(2, [Capacity("A", "departure", 1, 10, destination="B")])
+    plan = plan_of(scenario, ("X", 0, 2, 4, 2), ("X", 2, 4, 6, 1))
+    assert plan.windows["limited_by"][0] == "full: A departure to B 2030-01-01 06:10-06:20"

@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+import airslack
+from airslack import Capacity, Flight, InputError, NoPlanError, Route, Scenario, Settings
+from tiny import RULES, START, at, queue, scenarios
+
+EVERY_MINUTE = Settings(start=START, on_time_min=5, max_window_min=5, max_delay_min=240)
+ONE_A_PERIOD = [Capacity("X", "entry", 1, 5)]
+
+
+@settings(max_examples=40)
+@given(scenarios(RULES))
+def test_no_draw_inside_the_windows_overloads_anything(scenario):
+    try:
+        plan = airslack.solve(scenario)
+    except NoPlanError:
+        return
+    own = airslack.simulate(scenario, plan, draws=30).row(0, named=True)
+    assert (own["worst_overload"], own["flights_missing"]) == (0, 0)
+
+
+def test_the_simulation_does_see_overloads_and_missed_windows(busy, tmp_path):
+    overloaded = airslack.solve(queue(4), allow_overload=True)
+    assert airslack.simulate(queue(4), overloaded, draws=5)["overload"][0] == 1
+    assert airslack.simulate(*busy)["overload"][1] > 0  # the slot tolerance crosses blocks
+    noisy = airslack.simulate(*busy, noise_min=10, seed=3)
+    assert noisy["overload"][0] > 0 and noisy.equals(airslack.simulate(*busy, noise_min=10, seed=3))
+    # Six minutes late: only the two 5-minute windows are missed, and no slot.
+    (tmp_path / "delays.csv").write_text("DEP_DELAY\n6.00\n\n")
+    delays = airslack.read_delays(tmp_path / "delays.csv")
+    assert airslack.simulate(queue(3), airslack.solve(queue(3)), delays=delays)[
+        "flights_missing"
+    ].to_list() == [2, 0]
+
+
+def through_x(flights, capacities=ONE_A_PERIOD, **settings):
+    """Flights given as (departure, minutes to X), each from an airport of its own to B."""
+    return Scenario(
+        [Flight(f"F{k}", f"A{k}", "B", at(time), f"R{k}") for k, (time, _) in enumerate(flights)],
+        [Route(f"R{k}", [(f"A{k}", "X", m), ("X", "B", 10)]) for k, (_, m) in enumerate(flights)],
+        capacities,
+        replace(EVERY_MINUTE, **settings),
+    )
+
+
+def test_simulate_flies_either_baseline():
+    day = through_x([(4, 60), (51, 10), (52, 10)], max_delay_min=30)
+    plan = airslack.solve(day, method="casa")
+    table = airslack.simulate(day, plan, draws=2, baseline="casa")
+    assert table["plan"][1] == "casa, -5/+10 min"
+    assert table["planned_delay_cost"][1] == pytest.approx(plan.delay_cost)
+    with pytest.raises(InputError, match="fpfs or casa"):
+        airslack.simulate(day, plan, baseline="joint")

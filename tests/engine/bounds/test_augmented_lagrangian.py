@@ -1,0 +1,45 @@
+import pytest
+
+import airslack
+from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.engine.bounds.column_generation import ColumnGeneration
+from airslack.engine.heuristics.annealing import Length
+from airslack.engine.heuristics.construction import round_relaxation
+from airslack.engine.heuristics.restricted_master import solve_restricted
+from airslack.engine.problem.arrays import COST, OVERLOAD
+from airslack.engine.problem.layout import Layout
+from airslack.engine.problem.objective import Duals
+from airslack.engine.strategy import search
+from airslack.runtime.run import Run
+
+
+def crowded(seed, **settings):
+    return airslack.generate(
+        seed, flights=150, capacity=3, continued=0.3, max_delay_min=180, **settings
+    )
+
+
+def relaxed(scenario):
+    best = search.first_plan(Layout(scenario), Run())
+    start = Duals.free(COST, len(best.pricer.capacity))
+    relaxation = AugmentedLagrangian(best, COST, start, 1.0, best.pricer.capacity)
+    relaxation.solve(300, 1e-4)
+    return best, relaxation
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"cancel_cost": 12}, {"ground_weight": 1, "airborne_weight": 3}]
+)
+def test_the_multipliers_reach_the_simplex_bound_and_rounding_comes_close(settings):
+    best, relaxation = relaxed(crowded(1, **settings))
+    columns = ColumnGeneration(best, COST, 0.0, None)
+    columns.generate()
+    assert columns.solved and columns.bound > 50
+    assert 0.998 * columns.bound <= relaxation.bound <= columns.bound + 1e-6
+
+    annealed = best.pricer.measures(
+        round_relaxation(relaxation, 1.0, Length(30), best.random, Run())
+    )
+    branched = best.pricer.measures(solve_restricted(columns, 1))
+    assert annealed[OVERLOAD] == branched[OVERLOAD] == 0
+    assert max(annealed[COST], branched[COST]) <= 1.08 * columns.bound < best.measures[COST]

@@ -1,0 +1,33 @@
+import pytest
+from hypothesis import given, settings
+
+import airslack
+from airslack import NoPlanError
+from airslack.model.solution import tolerance
+from tiny import RULES, queue, scenarios
+
+
+def attempt(scenario, method):
+    try:
+        return airslack.solve(scenario, method=method)
+    except NoPlanError:
+        return None
+
+
+@settings(max_examples=60)
+@given(scenarios(RULES, flexibility=["total"], most_flights=5))
+def test_fast_has_the_same_cost_and_fpfs_no_less(scenario):
+    joint, fast, fpfs = (attempt(scenario, method) for method in ("joint", "fast", "fpfs"))
+    assert (joint is None) == (fast is None)
+    if joint:
+        assert fast.delay_cost == pytest.approx(joint.delay_cost)
+        assert fast.total_width_min <= joint.total_width_min
+        assert (fast.status, fast.summary.total_width_min_bound) == ("feasible", None)
+    if fpfs:
+        assert fpfs.delay_cost >= joint.delay_cost - tolerance(joint.delay_cost)
+        assert not fpfs.flights["rerouted"].any() and not fpfs.flights["airborne_min"].sum()
+
+
+def test_fast_chooses_the_best_closings():
+    plan = airslack.solve(queue(2), method="fast")
+    assert (plan.delay_cost, plan.total_width_min) == (2, 45 + 15)
