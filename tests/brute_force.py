@@ -17,7 +17,7 @@ class Option(NamedTuple):
     windows: tuple
     cost: float
     moved: int
-    squeeze: int  # the shortfall, or minus the width in periods
+    width_loss: int  # the shortfall, or minus the width in periods
     counts: Counter  # by (place, kind, length, step, flow, begin, capacity)
 
 
@@ -79,15 +79,15 @@ def every_outcome(scenario, allow_overload, issued, now):
                     last = flight is rotation[-1] or not option.windows
                     state = frozenset(total.items()), None if last else option.windows[-1][2]
                     following[state] += [
-                        (cost + option.cost, moved + option.moved, squeeze + option.squeeze)
-                        for cost, moved, squeeze in known
+                        (cost + option.cost, moved + option.moved, width_loss + option.width_loss)
+                        for cost, moved, width_loss in known
                     ]
             states = {state: _unbeaten(known, tuple) for state, known in following.items()}
     scale = -scenario.settings.period_min if scenario.settings.flexibility == "total" else 1
     return [
-        Optimum(_overload(loads), cost, moved, scale * squeeze)
+        Optimum(_overload(loads), cost, moved, scale * width_loss)
         for (loads, _), known in states.items()
-        for cost, moved, squeeze in known
+        for cost, moved, width_loss in known
     ]
 
 
@@ -118,9 +118,9 @@ def options(scenario, flight, old=(), now=None):
         )
         widths = [last - first + 1 for _, first, last in windows]
         shortfall = sum((settings.max_window - width) ** 2 for width in widths)
-        squeeze = shortfall if settings.flexibility == "fair" else -sum(widths)
+        width_loss = shortfall if settings.flexibility == "fair" else -sum(widths)
         moved = len({tuple(window) for window in old} - set(windows))
-        found.append(Option(windows, cost, moved, squeeze, counts(scenario, windows, known)))
+        found.append(Option(windows, cost, moved, width_loss, counts(scenario, windows, known)))
     return found
 
 

@@ -116,7 +116,7 @@ def test_neither_seed_nor_threads_change_a_verdict():
 
 def test_ejection_makes_room_without_adding_delay(busy, monkeypatch):
     monkeypatch.setattr(search, "Step", mock.Mock())
-    monkeypatch.setattr(search, "PARAMETERS", replace(search.PARAMETERS, laps=0))
+    monkeypatch.setattr(search, "PARAMETERS", replace(search.PARAMETERS, iterations=0))
     freed = airslack.critical(*busy, threads=1).filter(exact=True, extra_delay_cost=0)
     assert len(freed) > busy[1].summary.critical_flights / 4
 

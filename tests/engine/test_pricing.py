@@ -45,7 +45,7 @@ def slow_values(layout, rotation, duals):
         total = scenario.settings.flexibility == "total"
         following = {}
         for option in options(scenario, flight):
-            squeeze = option.squeeze + total * slots * scenario.settings.max_window
+            width_loss = option.width_loss + total * slots * scenario.settings.max_window
             paid = sum(
                 count * price_of.get((place, kind, begin, length, step, flow), 0)
                 for (place, kind, length, step, flow, begin, _), count in option.counts.items()
@@ -55,7 +55,7 @@ def slow_values(layout, rotation, duals):
                 ready = down == "start" or not option.windows
                 if ready or (down is not None and option.windows[0][1] >= down + turnaround):
                     key = option.windows[-1][2] if option.windows else None
-                    value += weights[1] * option.cost + weights[3] * squeeze + paid
+                    value += weights[1] * option.cost + weights[3] * width_loss + paid
                     following[key] = min(value, following.get(key, np.inf))
         best = following
     return list(best.values())
@@ -89,10 +89,10 @@ def test_each_option_within_the_gap_is_listed_or_dominated(scenario, seed):
             windows = in_slots(layout, flight, option.windows)
             tally = pricer.tally(windows, np.array([number]))
             counts = [block for block in tally.blocks.tolist() if watched[block]]
-            _, cost, _, squeeze = tally.measures[0]
+            _, cost, _, width_loss = tally.criteria[0]
             assert tally.values(*duals)[0] > least + gap or any(
                 own.cost <= cost + 1e-9
-                and own.squeeze <= squeeze
+                and own.width_loss <= width_loss
                 and all(own.counts.count(block) <= counts.count(block) for block in own.counts)
                 for own in listed
             )

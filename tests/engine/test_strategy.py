@@ -16,7 +16,7 @@ def test_a_stormy_plan_does_not_depend_on_the_threads():
     layout, found = Layout(airslack.generate(1, day="storm", flights=3000)), []
     for threads in (1, 2):
         best = search.first_plan(layout, Run(100, gap=0.1, threads=threads))
-        assert best.pricer.workers.threads == threads and best.measures[COST] > 0
+        assert best.pricer.workers.threads == threads and best.criteria[COST] > 0
         search.improve(best, [COST])
         found.append((best.run.stopped, best.bound(COST), best.windows.tobytes()))
     assert found[0] == found[1] and found[0][0] == "gap"

@@ -184,10 +184,10 @@ def test_what_cannot_be_traffic_says_why(load, content, message):
 
 def test_a_new_format_is_one_new_file(load, saved, tmp_path, monkeypatch):
     module = """
-from airslack.importers.traffic.format import Fit, Format
+from airslack.importers.traffic.format import Fit, TrafficFormat
 from airslack.importers.traffic.positions import FORMAT as POSITIONS
 
-FORMAT = Format(
+FORMAT = TrafficFormat(
     "a logbook",
     lambda file, reading: Fit.OWN if file.head.startswith("LOGBOOK") else Fit.NONE,
     lambda files, reading: reading.account.note("A logbook.") or POSITIONS.read(files, reading),

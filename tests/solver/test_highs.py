@@ -11,7 +11,7 @@ import airslack
 from airslack import NoPlanError
 from airslack.errors import SolverError
 from airslack.runtime.run import Run
-from airslack.solver.highs import Outcome, Program, Vectors
+from airslack.solver.highs import Ending, Program, Vectors
 from airslack.solver.scaling import CostScale
 from tiny import figures, queue
 
@@ -60,7 +60,7 @@ def test_a_failure_is_tried_again(monkeypatch):
 def test_rows_without_columns_can_still_be_infeasible():
     program = Program()
     program.add_rows(1, np.ones(1))
-    assert program.solve_mip(Run()).outcome == Outcome.INFEASIBLE
+    assert program.solve_mip(Run()).ending == Ending.INFEASIBLE
 
 
 def test_a_lasting_failure_is_named_and_the_plan_kept(monkeypatch):

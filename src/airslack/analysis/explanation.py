@@ -19,10 +19,10 @@ from airslack.model.validation import suggestion
 from airslack.plan import Plan, flights_with_figures
 from airslack.runtime.collector import collector_paused
 
-Row = Mapping[str, Any]
+TableRow = Mapping[str, Any]
 
 
-def outcome(row: Row) -> str:
+def outcome(row: TableRow) -> str:
     """From a row of `flights_with_figures`."""
     if row["cancelled"]:
         return f"Cancelled, at a cost of {row['delay_cost']:g}."
@@ -77,28 +77,28 @@ class Stories:
         for flight, block in self.causes.in_the_way.select("flight", "block").iter_rows():
             self._in_the_way[flight].append(block)
 
-    def of(self, row: Row) -> list[str]:
+    def of(self, row: TableRow) -> list[str]:
         """The sentences about a row of `flights`."""
         parts = outcome(row), self._issue(row), self.cause(row), self._rounding(row)
         return [part for part in (*parts, verdict_in_words(row)) if part]
 
-    def cause(self, row: Row) -> str:
+    def cause(self, row: TableRow) -> str:
         """What stops the flight from keeping time on its shortest route, with others as planned."""
         if self._traffic.misfits:  # the scenario is no longer the one that caused it
             return ""
         return " ".join(filter(None, (self._aircraft(row), self._way(row))))
 
-    def _has_left(self, row: Row) -> bool:
+    def _has_left(self, row: TableRow) -> bool:
         now, path = self._summary.now, self._traffic.windows[row["flight"]]
         return bool(now and path and path[0].first <= self._scenario.period_of(now))
 
-    def _issue(self, row: Row) -> str:
+    def _issue(self, row: TableRow) -> str:
         if self._has_left(row):
             ahead = "; windows ahead of it have moved" * bool(row["moved"])
             return f"Its take-off window had opened by the time of the re-plan, and stands{ahead}."
         return "Changed from the plan issued earlier." if row["moved"] else ""
 
-    def _aircraft(self, row: Row) -> str:
+    def _aircraft(self, row: TableRow) -> str:
         number = self.number[row["flight"]]
         flight, ready = self._scenario.flights[number], int(self.causes.ready[number])
         if not flight.previous:
@@ -116,7 +116,7 @@ class Stories:
         began = f" That flight is held up by {self.name(root)}." if root >= 0 else ""
         return f"{text}{self._clock(ready)}.{began}"
 
-    def _way(self, row: Row) -> str:
+    def _way(self, row: TableRow) -> str:
         number, path = self.number[row["flight"]], self._traffic.windows[row["flight"]]
         causes, previous = self.causes, self._scenario.flights[number].previous
         ready, tried, blocked = (
@@ -150,7 +150,7 @@ class Stories:
             parts.append(f"{room}{self._despite(row, ready + blocked)}.")
         return " ".join(parts)
 
-    def _despite(self, row: Row, take_off: int) -> str:
+    def _despite(self, row: TableRow, take_off: int) -> str:
         """Why the flight does not take a free take-off, as the end of a sentence."""
         scenario, summary = self._scenario, self._summary
         flight = scenario.flights[self.number[row["flight"]]]
@@ -176,7 +176,7 @@ class Stories:
             return f", at the same cost; the {way} gives the plan at least as much flexibility"
         return ", at the same cost"
 
-    def _rounding(self, row: Row) -> str:
+    def _rounding(self, row: TableRow) -> str:
         """Why the take-off window opens before the scheduled time, if it does."""
         scenario, path = self._scenario, self._traffic.windows[row["flight"]]
         flight = scenario.flights[self.number[row["flight"]]]
@@ -257,7 +257,7 @@ def explain(
     return "\n\n".join(texts)
 
 
-def _lines(windows: Sequence[Row]) -> Iterator[str]:
+def _lines(windows: Sequence[TableRow]) -> Iterator[str]:
     width = max((len(window["location"]) for window in windows), default=0)
     for reasons, alike in groupby(
         windows, lambda w: (w["opens_limited_by"], w["closes_limited_by"])

@@ -10,7 +10,7 @@ from airslack.analysis.traffic import Traffic
 from airslack.capacities.blocks import NO_LIMIT, Blocks, Series
 from airslack.capacities.paths import Counts, Flags, Ints
 
-Limits = NDArray[np.int32]
+Capacities = NDArray[np.int32]
 
 
 class Curve(NamedTuple):
@@ -53,7 +53,7 @@ class Curves:
             lifted = self._curves(earlier, earlier.capacity, _capacities(blocks, earlier))
             self.limits += [curve for curve in lifted if curve.series[:5] not in kept]
 
-    def _curves(self, blocks: Blocks, before: Limits, after: Limits) -> Iterator[Curve]:
+    def _curves(self, blocks: Blocks, before: Capacities, after: Capacities) -> Iterator[Curve]:
         changed, loads = np.r_[0, np.cumsum(before != after)], {}
         for paths in set(self._paths):
             counts = Counts(paths, blocks)
@@ -64,7 +64,7 @@ class Curves:
             yield Curve(series, *(c[series.offset : series.offset + series.size] for c in columns))
 
 
-def _capacities(source: Blocks, target: Blocks) -> Limits:
+def _capacities(source: Blocks, target: Blocks) -> Capacities:
     """The capacities of `source` in the blocks of `target`, whose own hold past the horizon."""
     known = {series[:5]: series for series in source.series}
     found = target.capacity.copy()

@@ -101,7 +101,7 @@ def simulate(
         ("this plan", planned, False),
         (f"{baseline}, -5/+10 min", allotted, True),
     ):
-        day, random = _Day(traffic, slots), np.random.default_rng(seed)
+        day, random = _Draws(traffic, slots), np.random.default_rng(seed)
         missed, overload, blocks = np.zeros((3, draws))
         for draw in range(draws):
             if noise_min or delays:  # the same seed gives both plans the same delays
@@ -134,7 +134,7 @@ def simulate(
     return pl.DataFrame(rows)
 
 
-class _Day:
+class _Draws:
     """A plan's windows in flat arrays. Times are in periods, with fractions."""
 
     def __init__(self, traffic: Traffic, slots: bool) -> None:

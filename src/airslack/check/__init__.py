@@ -7,8 +7,8 @@ engine builds on: only the scenario's raw values and the plan's tables.
 from airslack.check.capacities import capacity_violations
 from airslack.check.figures import summary_violations
 from airslack.check.flights import flight_violations
-from airslack.check.flown import Flown, window_violations
 from airslack.check.violation import Violation
+from airslack.check.windows import PlanWindows, window_violations
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 
@@ -29,10 +29,10 @@ def check_plan(scenario: Scenario, plan: Plan) -> list[Violation]:
         InputError: The changes that the plan records do not fit the scenario.
     """
     scenario = plan.rules(scenario)
-    flown = Flown(scenario, plan.windows)
+    given = PlanWindows(scenario, plan.windows)
     return [
         *window_violations(scenario, plan.windows),
-        *flight_violations(flown, plan),
-        *capacity_violations(flown),
-        *summary_violations(flown, plan),
+        *flight_violations(given, plan),
+        *capacity_violations(given),
+        *summary_violations(given, plan),
     ]

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airslack.check.flown import Flown, beginning
 from airslack.check.legs import Flags, Floats, Ints, numbered, numbers_of, ranges
 from airslack.check.violation import Violation
+from airslack.check.windows import PlanWindows, beginning
 from airslack.model.capacity import Capacity
 
 # Periods. A longer window breaks other rules, and is counted at its end only.
 LONGEST_COUNTED = 10_000
 
 
-class _Limit(NamedTuple):
+class _Rule(NamedTuple):
     counter: str  # a place or an area
     kind: str
     length: int
@@ -25,39 +25,39 @@ class _Limit(NamedTuple):
     destination: str
 
 
-def capacity_violations(flown: Flown) -> Iterator[Violation]:
+def capacity_violations(given: PlanWindows) -> Iterator[Violation]:
     """Each block that holds more flights than its capacity."""
-    counters = _Counters(flown)
-    limits: dict[_Limit, list[Capacity]] = defaultdict(list)
-    period = flown.scenario.settings.period_min
-    for row in flown.scenario.capacities:
+    counters = _Counters(given)
+    limits: dict[_Rule, list[Capacity]] = defaultdict(list)
+    period = given.scenario.settings.period_min
+    for row in given.scenario.capacities:
         length, step = int(row.per_min) // period, int(row.step_min or row.per_min) // period
         flow = row.origin or "*", row.destination or "*"
         for counter in counters.named(row.location):
-            limits[_Limit(counter, row.kind, length, step, *flow)].append(row)
+            limits[_Rule(counter, row.kind, length, step, *flow)].append(row)
     for limit, rows in limits.items():
-        yield from _overloads(flown, limit, rows, counters.windows(limit))
+        yield from _overloads(given, limit, rows, counters.windows(limit))
 
 
 class _Counters:
     """Which windows each limit counts."""
 
-    def __init__(self, flown: Flown) -> None:
-        self._areas = flown.scenario.areas
-        nodes = numbered(flown.node)
-        origins = [flight.origin for flight in flown.scenario.flights]
-        destinations = [flight.destination for flight in flown.scenario.flights]
+    def __init__(self, given: PlanWindows) -> None:
+        self._areas = given.scenario.areas
+        nodes = numbered(given.node)
+        origins = [flight.origin for flight in given.scenario.flights]
+        destinations = [flight.destination for flight in given.scenario.flights]
         places = [node.split("#")[0] for node in nodes]
         self._places = numbered([*places, *origins, *destinations])
-        self._place = numbers_of(places, self._places)[numbers_of(flown.node, nodes)]
-        self._origin = numbers_of(origins, self._places)[flown.flight]
-        self._destination = numbers_of(destinations, self._places)[flown.flight]
+        self._place = numbers_of(places, self._places)[numbers_of(given.node, nodes)]
+        self._origin = numbers_of(origins, self._places)[given.flight]
+        self._destination = numbers_of(destinations, self._places)[given.flight]
         self._by_place = np.argsort(self._place, kind="stable")
         self._starts = np.searchsorted(self._place[self._by_place], range(len(self._places) + 1))
-        at_airport = flown.is_take_off | flown.is_landing
+        at_airport = given.is_take_off | given.is_landing
         self._of_kind = {
-            "departure": flown.is_take_off,
-            "arrival": flown.is_landing & ~flown.is_take_off,
+            "departure": given.is_take_off,
+            "arrival": given.is_landing & ~given.is_take_off,
             "movement": at_airport,
             "entry": ~at_airport,
             "occupancy": ~at_airport,
@@ -73,7 +73,7 @@ class _Counters:
             return [place for place, number in self._places.items() if inside[number]]
         return [location] if location in self._places else []
 
-    def windows(self, limit: _Limit) -> Ints:
+    def windows(self, limit: _Rule) -> Ints:
         if limit.counter in self._areas:
             inside = self._within(limit.counter)[self._place] & self._of_kind[limit.kind]
             if limit.kind == "entry":  # from one member sector to the next is no entry
@@ -99,13 +99,13 @@ class _Counters:
 
 
 def _overloads(
-    flown: Flown, limit: _Limit, rows: list[Capacity], windows: Ints
+    given: PlanWindows, limit: _Rule, rows: list[Capacity], windows: Ints
 ) -> Iterator[Violation]:
     lowest = int(min(row.capacity for row in rows))
     if len(windows) <= lowest:
         return
-    last = flown.last[windows + (limit.kind == "occupancy")]
-    first = np.maximum(flown.first[windows], last - LONGEST_COUNTED)
+    last = given.last[windows + (limit.kind == "occupancy")]
+    first = np.maximum(given.first[windows], last - LONGEST_COUNTED)
     # Block k begins in period k * step. Each window touches those from `low` to `high`.
     low, high = (first - limit.length) // limit.step + 1, last // limit.step
     touches = low <= high
@@ -113,12 +113,12 @@ def _overloads(
     if not len(blocks := _held_by_more_than(lowest, lows, highs)):
         return
     loads = np.searchsorted(lows, blocks, side="right") - np.searchsorted(highs, blocks)
-    scenario, period = flown.scenario, flown.scenario.settings.period_min
-    capacities = _capacities(flown, rows, blocks * limit.step * period * 60)
+    scenario, period = given.scenario, given.scenario.settings.period_min
+    capacities = _capacities(given, rows, blocks * limit.step * period * 60)
     ends = ("from", limit.origin), ("to", limit.destination)
     flow = "".join(f" {word} {end}" for word, end in ends if end != "*")
     for k in np.flatnonzero(loads > capacities):
-        inside = flown.flight[windows[(low <= blocks[k]) & (blocks[k] <= high)]]
+        inside = given.flight[windows[(low <= blocks[k]) & (blocks[k] <= high)]]
         yield Violation(
             "capacity",
             f"{limit.kind} count of {loads[k]}{flow} in {limit.length * period} min, "
@@ -141,12 +141,12 @@ def _held_by_more_than(most: int, lows: Ints, highs: Ints) -> Ints:
     return ranges(starts, (stops - starts).clip(min=0))
 
 
-def _capacities(flown: Flown, rows: list[Capacity], begins: Ints) -> Floats:
+def _capacities(given: PlanWindows, rows: list[Capacity], begins: Ints) -> Floats:
     """Of the blocks that begin at these sorted seconds from the start. The last row wins."""
     capacities = np.full(len(begins), np.inf)
     for row in rows:
         since, until = (
-            time and np.searchsorted(begins, (time - flown.scenario.start).total_seconds())
+            time and np.searchsorted(begins, (time - given.scenario.start).total_seconds())
             for time in (row.since, row.until)
         )
         capacities[since:until] = row.capacity

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from airslack.check.flown import Flown
 from airslack.check.violation import Violation
+from airslack.check.windows import PlanWindows
 from airslack.plan import Plan
 
 RELATIVE_SLACK = 1e-9
@@ -14,36 +14,36 @@ SLACK = 1e-4
 ROUNDED_SLACK = {"detour_min": 0.01, "mean_hold_min": 0.01}  # stated to two decimals
 
 
-def summary_violations(flown: Flown, plan: Plan) -> Iterator[Violation]:
+def summary_violations(given: PlanWindows, plan: Plan) -> Iterator[Violation]:
     """The figures that the summary states, and the windows do not bear out."""
-    for key, value in _figures(flown, plan).items():
+    for key, value in _figures(given, plan).items():
         stated, slack = getattr(plan.summary, key), ROUNDED_SLACK.get(key, SLACK)
         if stated is None or math.isclose(stated, value, rel_tol=RELATIVE_SLACK, abs_tol=slack):
             continue
         yield Violation("summary", f"{key} is given as {stated}, but the windows make {value}")
 
 
-def _figures(flown: Flown, plan: Plan) -> dict[str, float]:
-    settings, minutes = flown.scenario.settings, flown.scenario.settings.period_min
-    opens, lands = flown.first[flown.take_off], flown.first[flown.landing]
+def _figures(given: PlanWindows, plan: Plan) -> dict[str, float]:
+    settings, minutes = given.scenario.settings, given.scenario.settings.period_min
+    opens, lands = given.first[given.take_off], given.first[given.landing]
     # A flight that left before a re-plan may have been rescheduled to later since.
-    held = (opens - flown.scheduled).clip(min=0)
-    behind = (lands - flown.scheduled - flown.shortest).clip(min=0)
-    lost, weight = flown.legs.lost[flown.leg], flown.own("weight")
+    held = (opens - given.scheduled).clip(min=0)
+    behind = (lands - given.scheduled - given.shortest).clip(min=0)
+    lost, weight = given.legs.lost[given.leg], given.own("weight")
     at_ends = (
-        flown.late_off ** float(settings.departure_exponent)
-        + flown.late_in ** float(settings.arrival_exponent)
-        + float(settings.airborne_weight) * (lands - opens - flown.shortest)
+        given.late_off ** float(settings.departure_exponent)
+        + given.late_in ** float(settings.arrival_exponent)
+        + float(settings.airborne_weight) * (lands - opens - given.shortest)
         + float(settings.ground_weight) * held
     )
-    on_legs = settings.detour_weight * lost + flown.legs.cost[flown.leg]
-    cancelled = flown.own("cancel_cost")[flown.grounded][flown.listed_as_cancelled(plan.flights)]
-    cost = (weight[flown.flying] * at_ends).sum() + (weight[flown.flight] * on_legs).sum()
+    on_legs = settings.detour_weight * lost + given.legs.cost[given.leg]
+    cancelled = given.own("cancel_cost")[given.grounded][given.listed_as_cancelled(plan.flights)]
+    cost = (weight[given.flying] * at_ends).sum() + (weight[given.flight] * on_legs).sum()
     ground, held_flights = int(held.sum()) * minutes, int(np.count_nonzero(held))
     return {
         "delay_cost": float(cost + np.nansum(cancelled)),
-        "total_width_min": int(flown.width_min.sum()),
-        "shortfall": int((((settings.max_window_min - flown.width_min) // minutes) ** 2).sum()),
+        "total_width_min": int(given.width_min.sum()),
+        "shortfall": int((((settings.max_window_min - given.width_min) // minutes) ** 2).sum()),
         "ground_delay_min": ground,
         "held_flights": held_flights,
         "mean_hold_min": ground / max(1, held_flights),

@@ -89,7 +89,7 @@ def _gravity(sizes: Array, km: Array) -> Array:
     return np.asarray(demand)
 
 
-class Airspace:
+class Sectorisation:
     """Rectangular sectors, smaller where traffic is dense, and the routes through them."""
 
     def __init__(self, draw: np.random.Generator, country: Country, flown: Mapping[Pair, int]):

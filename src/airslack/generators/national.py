@@ -14,7 +14,13 @@ from typing import Any, ParamSpec
 import numpy as np
 
 from airslack.errors import InputError, Problem
-from airslack.generators.country import CELL_KM, NATIONAL_FLIGHTS, Airspace, Country, make_country
+from airslack.generators.country import (
+    CELL_KM,
+    NATIONAL_FLIGHTS,
+    Country,
+    Sectorisation,
+    make_country,
+)
 from airslack.model.capacity import Capacity, Kind
 from airslack.model.flight import Flight
 from airslack.model.maps import feature
@@ -84,7 +90,7 @@ def national_day(seed: int, day: str, flights: int) -> Scenario:
     country = make_country(arrays, flights)
     schedule = _schedule(draw, country, flights)
     number = {name: index for index, name in enumerate(country.names)}
-    airspace = Airspace(
+    airspace = Sectorisation(
         arrays, country, Counter((number[f.origin], number[f.destination]) for f in schedule)
     )
     note = "Generated: the country, its traffic, its capacities and its weather are made up."
@@ -206,7 +212,7 @@ def _raise_until_all_can_fly(
 
 
 def _under_storms(
-    draw: random.Random, country: Country, airspace: Airspace, departures: Counter[str]
+    draw: random.Random, country: Country, airspace: Sectorisation, departures: Counter[str]
 ) -> set[str]:
     """The places nearest to a storm's eye. A larger country has more storms, far apart."""
     hubs = country.places[: country.hubs]
@@ -227,7 +233,7 @@ def _under_storms(
     return under
 
 
-def _map(country: Country, airspace: Airspace) -> dict[str, Any]:
+def _map(country: Country, airspace: Sectorisation) -> dict[str, Any]:
     def point(x: float, y: float) -> list[float]:
         """Centred on the equator, where squares stay square."""
         return [round(float(v), 3) for v in ((x, y) - country.size_km / 2) / KM_A_DEGREE]

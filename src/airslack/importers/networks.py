@@ -12,7 +12,7 @@ SAME_S = 60  # paths share a sector's node if they enter it within this time of 
 _Links = dict[str, dict[str, float]]  # each node's neighbours, with the seconds between
 
 
-class Path(NamedTuple):
+class SectorPath(NamedTuple):
     """Times are seconds from take-off."""
 
     entries: list[tuple[str, float]]
@@ -20,14 +20,14 @@ class Path(NamedTuple):
 
 
 def route_of(
-    name: str, origin: str, destination: str, paths: Iterable[Path], shared: bool = False
+    name: str, origin: str, destination: str, paths: Iterable[SectorPath], shared: bool = False
 ) -> Route:
     """The paths that cross different sectors, given quickest first. Times are kept to the second.
 
     They lie side by side. If `shared`, they are one for as long as they agree after take-off and
     before landing, which spares the solver nodes.
     """
-    network, seen = _Network(origin, destination), set()
+    network, seen = _NetworkBuilder(origin, destination), set()
     for path in paths:
         if (sectors := tuple(sector for sector, _ in path.entries)) not in seen:
             seen.add(sectors)
@@ -35,7 +35,7 @@ def route_of(
     return Route(name, tuple(network.legs))
 
 
-class _Network:
+class _NetworkBuilder:
     def __init__(self, origin: str, destination: str) -> None:
         self.legs: list[Leg] = []
         self._visits: Counter[str] = Counter()
@@ -43,7 +43,7 @@ class _Network:
         self._after: _Links = defaultdict(dict)
         self._before: _Links = defaultdict(dict)
 
-    def add(self, path: Path, shared: bool) -> None:
+    def add(self, path: SectorPath, shared: bool) -> None:
         entries, landing = path
         outward, inward = [(self._first, 0.0)], [(self._last, 0.0)]
         if shared:

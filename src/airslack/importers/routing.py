@@ -15,7 +15,7 @@ from airslack.importers.airspace import Volume, grid_airspace
 from airslack.importers.assembly import named
 from airslack.importers.crossings import Airspace, corners_of, entries
 from airslack.importers.modelled_tracks import Line, great_circles, points_along
-from airslack.importers.networks import Path, route_of
+from airslack.importers.networks import SectorPath, route_of
 from airslack.importers.published_routes import Pair, candidates, differing
 from airslack.importers.reading import Flown
 from airslack.model.route import Route
@@ -80,7 +80,7 @@ def routed(flown: Flown, routing: Routing, account: Account) -> Routed:
     crossings, clips = entries(stays, routing.min_stay_s)
     account.repair(f"sector stays under {routing.min_stay_s:g} s, not counted as entries", clips)
 
-    paths = {track: Path([], landing) for track, landing in seconds.items()}
+    paths = {track: SectorPath([], landing) for track, landing in seconds.items()}
     for track, sector, enters in crossings.select("track", "sector", "enters").iter_rows():
         paths[track].entries.append((sector, enters))
     owners = [_thinned(owner, paths, routing.max_routes) for owner in owners]
@@ -134,7 +134,7 @@ def _modelled(
     )
 
 
-def _thinned(owner: _Owner, paths: Mapping[int, Path], most: int) -> _Owner:
+def _thinned(owner: _Owner, paths: Mapping[int, SectorPath], most: int) -> _Owner:
     if not owner.published:
         return owner
     sectors = [{sector for sector, _ in paths[track].entries} for track in owner.tracks]

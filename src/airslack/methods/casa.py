@@ -27,7 +27,7 @@ from airslack.runtime.run import Run
 MOST_REVISIONS = 10
 
 
-class Standing(IntEnum):
+class Precedence(IntEnum):
     """Who goes first in a block, whatever the planned times."""
 
     EXEMPT = 0
@@ -36,7 +36,7 @@ class Standing(IntEnum):
     FREE_SLOTS_ONLY = 3
 
 
-Claim = tuple[Standing, float, int]  # then the planned time at the place, and the flight's number
+Claim = tuple[Precedence, float, int]  # then the planned time at the place, and the flight's number
 # For each count that a flight makes: `low`, `high`, `step` and `end`, such that a take-off at `t`
 # touches the blocks from (t + low) // step to before (t + high) // step or `end`; and the periods
 # from take-off to the place. It is `Series.touched` worked out ahead, for speed.
@@ -51,7 +51,7 @@ class Filed(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class _Request:
+class _SlotRequest:
     """A flight's demand for a take-off, and what it has been given."""
 
     number: int
@@ -62,8 +62,8 @@ class _Request:
     latest: int  # the last take-off that keeps it, and its aircraft, within the maximum delay
     protected: bool  # it displaces others sooner than be cancelled
     cancellable: bool
-    before: "_Request | None" = None
-    after: "_Request | None" = None
+    before: "_SlotRequest | None" = None
+    after: "_SlotRequest | None" = None
     take_off: int | None = None  # kept when it is displaced; past `latest` when it is cancelled
     cancelled: bool = False
     displaced: bool = False
@@ -116,13 +116,13 @@ class Rationing:
         lists.settle(each for each in requests if each.take_off != each.timing.departure)
         return {each.flight.name: None if each.cancelled else each.take_off for each in requests}
 
-    def _requests(self, demand: Mapping[str, Filed]) -> list[_Request]:
-        requests: dict[str, _Request] = {}
+    def _requests(self, demand: Mapping[str, Filed]) -> list[_SlotRequest]:
+        requests: dict[str, _SlotRequest] = {}
         for flight in self._scenario.flights:
             if flight.name in demand:
                 timing, planned = demand[flight.name]
                 cancellable = timing.cancel_cost is not None
-                requests[flight.name] = _Request(
+                requests[flight.name] = _SlotRequest(
                     *(len(requests), flight, timing, self._footprint(flight, timing.min_window)),
                     planned=planned,
                     latest=_own_latest(timing),
@@ -151,7 +151,7 @@ def _own_latest(timing: Timing) -> int:
     return timing.departure_due + timing.max_delay - timing.min_window + 1
 
 
-def _cycle(request: _Request, following: _Request) -> int:
+def _cycle(request: _SlotRequest, following: _SlotRequest) -> int:
     """The least periods from a take-off to the aircraft's next."""
     return request.timing.shortest + request.timing.min_window - 1 + following.timing.turnaround
 
@@ -162,7 +162,7 @@ def _count(series: Series, first: int, last: int) -> tuple[int, int, int, int, i
     return first - series.length + shift, last + shift, series.step, end, first
 
 
-def _link(request: _Request, following: _Request) -> None:
+def _link(request: _SlotRequest, following: _SlotRequest) -> None:
     """Join two flights of an aircraft, whose later flights are joined already."""
     request.after, following.before = following, request
     request.cancellable &= following.cancellable
@@ -174,7 +174,7 @@ def _link(request: _Request, following: _Request) -> None:
 class _SlotLists:
     """Who holds each block's slots, in order, and who is waiting for one."""
 
-    def __init__(self, capacity: list[int], requests: list[_Request], run: Run | None) -> None:
+    def __init__(self, capacity: list[int], requests: list[_SlotRequest], run: Run | None) -> None:
         self.compressing = False  # from then on nobody is displaced
         self._requests, self._run = requests, run
         self._capacity = capacity
@@ -183,7 +183,7 @@ class _SlotLists:
         self._queue: list[tuple[bool, float, int]] = []
         self._queued: set[int] = set()
 
-    def settle(self, requests: Iterable[_Request]) -> None:
+    def settle(self, requests: Iterable[_SlotRequest]) -> None:
         """Serve these flights, and all whom that affects, until nothing moves."""
         for request in requests:
             self._enqueue(request)
@@ -196,36 +196,36 @@ class _SlotLists:
             if not (request.before and request.before.displaced):  # else its turn comes again
                 self._serve(request)
 
-    def _enqueue(self, request: _Request | None) -> None:
+    def _enqueue(self, request: _SlotRequest | None) -> None:
         if request and request.number not in self._queued:
             self._queued.add(request.number)
             turn = request.flight.max_delay_min != 0, request.planned, request.number
             heapq.heappush(self._queue, turn)
 
-    def _serve(self, request: _Request) -> None:
+    def _serve(self, request: _SlotRequest) -> None:
         if request.claims and not self._might_move(request):
             return
         was = request.take_off, request.cancelled, request.displaced
         left = self._release(request)
-        take_off, standing = self._choose(request)
+        take_off, precedence = self._choose(request)
         if request.take_off is not None and take_off < request.take_off + request.displaced:
             request.revisions += 1
-        request.take_off, request.cancelled, request.displaced = take_off, standing is None, False
-        if standing is not None:
-            left += self._take(request, take_off, standing)
+        request.take_off, request.cancelled, request.displaced = take_off, precedence is None, False
+        if precedence is not None:
+            left += self._take(request, take_off, precedence)
         if was != (take_off, request.cancelled, False):
             self._enqueue(request.after)
             self._offer(left)  # only after a move, or flights could wake each other for ever
 
-    def _might_move(self, request: _Request) -> bool:
+    def _might_move(self, request: _SlotRequest) -> bool:
         """False for a flight that leaves on schedule and whose aircraft is ready by then."""
         before, departure = request.before, request.timing.departure
         if request.take_off != departure or before is None or before.take_off is None:
             return request.take_off != departure
         return before.cancelled or before.take_off + _cycle(before, request) > departure
 
-    def _choose(self, request: _Request) -> tuple[int, Standing | None]:
-        """The take-off, and the standing with which it is held; None for a cancellation."""
+    def _choose(self, request: _SlotRequest) -> tuple[int, Precedence | None]:
+        """The take-off, and the precedence with which it is held; None for a cancellation."""
         ready, before, held = request.timing.departure, request.before, request.take_off
         if before and before.take_off is not None:
             if before.cancelled:
@@ -233,15 +233,15 @@ class _SlotLists:
             ready = max(ready, before.take_off + _cycle(before, request))
         if held is not None and request.revisions >= MOST_REVISIONS and not self.compressing:
             ready = max(ready, held + request.displaced)
-        own = Standing.EXEMPT if request.flight.max_delay_min == 0 else Standing.IN_TURN
-        asking = Standing.FREE_SLOTS_ONLY if self.compressing else own
+        own = Precedence.EXEMPT if request.flight.max_delay_min == 0 else Precedence.IN_TURN
+        asking = Precedence.FREE_SLOTS_ONLY if self.compressing else own
         for take_off in range(ready, request.latest + 1):
             if self._admits(request, take_off, asking):
                 return take_off, own
         if request.protected and not self.compressing:
             for take_off in range(request.latest, ready - 1, -1):
-                if self._admits(request, take_off, Standing.AT_MAXIMUM_DELAY):
-                    return take_off, Standing.AT_MAXIMUM_DELAY
+                if self._admits(request, take_off, Precedence.AT_MAXIMUM_DELAY):
+                    return take_off, Precedence.AT_MAXIMUM_DELAY
             if before and ready > request.timing.departure:
                 self._hurry(before)
         take_off = max(ready, request.latest + 1)
@@ -251,14 +251,14 @@ class _SlotLists:
             take_off += 1
         return take_off, None
 
-    def _hurry(self, request: _Request) -> None:
+    def _hurry(self, request: _SlotRequest) -> None:
         """Ask for an earlier slot for a flight whose aircraft is too late for its next one."""
         held = request.take_off
         if held is not None and request.timing.departure < held <= request.latest:
             request.latest, request.protected = held - 1, True
             self._enqueue(request)
 
-    def _admits(self, request: _Request, take_off: int, standing: Standing) -> bool:
+    def _admits(self, request: _SlotRequest, take_off: int, precedence: Precedence) -> bool:
         """Whether every block has room. If not, the flight waits for the first that has none."""
         holders, capacity = self._holders, self._capacity
         needed: dict[int, int] = {}
@@ -267,17 +267,17 @@ class _SlotLists:
             for block in range((take_off + low) // step, stop if stop < end else end):
                 needed[block] = count = needed[block] + 1 if block in needed else 1
                 if len(holders[block]) + count > capacity[block]:
-                    claim = standing, request.planned + first, request.number
+                    claim = precedence, request.planned + first, request.number
                     if bisect_left(holders[block], claim) + count > capacity[block]:
                         self._waiting[block][request.number] = claim
                         return False
         return True
 
-    def _take(self, request: _Request, take_off: int, standing: Standing) -> list[int]:
+    def _take(self, request: _SlotRequest, take_off: int, precedence: Precedence) -> list[int]:
         """Hold the slots, and displace whoever is then too many. Returns the blocks they left."""
         left = []
         for low, high, step, end, first in request.footprint:
-            claim = standing, request.planned + first, request.number
+            claim = precedence, request.planned + first, request.number
             for block in range((take_off + low) // step, min((take_off + high) // step, end)):
                 if self._capacity[block] < NO_LIMIT:
                     insort(self._holders[block], claim)
@@ -291,7 +291,7 @@ class _SlotLists:
                 self._enqueue(other)
         return left
 
-    def _release(self, request: _Request) -> list[int]:
+    def _release(self, request: _SlotRequest) -> list[int]:
         claims, request.claims = request.claims, []
         for block, claim in claims:
             self._holders[block].remove(claim)

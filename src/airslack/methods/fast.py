@@ -3,7 +3,7 @@
 import dataclasses
 
 from airslack.engine.heuristics.flexibility import make_room
-from airslack.engine.problem.arrays import COST, SQUEEZE
+from airslack.engine.problem.arrays import COST, WIDTH_LOSS
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy import search
 from airslack.model.scenario import Scenario
@@ -28,7 +28,7 @@ def solve(scenario: Scenario, run: Run) -> Solution:
     with run.phase("set-up"):
         layout = Layout(scenario, Commitments(openings=first.windows), layout.airways)
     closings = search.first_plan(layout, run, classical.windows)
-    search.improve(closings, [SQUEEZE])
+    search.improve(closings, [WIDTH_LOSS])
     if run.stopped == "finished":
         run.stopped = stopped
     windows = layout.assignment(closings.windows)

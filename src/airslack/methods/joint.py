@@ -1,6 +1,6 @@
 """The paper's two steps, solved jointly over routes, openings and closings."""
 
-from airslack.engine.problem.arrays import MEASURES
+from airslack.engine.problem.arrays import CRITERIA
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy import search
 from airslack.model.scenario import Scenario
@@ -24,5 +24,5 @@ def solve(
             guided = Layout(scenario, Commitments(issued=warm_start), layout.airways)
             start = search.unhindered(guided, search.prepare(guided, run))
     best = search.first_plan(layout, run, start, allow_overload)
-    search.improve(best, range(MEASURES))
+    search.improve(best, range(CRITERIA))
     return search.solution(best, allow_overload)

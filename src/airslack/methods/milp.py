@@ -12,7 +12,7 @@ from airslack.methods.formulation import Formulation
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Solution, delay_cost, tolerance
 from airslack.runtime.run import Run
-from airslack.solver.highs import Outcome, Result
+from airslack.solver.highs import Ending, Result
 from airslack.solver.scaling import CostScale
 
 log = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ def solve(scenario: Scenario, run: Run) -> Solution:
 
     fair = scenario.settings.flexibility == "fair"
     run.report("shortfall" if fair else "total width")
-    second = Result(Outcome.STOPPED)
+    second = Result(Ending.STOPPED)
     with run.phase("flexibility"), run.despite_solver_failure():
         second = _most_flexible(formulation, values, cost, run)
     bound = math.ceil(second.bound - 1e-5) if math.isfinite(second.bound) else None
@@ -58,9 +58,9 @@ def _least_cost(formulation: Formulation, run: Run) -> _Step1:
     with run.despite_solver_failure():
         with run.share(0.5):
             result = _minimise(formulation, scale.factor * costs, run)
-        if result.outcome == Outcome.STOPPED and result.values is None:
+        if result.ending == Ending.STOPPED and result.values is None:
             result = _minimise(formulation, scale.factor * costs, run)
-        if result.outcome == Outcome.INFEASIBLE:
+        if result.ending == Ending.INFEASIBLE:
             raise NoPlanError("No plan exists (proved). The joint method says why.", proved=True)
         for integrality in INTEGRALITY:
             if result.values is None:
@@ -77,7 +77,7 @@ def _least_cost(formulation: Formulation, run: Run) -> _Step1:
                 result = _minimise(
                     formulation, scale.factor * costs, run, found.values, integrality
                 )
-        if found and result.outcome == Outcome.OPTIMAL:
+        if found and result.ending == Ending.OPTIMAL:
             raise SolverError("HiGHS cannot tell costs this far apart from each other")
     if found is None:
         cause = f": {run.failure}" if run.failure else " in time"
@@ -94,7 +94,7 @@ def _most_flexible(
         too_dear = result.values is not None and (
             _cost(formulation, result.values) > cost + tolerance(cost)
         )
-        if result.outcome != Outcome.INFEASIBLE and not too_dear:
+        if result.ending != Ending.INFEASIBLE and not too_dear:
             return result
     raise SolverError("HiGHS cannot hold the delay cost to its least")
 
@@ -121,5 +121,5 @@ def _minimise(
     if start is not None:
         program.start_from(np.rint(start))
     result = program.solve_mip(run)
-    log.info("MILP: %s, %.10g, bound %.10g", result.outcome.name, result.objective, result.bound)
+    log.info("MILP: %s, %.10g, bound %.10g", result.ending.name, result.objective, result.bound)
     return result

@@ -14,13 +14,13 @@ from airslack.runtime.cores import usable_cores
 SCHEDULER_TIMEOUT = 15  # seconds
 
 
-class Pool(NamedTuple):
+class WorkerPool(NamedTuple):
     submit: Callable[[Task], futures.Future[dict[str, Any]]]
     room: Callable[[], int]  # how many cases may be under way
 
 
 @contextmanager
-def local_pool(workers: int | None) -> Iterator[Pool]:
+def local_pool(workers: int | None) -> Iterator[WorkerPool]:
     """Processes that start as they are needed, each attended by a thread."""
     count = workers or usable_cores()
     started: dict[int, Worker] = {}
@@ -37,7 +37,7 @@ def local_pool(workers: int | None) -> Iterator[Pool]:
 
     threads = futures.ThreadPoolExecutor(count)
     try:
-        yield Pool(lambda case: threads.submit(run, case), lambda: count)
+        yield WorkerPool(lambda case: threads.submit(run, case), lambda: count)
     finally:
         with starting:
             stopped = True
@@ -49,7 +49,7 @@ def local_pool(workers: int | None) -> Iterator[Pool]:
 
 
 @contextmanager
-def cluster_pool(address: str) -> Iterator[Pool]:
+def cluster_pool(address: str) -> Iterator[WorkerPool]:
     """The workers of a Dask scheduler."""
     try:
         from distributed import Client
@@ -85,7 +85,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
     with client:
         executor = client.get_executor(pure=False)
         try:
-            yield Pool(submit, room)
+            yield WorkerPool(submit, room)
         except futures.CancelledError:
             message = f"the Dask scheduler at {address} was lost, or cancelled the study"
             remedy = "Once it is back, run the study again: the cases finished in --out are kept"

@@ -21,36 +21,36 @@ from airslack.errors import SolverError
 from airslack.runtime.run import Run
 
 log = logging.getLogger(__name__)
-Option = bool | int | float | str
+OptionValue = bool | int | float | str
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 
 FIRST_SLICE = 4.0  # seconds of simplex between two looks for Ctrl-C; they double
 # After a failure, each of these is tried from scratch in turn.
-_LP_RETRIES: tuple[dict[str, Option], ...] = (
+_LP_RETRIES: tuple[dict[str, OptionValue], ...] = (
     {"presolve": "off", "simplex_strategy": 1},
     {"presolve": "on", "simplex_strategy": 4},
     {"presolve": "off", "solver": "ipm"},
 )
-_MIP_RETRIES: tuple[dict[str, Option], ...] = (
+_MIP_RETRIES: tuple[dict[str, OptionValue], ...] = (
     {"presolve": "off"},
     {"presolve": "off", "mip_feasibility_tolerance": 1e-6, "random_seed": 1},
 )
 
 
-class Outcome(Enum):
+class Ending(Enum):
     OPTIMAL = auto()
     INFEASIBLE = auto()
     STOPPED = auto()  # by the clock, by Ctrl-C, or by the limit on nodes
 
 
 _Status = highspy.HighsModelStatus
-_OUTCOMES = {
-    _Status.kOptimal: Outcome.OPTIMAL,
-    _Status.kInfeasible: Outcome.INFEASIBLE,
-    _Status.kTimeLimit: Outcome.STOPPED,
-    _Status.kInterrupt: Outcome.STOPPED,
-    _Status.kSolutionLimit: Outcome.STOPPED,
+_ENDINGS = {
+    _Status.kOptimal: Ending.OPTIMAL,
+    _Status.kInfeasible: Ending.INFEASIBLE,
+    _Status.kTimeLimit: Ending.STOPPED,
+    _Status.kInterrupt: Ending.STOPPED,
+    _Status.kSolutionLimit: Ending.STOPPED,
 }
 
 
@@ -67,7 +67,7 @@ class Vectors(NamedTuple):
 
 
 class Result(NamedTuple):
-    outcome: Outcome
+    ending: Ending
     objective: float = np.inf
     values: Floats | None = None  # None: no solution is known
     bound: float = -np.inf  # of an integer program
@@ -77,11 +77,11 @@ class Result(NamedTuple):
 class Program:
     """A minimisation that can be changed and solved again. Any failure raises SolverError."""
 
-    def __init__(self, **options: Option) -> None:
+    def __init__(self, **options: OptionValue) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.set_options(**{"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, **options})
 
-    def set_options(self, **options: Option) -> None:
+    def set_options(self, **options: OptionValue) -> None:
         for name, value in options.items():
             _insist(self._highs.setOptionValue(name, value), f"the option {name} = {value!r}")
 
@@ -131,23 +131,23 @@ class Program:
         """From the last basis. The program must have a solution: infeasible counts as failed."""
         if not self._highs.getNumCol():
             return self._without_columns()
-        outcome = self._solve(run, self._simplex, _LP_RETRIES, (Outcome.OPTIMAL, Outcome.STOPPED))
-        if outcome != Outcome.OPTIMAL:
-            return Result(outcome)
+        ending = self._solve(run, self._simplex, _LP_RETRIES, (Ending.OPTIMAL, Ending.STOPPED))
+        if ending != Ending.OPTIMAL:
+            return Result(ending)
         solution = self._highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        return Result(outcome, self._highs.getObjectiveValue(), values, row_duals=duals)
+        return Result(ending, self._highs.getObjectiveValue(), values, row_duals=duals)
 
     def solve_mip(self, run: Run) -> Result:
         if not self._highs.getNumCol():
             return self._without_columns()
-        outcome = self._solve(run, self._branch_and_bound, _MIP_RETRIES, tuple(Outcome))
+        ending = self._solve(run, self._branch_and_bound, _MIP_RETRIES, tuple(Ending))
         info = self._highs.getInfo()
-        bound = info.mip_dual_bound if info.valid and outcome != Outcome.INFEASIBLE else -np.inf
+        bound = info.mip_dual_bound if info.valid and ending != Ending.INFEASIBLE else -np.inf
         if not info.valid or info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Result(outcome, bound=bound)
+            return Result(ending, bound=bound)
         values = np.array(self._highs.getSolution().col_value)
-        return Result(outcome, info.objective_function_value, values, bound)
+        return Result(ending, info.objective_function_value, values, bound)
 
     def write(self, path: Path, column_names: list[str]) -> None:
         """As .mps or .lp, by the suffix."""
@@ -165,16 +165,16 @@ class Program:
         """HiGHS calls this empty, whatever its rows ask for."""
         model = self._highs.getLp()
         if max(model.row_lower_, default=0) > 0 or min(model.row_upper_, default=0) < -1e-9:
-            return Result(Outcome.INFEASIBLE)
-        return Result(Outcome.OPTIMAL, 0.0, np.empty(0), 0.0, np.zeros(model.num_row_))
+            return Result(Ending.INFEASIBLE)
+        return Result(Ending.OPTIMAL, 0.0, np.empty(0), 0.0, np.zeros(model.num_row_))
 
     def _solve(
         self,
         run: Run,
         method: Any,
-        retries: tuple[dict[str, Option], ...],
-        expected: tuple[Outcome, ...],
-    ) -> Outcome:
+        retries: tuple[dict[str, OptionValue], ...],
+        expected: tuple[Ending, ...],
+    ) -> Ending:
         for changes in ({}, *retries):
             usual = {name: self._highs.getOptionValue(name)[1] for name in changes}
             if changes:
@@ -182,8 +182,8 @@ class Program:
             self.set_options(**changes)
             status = method(run)
             self.set_options(**usual)
-            if (outcome := _OUTCOMES.get(status)) in expected:
-                return outcome
+            if (ending := _ENDINGS.get(status)) in expected:
+                return ending
             log.info("HiGHS ended with %s", status.name)
         raise SolverError(f"HiGHS ended with {status.name}, in {1 + len(retries)} attempts")
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from airslack.solver.highs import Option, Program, Vectors
+from airslack.solver.highs import OptionValue, Program, Vectors
 
 ZERO = -1  # in place of a variable that is known to be 0
 Indices = NDArray[Any]
@@ -49,7 +49,7 @@ class LinearModel:
             np.add.at(total, variables[variables != ZERO], coefficients[variables != ZERO])
         return total
 
-    def program(self, objective: NDArray[np.float64], **options: Option) -> Program:
+    def program(self, objective: NDArray[np.float64], **options: OptionValue) -> Program:
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = sparse.csr_array((values.astype(float), (rows, columns)), (self._rows, self.size))
         matrix.eliminate_zeros()

@@ -37,9 +37,9 @@ def test_the_multipliers_reach_the_simplex_bound_and_rounding_comes_close(settin
     assert columns.solved and columns.bound > 50
     assert 0.998 * columns.bound <= relaxation.bound <= columns.bound + 1e-6
 
-    annealed = best.pricer.measures(
+    annealed = best.pricer.criteria(
         round_relaxation(relaxation, 1.0, Length(30), best.random, Run())
     )
-    branched = best.pricer.measures(solve_restricted(columns, 1))
+    branched = best.pricer.criteria(solve_restricted(columns, 1))
     assert annealed[OVERLOAD] == branched[OVERLOAD] == 0
-    assert max(annealed[COST], branched[COST]) <= 1.08 * columns.bound < best.measures[COST]
+    assert max(annealed[COST], branched[COST]) <= 1.08 * columns.bound < best.criteria[COST]

@@ -31,5 +31,5 @@ def test_crossover_keeps_what_fits_at_no_more_cost():
     assert (pricer.load(rival, core=True) > pricer.capacity).any()
     mixed = cross(pricer, pricer.instance, pricer.capacity, best.windows, rival, Run())
     assert (pricer.load(mixed, core=True) <= pricer.capacity).all()
-    assert pricer.measures(mixed)[COST] <= best.measures[COST] + 1e-6
+    assert pricer.criteria(mixed)[COST] <= best.criteria[COST] + 1e-6
     assert ((mixed == rival) | (mixed == best.windows)).all() and (mixed != best.windows).any()

@@ -3,7 +3,7 @@ import numpy as np
 import airslack
 from airslack.engine.heuristics import flexibility
 from airslack.engine.heuristics.annealing import Length
-from airslack.engine.problem.arrays import COST, SQUEEZE
+from airslack.engine.problem.arrays import COST, WIDTH_LOSS
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy import search
 from airslack.engine.strategy.steps import Step
@@ -14,16 +14,18 @@ def test_trading_delay_gains_width_that_no_flight_could_gain_at_its_own_cost():
     best = search.first_plan(Layout(airslack.generate(3)), Run())
     search.improve(best, [COST])
     flexibility.fill(best)
-    relaxation = Step(best, SQUEEZE)._relax()
+    relaxation = Step(best, WIDTH_LOSS)._relax()
     relaxation.solve(60, 1e-3)
-    guard = best.duals_of(COST).price > 0
+    core_limited = best.duals_of(COST).price > 0
     kept, traded = (
-        best.pricer.measures(
+        best.pricer.criteria(
             flexibility.widen(
-                relaxation, best.windows, guard, trade, Length(24), best.random, Run()
+                relaxation, best.windows, core_limited, trade, Length(24), best.random, Run()
             )
         )
         for trade in (False, True)
     )
-    assert np.allclose([kept[:2], traded[:2]], best.measures[:2])
-    assert best.bound(SQUEEZE) <= traded[SQUEEZE] < kept[SQUEEZE] <= best.measures[SQUEEZE]
+    assert np.allclose([kept[:2], traded[:2]], best.criteria[:2])
+    assert (
+        best.bound(WIDTH_LOSS) <= traded[WIDTH_LOSS] < kept[WIDTH_LOSS] <= best.criteria[WIDTH_LOSS]
+    )

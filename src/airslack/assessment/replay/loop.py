@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from airslack.assessment.replay.assumptions import ISSUE_MIN, SLOT_MIN, Assumptions
-from airslack.assessment.replay.board import Board
+from airslack.assessment.replay.bookings import Bookings
 from airslack.assessment.replay.policies import Demand, Policy
 from airslack.assessment.replay.trajectory import Trajectory
 from airslack.assessment.replay.world import World
@@ -23,15 +23,18 @@ NEVER = 1 << 62
 
 
 class Day:
-    """One scenario under one policy. Flights are numbered as on the board."""
+    """One scenario under one policy. Flights are numbered as in the bookings."""
 
     def __init__(
         self, scenario: Scenario, actuals: Actuals, policy: Policy, assumed: Assumptions
     ) -> None:
         self._policy, self._assumed = policy, assumed
         self.period = 60 * scenario.settings.period_min
-        self.world, self.board = World(scenario, actuals, assumed), Board(policy.rules(scenario))
-        self._planner = policy.planner(self.board, assumed.seed) if policy.planner else None
+        self.world, self.bookings = (
+            World(scenario, actuals, assumed),
+            Bookings(policy.rules(scenario)),
+        )
+        self._planner = policy.planner(self.bookings, assumed.seed) if policy.planner else None
         count = len(scenario.flights)
         self.flown: dict[int, Trajectory] = {}
         self.ready, self.reissued = np.full(count, UNSET), np.zeros(count, dtype=int)
@@ -46,8 +49,8 @@ class Day:
             self._expect(flight, UNSET)
 
     def fly(self, poll: Callable[[object], None] | None = None) -> None:
-        """Afterwards the board counts what was flown."""
-        board, interval = self.board, 60 * self._assumed.interval_min
+        """Afterwards the bookings count what was flown."""
+        bookings, interval = self.bookings, 60 * self._assumed.interval_min
         first = int(self.world.schedule.min()) - 60 * min(ISSUE_MIN, self._assumed.horizon_min)
         next_plan = first // interval * interval
         now = next_plan // self.period * self.period
@@ -64,9 +67,9 @@ class Day:
                 self._get_ready(*heapq.heappop(self._coming))
             if poll:
                 poll(now)
-        board.withdraw(np.flatnonzero(~self._off))
+        bookings.withdraw(np.flatnonzero(~self._off))
         self._observe(NEVER)
-        board.recount()
+        bookings.recount()
 
     def _expect(self, flight: int, aircraft_back: int) -> None:
         if not self.world.cancelled[flight]:
@@ -75,7 +78,7 @@ class Day:
 
     def _closes(self) -> Ints:
         """For each flight that holds windows on the ground, when it is too late to leave."""
-        take_offs = self.board.take_offs()
+        take_offs = self.bookings.take_offs()
         closes = self._close(*(take_offs[end].astype(int) for end in ("first", "last")))
         return np.where(self._off | (take_offs["node"] == UNUSED), NEVER, closes)
 
@@ -86,64 +89,64 @@ class Day:
 
     def _miss(self, flight: int) -> None:
         self.missed[flight] |= self._issued[flight] and not self.world.cancelled[flight]
-        self.board.put(flight, [])
+        self.bookings.put(flight, [])
 
     def _get_ready(self, now: int, flight: int) -> None:
         self.ready[flight] = now
         if not self._planner:
-            slots = self.board.slots(flight)
-            self.board.windows[slots] = self.board.quickest[slots]
+            slots = self.bookings.slots(flight)
+            self.bookings.windows[slots] = self.bookings.quickest[slots]
             self._take_off(flight, now)
             return
-        if (path := self.board.path(flight)) and self._close(*path[0][1:]) <= now:
+        if (path := self.bookings.path(flight)) and self._close(*path[0][1:]) <= now:
             self._miss(flight)
         if not self._leaves(flight, now, asking=True):
             self._waiting.append(flight)
 
     def _serve(self, now: int, asking: bool) -> None:
-        last = self.board.last_take_off
+        last = self.bookings.last_take_off
         in_time = [flight for flight in self._waiting if last[flight] >= now // self.period]
         self._waiting = [flight for flight in in_time if not self._leaves(flight, now, asking)]
 
     def _leaves(self, flight: int, now: int, asking: bool) -> bool:
         """A flight that is ready, and may not leave yet, asks for the best that is free."""
-        board, period = self.board, now // self.period
-        path = board.path(flight)
-        asking &= not (path and path[0][1] <= period) and period <= board.last_take_off[flight]
-        if asking and board.ask(flight, int(self.ready[flight]) // self.period, period):
-            path = board.path(flight)
+        bookings, period = self.bookings, now // self.period
+        path = bookings.path(flight)
+        asking &= not (path and path[0][1] <= period) and period <= bookings.last_take_off[flight]
+        if asking and bookings.ask(flight, int(self.ready[flight]) // self.period, period):
+            path = bookings.path(flight)
             self._tell(flight)
         if leaves := bool(path and path[0][1] <= period):
             self._take_off(flight, now)
         return leaves
 
     def _take_off(self, flight: int, now: int) -> None:
-        board, world = self.board, self.world
-        network = board.layout.scenario.networks[board.layout.flights[flight].route]
+        bookings, world = self.bookings, self.world
+        network = bookings.layout.scenario.networks[bookings.layout.flights[flight].route]
         bound = bool(self._planner) and not self._policy.slots
         self.flown[flight] = trajectory = Trajectory(
-            network, board.path(flight), self.period, now, float(world.pace[flight]), bound
+            network, bookings.path(flight), self.period, now, float(world.pace[flight]), bound
         )
         self._off[flight] = True
         self._airborne.add(flight)
         if self._planner:
-            board.put(flight, trajectory.counted(now))
+            bookings.put(flight, trajectory.counted(now))
         if (following := flight + 1) < len(world.follows) and world.follows[following]:
             self._expect(following, trajectory.times[-1] + int(world.turnaround[following]))
 
     def _tell(self, flight: int) -> None:
         """A new take-off window or a new path is a re-issue."""
-        if path := self.board.path(flight):
+        if path := self.bookings.path(flight):
             told = path[0], *(node for node, _, _ in path)
             self.reissued[flight] += self._told.get(flight, told) != told
             self._told[flight], self._issued[flight] = told, True
 
     def _observe(self, now: int) -> None:
-        """Bring the board up to date with where the flights in the air have got to."""
+        """Bring the bookings up to date with where the flights in the air have got to."""
         for flight in list(self._airborne):
             trajectory = self.flown[flight]
             path = trajectory.counted(now)
-            self.board.windows[self.board.slots(flight)][: len(path)] = path
+            self.bookings.windows[self.bookings.slots(flight)][: len(path)] = path
             self._landing[flight] = trajectory.expected(now)[-1]
             if trajectory.times[-1] <= now:
                 self._airborne.remove(flight)
@@ -154,8 +157,8 @@ class Day:
         A flight stays out of a re-plan if its window or slot is open by then, and it can make it.
         """
         world, own, closes = self.world, self.world.heard(now), self._closes()
-        first = self.board.take_offs()["first"].astype(int)
-        planned = self.period * (self.board.landings()["first"] - first)
+        first = self.bookings.take_offs()["first"].astype(int)
+        planned = self.period * (self.bookings.landings()["first"] - first)
         issued, waits = self._issued & (closes < NEVER), world.follows & ~np.roll(cancelled, 1)
         ready = own
         while True:  # each pass reaches one flight further along the rotations
@@ -169,26 +172,26 @@ class Day:
 
     def _replan(self, now: int) -> None:
         assert self._planner
-        board, period = self.board, now // self.period
+        bookings, period = self.bookings, now // self.period
         self._observe(now)
         cancelled = self.world.heard_cancelled(now)
         ready, staying = self._estimates(now, cancelled)
         due = ~self._off & ~cancelled & (ready < now + 60 * self._assumed.horizon_min)
-        due &= np.maximum(period, ready // self.period) <= board.last_take_off
-        board.withdraw(np.flatnonzero(~self._off & ~due))
+        due &= np.maximum(period, ready // self.period) <= bookings.last_take_off
+        bookings.withdraw(np.flatnonzero(~self._off & ~due))
         chosen = due & ~staying
         if len(flights := np.flatnonzero(chosen)):
             linked = self.world.follows & np.roll(chosen, 1)
             demand = Demand(flights, ready[flights], linked[flights], self._issued[flights])
             self._planner.replan(demand, period)
-        board.recount()
+        bookings.recount()
 
         lead = 60 * max(ISSUE_MIN, self._assumed.interval_min)
         for flight in np.flatnonzero(chosen & (self._issued | (ready < now + lead))).tolist():
             self._tell(flight)
-        self.critical = np.where(chosen & ~self.missed, board.critical(), self.critical)
+        self.critical = np.where(chosen & ~self.missed, bookings.critical(), self.critical)
         log.info(
             "%s: re-planned %d flights; %d are waiting",
-            *(f"{board.layout.scenario.time_of(period):%d %b %H:%M}", len(flights)),
+            *(f"{bookings.layout.scenario.time_of(period):%d %b %H:%M}", len(flights)),
             len(self._waiting),
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from airslack.assessment.replay.board import Board
+from airslack.assessment.replay.bookings import Bookings
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import UNUSED, Flags, Instance, Ints, Records, slots_of
 from airslack.engine.problem.cropping import cropped
@@ -17,7 +17,7 @@ DEFERRAL = 2.0  # times the cost of the longest delay: what it costs to get no w
 
 
 class Demand(NamedTuple):
-    """The flights of one re-plan, in the board's order."""
+    """The flights of one re-plan, in the order of the bookings."""
 
     flights: Ints
     ready: Ints  # as expected, in seconds
@@ -26,72 +26,77 @@ class Demand(NamedTuple):
 
 
 class Planner(Protocol):
-    def __init__(self, board: Board, seed: int) -> None: ...
+    def __init__(self, bookings: Bookings, seed: int) -> None: ...
 
     def replan(self, demand: Demand, now: int) -> None:
-        """Write the flights' windows on the board. One that finds no room gets none."""
+        """Write the flights' windows in the bookings. One that finds no room gets none."""
 
 
 class SlotPlanner:
     """`casa`, run afresh each time."""
 
-    def __init__(self, board: Board, seed: int) -> None:
-        self._board, self._rationing = board, Rationing(board.layout.scenario, board.layout.blocks)
+    def __init__(self, bookings: Bookings, seed: int) -> None:
+        self._bookings, self._rationing = (
+            bookings,
+            Rationing(bookings.layout.scenario, bookings.layout.blocks),
+        )
 
     def replan(self, demand: Demand, now: int) -> None:
-        board, scenario = self._board, self._board.layout.scenario
+        bookings, scenario = self._bookings, self._bookings.layout.scenario
         planned = demand.ready / (60 * scenario.settings.period_min)
-        records = board.filed(demand.flights, np.floor(planned).astype(int), now)
+        records = bookings.filed(demand.flights, np.floor(planned).astype(int), now)
         filed = {}
         for flight, time, departure, due in zip(
             *(part.tolist() for part in (demand.flights, planned)),
             *(records[part].tolist() for part in ("departure", "due")),
             strict=True,
         ):
-            name = board.layout.flights[flight].name
+            name = bookings.layout.flights[flight].name
             timing = scenario.timings[name]._replace(departure=departure, departure_due=due)
             filed[name] = Filed(timing._replace(cancel_cost=None), time)
-        board.withdraw(demand.flights)
-        board.recount()
-        found = self._rationing.take_offs(filed, board.spare.clip(0).tolist())
+        bookings.withdraw(demand.flights)
+        bookings.recount()
+        found = self._rationing.take_offs(filed, bookings.spare.clip(0).tolist())
         take_offs = np.array([found[name] for name in filed])
-        in_time = take_offs <= board.last_take_off[demand.flights]
-        slots = slots_of(board.instance, demand.flights[in_time])
-        windows, shift = board.quickest[slots], np.repeat(take_offs, records["slots"] * in_time)
+        in_time = take_offs <= bookings.last_take_off[demand.flights]
+        slots = slots_of(bookings.instance, demand.flights[in_time])
+        windows, shift = bookings.quickest[slots], np.repeat(take_offs, records["slots"] * in_time)
         for end in ("first", "last"):
             windows[end] += shift
-        board.windows[slots] = windows
+        bookings.windows[slots] = windows
 
 
 class WindowPlanner:
     """The engine, with a fixed effort, from the issued windows and the last prices."""
 
-    def __init__(self, board: Board, seed: int) -> None:
-        self._board, self._random = board, np.random.default_rng([seed, 2])
-        self._price = np.zeros(len(board.capacity))
+    def __init__(self, bookings: Bookings, seed: int) -> None:
+        self._bookings, self._random = bookings, np.random.default_rng([seed, 2])
+        self._price = np.zeros(len(bookings.capacity))
 
     def replan(self, demand: Demand, now: int) -> None:
-        board, slots = self._board, slots_of(self._board.instance, demand.flights)
-        whole = self._instance(demand, board.windows[slots], now)
-        instance, blocks = cropped(whole, len(board.capacity))
-        board.withdraw(demand.flights)
-        board.recount()
-        pricer = Pricer(instance, board.spare[blocks].clip(0))
-        board.windows[slots], self._price[blocks] = quick_plan(
-            board.layout, pricer, self._price[blocks], int(self._random.integers(2**31))
+        bookings, slots = self._bookings, slots_of(self._bookings.instance, demand.flights)
+        whole = self._instance(demand, bookings.windows[slots], now)
+        instance, blocks = cropped(whole, len(bookings.capacity))
+        bookings.withdraw(demand.flights)
+        bookings.recount()
+        pricer = Pricer(instance, bookings.spare[blocks].clip(0))
+        bookings.windows[slots], self._price[blocks] = quick_plan(
+            bookings.layout, pricer, self._price[blocks], int(self._random.integers(2**31))
         )
 
     def _instance(self, demand: Demand, held: Records, now: int) -> Instance:
-        board, day = self._board, self._board.instance
-        ready = demand.ready // (60 * board.layout.scenario.settings.period_min)
-        flights = board.filed(demand.flights, ready, now)
+        bookings, day = self._bookings, self._bookings.instance
+        ready = demand.ready // (60 * bookings.layout.scenario.settings.period_min)
+        flights = bookings.filed(demand.flights, ready, now)
         flights["first_slot"] = np.cumsum(flights["slots"]) - flights["slots"]
         given = (held["node"] != UNUSED) & np.repeat(demand.issued, flights["slots"])
         counts = np.add.reduceat(given, flights["first_slot"], dtype=np.int64)
         flights["given"] = flights["issued"] = counts
         flights["first_given"] = np.cumsum(counts) - counts
 
-        longest = flights["take_off_by"] - board.max_delay[demand.flights] + board.max_delay.max()
+        longest = (
+            flights["take_off_by"] - bookings.max_delay[demand.flights] + bookings.max_delay.max()
+        )
         late, waited = longest - flights["due"], longest - flights["scheduled"]
         cost = day.departure_cost[late] + day.arrival_cost[late] + day.ground_weight * waited
         cost += 1 + day.airborne_weight * day.max_extra + day.legs["cost"].max()

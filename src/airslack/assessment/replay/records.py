@@ -21,7 +21,7 @@ from airslack.parallel.task import failure, key_for
 from airslack.version import __version__
 
 
-class Records(NamedTuple):
+class TrialTables(NamedTuple):
     flights: pl.DataFrame  # a row for each that flew
     flown: pl.DataFrame  # a row for each node that it passed
     overloads: pl.DataFrame
@@ -35,7 +35,7 @@ class Records(NamedTuple):
         return texts
 
     @classmethod
-    def unpacked(cls, texts: Mapping[str, str]) -> "Records":
+    def unpacked(cls, texts: Mapping[str, str]) -> "TrialTables":
         return cls(*(pl.read_parquet(base64.b64decode(texts[name])) for name in cls._fields))
 
 
@@ -70,8 +70,8 @@ class Trial:
         return {"status": "done", "records": records_of(day).packed()}
 
 
-def records_of(day: Day) -> Records:
-    layout, world, numbers = day.board.layout, day.world, np.array(sorted(day.flown), dtype=int)
+def records_of(day: Day) -> TrialTables:
+    layout, world, numbers = day.bookings.layout, day.world, np.array(sorted(day.flown), dtype=int)
     flights, flown = [layout.flights[k] for k in numbers], [day.flown[k] for k in numbers]
 
     def utc(seconds: Any) -> pl.Series:
@@ -112,7 +112,7 @@ def records_of(day: Day) -> Records:
             "time": utc([time for t in flown for time in t.times]),
         }
     )
-    over = np.flatnonzero(day.board.overloads())
+    over = np.flatnonzero(day.bookings.overloads())
     blocks = [layout.blocks[number] for number in over.tolist()]
     overloads = pl.DataFrame(
         {
@@ -120,8 +120,8 @@ def records_of(day: Day) -> Records:
             "kind": pl.Series([block.kind for block in blocks], dtype=pl.String),
             "from": utc([day.period * block.begin for block in blocks]),
             "until": utc([day.period * (block.begin + block.length) for block in blocks]),
-            "capacity": day.board.capacity[over],
-            "overload": day.board.overloads()[over],
+            "capacity": day.bookings.capacity[over],
+            "overload": day.bookings.overloads()[over],
         }
     )
-    return Records(by_flight, by_node, overloads)
+    return TrialTables(by_flight, by_node, overloads)

@@ -10,7 +10,7 @@ import polars as pl
 
 from airslack.assessment.replay.assumptions import Assumptions
 from airslack.assessment.replay.policies import POLICIES
-from airslack.assessment.replay.records import Records, Trial
+from airslack.assessment.replay.records import Trial, TrialTables
 from airslack.assessment.replay.results import TABLES, Replay, Roster, tables_of
 from airslack.assessment.replay.world import LATE_SHARE, MEAN_LATE_MIN, made_up_actuals
 from airslack.errors import InputError, Problem
@@ -135,9 +135,9 @@ def _names(source: Source, scenario: Scenario) -> Iterator[str]:
         yield f"{name} ({number})"
 
 
-def _records(row: Mapping[str, Any]) -> Records:
+def _records(row: Mapping[str, Any]) -> TrialTables:
     if row["status"] == "done":
-        return Records.unpacked(row["records"])
+        return TrialTables.unpacked(row["records"])
     where = f"{row['scenario']}, policy {row['policy']}"
     raise InputError(
         Problem(row["message"].rstrip("."), "What is finished in --out is kept", where)

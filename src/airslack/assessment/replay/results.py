@@ -7,7 +7,7 @@ import polars as pl
 
 from airslack.analysis.airlines import UNKNOWN, airlines_of
 from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, Assumptions
-from airslack.assessment.replay.records import Records
+from airslack.assessment.replay.records import TrialTables
 from airslack.importers.actuals import Actuals
 from airslack.model.scenario import Scenario
 
@@ -65,7 +65,7 @@ class Roster:
 
 
 def tables_of(
-    records: Mapping[tuple[str, str], Records], rosters: Mapping[str, Roster]
+    records: Mapping[tuple[str, str], TrialTables], rosters: Mapping[str, Roster]
 ) -> dict[str, pl.DataFrame]:
     """`records` are by scenario and policy."""
     flights, flown, overloads = (
@@ -73,7 +73,7 @@ def tables_of(
             own[part].select(pl.lit(policy).alias("policy"), pl.all(), scenario=pl.lit(name))
             for (name, policy), own in records.items()
         )
-        for part in range(len(Records._fields))
+        for part in range(len(TrialTables._fields))
     )
     airlines = pl.concat(roster.airlines for roster in rosters.values())
     flights = flights.join(airlines, ["scenario", "flight"], "left", maintain_order="left")

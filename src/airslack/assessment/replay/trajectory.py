@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 from airslack.model.route import Network
 
-Path = list[tuple[int, int, int]]  # the node's number, the first period and the last
+Windows = list[tuple[int, int, int]]  # the node's number, the first period and the last
 
 
 class Trajectory:
@@ -15,7 +15,7 @@ class Trajectory:
     """
 
     def __init__(
-        self, network: Network, path: Path, period: int, take_off: int, pace: float, bound: bool
+        self, network: Network, path: Windows, period: int, take_off: int, pace: float, bound: bool
     ) -> None:
         self.path, self._period, self._bound = path, period, bound
         nodes = [node - path[0][0] for node, _, _ in path]
@@ -38,7 +38,7 @@ class Trajectory:
         """The times at the nodes that it has passed, and from there on at the planned pace."""
         return self._onward(self.times[: bisect_right(self.times, now)], self.legs, now)
 
-    def counted(self, now: int) -> Path:
+    def counted(self, now: int) -> Windows:
         """The windows ahead that it can still make, and else the periods in which it is due."""
         path = []
         for time, truth, (node, first, last) in zip(

@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 
 from airslack.engine.bounds import descent_kernel
+from airslack.engine.bounds.column_pool_kernel import ColumnPool, admit_columns, least_known
 from airslack.engine.bounds.descent_kernel import Reduced, descend, reduce_pool, restore_pool
-from airslack.engine.bounds.pool_kernel import Pool, admit_columns, least_known
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Ints, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, OVERLOAD, Floats, Ints, Records
 from airslack.engine.problem.objective import Duals
 
 log = logging.getLogger(__name__)
@@ -23,14 +23,14 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class MultiplierParameters:
-    """Stiffness is the rise in a block's price for each count above capacity."""
+    """A block's penalty parameter is the rise in its price for each count above capacity."""
 
     columns: int = 8  # kept for each rotation
     passes: int = 20  # of descent in a round
-    stiffness: float = 0.2  # of a free block, in units of the objective
-    # Long queues need prices a thousand times those of the rest, so stiffness grows with the
+    penalty_parameter: float = 0.2  # of a free block, in units of the objective
+    # Long queues need prices a thousand times those of the rest, so the parameter grows with the
     # price, and with a gain for each round in which the price moves the same way again.
-    stiffness_per_price: float = 0.2
+    penalty_parameter_per_price: float = 0.2
     gain_step: float = 1.2
     most_gain: float = 30.0
     watched_rounds: int = 10  # for which a block stays a row after it was last full
@@ -42,16 +42,16 @@ PARAMETERS = MultiplierParameters()
 
 
 class AugmentedLagrangian:
-    """The relaxation of one measure. `duals` are those of its best bound.
+    """The relaxation of one criterion. `duals` are those of its best bound.
 
-    `unit` is a small gain in that measure. `capacity` may be above the true one where overloads
+    `unit` is a small gain in that criterion. `capacity` may be above the true one where overloads
     are allowed; the bounds hold for the true one.
     """
 
     def __init__(
-        self, best: Incumbent, measure: int, start: Duals, unit: float, capacity: Ints
+        self, best: Incumbent, criterion: int, start: Duals, unit: float, capacity: Ints
     ) -> None:
-        self.best, self.measure, self.unit = best, measure, unit
+        self.best, self.criterion, self.unit = best, criterion, unit
         self.pricer = pricer = best.pricer
         self.capacity = capacity
         self.duals, self.bound = start, -np.inf
@@ -59,7 +59,7 @@ class AugmentedLagrangian:
         self._excess = -np.minimum(self.capacity, len(best.windows)).astype(float)
         self._gain, self._last_change = np.ones(len(self._excess)), np.zeros(len(self._excess))
         self._last_full = np.full(len(self._excess), -PARAMETERS.watched_rounds)
-        self._weight_steps = np.full(MEASURES, PARAMETERS.weight_step)
+        self._weight_steps = np.full(CRITERIA, PARAMETERS.weight_step)
         self._rounds, self._trial = 0, pricer.blank()
         self._random = best.random.spawn(1)[0]
         self.pool = new_pool(pricer)
@@ -70,8 +70,8 @@ class AugmentedLagrangian:
         best = self.best
         for _ in range(rounds):
             # A plan with overloads proves nothing about the cost of one without.
-            relevant = best.measures[OVERLOAD] <= (self.capacity - self.pricer.capacity).sum()
-            if best.run.over or (relevant and best.settled(self.measure)):
+            relevant = best.criteria[OVERLOAD] <= (self.capacity - self.pricer.capacity).sum()
+            if best.run.over or (relevant and best.settled(self.criterion)):
                 break
             error = self.advance()
             log.debug(
@@ -131,9 +131,9 @@ class AugmentedLagrangian:
         known[pricer.movable] = np.maximum(values, 0)
         self._rounds += 1
 
-        goal = self.best.goal(self.measure)
+        goal = self.best.goal(self.criterion)
         dual = float(known.sum() - duals.price @ self.capacity)
-        bound = dual - float(duals.weights[COST : self.measure] @ goal.budgets[COST:])
+        bound = dual - float(duals.weights[COST : self.criterion] @ goal.budgets[COST:])
         if bound > self.bound:
             self.duals, self.bound = duals, bound
             self.best.prove_by(goal, duals, float(known.sum()))
@@ -150,9 +150,14 @@ class AugmentedLagrangian:
         row_of[blocks] = 1 + np.arange(len(blocks))
         reduced, before = new_reduced(pool, order, 1 + len(blocks)), self._multiplier[blocks]
         rows = reduced.rows[1:]
-        stiffness = tuning.stiffness * self.unit + tuning.stiffness_per_price * before
-        rows["multiplier"], rows["stiffness"] = before, stiffness * self._gain[blocks]
-        rows["level"] = before + rows["stiffness"] * excess[blocks]
+        penalty_parameter = (
+            tuning.penalty_parameter * self.unit + tuning.penalty_parameter_per_price * before
+        )
+        rows["multiplier"], rows["penalty_parameter"] = (
+            before,
+            penalty_parameter * self._gain[blocks],
+        )
+        rows["level"] = before + rows["penalty_parameter"] * excess[blocks]
 
         reduce_pool(pool, order, row_of, reduced)
         descend(reduced, tuning.passes)
@@ -171,21 +176,21 @@ class AugmentedLagrangian:
     def _reweigh(self, accuracy: float) -> bool:
         """Weigh a budget more if it is overspent, and less if it is not used. False if all fit."""
         pool, best, changed = self.pool, self.best, False
-        spent = np.einsum("rc,rcm->m", pool.share, pool.measures)
-        for measure in range(COST, self.measure):
+        spent = np.einsum("rc,rcm->m", pool.share, pool.criteria)
+        for criterion in range(COST, self.criterion):
             # The prices that go with a budget's weight are those of its own step.
-            own = best.duals_of(measure)
-            overspent = spent[measure] + own.price @ self._excess - best.measures[measure]
-            step, weight = self._weight_steps[measure], self._weights[measure]
+            own = best.duals_of(criterion)
+            overspent = spent[criterion] + own.price @ self._excess - best.criteria[criterion]
+            step, weight = self._weight_steps[criterion], self._weights[criterion]
             if (step - 1) * overspent < 0:
                 step = step**-0.6
             change = weight * (step - 1)
             if overspent * change > accuracy * max(self.bound, self.unit):
-                self._weight_steps[measure], changed = step, True
+                self._weight_steps[criterion], changed = step, True
                 self._weights = np.maximum(self._weights + change * own.weights, self._weights / 10)
                 self._multiplier = np.maximum(0, self._multiplier + change * own.price)
         if changed:
-            pool.value[:] = pool.measures @ self._weights
+            pool.value[:] = pool.criteria @ self._weights
         return changed
 
     def _prove_despite_overloads(self) -> None:
@@ -198,19 +203,19 @@ class AugmentedLagrangian:
             )
             duals = Duals(weights, np.maximum(price, price.max() * forced))
             least = pricer.price(pricer.rotations, *duals, self._trial).sum()
-            best.prove_by(best.goal(self.measure), duals, float(least))
+            best.prove_by(best.goal(self.criterion), duals, float(least))
 
 
-def new_pool(pricer: Pricer) -> Pool:
+def new_pool(pricer: Pricer) -> ColumnPool:
     most, width = pricer.most_counts, PARAMETERS.columns
     shape = len(most), width
     starts = width * (np.cumsum(most) - most)[:, None] + np.arange(width) * most[:, None]
-    return Pool(
+    return ColumnPool(
         size=np.zeros(len(most), dtype=np.int32),
         share=np.zeros(shape),
-        measures=np.zeros((*shape, MEASURES)),
+        criteria=np.zeros((*shape, CRITERIA)),
         value=np.zeros(shape),
-        dearness=np.zeros(shape),
+        priced_value=np.zeros(shape),
         starts=starts,
         ends=starts.copy(),
         blocks=np.empty(width * most.sum(), dtype=np.uint32),
@@ -218,7 +223,7 @@ def new_pool(pricer: Pricer) -> Pool:
     )
 
 
-def new_reduced(pool: Pool, rotations: Ints, rows: int) -> Reduced:
+def new_reduced(pool: ColumnPool, rotations: Ints, rows: int) -> Reduced:
     longest: Floats = (pool.ends - pool.starts)[rotations].max(axis=1, initial=0)
     sizes = pool.size[rotations]
     return Reduced(

@@ -11,17 +11,21 @@ from airslack.engine.problem.arrays import Ints
 from airslack.engine.problem.objective import Duals
 
 log = logging.getLogger(__name__)
-NUDGE_PRICES = 30  # a price below this many nudges answers only them
+PERTURBED_PRICES = 30  # a price below this many perturbations answers only them
 
 
 class ColumnGeneration:
     """The linear relaxation of one goal. `duals` give the Lagrangian bound `bound`."""
 
     def __init__(
-        self, best: Incumbent, measure: int, nudge: float, start: AugmentedLagrangian | None
+        self,
+        best: Incumbent,
+        criterion: int,
+        perturbation: float,
+        start: AugmentedLagrangian | None,
     ) -> None:
-        self.best, self.pricer, self.goal = best, best.pricer, best.goal(measure)
-        self.master = Master(self.pricer, self.goal, best.windows, nudge)
+        self.best, self.pricer, self.goal = best, best.pricer, best.goal(criterion)
+        self.master = Master(self.pricer, self.goal, best.windows, perturbation)
         self.duals, self.bound, self.solved = self.master.duals, -np.inf, False
         self._trial = self.pricer.blank()
         if start:
@@ -34,17 +38,19 @@ class ColumnGeneration:
         master, goal, best = self.master, self.goal, self.best
         if self.solved:
             return
-        while not (self.solved or best.settled(goal.measure) or len(master.blocks) > most_rows):
+        while not (self.solved or best.settled(goal.criterion) or len(master.blocks) > most_rows):
             if not master.solve(best.run):
                 break
             rows = master.add_blocks(master.overloaded_blocks())
             columns, least_values = self.price(self.pricer.rotations)
             self._prove(master.duals, least_values)
             self.solved = not rows and not columns
-        if self.solved and master.nudge:
-            # Prices that only answer the nudge take from the bound, and add nothing.
+        if self.solved and master.perturbation:
+            # Prices that only answer the perturbation take from the bound, and add nothing.
             weights, price = master.duals
-            duals = Duals(weights, np.where(price > NUDGE_PRICES * master.nudge, price, 0.0))
+            duals = Duals(
+                weights, np.where(price > PERTURBED_PRICES * master.perturbation, price, 0.0)
+            )
             self._prove(duals, self.pricer.price(self.pricer.rotations, *duals, self._trial).sum())
         if self.solved:
             master.loosen()
@@ -56,8 +62,8 @@ class ColumnGeneration:
         )
 
     def sharpen(self) -> None:
-        """Go on without the nudge, which costs the bound its last digits."""
-        self.master.drop_nudge()
+        """Go on without the perturbation, which costs the bound its last digits."""
+        self.master.drop_perturbation()
         self.solved = False
 
     def _prove(self, duals: Duals, least_values: float) -> None:
@@ -70,5 +76,5 @@ class ColumnGeneration:
         """Add the columns that improve on those known. Returns how many, and the least values."""
         known = self.master.least_values(self.master.duals)[rotations]
         values = self.pricer.price(rotations, *self.master.duals, self._trial, known)
-        improved = rotations[values < known - 1e-9 - self.master.nudge]
+        improved = rotations[values < known - 1e-9 - self.master.perturbation]
         return self.master.add_columns(improved, self._trial), float(values.sum())

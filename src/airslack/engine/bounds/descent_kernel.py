@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from airslack.engine.bounds.pool_kernel import Pool, counts, shift
+from airslack.engine.bounds.column_pool_kernel import ColumnPool, counts, shift
 from airslack.engine.jit import inline, kernel
 from airslack.engine.problem.arrays import Floats, Ints, Records
 
 NEWTON_STEPS = 4
 ENTRY = np.dtype([("row", "u4"), ("amount", "f4")])
 COLUMN = np.dtype(
-    [(name, "f8") for name in ("value", "share", "dearness")]
+    [(name, "f8") for name in ("value", "share", "priced_value")]
     + [(name, "u4") for name in ("first_entry", "end_entry", "rotation", "number")]
 )
-# One more count costs `level`, where that is above 0: multiplier + stiffness * excess.
-ROW = np.dtype([(name, "f8") for name in ("level", "stiffness", "multiplier", "change")])
+# One more count costs `level`, where that is above 0: multiplier + penalty parameter * excess.
+ROW = np.dtype([(name, "f8") for name in ("level", "penalty_parameter", "multiplier", "change")])
 
 
 class Reduced(NamedTuple):
@@ -42,7 +42,7 @@ def _collect(rows: Records, row: Any, out: Records, count: Any) -> Any:
 
 
 @kernel
-def reduce_pool(pool: Pool, rotations: Ints, row_of: Ints, reduced: Reduced) -> None:
+def reduce_pool(pool: ColumnPool, rotations: Ints, row_of: Ints, reduced: Reduced) -> None:
     """`row_of` gives each block's row. Row 0 stands for all that are not watched."""
     rows, column, entry = reduced.rows, 0, np.uint64(0)
     for index, rotation in enumerate(rotations):
@@ -58,7 +58,7 @@ def reduce_pool(pool: Pool, rotations: Ints, row_of: Ints, reduced: Reduced) -> 
             own = reduced.columns[column]
             own.rotation, own.number, own.first_entry = rotation, number, entry
             own.value, own.share = pool.value[rotation, number], pool.share[rotation, number]
-            own.dearness = pool.dearness[rotation, number]
+            own.priced_value = pool.priced_value[rotation, number]
             if number != leader:
                 end = leading
                 for count in counts(pool, rotation, number):
@@ -74,10 +74,10 @@ def reduce_pool(pool: Pool, rotations: Ints, row_of: Ints, reduced: Reduced) -> 
 
 
 @kernel
-def restore_pool(pool: Pool, excess: Floats, columns: Records) -> None:
+def restore_pool(pool: ColumnPool, excess: Floats, columns: Records) -> None:
     """Carry the shares back to the pool, and to the excess of every block."""
     for own in columns:
-        pool.dearness[own.rotation, own.number] = own.dearness
+        pool.priced_value[own.rotation, own.number] = own.priced_value
         if own.share != pool.share[own.rotation, own.number]:
             amount = own.share - pool.share[own.rotation, own.number]
             shift(pool, excess, own.rotation, own.number, amount)
@@ -106,9 +106,9 @@ def _line_search(reduced: Reduced, count: Any, slope: float, most: float) -> flo
         derivative, curvature = slope, 1e-12
         for k in range(count):
             row, amount = reduced.rows[reduced.step[k].row], reduced.step[k].amount
-            level = row.level + row.stiffness * amount * moved
+            level = row.level + row.penalty_parameter * amount * moved
             derivative += amount * max(0.0, level)
-            curvature += amount * amount * row.stiffness * (level > 0)
+            curvature += amount * amount * row.penalty_parameter * (level > 0)
         if abs(derivative) < 1e-9 or (derivative < 0 and moved == most):
             break
         if derivative < 0:
@@ -137,7 +137,7 @@ def descend(reduced: Reduced, passes: int) -> None:
                 value = own.value
                 for k in range(own.first_entry, own.end_entry):
                     value += entries[k].amount * max(0.0, rows[entries[k].row].level)
-                own.dearness = value
+                own.priced_value = value
                 if value < least:
                     cheapest, least = column, value
                 if value > most and own.share > 0:
@@ -152,7 +152,7 @@ def descend(reduced: Reduced, passes: int) -> None:
             falling.share -= moved
             for k in range(count):
                 row = rows[reduced.step[k].row]
-                row.level += row.stiffness * reduced.step[k].amount * moved
+                row.level += row.penalty_parameter * reduced.step[k].amount * moved
         for row in rows:
             rise = row.level - row.multiplier
             row.multiplier = max(0.0, row.level)

@@ -1,4 +1,4 @@
-"""The linear program that mixes candidate windows for each rotation within the capacities.
+"""The Dantzig-Wolfe master problem: it mixes each rotation's columns within the capacities.
 
 It is written as changes to a base plan. A rotation has no row until it has an alternative, a
 column holds only the counts that differ from the base, and a block has no row until a solution
@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Ints, Records, slots_of
+from airslack.engine.problem.arrays import COST, CRITERIA, OVERLOAD, Floats, Ints, Records, slots_of
 from airslack.engine.problem.objective import Duals, Goal
 from airslack.model.solution import tolerance
 from airslack.runtime.run import Run
@@ -25,12 +25,15 @@ DUAL, PRIMAL = 1, 4  # simplex: dual after a new restriction, primal after new c
 class Master:
     """`base` must meet the goal's budgets, so that the program always has a solution.
 
-    Most changes of route and time cost no delay, and the simplex gets lost among them. A `nudge`
-    is a tiny charge on every column, which keeps the solution near the base. `value` leaves it out.
+    Most changes of route and time cost no delay, and the simplex stalls among them. The usual
+    remedy is a cost `perturbation`: a tiny charge on every column, which here keeps the solution
+    near the base. `value` leaves it out.
     """
 
-    def __init__(self, pricer: Pricer, goal: Goal, base: Records, nudge: float = 0.0) -> None:
-        self.pricer, self.goal, self.base, self.nudge = pricer, goal, base, nudge
+    def __init__(
+        self, pricer: Pricer, goal: Goal, base: Records, perturbation: float = 0.0
+    ) -> None:
+        self.pricer, self.goal, self.base, self.perturbation = pricer, goal, base, perturbation
         self._base = pricer.tally(base)
         self._base_counts = self._base.matrix(len(pricer.capacity))
         self.spare = pricer.capacity - self._base.load(len(pricer.capacity))
@@ -44,7 +47,7 @@ class Master:
         self._windows: list[bytes] = []
         self._known: set[tuple[int, bytes]] = set()
         self.changes = sparse.csr_array((0, len(pricer.capacity)))  # counts, less the base's
-        self.gains = np.empty((0, MEASURES))  # measures, less the base's
+        self.gains = np.empty((0, CRITERIA))  # criteria, less the base's
         self._lp_column = np.empty(0, dtype=np.int32)
         self._elastic = np.empty(0, dtype=np.int32)
         self._block_row = np.full(len(pricer.capacity), -1, dtype=np.int32)
@@ -52,15 +55,15 @@ class Master:
         self._strategy = PRIMAL
 
         self._program = Program(presolve="off")
-        self.base_measures = totals = self._base.measures.sum(axis=0)
+        self.base_criteria = totals = self._base.criteria.sum(axis=0)
         self._cost_scale = CostScale(totals[COST])
-        self._factors = np.where(np.arange(MEASURES) == COST, self._cost_scale.factor, 1.0)
-        self._offset = float(totals[goal.measure])
-        room = np.array(goal.budgets) - totals[: goal.measure]
+        self._factors = np.where(np.arange(CRITERIA) == COST, self._cost_scale.factor, 1.0)
+        self._offset = float(totals[goal.criterion])
+        room = np.array(goal.budgets) - totals[: goal.criterion]
         room[COST : COST + 1] += [tolerance(b) / 2 for b in goal.budgets[COST : COST + 1]]
         rows = self._program.add_rows(
-            -np.inf, room * self._factors[: goal.measure]
-        )  # row m is the budget of measure m
+            -np.inf, room * self._factors[: goal.criterion]
+        )  # row m is the budget of criterion m
         self._add_slacks(rows[COST:], overload=False)
         self.add_blocks(np.flatnonzero(self.spare < 0))
 
@@ -88,11 +91,11 @@ class Master:
 
         tally = self.pricer.tally(windows, rotations)
         changes = tally.matrix(len(self.spare)) - self._base_counts[rotations]
-        gains = tally.measures - self._base.measures[rotations]
+        gains = tally.criteria - self._base.criteria[rotations]
         entries = changes.tocoo()
         rows = self._block_row[entries.col]
         scaled = self._scaled(gains)
-        column, budget = np.nonzero(scaled[:, : self.goal.measure])
+        column, budget = np.nonzero(scaled[:, : self.goal.criterion])
         lp = sparse.csr_array(
             (
                 np.concatenate(
@@ -104,7 +107,7 @@ class Master:
                 ),
             )
         )
-        costs = scaled[:, self.goal.measure] + self._nudges(len(self.rotation), len(new))
+        costs = scaled[:, self.goal.criterion] + self._perturbations(len(self.rotation), len(new))
         added = self._program.add_columns(costs, entries=Vectors.of(lp))
         self._lp_column = np.concatenate([self._lp_column, added])
         self.rotation = np.concatenate([self.rotation, rotations])
@@ -137,16 +140,16 @@ class Master:
         self._strategy = PRIMAL
         if result.values is None or result.row_duals is None:
             return False
-        values, measure = result.values, self.goal.measure
+        values, criterion = result.values, self.goal.criterion
         self.shares = values[self._lp_column]
-        nudged = float((self._nudges(0, len(self.shares)) * self.shares).sum())
-        self.value = self._offset + (result.objective - nudged) / self._factors[measure]
+        perturbed = float((self._perturbations(0, len(self.shares)) * self.shares).sum())
+        self.value = self._offset + (result.objective - perturbed) / self._factors[criterion]
         row_duals = np.where(result.row_duals < -1e-10, -result.row_duals, 0.0)
         joining = np.delete(row_duals, self._rotation_row[self._rotation_row >= 0])
         self._dearest = float(joining.max(initial=0))
-        row_duals /= self._factors[measure]
+        row_duals /= self._factors[criterion]
         weights = self.goal.weights
-        weights[:measure] = row_duals[:measure] * self._factors[:measure]
+        weights[:criterion] = row_duals[:criterion] * self._factors[:criterion]
         blocks = self.blocks
         price = np.zeros(len(self._block_row))
         price[blocks] = row_duals[self._block_row[blocks]]
@@ -157,7 +160,7 @@ class Master:
         """Each rotation's least value among the windows that the program knows."""
         least = np.zeros(len(self._rotation_row))
         np.minimum.at(least, self.rotation, self.gains @ duals.weights + self.changes @ duals.price)
-        base = self._base.measures @ duals.weights + self._base_counts @ duals.price
+        base = self._base.criteria @ duals.weights + self._base_counts @ duals.price
         return np.asarray(base + least)
 
     def reduced_costs(self, duals: Duals) -> Floats:
@@ -194,19 +197,19 @@ class Master:
             self._program.set_column_bounds(self._lp_column[[column]], float(fixed), np.inf)
         self._strategy = DUAL
 
-    def drop_nudge(self) -> None:
-        self.nudge = 0.0
-        self._program.set_costs(self._lp_column, self._scaled(self.gains)[:, self.goal.measure])
+    def drop_perturbation(self) -> None:
+        self.perturbation = 0.0
+        self._program.set_costs(self._lp_column, self._scaled(self.gains)[:, self.goal.criterion])
 
     def _scaled(self, gains: Floats) -> Floats:
         scaled = gains.copy()
         scaled[:, COST] = self._cost_scale(gains[:, COST])
         return scaled
 
-    def _nudges(self, first: int, count: int) -> Floats:
-        """Between half the nudge and all of it, and no two alike, so that they break ties too."""
-        nudge = self.nudge * self._factors[self.goal.measure]
-        return np.asarray(nudge * (1 - np.arange(first, first + count) * GOLDEN % 1 / 2))
+    def _perturbations(self, first: int, count: int) -> Floats:
+        """From half the perturbation to all of it, and no two alike, so that they break ties."""
+        perturbation = self.perturbation * self._factors[self.goal.criterion]
+        return np.asarray(perturbation * (1 - np.arange(first, first + count) * GOLDEN % 1 / 2))
 
     def loosen(self) -> None:
         """Let rows be violated at a high cost, so that a dive's dead end still yields prices."""
@@ -218,7 +221,7 @@ class Master:
         """Columns that let the rows be exceeded: as violation, and as `overload` that counts."""
         count = len(rows)
         alone = Vectors(np.arange(count + 1), rows, -np.ones(count))
-        if self.goal.measure == OVERLOAD:
+        if self.goal.criterion == OVERLOAD:
             self._program.add_columns(np.ones(count), entries=alone)
             return
         if overload:

@@ -1,4 +1,4 @@
-"""Every way to fly a flight that could still be part of a better plan.
+"""Enumeration by reduced cost: every way to fly a flight that a better plan could still use.
 
 A plan's objective is at least the Lagrangian bound plus each rotation's excess over its least
 value. So a better plan uses only windows whose excess is within the gap, and the kernel's tables
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MOVED, SQUEEZE, Floats, Ints
+from airslack.engine.problem.arrays import COST, MOVED, WIDTH_LOSS, Floats, Ints
 from airslack.engine.problem.objective import ROUNDING, Duals
 from airslack.runtime.run import Run
 
@@ -34,7 +34,7 @@ class Option(NamedTuple):
     value: float
     cost: float
     moved: float
-    squeeze: float
+    width_loss: float
     landing: int  # its close; 0 if no flight follows
     take_off: int  # its opening; 0 if no flight precedes
     packed: int  # `counts`, for comparing them all in one subtraction
@@ -48,7 +48,7 @@ class Enumerator:
     def __init__(
         self,
         pricer: Pricer,
-        measure: int,
+        criterion: int,
         duals: Duals,
         gap: float,
         watched: NDArray[np.bool_],
@@ -57,12 +57,12 @@ class Enumerator:
     ) -> None:
         self._pricer, self._instance, self._run = pricer, pricer.instance, run
         self._duals, self._gap, self._watched, self._effort = duals, gap + 1e-7, watched, effort
-        self._judged = [float(m <= measure) for m in (COST, MOVED, SQUEEZE)]
+        self._judged = [float(m <= criterion) for m in (COST, MOVED, WIDTH_LOSS)]
         self._weights = duals.weights[COST:].tolist()
         self._series = self._instance.series.tolist()
         self._touched: dict[tuple[int, int, int, int], tuple[float, tuple[int, ...]]] = {}
         self._field: dict[int, int] = {}
-        self._guard = 0
+        self._guard_bits = 0
 
     def rotation(self, rotation: int) -> list[list[Option]]:
         """The options of each of its flights."""
@@ -115,17 +115,17 @@ class Enumerator:
         return np.asarray(self._tables(index, 0, (delays, 1, closes, widths))[:, 0].min(axis=2))
 
     def _cancelled(self, flight: Any) -> Option:
-        squeeze = self._instance.cancel_squeeze * flight["slots"]
-        measures = flight["cancel_cost"], flight["issued"], squeeze
-        value = np.dot(self._weights, measures) if np.isfinite(measures[0]) else np.inf
-        return Option(float(value), *measures, NEVER, NEVER, 0, (), ())
+        width_loss = self._instance.cancel_width_loss * flight["slots"]
+        criteria = flight["cancel_cost"], flight["issued"], width_loss
+        value = np.dot(self._weights, criteria) if np.isfinite(criteria[0]) else np.inf
+        return Option(float(value), *criteria, NEVER, NEVER, 0, (), ())
 
     def _flight(
         self, index: int, delays: list[int], allowance: Floats, preceded: bool, followed: bool
     ) -> list[Option]:
         if not delays:
             return []
-        self._field, self._guard = {}, 0
+        self._field, self._guard_bits = {}, 0
         flight, options = self._instance.flights[index], []
         shape = delays[-1] - delays[0] + 1, *self._pricer.table_shape(index)[1:]
         tables = self._tables(index, delays[0], shape)
@@ -182,7 +182,7 @@ class Enumerator:
                 closes = take_off + earliest + close + narrowest - 1
                 cost = 0.0 if position else instance.departure_cost[max(0, closes - due)] + held
                 moved = position in issued and issued[position] != (opens, closes)
-                own = weight * float(cost), moved, float(instance.squeeze[narrowest + width])
+                own = weight * float(cost), moved, float(instance.width_loss[narrowest + width])
                 touched = self._blocks(limits[0], limits[1], opens, closes)
                 window = (first_node + position, opens, closes)
                 for option in self._undominated(options):
@@ -190,11 +190,11 @@ class Enumerator:
                     if position == 0:
                         yield here
                     left = room[here.landing - soonest_landing if followed else close] - here.value
-                    for leg_cost, tail, passed, detour, squeeze, first_area, end_area in legs:
+                    for leg_cost, tail, passed, detour, width_loss, first_area, end_area in legs:
                         through = here
-                        if leg_cost or passed or squeeze or end_area:
+                        if leg_cost or passed or width_loss or end_area:
                             areas = self._blocks(first_area, end_area, opens, closes)
-                            through = self._add(here, leg_cost, passed, squeeze, areas)
+                            through = self._add(here, leg_cost, passed, width_loss, areas)
                         since = take_off + nodes[tail][0]
                         stay: tuple[int, int] = nodes[tail][5:7]
                         # The table has refunded the part of the stay before the window opens.
@@ -221,7 +221,7 @@ class Enumerator:
         option: Option,
         cost: float,
         moved: float,
-        squeeze: float,
+        width_loss: float,
         touched: tuple[float, tuple[int, ...]] = (0.0, ()),
         window: tuple[int, int, int] | None = None,
     ) -> Option:
@@ -229,13 +229,13 @@ class Enumerator:
         for block in blocks:
             if block not in self._field:
                 self._field[block] = 1 << (FIELD * len(self._field))
-                self._guard |= self._field[block] << (FIELD - 1)
+                self._guard_bits |= self._field[block] << (FIELD - 1)
             packed += self._field[block]
         return Option(
-            option.value + price + weights[0] * cost + weights[1] * moved + weights[2] * squeeze,
+            option.value + price + weights[0] * cost + weights[1] * moved + weights[2] * width_loss,
             option.cost + cost * self._judged[0],
             option.moved + moved * self._judged[1],
-            option.squeeze + squeeze * self._judged[2],
+            option.width_loss + width_loss * self._judged[2],
             option.landing,
             0,
             packed,
@@ -260,16 +260,16 @@ class Enumerator:
 
     def _undominated(self, options: list[Option]) -> list[Option]:
         kept: list[Option] = []
-        guard = self._guard
+        guard_bits = self._guard_bits
         for new in sorted(options, key=lambda o: (*o[:5], -o.take_off, len(o.counts))):
-            room = new.packed | guard
+            room = new.packed | guard_bits
             self._effort -= 1 + len(kept) // 20
             for old in kept:
                 if (
-                    (room - old.packed) & guard == guard
+                    (room - old.packed) & guard_bits == guard_bits
                     and old.cost <= new.cost + 1e-12
                     and old.moved <= new.moved
-                    and old.squeeze <= new.squeeze
+                    and old.width_loss <= new.width_loss
                     and old.landing <= new.landing
                     and old.take_off >= new.take_off
                 ):

@@ -1,4 +1,7 @@
-"""Why no plan exists, in words."""
+"""Why no plan exists, in words.
+
+The proof is a Farkas certificate, and a deletion filter cuts it down to a small clash.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import MEASURES, OVERLOAD, Flags, Floats, Ints, Records, spans
+from airslack.engine.problem.arrays import CRITERIA, OVERLOAD, Flags, Floats, Ints, Records, spans
 from airslack.engine.problem.layout import Layout
 from airslack.errors import NoPlanError
 from airslack.model.flight import Flight
@@ -73,10 +76,10 @@ def explain_clash(best: Incumbent) -> NoPlanError:
     layout, duals = best.layout, best.duals_of(OVERLOAD)
     load, capacity = best.pricer.load(best.windows), best.pricer.capacity
     overloaded = np.flatnonzero(load > capacity)
-    demand = _Demand(best, duals.price)
-    if demand.excess(demand.price) > 0:
-        price = demand.smallest_clash()
-        blocks, flights = np.flatnonzero(price), demand.flights(price)
+    certificate = _Certificate(best, duals.price)
+    if certificate.excess(certificate.price) > 0:
+        price = certificate.smallest_clash()
+        blocks, flights = np.flatnonzero(price), certificate.flights(price)
         lines = _clash_lines(layout, blocks, flights, counted=bool(np.all(price[blocks] == 1)))
     else:
         flights = _flights_in(best, best.windows, load > capacity)
@@ -124,7 +127,7 @@ def explain_dead_end(best: Incumbent) -> NoPlanError:
         cause = f"before the solver failed ({run.failure})"
     message = [
         f"No plan was found {cause}, though one may exist. The closest attempt was "
-        f"{best.measures[OVERLOAD]:,.0f} above capacity:",
+        f"{best.criteria[OVERLOAD]:,.0f} above capacity:",
         *lines,
         "Raise --time-limit, or those capacities; give those flights more max_delay_min or a "
         "cancel_cost; or plan with --allow-overload.",
@@ -133,7 +136,7 @@ def explain_dead_end(best: Incumbent) -> NoPlanError:
     return NoPlanError("\n".join(message), flights=[flight.name for flight in flights])
 
 
-class _Demand:
+class _Certificate:
     """Prices at which the rotations must pay more than the slots are worth: a proof of a clash."""
 
     def __init__(self, best: Incumbent, price: Floats) -> None:
@@ -142,7 +145,7 @@ class _Demand:
         self._rotations = self._rotations[self._paid(price) > 1e-9]
 
     def _paid(self, price: Floats) -> Floats:
-        return self.best.pricer.price(self._rotations, np.zeros(MEASURES), price, self._windows)
+        return self.best.pricer.price(self._rotations, np.zeros(CRITERIA), price, self._windows)
 
     def excess(self, price: Floats) -> float:
         worth = (price * self.best.pricer.capacity).sum()

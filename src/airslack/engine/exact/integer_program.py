@@ -12,28 +12,28 @@ from airslack.capacities.blocks import NO_LIMIT
 from airslack.engine.exact.enumeration import NEVER, Option
 from airslack.engine.heuristics.local_search import find_picks
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MEASURES, OVERLOAD, Floats, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals, Goal
 from airslack.model.solution import tolerance
 from airslack.runtime.run import Run
-from airslack.solver.highs import Outcome, Program, Vectors
+from airslack.solver.highs import Ending, Program, Vectors
 from airslack.solver.scaling import CostScale
 
 TRIES_PER_OPTION = 2_000  # in a local search, for each unit of effort
 
 
-class _Limits(NamedTuple):
+class _LinkingRows(NamedTuple):
     """The rows that join the flights: one for each block that matters, and the budgets."""
 
     counts: sparse.csr_array  # [block, option]
     least: Floats
     capacity: Floats
     price: Floats
-    measures: Floats  # [measure, option]
+    criteria: Floats  # [criterion, option]
     budgets: Floats
 
 
-class Verdict(NamedTuple):
+class Selection(NamedTuple):
     windows: Records | None  # the best choice found
     bound: float | None  # no choice does better; None if the search was cut short
 
@@ -71,18 +71,18 @@ class OptionProgram:
                 self._turnarounds.append(too_late + too_soon)
 
     @cached_property
-    def _limits(self) -> _Limits:
+    def _linking_rows(self) -> _LinkingRows:
         counts = _matrix([option.counts for option in self._options], len(self._price)).T.tocsr()
         blocks = np.flatnonzero((np.diff(counts.indptr) > 0) | (self._price > 0))
         blocks = blocks[self._pricer.capacity[blocks] < NO_LIMIT]
         capacity, price = self._pricer.capacity[blocks].astype(float), self._price[blocks]
         # A priced slot left empty uses up the gap too.
         least = capacity - np.floor((self._gap + 1e-6) / np.maximum(price, 1e-12))
-        measures = np.zeros((MEASURES, len(self._options)))
-        measures[COST:] = np.array([option[1:4] for option in self._options]).reshape(-1, 3).T
+        criteria = np.zeros((CRITERIA, len(self._options)))
+        criteria[COST:] = np.array([option[1:4] for option in self._options]).reshape(-1, 3).T
         budgets = np.array([budget + tolerance(budget) / 2 for budget in self._goal.budgets])
         least = np.where((price > 0) & (least > 0), least, -np.inf)
-        return _Limits(counts[blocks], least, capacity, price, measures, budgets)
+        return _LinkingRows(counts[blocks], least, capacity, price, criteria, budgets)
 
     def search(
         self, threshold: float, effort: int, random: np.random.Generator, run: Run
@@ -91,11 +91,11 @@ class OptionProgram:
         goal, count = self._goal, len(self._options)
         if goal.allows_overload:
             return None
-        counts, least, capacity, price, measures, budgets = self._limits
+        counts, least, capacity, price, criteria, budgets = self._linking_rows
         # Almost every move changes the objective. With the rows that must be met exactly added
         # in at their prices, the same limit is touched only by moves that use up the gap.
-        exact, weights = price * (least == capacity), self._weights[: goal.measure]
-        objective = measures[goal.measure] + exact @ counts + weights @ measures[: goal.measure]
+        exact, weights = price * (least == capacity), self._weights[: goal.criterion]
+        objective = criteria[goal.criterion] + exact @ counts + weights @ criteria[: goal.criterion]
         room = threshold + exact @ capacity + weights @ budgets
         excess = np.array([option.value for option in self._options])
         for flights, own in self._choices:
@@ -109,7 +109,7 @@ class OptionProgram:
         rows = [
             _matrix(self._turnarounds, count),
             counts,
-            measures[: goal.measure],
+            criteria[: goal.criterion],
             objective[None],
         ]
         upper = np.r_[np.ones(len(self._turnarounds)), capacity, budgets, room / unit]
@@ -126,36 +126,36 @@ class OptionProgram:
         )
         return None if taken is None else self.windows(taken)
 
-    def solve(self, threshold: float, nodes: int, run: Run, tolerance: float) -> Verdict:
+    def solve(self, threshold: float, nodes: int, run: Run, tolerance: float) -> Selection:
         """The best choice if any reaches the threshold. `tolerance` is that of integrality."""
         goal, count = self._goal, len(self._options)
-        counts, least, capacity, _, measures, budgets = self._limits
+        counts, least, capacity, _, criteria, budgets = self._linking_rows
         alike = np.array([len(flights) for flights, _ in self._choices])
         sizes = [len(own) for _, own in self._choices]
         if not all(sizes):
-            return Verdict(None, np.inf)
+            return Selection(None, np.inf)
         # Only what an option costs above its flight's cheapest is left for HiGHS to resolve.
-        cheapest = np.minimum.reduceat(measures[COST], [own.start for _, own in self._choices])
-        offsets, factors = np.zeros(MEASURES), np.ones(MEASURES)
+        cheapest = np.minimum.reduceat(criteria[COST], [own.start for _, own in self._choices])
+        offsets, factors = np.zeros(CRITERIA), np.ones(CRITERIA)
         offsets[COST] = alike @ cheapest
         ceiling = [*budgets, threshold, threshold][COST]
         scale = CostScale(max(0.0, ceiling - offsets[COST]))
-        measures, factors[COST] = measures.copy(), scale.factor
-        measures[COST] = scale(measures[COST] - np.repeat(cheapest, sizes))
-        offset, factor = offsets[goal.measure], factors[goal.measure]
+        criteria, factors[COST] = criteria.copy(), scale.factor
+        criteria[COST] = scale(criteria[COST] - np.repeat(cheapest, sizes))
+        offset, factor = offsets[goal.criterion], factors[goal.criterion]
 
         choice = _matrix([*(own for _, own in self._choices), *self._turnarounds], count)
         slacks = len(capacity) if goal.allows_overload else 0
-        measures = np.hstack([measures, np.outer(np.arange(MEASURES) == OVERLOAD, np.ones(slacks))])
+        criteria = np.hstack([criteria, np.outer(np.arange(CRITERIA) == OVERLOAD, np.ones(slacks))])
         matrix = sparse.vstack(
             [
                 sparse.hstack([choice, sparse.csr_array((choice.shape[0], slacks))]),
                 sparse.hstack([counts, -sparse.eye_array(len(capacity), slacks)]),
-                sparse.csr_array(measures[: goal.measure]),
+                sparse.csr_array(criteria[: goal.criterion]),
             ],
             format="csr",
         )
-        room = (budgets - offsets[: goal.measure]) * factors[: goal.measure]
+        room = (budgets - offsets[: goal.criterion]) * factors[: goal.criterion]
         lower = np.r_[alike, np.zeros(len(self._turnarounds)), least, [-np.inf] * len(room)]
         upper = np.r_[alike, np.ones(len(self._turnarounds)), capacity, room]
         program = Program(
@@ -165,13 +165,13 @@ class OptionProgram:
             objective_bound=float((goal.cutoff(threshold) - offset) * factor),
         )
         most = np.r_[np.repeat(alike, sizes), [np.inf] * slacks]
-        program.make_integer(program.add_columns(measures[goal.measure], 0, most))
+        program.make_integer(program.add_columns(criteria[goal.criterion], 0, most))
         program.add_rows(lower, upper, Vectors.of(matrix))
         result = program.solve_mip(run)
         windows = None if result.values is None else self.windows(result.values)
-        if result.outcome == Outcome.STOPPED:
-            return Verdict(windows, None)
-        return Verdict(windows, offset + result.objective / factor)
+        if result.ending == Ending.STOPPED:
+            return Selection(windows, None)
+        return Selection(windows, offset + result.objective / factor)
 
     def windows(self, values: ArrayLike) -> Records:
         windows, taken = self._pricer.blank(), np.rint(values).astype(int)

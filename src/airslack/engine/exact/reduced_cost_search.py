@@ -21,7 +21,7 @@ class ReducedCostSearch:
     def __init__(self, columns: ColumnGeneration) -> None:
         self.best, self.pricer, self.goal = columns.best, columns.pricer, columns.goal
         self._bound, self._duals = columns.bound, columns.duals
-        if self.goal.measure == OVERLOAD:
+        if self.goal.criterion == OVERLOAD:
             dearest = max(1.0, self._duals.price.max(initial=0))
             self._duals = Duals(self._duals.weights, self._duals.price / dearest)
         # Leaving blocks out relaxes the program, so its bounds hold; they join once overloaded.
@@ -31,15 +31,15 @@ class ReducedCostSearch:
     def close(self, effort: int, enough: float = np.inf) -> None:
         """Go on until the goal is settled, the bound is `enough`, or the effort is spent."""
         best, goal = self.best, self.goal
-        while not best.settled(goal.measure) and best.bound(goal.measure) < enough:
-            proved = best.bound(goal.measure)
-            ceiling = goal.to_beat(best.value(goal.measure))
-            threshold = proved if goal.measure != COST else proved + (ceiling - proved) / 8
+        while not best.settled(goal.criterion) and best.bound(goal.criterion) < enough:
+            proved = best.bound(goal.criterion)
+            ceiling = goal.to_beat(best.value(goal.criterion))
+            threshold = proved if goal.criterion != COST else proved + (ceiling - proved) / 8
             threshold = min(ceiling, max(threshold, np.floor(2 * proved - self._bound - 1)))
-            if goal.measure == COST and ceiling - proved < 0.5:
+            if goal.criterion == COST and ceiling - proved < 0.5:
                 threshold = ceiling
             try:
-                if not self._decide(float(threshold), effort) or best.goal(goal.measure) != goal:
+                if not self._decide(float(threshold), effort) or best.goal(goal.criterion) != goal:
                     return
             except TooManyOptions:
                 return
@@ -50,7 +50,7 @@ class ReducedCostSearch:
         gap = max(0.0, threshold - self._bound)
         enumerator = Enumerator(
             pricer,
-            goal.measure,
+            goal.criterion,
             self._duals,
             gap,
             self._watched,
@@ -63,7 +63,7 @@ class ReducedCostSearch:
         windows = program.search(threshold, effort, best.random, best.run)
         if windows is not None and self._offer(windows):
             return True
-        before = best.bound(goal.measure)
+        before = best.bound(goal.criterion)
         for tolerance in TOLERANCES:
             windows, bound = program.solve(
                 threshold, NODES_PER_EFFORT * effort, best.run, tolerance
@@ -72,7 +72,7 @@ class ReducedCostSearch:
             if bound is None:
                 return False
             best.prove(goal, min(goal.beyond(threshold), bound))
-            if gained or before != best.bound(goal.measure):
+            if gained or before != best.bound(goal.criterion):
                 return True
         raise SolverError("HiGHS cannot tell costs this far apart from each other")
 

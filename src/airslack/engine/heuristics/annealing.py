@@ -4,7 +4,8 @@ A plan costs the bound, plus its options' reduced costs, plus the price of each 
 So a block's price stays near the LP's, and is made to rise ever more steeply around capacity, the
 more so the dearer the block: overloads and empty slots then wander until they meet, or end up
 where they cost least. Each round is one sweep by pricing, which finds new options, and then many
-over the options found so far.
+over the options found so far. A block that stays overloaded gains weight, as in the breakout
+method.
 """
 
 import math
@@ -14,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from airslack.engine.heuristics import annealing_kernel as kernels
-from airslack.engine.heuristics.catalogue import Catalogue
+from airslack.engine.heuristics.option_pool import OptionPool
 from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.problem.arrays import Floats, Ints, Records
 from airslack.runtime.run import Run
@@ -24,23 +25,25 @@ Ramp = tuple[float, float]  # at the start and at the end; it changes geometrica
 
 @dataclass(frozen=True)
 class AnnealingParameters:
-    """Temperature and stiffness are in the sweeper's unit, and the rest as in the kernel."""
+    """The first two are in the sweeper's unit, and the rest as in the kernel."""
 
     temperature: Ramp = 0.19, 0.13
-    stiffness: Ramp = 0.5, 1.3
-    stiffness_per_price: Ramp = 0.05, 0.6
-    penalty: Ramp = 0.1, 0.8  # times the stiffness
-    toll_step: float = 0.035
-    grudge_step: Ramp = 0.003, 0.1
-    grudge_fade: float = 0.01
+    penalty_parameter: Ramp = 0.5, 1.3
+    penalty_parameter_per_price: Ramp = 0.05, 0.6
+    overload_cost: Ramp = 0.1, 0.8  # times the penalty parameter
+    multiplier_step: float = 0.035
+    breakout_step: Ramp = 0.003, 0.1
+    breakout_decay: float = 0.01
     usual_rounds: int = 30  # the three rates are for this many; a longer run slows them
-    passes: int = 30  # over the menu in a round
-    remembered_rounds: int = 100  # for which an option that is not taken stays on the menu
+    passes: int = 30  # over the candidate list in a round
+    remembered_rounds: int = (
+        100  # for which an option that is not taken stays on the candidate list
+    )
     watched_rounds: int = 10  # for which a block stays a row after it was last full
     probed_from: float = 0.6  # along the ramps; from then on, plans are completed and compared
     probed_overloads: float = 6e-3  # at most, for each rotation; 30 on any day
     quench_rounds: tuple[int, int] = 6, 24  # at least and at most, while overloads remain
-    quench: float = 30.0  # by which they raise the penalty in the end
+    quench: float = 30.0  # by which they raise the cost of an overload in the end
 
 
 PARAMETERS = AnnealingParameters()
@@ -68,7 +71,7 @@ class Length:
 
 
 class Annealer:
-    """Works on the sweeper's plan and tolls. `samples` are options to begin the menu with."""
+    """Works on the sweeper's plan and multipliers. `samples` are the pool's first options."""
 
     def __init__(
         self,
@@ -77,15 +80,15 @@ class Annealer:
         tuning: AnnealingParameters = PARAMETERS,
     ) -> None:
         self._sweeper, self._tuning, self._round = sweeper, tuning, 0
-        self._price = sweeper.toll / sweeper.unit
-        self._grudge = np.zeros(len(self._price))
+        self._price = sweeper.multiplier / sweeper.unit
+        self._breakout_weight = np.zeros(len(self._price))
         self._last_full = np.full(len(sweeper.spares), -tuning.watched_rounds)
         self._noise = sweeper.random.gumbel(size=kernels.NOISE)
         self._best: Records | None = None
         self._least = np.inf
-        self._catalogue = Catalogue(sweeper)
+        self._pool = OptionPool(sweeper)
         for rotations, windows in samples:
-            self._catalogue.record(rotations, windows, 0)
+            self._pool.record(rotations, windows, 0)
 
     def anneal(self, length: Length, run: Run, since: float = 0.0) -> None:
         """From this far along the ramps to their end.
@@ -110,20 +113,28 @@ class Annealer:
         def now(ramp: Ramp) -> float:
             return float(ramp[0] * (ramp[1] / ramp[0]) ** done)
 
-        stiffness = now(tuning.stiffness) + now(tuning.stiffness_per_price) * self._price
-        penalty = stiffness * now(tuning.penalty) * quench
+        penalty_parameter = (
+            now(tuning.penalty_parameter) + now(tuning.penalty_parameter_per_price) * self._price
+        )
+        overload_cost = penalty_parameter * now(tuning.overload_cost) * quench
         rotations = sweeper.crowded() if quench > 1 else None
-        sweeper.sweep(stiffness, penalty + self._grudge / sweeper.unit, rotations=rotations)
-        climate = kernels.Climate(
+        sweeper.sweep(
+            penalty_parameter,
+            overload_cost + self._breakout_weight / sweeper.unit,
+            rotations=rotations,
+        )
+        cooling = kernels.Cooling(
             temperature=sweeper.unit * now(tuning.temperature) / quench,
-            toll_step=pace * tuning.toll_step / quench**3,
-            grudge_step=pace * now(tuning.grudge_step) * quench,
-            grudge_fade=pace * tuning.grudge_fade / quench,
+            multiplier_step=pace * tuning.multiplier_step / quench**3,
+            breakout_step=pace * now(tuning.breakout_step) * quench,
+            breakout_decay=pace * tuning.breakout_decay / quench,
             noise=self._noise,
             seed=int(sweeper.random.integers(2**62)),
         )
         passes = tuning.passes if quench == 1 else tuning.passes // 3
-        self._sweep_menu(sweeper.unit * stiffness, sweeper.unit * penalty, climate, passes)
+        self._sweep_candidates(
+            sweeper.unit * penalty_parameter, sweeper.unit * overload_cost, cooling, passes
+        )
         self._round += 1
         few = tuning.probed_overloads * len(sweeper.pricer.rotations)
         if done > tuning.probed_from and sweeper.overload <= max(30, few):
@@ -136,30 +147,45 @@ class Annealer:
         if not copy.overload and (value := copy.value) < self._least:
             self._best, self._least = copy.windows, value
 
-    def _sweep_menu(
-        self, stiffness: Floats, penalty: Floats, climate: kernels.Climate, passes: int
+    def _sweep_candidates(
+        self,
+        penalty_parameter: Floats,
+        overload_cost: Floats,
+        cooling: kernels.Cooling,
+        passes: int,
     ) -> None:
         sweeper, tuning, spares = self._sweeper, self._tuning, self._sweeper.spares
         self._last_full[spares <= 0] = self._round
-        self._last_full[np.flatnonzero(sweeper.toll > stiffness / 2)] = self._round
+        self._last_full[np.flatnonzero(sweeper.multiplier > penalty_parameter / 2)] = self._round
         recent = self._last_full > self._round - tuning.watched_rounds
         watched = np.flatnonzero(recent | (spares <= 1))
         row_of = np.zeros(len(spares), dtype=np.uint32)
         row_of[watched] = 1 + np.arange(len(watched))
         rows = np.zeros(1 + len(watched), dtype=kernels.ROW)
-        blocks = watched[watched < len(stiffness)]  # the others count cores
+        blocks = watched[watched < len(penalty_parameter)]  # the others count cores
         own = rows[1 : 1 + len(blocks)]
-        rows["spare"][1:], rows["penalty"] = spares[watched], sweeper.wall
-        own["toll"], own["grudge"] = sweeper.toll[blocks], self._grudge[blocks]
-        own["stiffness"], own["penalty"] = stiffness[blocks], penalty[blocks]
+        rows["spare"][1:], rows["overload_cost"] = spares[watched], sweeper.big_m
+        own["multiplier"], own["breakout_weight"] = (
+            sweeper.multiplier[blocks],
+            self._breakout_weight[blocks],
+        )
+        own["penalty_parameter"], own["overload_cost"] = (
+            penalty_parameter[blocks],
+            overload_cost[blocks],
+        )
 
-        menu = self._catalogue.menu(self._round, self._round - tuning.remembered_rounds, row_of)
+        candidates = self._pool.candidates(
+            self._round, self._round - tuning.remembered_rounds, row_of
+        )
         starts = sweeper.instance.rotation_start
-        choices = np.diff(menu.first[starts])
-        most = int(choices.max())
-        visited = np.zeros(len(menu.choices), dtype=np.bool_)
+        options = np.diff(candidates.first[starts])
+        most = int(options.max())
+        visited = np.zeros(len(candidates.options), dtype=np.bool_)
         chain = kernels.Chain(np.empty(most), np.zeros(most, dtype=np.uint32), visited)
-        rotations = np.flatnonzero(choices > np.diff(starts))
-        kernels.sweep_menu(menu, starts, rotations, rows, climate, passes, chain)
-        self._catalogue.take(menu, visited, self._round)
-        sweeper.toll[blocks], self._grudge[blocks] = own["toll"], own["grudge"]
+        rotations = np.flatnonzero(options > np.diff(starts))
+        kernels.sweep_candidates(candidates, starts, rotations, rows, cooling, passes, chain)
+        self._pool.take(candidates, visited, self._round)
+        sweeper.multiplier[blocks], self._breakout_weight[blocks] = (
+            own["multiplier"],
+            own["breakout_weight"],
+        )

@@ -1,4 +1,8 @@
-"""Plans of low delay cost without overloads: a first one quickly, and good ones from the LP."""
+"""Plans of low delay cost without overloads: a first one quickly, and good ones from the LP.
+
+The first comes from a penalty method. It is known in circuit routing as negotiated congestion:
+rotations are taken out and put back while overloads get dearer, and a block remembers its past.
+"""
 
 from dataclasses import dataclass
 
@@ -8,7 +12,7 @@ from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.engine.heuristics.annealing import Annealer, Length
 from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, MEASURES, Instance, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, Instance, Records
 from airslack.runtime.run import Run
 
 FINISHING = 0.03  # of the time, left for clearing overloads and polishing
@@ -18,17 +22,25 @@ FINISHING = 0.03  # of the time, left for clearing overloads and polishing
 class ClearingParameters:
     """For sweeps in which overloads get dearer each time. Amounts are in the sweeper's unit."""
 
-    first_penalty: float
-    stiffness: float
-    toll_kept: float  # from one sweep to the next
+    first_overload_cost: float
+    penalty_parameter: float
+    multiplier_kept: float  # from one sweep to the next
     growth: float = 1.4
-    last_penalty: float = 3e3  # times the dearest delay of any flight
+    last_overload_cost: float = 3e3  # times the dearest delay of any flight
 
 
-FROM_SCRATCH = ClearingParameters(first_penalty=0.3, stiffness=3.0, toll_kept=0.9)
-GENTLY = ClearingParameters(first_penalty=0.1, stiffness=0.1, toll_kept=1.0, growth=1.15)
-OUT_OF_TIME = ClearingParameters(first_penalty=30.0, stiffness=3.0, toll_kept=0.9, growth=1.3)
-AFTER_ANNEALING = ClearingParameters(first_penalty=3.0, stiffness=0.1, toll_kept=1.0)
+FROM_SCRATCH = ClearingParameters(
+    first_overload_cost=0.3, penalty_parameter=3.0, multiplier_kept=0.9
+)
+GENTLY = ClearingParameters(
+    first_overload_cost=0.1, penalty_parameter=0.1, multiplier_kept=1.0, growth=1.15
+)
+OUT_OF_TIME = ClearingParameters(
+    first_overload_cost=30.0, penalty_parameter=3.0, multiplier_kept=0.9, growth=1.3
+)
+AFTER_ANNEALING = ClearingParameters(
+    first_overload_cost=3.0, penalty_parameter=0.1, multiplier_kept=1.0
+)
 
 
 def cost_unit(instance: Instance) -> float:
@@ -39,7 +51,7 @@ def cost_unit(instance: Instance) -> float:
 
 def construct(best: Incumbent, windows: Records) -> None:
     """A first plan. It takes a second on a national day, and may cost several times the least."""
-    pricer, weights = best.pricer, np.eye(MEASURES)[COST]
+    pricer, weights = best.pricer, np.eye(CRITERIA)[COST]
     unit = cost_unit(pricer.instance)
     sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
     small = best.pricer.small
@@ -53,51 +65,54 @@ def construct(best: Incumbent, windows: Records) -> None:
 
 def round_relaxation(
     relaxation: AugmentedLagrangian,
-    heat: float,
+    temperature_scale: float,
     length: Length,
     random: np.random.Generator,
     run: Run,
 ) -> Records:
     """A plan near the fractional one, by annealing. It may be left with overloads.
 
-    `heat` scales the annealing's temperature and stiffness.
+    `temperature_scale` scales the annealing's temperature and penalty parameter.
     """
     pricer, (weights, price) = relaxation.pricer, relaxation.guide
     own = (
         pricer.instance,
         relaxation.capacity,
         weights,
-        heat * relaxation.unit,
+        temperature_scale * relaxation.unit,
         relaxation.leaders(),
     )
     sweeper = Sweeper(pricer, *own, random)
-    sweeper.toll = price.copy()
+    sweeper.multiplier = price.copy()
     with run.share(1 - FINISHING):
         Annealer(sweeper, relaxation.columns(used_only=False)).anneal(length, run)
     sweeper.sweep(0.0, PROHIBITIVE, 0.5, sweeper.crowded())
     if sweeper.overload:
-        sweeper.toll[:] = 0
+        sweeper.multiplier[:] = 0
         _clear_overloads(sweeper, AFTER_ANNEALING, run.overtime())
     sweeper.polish(run)
     return sweeper.windows
 
 
 def _clear_overloads(sweeper: Sweeper, tuning: ClearingParameters, run: Run) -> None:
-    """Make overloads dearer pass by pass, until none is left or the penalty outweighs any delay."""
+    """Make overloads dearer pass by pass, until none is left or their cost outweighs any delay."""
     instance, flights = sweeper.instance, sweeper.instance.flights
     held = instance.ground_weight * len(instance.arrival_cost) + instance.airborne_weight
     late = 1 + instance.departure_cost[-1] + instance.arrival_cost[-1] + held
     cancelled = flights["cancel_cost"][np.isfinite(flights["cancel_cost"])].max(initial=0)
     dearest = max(1.0, cancelled, flights["weight"].max() * (late + instance.legs["cost"].max()))
-    penalty, last = tuning.first_penalty, tuning.last_penalty * dearest / sweeper.unit
-    while penalty < last and sweeper.overload and not run.over:
+    overload_cost, last = (
+        tuning.first_overload_cost,
+        tuning.last_overload_cost * dearest / sweeper.unit,
+    )
+    while overload_cost < last and sweeper.overload and not run.over:
         began = run.elapsed
-        sweeper.sweep(tuning.stiffness, penalty, rotations=sweeper.crowded())
-        sweeper.toll *= tuning.toll_kept
-        sweeper.toll -= sweeper.unit * penalty / 2 * np.minimum(sweeper.spare, 0)
+        sweeper.sweep(tuning.penalty_parameter, overload_cost, rotations=sweeper.crowded())
+        sweeper.multiplier *= tuning.multiplier_kept
+        sweeper.multiplier -= sweeper.unit * overload_cost / 2 * np.minimum(sweeper.spare, 0)
         # Short of time, a dear plan is better than none.
         sweeps_left = run.remaining / max(1e-6, run.elapsed - began)
-        hurried = (last / penalty) ** (1 / max(2.0, sweeps_left))
+        hurried = (last / overload_cost) ** (1 / max(2.0, sweeps_left))
         if hurried > tuning.growth:
             run.stopped = "time limit"
-        penalty *= max(tuning.growth, hurried)
+        overload_cost *= max(tuning.growth, hurried)

@@ -1,4 +1,8 @@
-"""Crossover: as much of a rival plan as the capacities and the cost of the best plan allow."""
+"""Optimised crossover: as much of a rival plan as the capacities and the best plan's cost allow.
+
+It is the recombination of genetic algorithms, done by a small integer program. It has nothing to
+do with the crossover from an interior point to a basis.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +27,7 @@ def cross(
     ours, theirs = (pricer.tally(plan, core=True, instance=instance) for plan in (best, rival))
     going_back = (ours.matrix(len(capacity)) - theirs.matrix(len(capacity))).T.tocsr()
     spare = capacity - theirs.load(len(capacity))
-    cost, added = ours.measures[:, COST].sum(), ours.measures[:, COST] - theirs.measures[:, COST]
+    cost, added = ours.criteria[:, COST].sum(), ours.criteria[:, COST] - theirs.criteria[:, COST]
     room = added.sum() + tolerance(cost) / 4
     if room >= 0 and spare.min(initial=0) >= 0:
         return rival

@@ -1,4 +1,4 @@
-"""Dives: from the LP's solution to a plan, by fixing rotations to their leading columns."""
+"""Diving heuristics: from the LP's solution to a plan, by fixing rotations to leading columns."""
 
 from dataclasses import dataclass
 
@@ -34,8 +34,8 @@ def dive(
         for rotation in rotations:
             master.fix(rotation, fixed.pop(rotation), fixed=False)
 
-    hopeless = goal.to_beat(best.value(goal.measure)) + 1e-7
-    target, most_solves = best.bound(goal.measure), master.solves + solves
+    hopeless = goal.to_beat(best.value(goal.criterion)) + 1e-7
+    target, most_solves = best.bound(goal.criterion), master.solves + solves
     if exacting:
         hopeless = min(hopeless, target + tolerance(target))
     going = master.solve(best.run)

@@ -18,10 +18,10 @@ from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import (
     COST,
-    MEASURES,
+    CRITERIA,
     MOVED,
-    SQUEEZE,
     UNUSED,
+    WIDTH_LOSS,
     Flags,
     Floats,
     Instance,
@@ -30,7 +30,7 @@ from airslack.engine.problem.arrays import (
 )
 from airslack.runtime.run import Run
 
-ANNEALING = replace(annealing.PARAMETERS, stiffness_per_price=(0.05, 0.3), passes=20)
+ANNEALING = replace(annealing.PARAMETERS, penalty_parameter_per_price=(0.05, 0.3), passes=20)
 MOVED_UNIT = 4.0  # a flight that moves gives up several windows
 TRADING_SHARE = 0.65  # of the time; the rest mends what the crossover undoes
 MENDING_FROM = 0.4  # along the annealing's ramps
@@ -38,13 +38,13 @@ TIE_BREAKING_ROUNDS = 4
 FINISHING = 0.04  # of the time, left for narrowing and polishing
 
 
-def unit_of(instance: Instance, measure: int) -> float:
-    """For SQUEEZE, half of what a window gains from one more period, on average."""
-    if measure == MOVED:
+def unit_of(instance: Instance, criterion: int) -> float:
+    """For WIDTH_LOSS, half of what a window gains from one more period, on average."""
+    if criterion == MOVED:
         return MOVED_UNIT
     narrowest = instance.flights["min_window"].min()
     return 0.5 * float(
-        max(1.0, instance.squeeze[narrowest] / max(1, instance.max_window - narrowest))
+        max(1.0, instance.width_loss[narrowest] / max(1, instance.max_window - narrowest))
     )
 
 
@@ -74,11 +74,11 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
     """Let each rotation take what is free. `tidy` also undoes detours that gain nothing."""
     pricer, instance = best.pricer, best.pricer.instance
     capacity = np.maximum(pricer.capacity, pricer.load(best.windows))
-    # Each weight outweighs all that the later measures could gain.
-    weights = np.eye(MEASURES)[SQUEEZE]
-    most = 1 + instance.squeeze[0] * np.diff(instance.slot_start).max()
+    # Each weight outweighs all that the later criteria could gain.
+    weights = np.eye(CRITERIA)[WIDTH_LOSS]
+    most = 1 + instance.width_loss[0] * np.diff(instance.slot_start).max()
     weights[MOVED] = most * bool(instance.flights["issued"].any())
-    weights[COST] = 1e-3 / max(1.0, best.measures[COST])
+    weights[COST] = 1e-3 / max(1.0, best.criteria[COST])
     unit = max(1.0, weights[MOVED] / 100)
     strict = no_dearer(pricer, best.windows)
     sweeper = Sweeper(pricer, strict, capacity, weights, unit, best.windows, best.random)
@@ -91,15 +91,15 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
     best.offer(sweeper.windows)
 
 
-def make_room(best: Incumbent, measure: int = SQUEEZE) -> None:
-    """Break step 1's ties towards a later measure, by a few sweeps that learn their own tolls."""
+def make_room(best: Incumbent, criterion: int = WIDTH_LOSS) -> None:
+    """Break step 1's ties towards a later criterion, by a few sweeps that start without prices."""
     fill(best)
-    pricer, unit = best.pricer, unit_of(best.pricer.instance, measure)
-    instance, guard = no_dearer(pricer, best.windows), best.duals_of(COST).price > 0
-    if measure == SQUEEZE:
+    pricer, unit = best.pricer, unit_of(best.pricer.instance, criterion)
+    instance, core_limited = no_dearer(pricer, best.windows), best.duals_of(COST).price > 0
+    if criterion == WIDTH_LOSS:
         instance = _with_kept_flights_standing(instance, best.windows)
-    own = instance, pricer.capacity, np.eye(MEASURES)[measure], 4 * unit
-    sweeper = Sweeper(pricer, *own, best.windows, best.random, guard)
+    own = instance, pricer.capacity, np.eye(CRITERIA)[criterion], 4 * unit
+    sweeper = Sweeper(pricer, *own, best.windows, best.random, core_limited)
     Annealer(sweeper, (), ANNEALING).anneal(Length(TIE_BREAKING_ROUNDS), best.run)
     _settle(sweeper, best.windows, best.run.overtime())
     best.offer(sweeper.windows)
@@ -108,26 +108,26 @@ def make_room(best: Incumbent, measure: int = SQUEEZE) -> None:
 def widen(
     relaxation: AugmentedLagrangian,
     best: Records,
-    guard: Flags,
+    core_limited: Flags,
     trade: bool,
     length: Length,
     random: np.random.Generator,
     run: Run,
 ) -> Records:
-    """A plan that costs no more than `best`, and should be better in the relaxation's measure.
+    """A plan that costs no more than `best`, and should be better in the relaxation's criterion.
 
-    Each flight is held to its own cost, and its core may not overload a block under `guard`:
+    Each flight is held to its own cost, and its core may not overload a `core_limited` block:
     cores fit the blocks that cause delay in few ways, and would not find one again. To `trade` is
     to begin without either rule, from the LP's plan; crossover keeps the trades that cost nothing.
     """
     pricer, capacity, unit = relaxation.pricer, relaxation.capacity, relaxation.unit
-    weights, toll = relaxation.guide
+    weights, multiplier = relaxation.guide
     start, since = best, 0.0
     if trade:
         free = Sweeper(
             pricer, pricer.instance, capacity, weights, unit, relaxation.leaders(), random
         )
-        free.toll = toll.copy()
+        free.multiplier = multiplier.copy()
         with run.share(TRADING_SHARE):
             annealer = Annealer(free, relaxation.columns(used_only=False), ANNEALING)
             annealer.anneal(length.part(TRADING_SHARE) if length.by_clock else length, run)
@@ -139,11 +139,11 @@ def widen(
         length = length.part(1 - TRADING_SHARE)
 
     instance = no_dearer(pricer, start)
-    if relaxation.measure == SQUEEZE:
+    if relaxation.criterion == WIDTH_LOSS:
         instance = _with_kept_flights_standing(instance, start)
-    weights = np.where(np.arange(MEASURES) == COST, 1e-3 * weights, weights)
-    sweeper = Sweeper(pricer, instance, capacity, weights, unit, start, random, guard)
-    sweeper.toll = toll.copy()
+    weights = np.where(np.arange(CRITERIA) == COST, 1e-3 * weights, weights)
+    sweeper = Sweeper(pricer, instance, capacity, weights, unit, start, random, core_limited)
+    sweeper.multiplier = multiplier.copy()
     with run.share(1 - FINISHING):
         Annealer(sweeper, (), ANNEALING).anneal(length, run, since)
     _settle(sweeper, start, run.overtime())
@@ -169,7 +169,7 @@ def _settle(sweeper: Sweeper, anchor: Records, run: Run) -> None:
     windows = anchor
     with run.despite_solver_failure():
         windows = cross(pricer, instance, sweeper.capacity, anchor, sweeper.windows, run)
-    sweeper.guard = np.ones(len(sweeper.capacity), dtype=np.bool_)
+    sweeper.core_limited = np.ones(len(sweeper.capacity), dtype=np.bool_)
     sweeper.restart(windows)
     for _ in range(2):
         sweeper.sweep(0.0, PROHIBITIVE, rotations=sweeper.crowded())

@@ -1,4 +1,8 @@
-"""Local search over listed options: mend one broken row at a time, and weigh stubborn rows more."""
+"""Dynamic local search over listed options, with constraint weights and a short tabu tenure.
+
+As in WalkSAT, each move mends one broken row chosen at random. As in the breakout method, a row
+that no move can mend for free gains weight.
+"""
 
 from typing import NamedTuple
 

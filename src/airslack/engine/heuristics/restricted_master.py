@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from airslack.engine.bounds.column_generation import ColumnGeneration
-from airslack.engine.problem.arrays import COST, MEASURES, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, Records
 from airslack.model.solution import tolerance
 from airslack.solver.highs import Program, Vectors
 from airslack.solver.scaling import CostScale
@@ -19,7 +19,7 @@ GOOD_ENOUGH = 0.1  # of the gap that there was
 def solve_restricted(columns: ColumnGeneration, effort: int) -> Records:
     """The best plan that HiGHS finds. Other columns might do better, so it proves nothing."""
     master, best, goal = columns.master, columns.best, columns.goal
-    gap = best.value(goal.measure) - columns.bound
+    gap = best.value(goal.criterion) - columns.bound
     kept = np.flatnonzero(master.reduced_costs(columns.duals) <= gap)
     owners, owner = np.unique(master.rotation[kept], return_inverse=True)
     count = len(kept)
@@ -32,15 +32,15 @@ def solve_restricted(columns: ColumnGeneration, effort: int) -> Records:
 
     gains, scale = master.gains[kept], CostScale(best.value(COST))
     gains[:, COST] = scale(gains[:, COST])
-    room = np.array([best.value(measure) for measure in range(MEASURES)]) - master.base_measures
+    room = np.array([best.value(criterion) for criterion in range(CRITERIA)]) - master.base_criteria
     room[COST] = scale.factor * (room[COST] + tolerance(best.value(COST)) / 4)
-    budgets = slice(COST, goal.measure)
+    budgets = slice(COST, goal.criterion)
     rows = sparse.vstack([one_each, changes[:, blocks].T, gains[:, budgets].T], format="csr")
-    factor = scale.factor if goal.measure == COST else 1.0
+    factor = scale.factor if goal.criterion == COST else 1.0
     program = Program(
         mip_max_nodes=NODES_PER_EFFORT * effort, mip_abs_gap=GOOD_ENOUGH * gap * factor
     )
-    program.make_integer(program.add_columns(gains[:, goal.measure], 0, 1))
+    program.make_integer(program.add_columns(gains[:, goal.criterion], 0, 1))
     upper = np.r_[np.ones(len(owners)), spare[blocks], room[budgets]]
     program.add_rows(-np.inf, upper, Vectors.of(rows))
     program.start_from(np.zeros(count))

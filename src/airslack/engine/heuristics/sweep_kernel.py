@@ -6,11 +6,11 @@ import numpy as np
 
 from airslack.engine.jit import inner, kernel
 from airslack.engine.pricing.rotation_kernel import best_rotation
-from airslack.engine.pricing.tally_kernel import list_counts, measure_rotation
+from airslack.engine.pricing.tally_kernel import evaluate_rotation, list_counts
 from airslack.engine.problem.arrays import (
     COST,
     MOVED,
-    SQUEEZE,
+    WIDTH_LOSS,
     Floats,
     Instance,
     Ints,
@@ -26,21 +26,21 @@ class Loads(NamedTuple):
 
     spare: Ints  # capacity less load
     core_spare: Ints  # the same for cores; empty if cores may overload a block
-    toll: Floats  # what the block has come to cost over the passes
+    multiplier: Floats  # what the block has come to cost over the passes
     price: Floats
-    stiffness: Floats  # the rise in price with each count near capacity
-    penalty: Floats  # for each count above capacity
-    wall: float  # more than any plan could gain: for a block that cores have filled
+    penalty_parameter: Floats  # the rise in price with each count near capacity
+    overload_cost: Floats  # for each count above capacity
+    big_m: float  # more than any plan could gain: for a block that cores have filled
 
 
 @inner
 def _next_price(loads: Loads, block: int) -> float:
     spare = loads.spare[block]
-    price = max(0.0, loads.toll[block] + loads.stiffness[block] * (0.5 - spare))
+    price = max(0.0, loads.multiplier[block] + loads.penalty_parameter[block] * (0.5 - spare))
     if spare <= 0:
-        price += loads.penalty[block]
+        price += loads.overload_cost[block]
         if len(loads.core_spare) and loads.core_spare[block] <= 0:
-            price += loads.wall
+            price += loads.big_m
     return float(price)
 
 
@@ -54,7 +54,7 @@ def _put_in(loads: Loads, counts: Ints, cores: Ints) -> float:
     for block in cores:
         loads.core_spare[block] -= 1
         if loads.core_spare[block] < 0:
-            paid += loads.wall
+            paid += loads.big_m
     for block in counts:
         loads.price[block] = _next_price(loads, block)
     return paid
@@ -66,7 +66,7 @@ def _take_out(loads: Loads, counts: Ints, cores: Ints) -> float:
     paid = 0.0
     for block in cores:
         if loads.core_spare[block] < 0:
-            paid += loads.wall
+            paid += loads.big_m
         loads.core_spare[block] += 1
     for block in counts:
         loads.spare[block] += 1
@@ -79,13 +79,17 @@ def _take_out(loads: Loads, counts: Ints, cores: Ints) -> float:
 def _list(
     instance: Instance, rotation: int, windows: Records, weights: Floats, loads: Loads, out: Ints
 ) -> tuple[float, int, int]:
-    """A rotation's weighted measures, and how many counts and cores are now in `out`."""
-    cost, moved, squeeze = measure_rotation(instance, rotation, windows)
-    guarded = len(loads.core_spare) > 0
+    """A rotation's weighted criteria, and how many counts and cores are now in `out`."""
+    cost, moved, width_loss = evaluate_rotation(instance, rotation, windows)
+    with_cores = len(loads.core_spare) > 0
     whole: Any = np.bool_(False)  # a literal would have `list_counts` compiled twice
     counts = list_counts(instance, rotation, windows, whole, out[0])
-    cores = list_counts(instance, rotation, windows, guarded, out[1]) if guarded else 0
-    return weights[COST] * cost + weights[MOVED] * moved + weights[SQUEEZE] * squeeze, counts, cores
+    cores = list_counts(instance, rotation, windows, with_cores, out[1]) if with_cores else 0
+    return (
+        weights[COST] * cost + weights[MOVED] * moved + weights[WIDTH_LOSS] * width_loss,
+        counts,
+        cores,
+    )
 
 
 @kernel

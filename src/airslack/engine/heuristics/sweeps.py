@@ -1,4 +1,4 @@
-"""Sweeps: every rotation in turn takes its best windows, given tolls and all the others.
+"""Sweeps: every rotation in turn takes its best windows, given multipliers and all the others.
 
 This is coordinate descent on an augmented Lagrangian, with whole rotations as the coordinates.
 """
@@ -15,16 +15,16 @@ from airslack.runtime.run import Run
 
 PROHIBITIVE = 1e7  # in the sweeper's unit
 LEAST_GAIN = 1e-6
-POLISHING_TOLLS = 0.8, 0.4  # shares of the tolls, before there are none
+POLISHING_SHARES = 0.8, 0.4  # shares of the multipliers, before there are none
 POLISHING_SWEEPS = 10
 
 
 class Sweeper:
-    """A plan that may overload blocks. A block's `toll` is its Lagrange multiplier.
+    """A plan that may overload blocks, with a Lagrange `multiplier` for each block.
 
     `instance` and `capacity` may be stricter or looser than the pricer's. `unit` is a small gain
-    under these weights; stiffness and penalties are given in it. The flights' cores may not
-    overload the blocks under `guard`.
+    under these weights; penalty parameter and penalties are given in it. The flights' cores may not
+    overload the `core_limited` blocks.
     """
 
     def __init__(
@@ -36,24 +36,29 @@ class Sweeper:
         unit: float,
         windows: Records,
         random: np.random.Generator,
-        guard: Flags | None = None,
+        core_limited: Flags | None = None,
     ) -> None:
         self.pricer, self.instance, self.capacity = pricer, instance, capacity
-        self.weights, self.unit, self.random, self.guard = weights, unit, random, guard
-        self.toll, self.wall = np.zeros(len(capacity)), 10 * PROHIBITIVE * unit
+        self.weights, self.unit, self.random, self.core_limited = (
+            weights,
+            unit,
+            random,
+            core_limited,
+        )
+        self.multiplier, self.big_m = np.zeros(len(capacity)), 10 * PROHIBITIVE * unit
         self._trial = windows.copy()
         self.restart(windows)
 
     def restart(self, windows: Records) -> None:
         self.windows = windows.copy()
         self.spares = self.capacity - self.pricer.load(windows)
-        if self.guard is not None:
+        if self.core_limited is not None:
             cores = self.capacity - self.pricer.load(windows, True, self.instance)
-            self.spares = np.append(self.spares, np.where(self.guard, cores, NO_LIMIT))
+            self.spares = np.append(self.spares, np.where(self.core_limited, cores, NO_LIMIT))
         self.spare, self.core_spare = np.split(self.spares, [len(self.capacity)])
 
     def copy(self) -> "Sweeper":
-        """One to try something with. It shares the tolls."""
+        """One to try something with. It shares the multipliers."""
         twin = copy.copy(self)
         twin.windows, twin.spares = self.windows.copy(), self.spares.copy()
         twin.spare, twin.core_spare = np.split(twin.spares, [len(self.capacity)])
@@ -61,7 +66,7 @@ class Sweeper:
 
     @property
     def value(self) -> float:
-        return float(self.pricer.tally(self.windows).measures.sum(axis=0) @ self.weights)
+        return float(self.pricer.tally(self.windows).criteria.sum(axis=0) @ self.weights)
 
     @property
     def overload(self) -> int:
@@ -74,19 +79,24 @@ class Sweeper:
 
     def sweep(
         self,
-        stiffness: Floats | float,
-        penalty: Floats | float,
-        toll_share: float = 1.0,
+        penalty_parameter: Floats | float,
+        overload_cost: Floats | float,
+        multiplier_share: float = 1.0,
         rotations: Ints | None = None,
         least_gain: float = LEAST_GAIN,
     ) -> int:
         """One pass, in random order. Returns how many rotations changed."""
-        toll, full = self.toll * toll_share, self.spare <= 0
-        rises, penalties = (np.full(len(toll), self.unit * part) for part in (stiffness, penalty))
-        price = np.maximum(0, toll + rises * (0.5 - self.spare)) + penalties * full
-        if self.guard is not None:
-            price += self.wall * (full & (self.core_spare <= 0))
-        loads = Loads(self.spare, self.core_spare, toll, price, rises, penalties, self.wall)
+        multiplier, full = self.multiplier * multiplier_share, self.spare <= 0
+        rises, overload_costs = (
+            np.full(len(multiplier), self.unit * part)
+            for part in (penalty_parameter, overload_cost)
+        )
+        price = np.maximum(0, multiplier + rises * (0.5 - self.spare)) + overload_costs * full
+        if self.core_limited is not None:
+            price += self.big_m * (full & (self.core_spare <= 0))
+        loads = Loads(
+            self.spare, self.core_spare, multiplier, price, rises, overload_costs, self.big_m
+        )
         order = self.random.permutation(self.pricer.movable if rotations is None else rotations)
         plans = self.windows, self._trial
         return sweep_rotations(
@@ -94,10 +104,10 @@ class Sweeper:
         )
 
     def polish(self, run: Run) -> None:
-        """Let each rotation take what is free, while the tolls fade."""
-        for toll_share in POLISHING_TOLLS if self.toll.any() else ():
+        """Let each rotation take what is free, while the multipliers fade."""
+        for multiplier_share in POLISHING_SHARES if self.multiplier.any() else ():
             if not run.over:
-                self.sweep(0.0, PROHIBITIVE, toll_share)
+                self.sweep(0.0, PROHIBITIVE, multiplier_share)
         for _ in range(POLISHING_SWEEPS):
             if not self.sweep(0.0, PROHIBITIVE, 0.0) or run.over:
                 break

@@ -24,9 +24,9 @@ from airslack.engine.problem.arrays import (
     COST,
     LANES,
     MOVED,
-    SQUEEZE,
     UNSET,
     UNUSED,
+    WIDTH_LOSS,
     Floats,
     Instance,
     Records,
@@ -37,8 +37,8 @@ from airslack.engine.problem.scratch import Scratch
 @inline
 def widths_worth_trying(instance: Instance, flight: Any, weights: Floats, closes: int) -> int:
     """Cutting windows back to their openings never adds cost, unless one of them stands."""
-    if weights[SQUEEZE] > 0 or flight.standing or (weights[MOVED] > 0 and flight.issued):
-        return int(min(len(instance.squeeze) - flight.min_window, closes))
+    if weights[WIDTH_LOSS] > 0 or flight.standing or (weights[MOVED] > 0 and flight.issued):
+        return int(min(len(instance.width_loss) - flight.min_window, closes))
     return 1
 
 
@@ -47,7 +47,7 @@ def _leg_charge(flight: Any, leg: Any, rank: int, weights: Floats, scratch: Scra
     """What a leg adds at any time, or infinity. `rank` given windows lie before its head."""
     if not scratch.alive[leg.tail] or leg.cost > flight.most_leg_cost:
         return np.inf
-    charge: float = weights[COST] * flight.weight * leg.cost + weights[SQUEEZE] * leg.squeeze
+    charge: float = weights[COST] * flight.weight * leg.cost + weights[WIDTH_LOSS] * leg.width_loss
     if rank > scratch.given_by[leg.tail]:
         if scratch.given_by[leg.tail] < flight.pinned:
             return np.inf
@@ -183,7 +183,7 @@ def fill_tables(
             allow_only(closing, size if standing else 0, issued_close)
         dirty |= position == 0 or position == last or is_given or since < instance.now
 
-        if not (dirty or merging or detour or charge or weights[SQUEEZE] or len(values)):
+        if not (dirty or merging or detour or charge or weights[WIDTH_LOSS] or len(values)):
             scratch.table[position], scratch.alive[position] = source, True  # nothing to add
             continue
         least = never
@@ -192,7 +192,7 @@ def fill_tables(
             for width in range(min(widths, close + 1) - 1, -1, -1):
                 state, held, here = close * row + width * LANES, close - width, never
                 if detour <= held <= most_held:
-                    own = weights[SQUEEZE] * instance.squeeze[flight.min_window + width]
+                    own = weights[WIDTH_LOSS] * instance.width_loss[flight.min_window + width]
                     here = load(opening, held) + closed + same(own + holding * held)
                     if moved:  # but for the lane, if any, in which this is the issued window
                         kept = issued_close - close if width == issued_width else -1

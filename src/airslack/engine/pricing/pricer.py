@@ -13,7 +13,7 @@ from airslack.engine.pricing.rotation_kernel import price_rotations, tabulate_fl
 from airslack.engine.pricing.tally_kernel import tally_leg_costs, tally_rotations
 from airslack.engine.pricing.workers import Workers
 from airslack.engine.problem.arrays import (
-    MEASURES,
+    CRITERIA,
     OVERLOAD,
     Flags,
     Floats,
@@ -30,19 +30,19 @@ ROTATIONS_PER_TASK = 256  # with fewer, handing the task to a thread costs more 
 
 
 class Tally(NamedTuple):
-    """Some rotations' measures, and their counts: those of row k are blocks[starts[k]:...]."""
+    """Some rotations' criteria, and their counts: those of row k are blocks[starts[k]:...]."""
 
-    measures: Floats
+    criteria: Floats
     starts: Ints
     blocks: Ints
 
     def owners(self) -> Ints:
         """The row of each count."""
-        return np.repeat(np.arange(len(self.measures)), np.diff(self.starts))
+        return np.repeat(np.arange(len(self.criteria)), np.diff(self.starts))
 
     def values(self, weights: Floats, price: Floats) -> Floats:
-        paid = np.bincount(self.owners(), price[self.blocks], len(self.measures))
-        return np.asarray((self.measures * weights).sum(axis=1) + paid)
+        paid = np.bincount(self.owners(), price[self.blocks], len(self.criteria))
+        return np.asarray((self.criteria * weights).sum(axis=1) + paid)
 
     def rows_in(self, blocks: Flags) -> Ints:
         """The rows that count in any of the marked blocks."""
@@ -54,7 +54,7 @@ class Tally(NamedTuple):
     def matrix(self, blocks: int) -> sparse.csr_array:
         """[row, block]: how often it counts there."""
         parts = np.ones(len(self.blocks)), self.blocks, self.starts
-        counts = sparse.csr_array(parts, (len(self.measures), blocks), copy=True)
+        counts = sparse.csr_array(parts, (len(self.criteria), blocks), copy=True)
         counts.sum_duplicates()
         return counts
 
@@ -155,20 +155,20 @@ class Pricer:
     ) -> Tally:
         """A stricter `instance` may have other cores."""
         rotations = self.rotations if rotations is None else rotations
-        measures = np.zeros((len(rotations), MEASURES))
+        criteria = np.zeros((len(rotations), CRITERIA))
         starts = np.empty(len(rotations) + 1, dtype=np.int64)
         blocks = np.empty(self.most_counts[rotations].sum(), dtype=np.int32)
         tally_rotations(
-            instance or self.instance, rotations, windows, core, measures, starts, blocks
+            instance or self.instance, rotations, windows, core, criteria, starts, blocks
         )
-        return Tally(measures, starts, blocks[: starts[-1]])
+        return Tally(criteria, starts, blocks[: starts[-1]])
 
     def load(self, windows: Records, core: bool = False, instance: Instance | None = None) -> Ints:
         return self.tally(windows, None, core, instance).load(len(self.capacity))
 
-    def measures(self, windows: Records) -> Floats:
-        """A whole plan's measures."""
+    def criteria(self, windows: Records) -> Floats:
+        """A whole plan's criteria."""
         tally = self.tally(windows)
-        totals: Floats = tally.measures.sum(axis=0)
+        totals: Floats = tally.criteria.sum(axis=0)
         totals[OVERLOAD] = np.maximum(0, tally.load(len(self.capacity)) - self.capacity).sum()
         return totals

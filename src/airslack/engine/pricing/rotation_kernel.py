@@ -1,4 +1,7 @@
-"""The best windows for one aircraft's whole day: its flights, chained by the landing's close."""
+"""The best windows for one aircraft's whole day: its flights, chained by the landing's close.
+
+It is a labelling algorithm for a shortest path, with one label for each time of landing.
+"""
 
 from typing import Any
 
@@ -15,7 +18,7 @@ from airslack.engine.problem.arrays import (
     COST,
     LANES,
     MOVED,
-    SQUEEZE,
+    WIDTH_LOSS,
     Floats,
     Instance,
     Ints,
@@ -97,8 +100,8 @@ def _label_flight(
             landed = floor + weight * instance.arrival_cost[max(0, late + close)]
             if landed >= bar:
                 break
-            narrowed = instance.squeeze[flight.min_window + min(close, most_widths - 1)]
-            if landed + weights[SQUEEZE] * flight.fewest_nodes * narrowed < bar:
+            narrowed = instance.width_loss[flight.min_window + min(close, most_widths - 1)]
+            if landed + weights[WIDTH_LOSS] * flight.fewest_nodes * narrowed < bar:
                 closes = close + 1
         bar -= before[LANES - 1]
         if closes and fill_tables(
@@ -134,7 +137,7 @@ def best_rotation(
     scratch: Scratch,
     windows: Records,
 ) -> float:
-    """The least weighted measures plus prices, if below `limit`; only then `windows` is written."""
+    """The least weighted criteria plus prices, if below `limit`; only then `windows` is written."""
     first, end = instance.rotation_start[rotation], instance.rotation_start[rotation + 1]
     # `best` flies the flights before `flown` and cancels those from there to the one in hand.
     best, flown, least = np.inf, first, 0.0
@@ -144,7 +147,7 @@ def best_rotation(
             best, flown = least, index
         if flight.cancel_cost < np.inf:
             best += weights[COST] * flight.cancel_cost + weights[MOVED] * flight.issued
-            best += weights[SQUEEZE] * instance.cancel_squeeze * flight.slots
+            best += weights[WIDTH_LOSS] * instance.cancel_width_loss * flight.slots
         else:
             best = np.inf
         if least < limit:

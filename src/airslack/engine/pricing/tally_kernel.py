@@ -1,4 +1,4 @@
-"""What given windows amount to: their measures, and the blocks that they count in."""
+"""What given windows amount to: their criteria, and the blocks that they count in."""
 
 from typing import Any
 
@@ -9,8 +9,8 @@ from airslack.engine.pricing.window_kernel import first_block
 from airslack.engine.problem.arrays import (
     COST,
     MOVED,
-    SQUEEZE,
     UNUSED,
+    WIDTH_LOSS,
     Floats,
     Instance,
     Ints,
@@ -37,25 +37,27 @@ def leg_costs(instance: Instance, flight: Any, windows: Records) -> float:
 
 
 @inline
-def measure_flight(instance: Instance, flight: Any, windows: Records) -> tuple[float, float, float]:
-    """The delay cost, the issued windows given up, and the squeeze."""
+def evaluate_flight(
+    instance: Instance, flight: Any, windows: Records
+) -> tuple[float, float, float]:
+    """The delay cost, the issued windows given up, and the width loss."""
     take_off = landing = windows[flight.first_slot]
-    moved, squeeze = float(flight.issued), 0.0
+    moved, width_loss = float(flight.issued), 0.0
     given, end_given = np.int64(flight.first_given), flight.first_given + flight.issued
     for slot in range(flight.first_slot, flight.first_slot + flight.slots):
         window = windows[slot]
         if window.node == UNUSED:
-            squeeze += instance.cancel_squeeze
+            width_loss += instance.cancel_width_loss
             continue
         landing = window
-        squeeze += instance.squeeze[window.last - window.first + 1]
+        width_loss += instance.width_loss[window.last - window.first + 1]
         while given < end_given and instance.given[given].node <= window.node:
             issued = instance.given[given]
             same_times = issued.first == window.first and issued.last == window.last
             moved -= issued.node == window.node and same_times
             given += 1
     if take_off.node == UNUSED:
-        return flight.cancel_cost, moved, squeeze
+        return flight.cancel_cost, moved, width_loss
     cost = flight.weight * (
         instance.departure_cost[max(0, take_off.last - flight.due)]
         + instance.arrival_cost[max(0, landing.last - flight.shortest - flight.due)]
@@ -63,18 +65,18 @@ def measure_flight(instance: Instance, flight: Any, windows: Records) -> tuple[f
         + instance.ground_weight * max(0, take_off.first - flight.scheduled)
         + leg_costs(instance, flight, windows)
     )
-    return cost, moved, squeeze
+    return cost, moved, width_loss
 
 
 @inner
-def measure_rotation(
+def evaluate_rotation(
     instance: Instance, rotation: int, windows: Records
 ) -> tuple[float, float, float]:
-    cost = moved = squeeze = 0.0
+    cost = moved = width_loss = 0.0
     for index in range(instance.rotation_start[rotation], instance.rotation_start[rotation + 1]):
-        own = measure_flight(instance, instance.flights[index], windows)
-        cost, moved, squeeze = cost + own[0], moved + own[1], squeeze + own[2]
-    return cost, moved, squeeze
+        own = evaluate_flight(instance, instance.flights[index], windows)
+        cost, moved, width_loss = cost + own[0], moved + own[1], width_loss + own[2]
+    return cost, moved, width_loss
 
 
 @inline
@@ -139,15 +141,15 @@ def tally_rotations(
     rotations: Ints,
     windows: Records,
     core: bool,
-    measures: Floats,
+    criteria: Floats,
     starts: Ints,
     blocks: Ints,
 ) -> None:
-    """Fill a row of `measures` for each rotation, and its counts in compressed-row form."""
+    """Fill a row of `criteria` for each rotation, and its counts in compressed-row form."""
     starts[0] = 0
     for index in range(len(rotations)):
         rotation, start = rotations[index], starts[index]
-        cost, moved, squeeze = measure_rotation(instance, rotation, windows)
-        measures[index, COST], measures[index, MOVED] = cost, moved
-        measures[index, SQUEEZE] = squeeze
+        cost, moved, width_loss = evaluate_rotation(instance, rotation, windows)
+        criteria[index, COST], criteria[index, MOVED] = cost, moved
+        criteria[index, WIDTH_LOSS] = width_loss
         starts[index + 1] = start + list_counts(instance, rotation, windows, core, blocks[start:])

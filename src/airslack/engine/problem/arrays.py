@@ -18,11 +18,11 @@ UNSET = -(1 << 30)  # in place of a period
 UNUSED = -1  # in place of a node: the path has ended, or the flight is cancelled
 LANES = 8  # take-offs that the kernel prices at once
 
-# What a plan is judged by, in order of priority. Each is a sum of terms that are never negative,
-# which lets the kernel drop a partial path as soon as it costs too much. SQUEEZE is the shortfall,
-# or the width lost against the widest windows on the path with most nodes.
-OVERLOAD, COST, MOVED, SQUEEZE = range(4)
-MEASURES = 4
+# The criteria by which a plan is judged, in lexicographic order. Each is a sum of terms that are
+# never negative, which lets the kernel drop a partial path as soon as it costs too much. WIDTH_LOSS
+# is the shortfall, or the width lost against the widest windows on the path with most nodes.
+OVERLOAD, COST, MOVED, WIDTH_LOSS = range(4)
+CRITERIA = 4
 
 
 def _record(integers: str, floats: str = "") -> np.dtype[Any]:
@@ -46,9 +46,9 @@ FLIGHT = _record(
 NODE = _record("earliest first_leg end_leg first_series end_series first_occupancy end_occupancy")
 
 # `tail` counts from the flight's first node. `detour` is the periods lost against the quickest way
-# to the head, and `squeeze` is charged for the windows that the leg passes by. Its series count
+# to the head, and `width_loss` is charged for the windows that the leg passes by. Its series count
 # the head's window only for flights that come this way: they are those of areas entered.
-LEG = _record("tail detour squeeze first_series end_series", floats="cost")
+LEG = _record("tail detour width_loss first_series end_series", floats="cost")
 
 SERIES = _record("begin length step offset")
 
@@ -61,10 +61,10 @@ class Instance(NamedTuple):
     given: Records  # windows from an earlier plan, each flight's in the order of its nodes
     rotation_start: Ints  # flights rotation_start[r] to rotation_start[r + 1] - 1 are rotation r
     slot_start: Ints  # likewise for slots
-    squeeze: Floats  # by width in periods, up to the widest
+    width_loss: Floats  # by width in periods, up to the widest
     departure_cost: Floats  # by periods late
     arrival_cost: Floats
-    cancel_squeeze: float  # for each slot of a cancelled flight
+    cancel_width_loss: float  # for each slot of a cancelled flight
     airborne_weight: float
     ground_weight: float
     max_extra: int
@@ -72,7 +72,7 @@ class Instance(NamedTuple):
 
     @property
     def max_window(self) -> int:
-        return len(self.squeeze) - 1
+        return len(self.width_loss) - 1
 
 
 def no_windows(slots: int) -> Records:

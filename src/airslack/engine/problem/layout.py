@@ -67,11 +67,11 @@ class Layout:
                     price[found.offset + index] = value
         return np.where(self.blocks.capacity < NO_LIMIT, price, 0.0)
 
-    def reported(self, measure: int, value: float) -> float:
-        """A measure in the units of summary.json, but with widths in periods."""
-        if measure != arrays.SQUEEZE or self.scenario.settings.flexibility == "fair":
+    def reported(self, criterion: int, value: float) -> float:
+        """A criterion in the units of summary.json, but with widths in periods."""
+        if criterion != arrays.WIDTH_LOSS or self.scenario.settings.flexibility == "fair":
             return value
-        return float(self.instance.cancel_squeeze * self.instance.slot_start[-1] - value)
+        return float(self.instance.cancel_width_loss * self.instance.slot_start[-1] - value)
 
     def _build(self) -> Instance:
         settings = self.scenario.settings
@@ -92,10 +92,10 @@ class Layout:
             given=np.array(given, dtype=arrays.WINDOW),
             rotation_start=rotation_start,
             slot_start=np.append(flights["first_slot"], flights["slots"].sum())[rotation_start],
-            squeeze=missing if total else missing**2,
+            width_loss=missing if total else missing**2,
             departure_cost=late**settings.departure_exponent,
             arrival_cost=late**settings.arrival_exponent,
-            cancel_squeeze=float(settings.max_window if total else 0),
+            cancel_width_loss=float(settings.max_window if total else 0),
             airborne_weight=float(settings.airborne_weight),
             ground_weight=float(settings.ground_weight),
             max_extra=settings.max_extra_duration,

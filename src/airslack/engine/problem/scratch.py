@@ -7,7 +7,7 @@ import numpy as np
 from airslack.engine.problem.arrays import LANES, Flags, Floats, Instance, Ints
 from airslack.runtime.memory import Need, refuse_unless_it_fits
 
-BYTES_PER_BLOCK = 150  # prices, tolls and loads, of which the searches keep several copies
+BYTES_PER_BLOCK = 150  # prices, multipliers and loads, of which the searches keep several copies
 BYTES_PER_COUNT = 80  # mostly for the pool of columns
 
 

@@ -11,7 +11,7 @@ from airslack.engine.heuristics.restricted_master import solve_restricted
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, OVERLOAD
 
-NUDGE = 1e-4  # of a typical flight's cost for one period
+PERTURBATION = 1e-4  # of a typical flight's cost for one period
 DIVES = 2  # each time
 DIVE_NOISE = 0.5
 SHORT_DIVE = 20  # solves
@@ -25,22 +25,22 @@ def simplex_blocks(effort: int) -> float:
 
 
 class Prover:
-    """For one measure. It stops once the bound is `enough`. If HiGHS fails, the run says so."""
+    """For one criterion. It stops once the bound is `enough`. If HiGHS fails, the run says so."""
 
-    def __init__(self, best: Incumbent, measure: int, enough: float = np.inf) -> None:
-        self._best, self._measure, self._enough = best, measure, enough
+    def __init__(self, best: Incumbent, criterion: int, enough: float = np.inf) -> None:
+        self._best, self._criterion, self._enough = best, criterion, enough
         self._columns: ColumnGeneration | None = None
         self._search: ReducedCostSearch | None = None
 
     def advance(self, effort: int, relaxation: AugmentedLagrangian | None = None) -> None:
         """Go on from the last time. The relaxation's columns and prices give a head start."""
-        best, measure = self._best, self._measure
+        best, criterion = self._best, self._criterion
         columns, self._columns = self._columns, None
         with best.run.despite_solver_failure():
-            if columns is None or columns.goal != best.goal(measure):
-                unit = cost_unit(best.pricer.instance) if measure == COST else 1.0
+            if columns is None or columns.goal != best.goal(criterion):
+                unit = cost_unit(best.pricer.instance) if criterion == COST else 1.0
                 columns = ColumnGeneration(
-                    best, measure, NUDGE * unit * (measure <= COST), relaxation
+                    best, criterion, PERTURBATION * unit * (criterion <= COST), relaxation
                 )
                 self._search = None
             self._advance(columns, effort, relaxation)
@@ -54,19 +54,19 @@ class Prover:
             columns.generate(3 * simplex_blocks(effort) if relaxation else COLD_ROWS * effort)
         if not columns.solved:
             return
-        if self._search is None and small and self._measure > COST and self._open(columns):
+        if self._search is None and small and self._criterion > COST and self._open(columns):
             # The bound can nearly always be met, and searches for nothing less are quick.
             best.offer(dive(columns, 0.0, SHORT_DIVE, exacting=True))
             with run.share(0.3):
                 self._close(columns, effort)
-        for attempt in range(DIVES if self._measure > COST else 1):
-            if not best.done(self._measure) and columns.goal == best.goal(self._measure):
+        for attempt in range(DIVES if self._criterion > COST else 1):
+            if not best.done(self._criterion) and columns.goal == best.goal(self._criterion):
                 noise = DIVE_NOISE if attempt or effort > 1 else 0.0
                 with run.share(0.8):
                     windows = dive(columns, noise, (10 if small else 2) * SHORT_DIVE * effort)
-                if not best.offer(windows) and self._measure == OVERLOAD:
+                if not best.offer(windows) and self._criterion == OVERLOAD:
                     construct(best, windows)
-        if columns.master.nudge and self._open(columns):
+        if columns.master.perturbation and self._open(columns):
             columns.sharpen()
             with run.share(0.7):
                 columns.generate()
@@ -84,6 +84,6 @@ class Prover:
             self._search.close(effort, self._enough)
 
     def _open(self, columns: ColumnGeneration) -> bool:
-        best, measure = self._best, self._measure
-        current = columns.goal == best.goal(measure)
-        return current and not best.done(measure) and best.bound(measure) < self._enough
+        best, criterion = self._best, self._criterion
+        current = columns.goal == best.goal(criterion)
+        return current and not best.done(criterion) and best.bound(criterion) < self._enough

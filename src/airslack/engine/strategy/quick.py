@@ -11,10 +11,10 @@ from airslack.engine.heuristics.construction import construct, cost_unit, round_
 from airslack.engine.heuristics.flexibility import fill, make_room
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MEASURES, MOVED, SQUEEZE, Floats, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, MOVED, WIDTH_LOSS, Floats, Records
 from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
-from airslack.engine.strategy.steps import first_heat
+from airslack.engine.strategy.steps import first_temperature_scale
 from airslack.runtime.run import Run
 
 MULTIPLIER_ROUNDS, ACCURACY = 15, 1e-2
@@ -27,8 +27,8 @@ def quick_plan(layout: Layout, pricer: Pricer, price: Floats, seed: int) -> tupl
     The priorities are those of a re-plan: delay cost, issued windows kept, width.
     """
     instance, run = pricer.instance, Run(seed=seed)
-    as_issued, weights = pricer.blank(), np.eye(MEASURES)[COST]
-    pricer.price(pricer.rotations, weights + 1e6 * np.eye(MEASURES)[MOVED], 0 * price, as_issued)
+    as_issued, weights = pricer.blank(), np.eye(CRITERIA)[COST]
+    pricer.price(pricer.rotations, weights + 1e6 * np.eye(CRITERIA)[MOVED], 0 * price, as_issued)
     best = Incumbent(layout, pricer, pricer.blank(), run)
     construct(best, as_issued)
 
@@ -36,12 +36,12 @@ def quick_plan(layout: Layout, pricer: Pricer, price: Floats, seed: int) -> tupl
     relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity)
     relaxation.solve(MULTIPLIER_ROUNDS, ACCURACY)
     if not best.settled(COST):
-        heat, length = first_heat(relaxation), Length(ANNEALING_ROUNDS)
-        best.offer(round_relaxation(relaxation, heat, length, best.random, run))
+        temperature_scale, length = first_temperature_scale(relaxation), Length(ANNEALING_ROUNDS)
+        best.offer(round_relaxation(relaxation, temperature_scale, length, best.random, run))
 
-    if best.measures[MOVED]:
+    if best.criteria[MOVED]:
         make_room(best, MOVED)
     if instance.max_window > instance.flights["min_window"].min():
-        make_room(best, SQUEEZE)
+        make_room(best, WIDTH_LOSS)
     fill(best, tidy=True)
     return best.windows, relaxation.guide.price

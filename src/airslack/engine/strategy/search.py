@@ -13,7 +13,7 @@ from airslack.engine.heuristics.construction import construct
 from airslack.engine.heuristics.flexibility import fill
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, SQUEEZE, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, MOVED, OVERLOAD, WIDTH_LOSS, Records
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy.compiling import load_kernels
 from airslack.engine.strategy.steps import Step, least_overload
@@ -34,7 +34,7 @@ def prepare(layout: Layout, run: Run) -> Pricer:
 
 def unhindered(layout: Layout, pricer: Pricer) -> Records:
     """Each rotation as if it were alone: as issued where that is possible, else at least cost."""
-    windows, weights = pricer.blank(), np.eye(MEASURES)[COST]
+    windows, weights = pricer.blank(), np.eye(CRITERIA)[COST]
     weights[MOVED] = 1e6 * bool(layout.commitments.issued)
     values = pricer.price(pricer.rotations, weights, np.zeros(len(pricer.capacity)), windows)
     if len(stuck := np.flatnonzero(np.isinf(values))):
@@ -51,42 +51,42 @@ def first_plan(
         best = Incumbent(
             layout, pricer, unhindered(layout, pricer) if start is None else start, run
         )
-        if best.measures[OVERLOAD]:
+        if best.criteria[OVERLOAD]:
             with run.borrowing():
                 construct(best, best.windows)
-        if best.measures[OVERLOAD]:
+        if best.criteria[OVERLOAD]:
             with run.share(SHARES[OVERLOAD] if allow_overload else 1.0):
                 least_overload(best, allow_overload)
-    if best.measures[OVERLOAD] and not allow_overload:
+    if best.criteria[OVERLOAD] and not allow_overload:
         raise explain_clash(best) if best.bound(OVERLOAD) else explain_dead_end(best)
     return best
 
 
-def improve(best: Incumbent, measures: Sequence[int]) -> None:
+def improve(best: Incumbent, criteria: Sequence[int]) -> None:
     """Take the steps in turn. Time that the last one leaves goes back to any still open."""
     run = best.run
-    steps = {measure: Step(best, measure) for measure in measures if measure != OVERLOAD}
+    steps = {criterion: Step(best, criterion) for criterion in criteria if criterion != OVERLOAD}
     turns = [*steps]
     run.leave_a_moment()
     while turns:
-        for measure in turns:
-            if best.settled(measure):
+        for criterion in turns:
+            if best.settled(criterion):
                 continue
-            best.step = measure
-            share = 1.0 if measure == measures[-1] else SHARES[measure]
+            best.step = criterion
+            share = 1.0 if criterion == criteria[-1] else SHARES[criterion]
             first_plan_seconds = run.phase_seconds.get(PHASES[OVERLOAD], 0.0)
-            if measure == COST and run.remaining < SHORT_OF_TIME * first_plan_seconds:
+            if criterion == COST and run.remaining < SHORT_OF_TIME * first_plan_seconds:
                 share = max(share, SHORT_SHARE)
-            with run.phase(PHASES[measure]), run.share(share):
-                if measure == OVERLOAD:
+            with run.phase(PHASES[criterion]), run.share(share):
+                if criterion == OVERLOAD:
                     least_overload(best, allowed=True)
                 else:
-                    steps[measure].run()
-        turns = [] if run.over or run.failure or all(map(best.settled, measures)) else [*measures]
-    if SQUEEZE in measures:
-        with run.phase(PHASES[SQUEEZE]):
+                    steps[criterion].run()
+        turns = [] if run.over or run.failure or all(map(best.settled, criteria)) else [*criteria]
+    if WIDTH_LOSS in criteria:
+        with run.phase(PHASES[WIDTH_LOSS]):
             fill(best, tidy=True)
-    run.finish(all(best.proved(measure) for measure in measures))
+    run.finish(all(best.proved(criterion) for criterion in criteria))
 
 
 def solution(best: Incumbent, allow_overload: bool = False) -> Solution:
@@ -94,9 +94,9 @@ def solution(best: Incumbent, allow_overload: bool = False) -> Solution:
     priced = np.flatnonzero(delay.price > 1e-6).tolist()
     return Solution(
         windows=layout.assignment(best.windows),
-        optimal=all(best.proved(measure) for measure in range(MEASURES)),
-        delay_cost_bound=float(best.measures[COST]) if best.proved(COST) else best.bound(COST),
-        flexibility_bound=layout.reported(SQUEEZE, best.bound(SQUEEZE)),
+        optimal=all(best.proved(criterion) for criterion in range(CRITERIA)),
+        delay_cost_bound=float(best.criteria[COST]) if best.proved(COST) else best.bound(COST),
+        flexibility_bound=layout.reported(WIDTH_LOSS, best.bound(WIDTH_LOSS)),
         overload_bound=round(best.bound(OVERLOAD)) if allow_overload else None,
         prices={layout.blocks[block]: float(delay.price[block]) for block in priced},
     )

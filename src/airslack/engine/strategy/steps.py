@@ -1,7 +1,7 @@
 """The strategy: which searches each step runs, in which order.
 
 Effort is counted in rounds, options and nodes, so the same seed gives the same plan unless the
-time limit cuts in. It grows with each lap, and in the end the exact search has enough for any
+time limit cuts in. It grows with each iteration, and in the end the exact search has enough for any
 scenario. Two searches run side by side; with one thread they take turns, to the same result.
 """
 
@@ -18,7 +18,7 @@ from airslack.engine.heuristics import flexibility
 from airslack.engine.heuristics.annealing import Length
 from airslack.engine.heuristics.construction import cost_unit, round_relaxation
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, MEASURES, MOVED, OVERLOAD, Floats, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, MOVED, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.proof import Prover, simplex_blocks
 from airslack.runtime.run import Run
@@ -29,15 +29,15 @@ Heuristic = Callable[[Length, np.random.Generator, Run], Records]
 
 @dataclass(frozen=True)
 class StepParameters:
-    effort_growth: int = 4  # from one lap to the next
-    multiplier_rounds: int = 50  # at most, in a lap
+    effort_growth: int = 4  # from one iteration to the next
+    multiplier_rounds: int = 50  # at most, in a iteration
     multiplier_share: float = 0.5  # of the time left, at most
-    accuracy: float = 4e-3  # of the first lap's LP
-    annealing_rounds: int = 7  # in the first lap
+    accuracy: float = 4e-3  # of the first iteration's LP
+    annealing_rounds: int = 7  # in the first iteration
     usual_loss: float = 0.13  # per binding block, in units: what the annealing's ramps are made for
     loss_per_price: float = 0.07
-    heat: tuple[float, float] = 0.35, 3.0  # the least and the most
-    simplex_overloads: int = 60  # the most overloaded blocks for which the first lap tries it
+    temperature_scale: tuple[float, float] = 0.35, 3.0  # the least and the most
+    simplex_overloads: int = 60  # the most overloaded blocks for which the first iteration tries it
     near_gap: float = 2e-3  # as a share; with more, a large day's time is better spent annealing
     closing_gap: float = 8.0  # in units
     small_day_care: int = 4  # a small day can afford this much more of both from the start
@@ -57,13 +57,13 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
     def over() -> bool:
         return best.done(OVERLOAD) or bool(best.bound(OVERLOAD) and not allowed)
 
-    for lap in count():
-        effort = PARAMETERS.effort_growth**lap
+    for iteration in count():
+        effort = PARAMETERS.effort_growth**iteration
         overloaded = np.count_nonzero(pricer.load(best.windows) > pricer.capacity)
         if overloaded <= PARAMETERS.simplex_overloads * effort:
             with run.share(0.4):
                 prover.advance(effort)
-        if over() or (run.failure and lap):
+        if over() or (run.failure and iteration):
             return
         # On a crowded day the delay's prices lead to a plan that fits, where the simplex is lost.
         # If none fits, they rise without end where it is tightest, and so prove that.
@@ -73,38 +73,40 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
         with run.share(0.3):
             relaxation.solve(PARAMETERS.multiplier_rounds, PARAMETERS.accuracy)
         price = relaxation.guide.price
-        duals = Duals(np.eye(MEASURES)[OVERLOAD], price / max(1e-9, price.max(initial=0)))
+        duals = Duals(np.eye(CRITERIA)[OVERLOAD], price / max(1e-9, price.max(initial=0)))
         least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
         best.prove_by(best.goal(OVERLOAD), duals, float(least))
         if not over():
             with run.share(0.5):
                 length = Length(PARAMETERS.annealing_rounds * effort)
                 best.offer(
-                    round_relaxation(relaxation, first_heat(relaxation), length, best.random, run)
+                    round_relaxation(
+                        relaxation, first_temperature_scale(relaxation), length, best.random, run
+                    )
                 )
         if over():
             return
 
 
-def _heat(loss: float) -> float:
-    return float(np.clip((loss / PARAMETERS.usual_loss) ** 0.5, *PARAMETERS.heat))
+def _temperature_scale(loss: float) -> float:
+    return float(np.clip((loss / PARAMETERS.usual_loss) ** 0.5, *PARAMETERS.temperature_scale))
 
 
-def first_heat(relaxation: AugmentedLagrangian) -> float:
+def first_temperature_scale(relaxation: AugmentedLagrangian) -> float:
     """Before any loss is known, the typical price hints at it."""
     price = relaxation.guide.price / relaxation.unit
     typical = float(np.median(price[price > 0])) if price.any() else 0.0
-    return max(1.0, _heat(PARAMETERS.loss_per_price * typical))
+    return max(1.0, _temperature_scale(PARAMETERS.loss_per_price * typical))
 
 
 class Step:
-    """The search for the least of one measure after OVERLOAD. It can be taken up again."""
+    """The search for the least of one criterion after OVERLOAD. It can be taken up again."""
 
-    def __init__(self, best: Incumbent, measure: int, price: Floats | None = None) -> None:
+    def __init__(self, best: Incumbent, criterion: int, price: Floats | None = None) -> None:
         """`price` is a guess at the delay's prices. Default: the latest, or the earlier plan's."""
         self._price = price
-        self.best, self.measure, self._lap = best, measure, 0
-        self._prover = Prover(best, measure)
+        self.best, self.criterion, self._iteration = best, criterion, 0
+        self._prover = Prover(best, criterion)
         self._relaxation: AugmentedLagrangian | None = None
         self._seconds_per_round = 0.0
         self._small = best.pricer.small
@@ -112,28 +114,28 @@ class Step:
 
     def run(self) -> None:
         best, tuning = self.best, PARAMETERS
-        if self.measure > COST and not best.run.over:
+        if self.criterion > COST and not best.run.over:
             flexibility.fill(best)
-        elif self.measure == COST and self._small and not self._lap:
+        elif self.criterion == COST and self._small and not self._iteration:
             with best.run.share(0.3):  # few blocks cause delay on a small day, as a rule
                 self._prover.advance(1)
-        while not best.done(self.measure):
-            effort = tuning.effort_growth**self._lap
+        while not best.done(self.criterion):
+            effort = tuning.effort_growth**self._iteration
             relaxation = self._relax()
             with best.run.share(tuning.multiplier_share):
                 relaxation.solve(
                     tuning.multiplier_rounds,
-                    tuning.accuracy / self._care / 2 ** (self._lap + self._small),
+                    tuning.accuracy / self._care / 2 ** (self._iteration + self._small),
                 )
-            if best.done(self.measure):
+            if best.done(self.criterion):
                 return
             self._search(relaxation, effort, self._within_reach(relaxation, effort))
-            self._lap += 1
-            if best.run.failure and self._small and self._lap > 2:
+            self._iteration += 1
+            if best.run.failure and self._small and self._iteration > 2:
                 return  # annealing has done what it can, and no proof will come
             log.info(
-                "lap %d: best %.8g, bound %.8g",
-                *(self._lap, best.measures[self.measure], best.bound(self.measure)),
+                "iteration %d: best %.8g, bound %.8g",
+                *(self._iteration, best.criteria[self.criterion], best.bound(self.criterion)),
             )
 
     def _search(self, relaxation: AugmentedLagrangian, effort: int, exact: bool) -> None:
@@ -144,11 +146,11 @@ class Step:
 
         def first() -> None:
             with run.share(0.5 if alone else 1.0):
-                if exact and self._lap:
+                if exact and self._iteration:
                     self._prover.advance(effort // PARAMETERS.effort_growth, relaxation)
                 elif not exact or not self._small:
                     best.offer(heuristics[0](length, best.random, run))
-            beside.interrupted = best.settled(self.measure)
+            beside.interrupted = best.settled(self.criterion)
 
         def second() -> Records | None:
             began = beside.elapsed
@@ -166,15 +168,15 @@ class Step:
 
     def _within_reach(self, relaxation: AugmentedLagrangian, effort: int) -> bool:
         """Whether to try for a proof. The smaller the gap, the more blocks may bind."""
-        gap = self.best.value(self.measure) - self.best.bound(self.measure)
+        gap = self.best.value(self.criterion) - self.best.bound(self.criterion)
         close = gap <= PARAMETERS.closing_gap * relaxation.unit
         near = self._small or gap <= PARAMETERS.near_gap * effort**0.5 * self.best.value(
-            self.measure
+            self.criterion
         )
         return relaxation.binding <= simplex_blocks(effort) * (2 if close else near)
 
     def _length(self, effort: int) -> Length:
-        """The last lap that fits takes all the time left: longer annealing gives better plans."""
+        """The last iteration that fits takes all the time left, as longer annealing pays."""
         rounds, turns = (
             PARAMETERS.annealing_rounds * max(effort, self._care),
             2 / min(2, self.best.pricer.workers.threads),
@@ -186,48 +188,54 @@ class Step:
 
     def _heuristics(self, relaxation: AugmentedLagrangian) -> tuple[Heuristic, Heuristic]:
         best = self.best
-        gap = best.measures[COST] - best.bound(COST)
-        if self.measure == COST:
+        gap = best.criteria[COST] - best.bound(COST)
+        if self.criterion == COST:
             # What rounding has lost for each block so far shows how rough the landscape is.
             loss = gap / max(1, relaxation.binding) / relaxation.unit
-            heat = _heat(loss) if self._lap else first_heat(relaxation)
-            cool, hot = (partial(round_relaxation, relaxation, heat * k) for k in (0.85, 1.15))
+            temperature_scale = (
+                _temperature_scale(loss) if self._iteration else first_temperature_scale(relaxation)
+            )
+            cool, hot = (
+                partial(round_relaxation, relaxation, temperature_scale * k) for k in (0.85, 1.15)
+            )
             return cool, hot
-        trade = gap <= PARAMETERS.trading_gap * best.measures[COST]
+        trade = gap <= PARAMETERS.trading_gap * best.criteria[COST]
         widen = partial(flexibility.widen, relaxation, best.windows, best.duals_of(COST).price > 0)
         return partial(widen, False), partial(widen, bool(trade))
 
     def _relax(self) -> AugmentedLagrangian:
-        best, measure, instance = self.best, self.measure, self.best.pricer.instance
+        best, criterion, instance = self.best, self.criterion, self.best.pricer.instance
         capacity = np.maximum(best.pricer.capacity, best.pricer.load(best.windows))
         if self._relaxation is None or not np.array_equal(capacity, self._relaxation.capacity):
             unit = (
-                cost_unit(instance) if measure == COST else flexibility.unit_of(instance, measure)
+                cost_unit(instance)
+                if criterion == COST
+                else flexibility.unit_of(instance, criterion)
             )
             self._relaxation = AugmentedLagrangian(
-                best, measure, self._first_duals(), unit, capacity
+                best, criterion, self._first_duals(), unit, capacity
             )
         return self._relaxation
 
     def _first_duals(self) -> Duals:
-        """The earlier steps' duals, weighted so that their measures are not worth trading away.
+        """The earlier steps' duals, weighted so that their criteria are not worth trading away.
 
         The higher a weight the better the bound, but for that step's own gap, which it multiplies.
         """
-        best, measure, instance = self.best, self.measure, self.best.pricer.instance
-        weights, price = np.eye(MEASURES)[measure], np.zeros(len(best.pricer.capacity))
-        if measure == COST:
+        best, criterion, instance = self.best, self.criterion, self.best.pricer.instance
+        weights, price = np.eye(CRITERIA)[criterion], np.zeros(len(best.pricer.capacity))
+        if criterion == COST:
             price = best.duals_of(COST).price if self._price is None else self._price
             price = price if price.any() else best.layout.earlier_prices()
         flights = instance.flights
-        per_window = 1.0 if measure == MOVED else instance.squeeze[flights["min_window"].min()]
+        per_window = 1.0 if criterion == MOVED else instance.width_loss[flights["min_window"].min()]
         gain = PARAMETERS.budget_weight * max(1.0, per_window) * flights["fewest_nodes"].mean()
-        for earlier in range(COST, measure):
+        for earlier in range(COST, criterion):
             if earlier == MOVED and not flights["issued"].any():
                 continue
             weight = gain / (cost_unit(instance) if earlier == COST else flexibility.MOVED_UNIT)
-            if (gap := best.measures[earlier] - best.bound(earlier)) > 0:
-                weight = min(weight, PARAMETERS.gap_weight * (1 + best.measures[measure]) / gap)
+            if (gap := best.criteria[earlier] - best.bound(earlier)) > 0:
+                weight = min(weight, PARAMETERS.gap_weight * (1 + best.criteria[criterion]) / gap)
             own = best.duals_of(earlier)
             weights, price = weights + weight * own.weights, price + weight * own.price
         return Duals(weights, price)

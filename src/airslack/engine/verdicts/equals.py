@@ -20,7 +20,7 @@ from airslack.engine.exact.reduced_cost_search import (
     WATCH_ALL,
 )
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import SQUEEZE, Flags, Records
+from airslack.engine.problem.arrays import WIDTH_LOSS, Flags, Records
 from airslack.engine.problem.objective import Duals
 from airslack.engine.verdicts.findings import Findings
 from airslack.runtime.run import Run
@@ -36,8 +36,8 @@ class EqualPlans:
 
     def __init__(self, findings: Findings, duals: Duals) -> None:
         self._findings, self._duals, pricer = findings, duals, findings.pricer
-        bound, bounds = findings.prove_by(SQUEEZE, duals)
-        self._gap, self._gaps = max(0.0, findings.squeeze - bound), findings.squeeze - bounds
+        bound, bounds = findings.prove_by(WIDTH_LOSS, duals)
+        self._gap, self._gaps = max(0.0, findings.width_loss - bound), findings.width_loss - bounds
         # Leaving blocks out relaxes the program, so its proofs hold; they join once overloaded.
         self._watched = (duals.price > 0) | (pricer.load(findings.best) >= pricer.capacity)
         self._watched |= len(pricer.capacity) <= WATCH_ALL
@@ -61,18 +61,18 @@ class EqualPlans:
         for rotation, options in enumerate(listing.options):
             program.add([rotation], freed if rotation == own else options)
         random = np.random.default_rng([case, effort])
-        if self._offer(program.search(findings.squeeze, effort, random, run), listing):
+        if self._offer(program.search(findings.width_loss, effort, random, run), listing):
             return True
         for tolerance in TOLERANCES:
             if not findings.undecided[case]:
                 break
             nodes = NODES_PER_EFFORT * effort
-            windows, bound = program.solve(findings.squeeze, nodes, run, tolerance)
+            windows, bound = program.solve(findings.width_loss, nodes, run, tolerance)
             if self._offer(windows, listing):
                 return True
             if bound is None:
                 break
-            findings.prove(SQUEEZE, case, bound - 0.5)  # squeeze is whole, and HiGHS inexact
+            findings.prove(WIDTH_LOSS, case, bound - 0.5)  # width loss is whole, and HiGHS inexact
         return False
 
     def _offer(self, windows: Records | None, listing: _Listing) -> bool:
@@ -105,4 +105,4 @@ class EqualPlans:
         self, pricer: Pricer, gap: float, watched: Flags, effort: int, run: Run
     ) -> Enumerator:
         most = OPTIONS_PER_EFFORT * effort
-        return Enumerator(pricer, SQUEEZE, self._duals, gap, watched, most, run)
+        return Enumerator(pricer, WIDTH_LOSS, self._duals, gap, watched, most, run)

@@ -9,8 +9,8 @@ from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import (
     COST,
     OVERLOAD,
-    SQUEEZE,
     UNUSED,
+    WIDTH_LOSS,
     Flags,
     Floats,
     Instance,
@@ -29,7 +29,7 @@ class Findings:
 
     Attributes:
         flights: The critical flights of the plan in question, by their number in the instance.
-        goal: Holds a plan to that plan's cost. To be as good, it must also reach `squeeze`.
+        goal: Holds a plan to that plan's cost. To be as good, it must also reach `width_loss`.
         best: The most flexible plan known that is as good.
         least_cost: By case: no plan that frees it costs less.
         known_cost: By case: what the cheapest plan found that frees it costs.
@@ -44,10 +44,10 @@ class Findings:
     ) -> None:
         self.layout, self.pricer, self._on_progress = layout, pricer, on_progress
         self._narrow = layout.scenario.settings.min_window
-        measures = pricer.measures(windows)
-        self.cost, self.squeeze = float(measures[COST]), float(measures[SQUEEZE])
-        self.goal = Goal(SQUEEZE, tuple(measures[:SQUEEZE].tolist()))
-        self.best, self._best_squeeze = windows, self.squeeze
+        criteria = pricer.criteria(windows)
+        self.cost, self.width_loss = float(criteria[COST]), float(criteria[WIDTH_LOSS])
+        self.goal = Goal(WIDTH_LOSS, tuple(criteria[:WIDTH_LOSS].tolist()))
+        self.best, self._best_width_loss = windows, self.width_loss
         self.flights = np.flatnonzero(self._critical(windows))
         self.rotations = np.searchsorted(pricer.instance.rotation_start, self.flights, "right") - 1
         count = len(self.flights)
@@ -74,35 +74,35 @@ class Findings:
 
     def offer(self, windows: Records) -> None:
         """Learn from a plan, unless it overloads a block."""
-        measures, free = self.pricer.measures(windows), ~self._critical(windows)[self.flights]
-        if measures[OVERLOAD]:
+        criteria, free = self.pricer.criteria(windows), ~self._critical(windows)[self.flights]
+        if criteria[OVERLOAD]:
             return
         with self._lock:
-            self.known_cost[free] = np.minimum(self.known_cost[free], measures[COST])
-            if self.goal.admits(measures) and measures[SQUEEZE] <= self.squeeze:
+            self.known_cost[free] = np.minimum(self.known_cost[free], criteria[COST])
+            if self.goal.admits(criteria) and criteria[WIDTH_LOSS] <= self.width_loss:
                 self.chosen |= free
-                if measures[SQUEEZE] < self._best_squeeze:
-                    self.best, self._best_squeeze = windows.copy(), float(measures[SQUEEZE])
+                if criteria[WIDTH_LOSS] < self._best_width_loss:
+                    self.best, self._best_width_loss = windows.copy(), float(criteria[WIDTH_LOSS])
                 self._report()
 
-    def prove(self, measure: int, cases: Ints | int, bounds: Floats | float) -> None:
-        """No plan that frees a case beats its bound: in COST, or in SQUEEZE within the goal."""
+    def prove(self, criterion: int, cases: Ints | int, bounds: Floats | float) -> None:
+        """No plan that frees a case beats its bound: in COST, or in WIDTH_LOSS within the goal."""
         with self._lock:
-            if measure == COST:
+            if criterion == COST:
                 self.least_cost[cases] = np.maximum(self.least_cost[cases], bounds)
                 self.forced[cases] |= bounds > self.cost + tolerance(self.cost)
             else:
-                self.forced[cases] |= bounds > self.squeeze + 1e-5
+                self.forced[cases] |= bounds > self.width_loss + 1e-5
             self._report()
 
-    def prove_by(self, measure: int, duals: Duals) -> tuple[float, Floats]:
+    def prove_by(self, criterion: int, duals: Duals) -> tuple[float, Floats]:
         """The Lagrangian bound, and what it rises to if each case must be free.
 
         Only the case's own rotation changes its least value, so one call prices many cases.
         """
         pricer, trial = self.pricer, self.pricer.blank()
         least = pricer.price(pricer.rotations, *duals, trial)
-        goal = Goal(measure, self.goal.budgets[:measure])
+        goal = Goal(criterion, self.goal.budgets[:criterion])
         bound = goal.bound(duals, float(least.sum()), pricer.capacity)
         cases = np.arange(len(self.flights))
         ranks, bounds = (
@@ -113,7 +113,7 @@ class Findings:
             own = cases[ranks == rank]
             freed = self.freeing(own).price(self.rotations[own], *duals, trial)
             bounds[own] = bound + freed * (1 - ROUNDING) - least[self.rotations[own]]
-        self.prove(measure, cases, bounds)
+        self.prove(criterion, cases, bounds)
         return bound, bounds
 
     def freeing(self, cases: Ints | int, within: Instance | None = None) -> Pricer:

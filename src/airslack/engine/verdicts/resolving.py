@@ -6,7 +6,7 @@ import numpy as np
 
 from airslack.engine.heuristics.construction import construct
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, OVERLOAD, SQUEEZE, UNUSED, Records
+from airslack.engine.problem.arrays import COST, OVERLOAD, UNUSED, WIDTH_LOSS, Records
 from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.steps import Step, least_overload
@@ -26,11 +26,11 @@ def solve_again(findings: Findings, case: int, duals: Duals, run: Run) -> None:
         findings.prove(COST, case, np.inf)
         return
     best = Incumbent(layout, pricer, start, run)
-    if best.measures[OVERLOAD]:
+    if best.criteria[OVERLOAD]:
         construct(best, start)
-    if best.measures[OVERLOAD]:
+    if best.criteria[OVERLOAD]:
         least_overload(best, allowed=False)
-    if best.measures[OVERLOAD]:
+    if best.criteria[OVERLOAD]:
         findings.prove(COST, case, np.inf if best.bound(OVERLOAD) else 0.0)
         return
     least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
@@ -40,11 +40,11 @@ def solve_again(findings: Findings, case: int, duals: Duals, run: Run) -> None:
     findings.offer(best.windows)
     findings.prove(COST, case, best.bound(COST))
     if findings.undecided[case] and not run.over:
-        Step(best, SQUEEZE).run()
+        Step(best, WIDTH_LOSS).run()
         findings.offer(best.windows)
         # The bound is among plans no dearer than this one, which must include all those as good.
         if best.value(COST) >= findings.cost - tolerance(findings.cost) / 8:
-            findings.prove(SQUEEZE, case, best.bound(SQUEEZE))
+            findings.prove(WIDTH_LOSS, case, best.bound(WIDTH_LOSS))
 
 
 def with_prices(layout: Layout, duals: Duals) -> Layout:

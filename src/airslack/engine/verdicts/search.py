@@ -11,7 +11,7 @@ from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.engine.heuristics.construction import cost_unit
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.workers import Workers
-from airslack.engine.problem.arrays import COST, SQUEEZE, Flags
+from airslack.engine.problem.arrays import COST, WIDTH_LOSS, Flags
 from airslack.engine.problem.objective import Duals
 from airslack.engine.problem.scratch import threads_that_fit
 from airslack.engine.strategy import steps
@@ -33,10 +33,12 @@ class CriticalityParameters:
 
     cost_share: float = 0.6  # for the prices of step 1
     flexibility_share: float = 0.5  # for those of step 2, and for a plan with width to spare
-    exact_share: float = 0.5  # in each lap
-    effort_growth: int = 4  # from one lap to the next
-    laps: int = 10  # an end even without a time limit, should HiGHS fail on some flight
-    first_seconds: float = 2.0  # for a flight's re-solve in the first lap, times the plan's size
+    exact_share: float = 0.5  # in each iteration
+    effort_growth: int = 4  # from one iteration to the next
+    iterations: int = 10  # an end even without a time limit, should HiGHS fail on some flight
+    first_seconds: float = (
+        2.0  # for a flight's re-solve in the first iteration, times the plan's size
+    )
     rotations_per_size: int = 500
 
 
@@ -72,11 +74,11 @@ def investigate(findings: Findings, run: Run, costs: bool = True) -> None:
             _price_delay(findings, best)
     if undecided().any() and not run.over:
         with run.share(tuning.flexibility_share):
-            Step(best, SQUEEZE).run()
+            Step(best, WIDTH_LOSS).run()
         findings.offer(best.windows)
     if run.over or not unfinished().any():
         return
-    equals, ejector = EqualPlans(findings, best.duals_of(SQUEEZE)), Ejector(findings)
+    equals, ejector = EqualPlans(findings, best.duals_of(WIDTH_LOSS)), Ejector(findings)
     _log("prices", findings, run)
     affordable = findings.least_cost <= findings.cost + tolerance(findings.cost)
     for_each("ejection", lambda: unfinished() & affordable, lambda case, _: ejector.free(case))
@@ -89,10 +91,10 @@ def investigate(findings: Findings, run: Run, costs: bool = True) -> None:
     def decide(effort: int, case: int, own: Run) -> None:
         equals.decide(case, effort, own)
 
-    for lap in range(tuning.laps):
-        effort = tuning.effort_growth**lap
+    for iteration in range(tuning.iterations):
+        effort = tuning.effort_growth**iteration
         for_each("re-solves", unfinished, partial(resolve, effort))
-        if pricer.small or lap:
+        if pricer.small or iteration:
             with run.share(tuning.exact_share):
                 for_each("exact search", undecided, partial(decide, effort))
         if run.over or not unfinished().any():

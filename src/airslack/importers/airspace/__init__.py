@@ -13,7 +13,7 @@ from airslack.errors import InputError, Problem
 from airslack.files.geojson import CONVERT, refuse_other_maps
 from airslack.files.streams import read_text
 from airslack.importers.account import Account, counted, some
-from airslack.importers.airspace.format import Format, Part, Volume
+from airslack.importers.airspace.format import AirspaceFormat, Part, Volume
 from airslack.importers.airspace.levels import level_text, limits, parse_band
 from airslack.importers.airspace.outlines import drawn_clockwise, whole
 from airslack.importers.discovery import formats_in
@@ -76,9 +76,9 @@ def grid_airspace(degrees: float, lon: Any, lat: Any) -> list[Volume]:
     ]
 
 
-def _format_of(path: Path) -> Format:
+def _format_of(path: Path) -> AirspaceFormat:
     refuse_other_maps(path)
-    formats: Sequence[Format] = formats_in(__name__)
+    formats: Sequence[AirspaceFormat] = formats_in(__name__)
     head = read_text(path, 5_000)
     for format in formats:
         if format.fits(head):

@@ -28,7 +28,7 @@ class Volume(NamedTuple):
     rank: int = 0  # where volumes overlap, one of a lower rank has the flight
 
 
-class Format(NamedTuple):
+class AirspaceFormat(NamedTuple):
     """A way in which airspace is written. A module of this package gives one as `FORMAT`."""
 
     title: str

@@ -10,7 +10,7 @@ from airslack.errors import InputError, Problem
 from airslack.files.geojson import begins_as_json, read_features
 from airslack.files.table import key_of
 from airslack.importers.account import Account, some
-from airslack.importers.airspace.format import Format, Part
+from airslack.importers.airspace.format import AirspaceFormat, Part
 from airslack.importers.airspace.levels import is_about_levels, read_levels
 
 _NAMES = ("designator", "code", "ident", "label", "sectorid", "sectorname", "sector", "name", "id")
@@ -81,4 +81,4 @@ def _warn_of_namesakes(
         account.warn(Problem(message, remedy, str(path)))
 
 
-FORMAT = Format("GeoJSON", begins_as_json, _read)
+FORMAT = AirspaceFormat("GeoJSON", begins_as_json, _read)

@@ -11,7 +11,7 @@ import shapely
 from airslack.errors import InputError, Problem
 from airslack.files.streams import read_text
 from airslack.importers.account import Account, some
-from airslack.importers.airspace.format import Format, Part
+from airslack.importers.airspace.format import AirspaceFormat, Part
 
 _LINE = re.compile(r"^\s*([APS];|\S+\s+[+-]\s+\S+\s+\d|\d+(\s+\S+){14}\s*$)", re.MULTILINE)
 _ELEMENTARY = "ES"
@@ -149,4 +149,4 @@ def _warn_of_overlaps(parts: list[Part], account: Account) -> None:
         account.warn(Problem(message, remedy, str(next(iter(pairs.values())))))
 
 
-FORMAT = Format("NEST's .are, .sls, .gar and .gsl", _fits, _read)
+FORMAT = AirspaceFormat("NEST's .are, .sls, .gar and .gsl", _fits, _read)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 
-class Limit(NamedTuple):
+class Envelope(NamedTuple):
     """The most that a value can change: `slack`, and `rate` for each second."""
 
     rate: float
@@ -19,8 +19,8 @@ class Limit(NamedTuple):
         return change <= self.slack + self.rate * seconds
 
 
-POSITION = Limit(rate=500, slack=2_000)  # metres; no airliner has reached 970 kt over the ground
-LEVEL = Limit(rate=1, slack=10)  # flight levels: 6,000 ft a minute
+POSITION = Envelope(rate=500, slack=2_000)  # metres; no airliner has reached 970 kt over the ground
+LEVEL = Envelope(rate=1, slack=10)  # flight levels: 6,000 ft a minute
 
 # A jump stays if it would cost more of the track than this to be rid of it.
 _WORTH_S, _WORTH_ROWS = 600, 5
@@ -28,7 +28,7 @@ _STEPS_BACK = 64  # how many pieces of track one link may pass over
 _CUT_AT = np.array([0, 1, 2, 4, 8, 16, 32, 64, 128, 256])  # rows from a jump
 
 
-def outliers(track: Any, seconds: Any, values: Any, limit: Limit, since: Any = None) -> Any:
+def outliers(track: Any, seconds: Any, values: Any, limit: Envelope, since: Any = None) -> Any:
     """Which rows to leave out so that no step is past the limit.
 
     Args:
@@ -66,7 +66,7 @@ def outliers(track: Any, seconds: Any, values: Any, limit: Limit, since: Any = N
     return bad
 
 
-def _chain(seconds: Any, since: Any, values: Any, jumps: Any, limit: Limit) -> Any:
+def _chain(seconds: Any, since: Any, values: Any, jumps: Any, limit: Envelope) -> Any:
     """The rows of one track's heaviest chain, found over pieces that are small near a jump."""
     steps = np.diff(seconds)
     usual = max(float(np.median(steps)), 0.5)

@@ -8,11 +8,11 @@ from airslack.errors import InputError, Problem
 from airslack.importers.account import some
 from airslack.importers.discovery import formats_in
 from airslack.importers.reading import Flown, Reading
-from airslack.importers.traffic.format import Fit, Format, TrafficFile
+from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 from airslack.model.validation import suggestion
 
 
-def formats() -> Sequence[Format]:
+def formats() -> Sequence[TrafficFormat]:
     return formats_in(__name__)
 
 
@@ -30,7 +30,7 @@ def read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
         )
     known = [*(name for format in formats() for name in format.columns), *reading.columns.values()]
     files = [TrafficFile(path, known) for path in paths]
-    found: dict[Format, TrafficFile] = {}
+    found: dict[TrafficFormat, TrafficFile] = {}
     for file in files:
         found.setdefault(_format_of(file, reading), file)
         if len(files) > 1:
@@ -54,7 +54,7 @@ def read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
     return format.read(files, reading)
 
 
-def _format_of(file: TrafficFile, reading: Reading) -> Format:
+def _format_of(file: TrafficFile, reading: Reading) -> TrafficFormat:
     # In a tie the more general format wins, whose message says how to name the columns.
     fits = {format: (format.fit(file, reading), len(format.roles)) for format in formats()}
     best = max(fits, key=fits.__getitem__)

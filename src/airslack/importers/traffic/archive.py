@@ -11,7 +11,7 @@ from airslack.importers.account import rows_of
 from airslack.importers.airports import between_airports, located
 from airslack.importers.reading import Flown, Reading
 from airslack.importers.tracks.flights import from_trajectories
-from airslack.importers.traffic.format import Fit, Format, TrafficFile
+from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 ID = "ECTRL ID"
 _NEEDED = {
@@ -219,4 +219,4 @@ def _with_stays(flights: pl.DataFrame, rows: pl.DataFrame, reading: Reading) -> 
     return Flown(flights, stays=stays)
 
 
-FORMAT = Format("the EUROCONTROL R&D archive", _fit, _read, columns=COLUMNS)
+FORMAT = TrafficFormat("the EUROCONTROL R&D archive", _fit, _read, columns=COLUMNS)

@@ -10,7 +10,7 @@ from airslack.files.values import says_its_zone
 from airslack.importers.account import rows_of
 from airslack.importers.airports import between_airports
 from airslack.importers.reading import Flown, Reading, given
-from airslack.importers.traffic.format import Fit, Format, TrafficFile
+from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 ROLES = {
     "origin": ("origin", "est_departure_airport", "adep", "departure"),
@@ -63,7 +63,7 @@ def _flights(table: Table, reading: Reading) -> pl.DataFrame:
     )
 
 
-FORMAT = Format(
+FORMAT = TrafficFormat(
     "an OpenSky flight list",
     _fit,
     _read,

@@ -10,7 +10,7 @@ from airslack.files.table import Table
 from airslack.importers.account import rows_of
 from airslack.importers.reading import Flown, Reading, given
 from airslack.importers.tracks.flights import from_surveillance
-from airslack.importers.traffic.format import Fit, Format, TrafficFile
+from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 COLUMNS = ("Timestamp", "UTC", "Callsign", "Position", "Altitude")
 _POSITION = r"^([+-]?\d+\.?\d*)\s*[,; ]\s*([+-]?\d+\.?\d*)$"  # latitude first
@@ -80,4 +80,4 @@ def _at(document: Any, *keys: str) -> Any:
     return document
 
 
-FORMAT = Format("a Flightradar24 export", _fit, _read, columns=COLUMNS)
+FORMAT = TrafficFormat("a Flightradar24 export", _fit, _read, columns=COLUMNS)

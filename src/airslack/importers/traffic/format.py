@@ -77,7 +77,7 @@ class Fit(IntEnum):
     OWN = 4  # it has the marks of this one source
 
 
-class Format(NamedTuple):
+class TrafficFormat(NamedTuple):
     """A way in which traffic is written. Each module of this package has one, as `FORMAT`."""
 
     title: str  # for the list of what can be read

@@ -14,7 +14,7 @@ from airslack.importers.account import rows_of, some
 from airslack.importers.airports import in_space
 from airslack.importers.reading import AltitudeUnit, Flown, Reading, given
 from airslack.importers.tracks.flights import from_surveillance
-from airslack.importers.traffic.format import Fit, Format, TrafficFile
+from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 ROLES = {
     "time": ("timestamp", "time", "time_position", "datetime", "time_utc", "timestamp_utc", "utc"),
@@ -196,7 +196,7 @@ def _top_speed(rows: pl.DataFrame) -> float:
     return speeds.quantile(0.75) or 0.0
 
 
-FORMAT = Format(
+FORMAT = TrafficFormat(
     "a table of positions with time, latitude and longitude (as from traffic or OpenSky)",
     _fit,
     _read,

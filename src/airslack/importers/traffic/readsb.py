@@ -10,7 +10,7 @@ from airslack.files.records import table_from_columns
 from airslack.importers.account import rows_of
 from airslack.importers.reading import Flown, Reading
 from airslack.importers.tracks.flights import from_surveillance
-from airslack.importers.traffic.format import Fit, Format, TrafficFile
+from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 # Where they stand in a point. Its seconds count from the document's `timestamp`.
 _FIELDS = {"seconds": 0, "latitude": 1, "longitude": 2, "altitude": 3}
@@ -58,4 +58,4 @@ def _positions(file: TrafficFile, reading: Reading) -> pl.DataFrame:
     )
 
 
-FORMAT = Format("a readsb trace", _fit, _read)
+FORMAT = TrafficFormat("a readsb trace", _fit, _read)

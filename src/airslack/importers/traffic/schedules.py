@@ -12,7 +12,7 @@ from airslack.files.values import UTC_TIME, read_flags, read_minutes, read_times
 from airslack.importers.account import rows_of, some
 from airslack.importers.airports import between_airports
 from airslack.importers.reading import Flown, Reading, given
-from airslack.importers.traffic.format import Fit, Format, TrafficFile
+from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 ROLES = {
     "origin": ("origin", "origin_airport", "adep", "from", "departure_airport"),
@@ -212,7 +212,7 @@ def flights_in(table: Table, reading: Reading, needed: bool = True) -> pl.DataFr
     return flights.with_columns(name=prefix.fill_null("") + pl.col("number"))
 
 
-FORMAT = Format(
+FORMAT = TrafficFormat(
     "a schedule with origin, destination and departure (as from BTS or nycflights13)",
     _fit,
     _read,

@@ -8,7 +8,7 @@ import polars as pl
 from airslack.files.streams import read_text
 from airslack.importers.reading import Flown, Reading
 from airslack.importers.tracks.flights import from_trajectories, of_the_day, readable
-from airslack.importers.traffic.format import Fit, Format, TrafficFile
+from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 _LINE = re.compile(
     r"^(\S+\s+){4}\d{1,6}\s+\d{1,6}\s+(\S+\s+){4}\d{6}\s+\d{6}(\s+\S+){8}\s*$", re.MULTILINE
@@ -59,4 +59,4 @@ def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
     return from_trajectories(rows, reading, ends)
 
 
-FORMAT = Format("DDR2 .so6", _fit, _read)
+FORMAT = TrafficFormat("DDR2 .so6", _fit, _read)

@@ -1,20 +1,20 @@
-"""A growing record of the options that sweeps have found for each flight."""
+"""The annealing's pool: every option that sweeps have found for each flight."""
 
 import numpy as np
 
-from airslack.engine.heuristics import catalogue_kernel as kernels
-from airslack.engine.heuristics.catalogue_kernel import Menu, Options
+from airslack.engine.heuristics import option_pool_kernel as kernels
+from airslack.engine.heuristics.option_pool_kernel import Candidates, StoredOptions
 from airslack.engine.heuristics.sweeps import Sweeper
 from airslack.engine.problem.arrays import WINDOW, Flags, Ints, Records, spans
 
 
-class Catalogue:
+class OptionPool:
     """Options are valued by the sweeper's weights, and what is taken goes back into its plan."""
 
     def __init__(self, sweeper: Sweeper) -> None:
         self._sweeper, flights = sweeper, len(sweeper.instance.flights)
         self._current = np.zeros(flights, dtype=np.int32)
-        self._known = Options(
+        self._known = StoredOptions(
             newest=np.full(flights, kernels.NONE, dtype=np.int32),
             options=np.empty(4 * flights, dtype=kernels.OPTION),
             windows=np.empty(4 * len(sweeper.windows), dtype=WINDOW),
@@ -35,23 +35,23 @@ class Catalogue:
                 return
             self._grow(most)
 
-    def menu(self, now: int, since: int, row_of: Ints) -> Menu:
+    def candidates(self, now: int, since: int, row_of: Ints) -> Candidates:
         """The sweeper's own windows, and the other options seen in round `since` or later."""
         self.record(self._sweeper.pricer.rotations, self._sweeper.windows, now)
         flights, (options, _, counts) = len(self._current), self._known.used
-        menu = Menu(
+        candidates = Candidates(
             first=np.empty(flights + 1, dtype=np.uint32),
             taken=np.empty(flights, dtype=np.uint32),
-            choices=np.empty(options, dtype=kernels.CHOICE),
+            options=np.empty(options, dtype=kernels.CANDIDATE),
             entries=np.empty(counts + 1, dtype=np.uint32),
         )
-        kernels.write_menu(self._known, self._current, since, row_of, menu)
-        return menu._replace(choices=menu.choices[: menu.first[-1]])
+        kernels.list_candidates(self._known, self._current, since, row_of, candidates)
+        return candidates._replace(options=candidates.options[: candidates.first[-1]])
 
-    def take(self, menu: Menu, visited: Flags, now: int) -> None:
-        sweeper, option = self._sweeper, menu.choices["option"]
+    def take(self, candidates: Candidates, visited: Flags, now: int) -> None:
+        sweeper, option = self._sweeper, candidates.options["option"]
         self._known.options["seen"][option[visited]] = now
-        own = sweeper.instance, self._known, option[menu.taken], self._current
+        own = sweeper.instance, self._known, option[candidates.taken], self._current
         kernels.take_options(*own, sweeper.windows, sweeper.spares)
 
     def _grow(self, most_counts: int) -> None:

@@ -5,18 +5,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from airslack.engine.jit import inline, kernel
-from airslack.engine.pricing.tally_kernel import list_counts, measure_rotation
-from airslack.engine.problem.arrays import COST, MOVED, SQUEEZE, Floats, Instance, Ints, Records
+from airslack.engine.pricing.tally_kernel import evaluate_rotation, list_counts
+from airslack.engine.problem.arrays import COST, MOVED, WIDTH_LOSS, Floats, Instance, Ints, Records
 
 
-class Pool(NamedTuple):
+class ColumnPool(NamedTuple):
     """A column is one way to fly a rotation."""
 
     size: Ints  # by rotation: its columns so far
     share: Floats  # [rotation, column]; a rotation's add up to 1
-    measures: Floats  # [rotation, column, measure]
-    value: Floats  # [rotation, column]: its weighted measures
-    dearness: Floats  # [rotation, column]: the value with prices, less a constant of the rotation
+    criteria: Floats  # [rotation, column, criterion]
+    value: Floats  # [rotation, column]: its weighted criteria
+    priced_value: (
+        Floats  # [rotation, column]: the value with prices, less a constant of the rotation
+    )
     starts: Ints  # [rotation, column]: where its counts begin in `blocks`
     ends: Ints
     blocks: Ints
@@ -24,13 +26,13 @@ class Pool(NamedTuple):
 
 
 @inline
-def counts(pool: Pool, rotation: int, column: int) -> range:
+def counts(pool: ColumnPool, rotation: int, column: int) -> range:
     """Where a column's counts lie in `pool.blocks`. Unsigned indices are the quicker."""
     return range(np.uint64(pool.starts[rotation, column]), np.uint64(pool.ends[rotation, column]))
 
 
 @inline
-def shift(pool: Pool, excess: Floats, rotation: int, column: int, amount: float) -> None:
+def shift(pool: ColumnPool, excess: Floats, rotation: int, column: int, amount: float) -> None:
     """Add to a column's share, and to the excess over capacity of the blocks that it counts in."""
     pool.share[rotation, column] += amount
     for count in counts(pool, rotation, column):
@@ -38,7 +40,7 @@ def shift(pool: Pool, excess: Floats, rotation: int, column: int, amount: float)
 
 
 @kernel
-def least_known(pool: Pool, price: Floats, out: Floats) -> None:
+def least_known(pool: ColumnPool, price: Floats, out: Floats) -> None:
     """Each rotation's least value among its columns."""
     for rotation in range(len(out)):
         out[rotation] = np.inf
@@ -50,15 +52,15 @@ def least_known(pool: Pool, price: Floats, out: Floats) -> None:
 
 
 @inline
-def _make_room(pool: Pool, excess: Floats, rotation: int) -> int:
+def _make_room(pool: ColumnPool, excess: Floats, rotation: int) -> int:
     """A free column, or else the one least used and then dearest. The leader gets its share."""
-    share, dearness = pool.share[rotation], pool.dearness[rotation]
+    share, priced_value = pool.share[rotation], pool.priced_value[rotation]
     if pool.size[rotation] < len(share):
         pool.size[rotation] += 1
         return int(np.int64(pool.size[rotation] - 1))
     column, leader = 0, 0
     for other in range(len(share)):
-        if (share[other], -dearness[other]) < (share[column], -dearness[column]):
+        if (share[other], -priced_value[other]) < (share[column], -priced_value[column]):
             column = other
         if share[other] >= share[leader]:
             leader = other
@@ -72,7 +74,7 @@ def _make_room(pool: Pool, excess: Floats, rotation: int) -> int:
 @kernel
 def admit_columns(
     instance: Instance,
-    pool: Pool,
+    pool: ColumnPool,
     excess: Floats,
     rotations: Ints,
     weights: Floats,
@@ -84,10 +86,10 @@ def admit_columns(
         column = _make_room(pool, excess, rotation)
         for slot in range(instance.slot_start[rotation], instance.slot_start[rotation + 1]):
             pool.windows[column, slot] = windows[slot]
-        cost, moved, squeeze = measure_rotation(instance, rotation, windows)
-        measures = pool.measures[rotation, column]
-        measures[COST], measures[MOVED], measures[SQUEEZE] = cost, moved, squeeze
-        value = weights[COST] * cost + weights[MOVED] * moved + weights[SQUEEZE] * squeeze
+        cost, moved, width_loss = evaluate_rotation(instance, rotation, windows)
+        criteria = pool.criteria[rotation, column]
+        criteria[COST], criteria[MOVED], criteria[WIDTH_LOSS] = cost, moved, width_loss
+        value = weights[COST] * cost + weights[MOVED] * moved + weights[WIDTH_LOSS] * width_loss
         pool.value[rotation, column] = value
         start = pool.starts[rotation, column]
         listed = list_counts(instance, rotation, windows, core, pool.blocks[start:])

@@ -8,9 +8,9 @@ from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.airways import Airways
 from airslack.engine.problem.arrays import (
     COST,
-    MEASURES,
-    SQUEEZE,
+    CRITERIA,
     UNUSED,
+    WIDTH_LOSS,
     Flags,
     Instance,
     Ints,
@@ -26,7 +26,7 @@ LEAST_GROUND_WEIGHT, WIDTH_WEIGHT = 1e-2, 1e-6
 ATTEMPTS = 3  # for a flight that counts twice in a block with room for one
 
 
-class Board:
+class Bookings:
     """Each flight is a rotation of its own here, so that the two share their numbers."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -57,8 +57,8 @@ class Board:
         cost = self.instance.departure_cost[-1] + self.instance.arrival_cost[-1]
         cost += (self.instance.ground_weight + day.airborne_weight) * len(late)
         cost += day.legs["cost"].max() * flights["slots"].max()
-        self._wall = float(4 * max(1.0, flights["weight"].max()) * cost)  # for a full block
-        self._weights = np.eye(MEASURES)[COST] + WIDTH_WEIGHT * np.eye(MEASURES)[SQUEEZE]
+        self._big_m = float(4 * max(1.0, flights["weight"].max()) * cost)  # for a full block
+        self._weights = np.eye(CRITERIA)[COST] + WIDTH_WEIGHT * np.eye(CRITERIA)[WIDTH_LOSS]
         self.recount()
 
     def _roomy(self) -> Instance:
@@ -122,7 +122,7 @@ class Board:
 
     def recount(self) -> None:
         self.spare = self.capacity - self._pricer.load(self.windows)
-        self._price = np.where(self.spare > 0, 0.0, self._wall)
+        self._price = np.where(self.spare > 0, 0.0, self._big_m)
 
     def overloads(self) -> Ints:
         """By block."""
@@ -147,7 +147,7 @@ class Board:
             record["land_by"] = min(record["land_by"], held[-1][2] - record["shortest"])
         self.instance.flights[flight] = record
         tally = pricer.tally(self.windows, one)
-        limit = tally.measures @ self._weights if held else np.array([self._wall / 2])
+        limit = tally.criteria @ self._weights if held else np.array([self._big_m / 2])
         self._count(tally.blocks, -1)
         counts, refused = tally.blocks, []
         for _ in range(ATTEMPTS):
@@ -159,7 +159,7 @@ class Board:
                 counts = wanted
                 self.windows[self.slots(flight)] = self._trial[self.slots(flight)]
                 break
-            self._price[full] = self._wall
+            self._price[full] = self._big_m
             refused.append(full)
         self._count(counts, 1)
         for blocks in refused:
@@ -171,4 +171,4 @@ class Board:
 
     def _count(self, blocks: Ints, times: int) -> None:
         np.subtract.at(self.spare, blocks, times)
-        self._price[blocks] = self._wall * (self.spare[blocks] <= 0)
+        self._price[blocks] = self._big_m * (self.spare[blocks] <= 0)

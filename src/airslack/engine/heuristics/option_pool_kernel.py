@@ -1,16 +1,16 @@
-"""The options that each flight has been seen to take, and the menu made of the recent ones."""
+"""The options that each flight has been seen to take, and the candidate list of recent ones."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from airslack.engine.jit import inline, kernel
-from airslack.engine.pricing.tally_kernel import list_flight, measure_flight
+from airslack.engine.pricing.tally_kernel import evaluate_flight, list_flight
 from airslack.engine.problem.arrays import (
     COST,
     MOVED,
-    SQUEEZE,
     UNUSED,
+    WIDTH_LOSS,
     Floats,
     Instance,
     Ints,
@@ -27,12 +27,12 @@ _PLACES = [(name, "i8") for name in ("window", "count", "end_count")]
 OPTION = np.dtype(
     [("key", "u8"), ("value", "f8"), *_PLACES, ("older", "i4"), ("seen", "i4"), *_TIMES], align=True
 )
-CHOICE = np.dtype(
+CANDIDATE = np.dtype(
     [("value", "f8"), ("entry", "u4"), ("end_entry", "u4"), ("option", "i4"), *_TIMES]
 )
 
 
-class Options(NamedTuple):
+class StoredOptions(NamedTuple):
     newest: Ints  # by flight: its first option
     options: Records
     windows: Records
@@ -40,13 +40,13 @@ class Options(NamedTuple):
     used: Ints  # how many of the three are filled
 
 
-class Menu(NamedTuple):
-    """Flight f has choices[first[f]:first[f + 1]], and has taken `taken[f]`."""
+class Candidates(NamedTuple):
+    """Flight f has options[first[f]:first[f + 1]], and has taken `taken[f]`."""
 
     first: Ints
     taken: Ints
-    choices: Records
-    entries: Ints  # the rows that each choice counts in
+    options: Records
+    entries: Ints  # the rows that each option counts in
 
 
 @inline
@@ -62,7 +62,12 @@ def _key(flight: Any, windows: Records) -> Any:
 
 @inline
 def _describe(
-    instance: Instance, flight: Any, windows: Records, core_offset: int, known: Options, option: Any
+    instance: Instance,
+    flight: Any,
+    windows: Records,
+    core_offset: int,
+    known: StoredOptions,
+    option: Any,
 ) -> None:
     """Fill in an option's windows, counts and times."""
     blocks, option.window, option.count = known.blocks, known.used[1], known.used[2]
@@ -86,7 +91,7 @@ def _describe(
 @kernel
 def record_options(
     instance: Instance,
-    known: Options,
+    known: StoredOptions,
     flights: Ints,
     weights: Floats,
     windows: Records,
@@ -114,9 +119,9 @@ def record_options(
                 return done
             found, option = used[0], options[used[0]]
             option.key, option.older, known.newest[index] = key, known.newest[index], found
-            cost, moved, squeeze = measure_flight(instance, flight, windows)
+            cost, moved, width_loss = evaluate_flight(instance, flight, windows)
             option.value = weights[COST] * cost + weights[MOVED] * moved
-            option.value += weights[SQUEEZE] * squeeze
+            option.value += weights[WIDTH_LOSS] * width_loss
             _describe(instance, flight, windows, core_offset, known, option)
             used[0] += 1
         options[found].seen, out[index] = seen, found
@@ -124,30 +129,37 @@ def record_options(
 
 
 @kernel
-def write_menu(known: Options, current: Ints, since: int, row_of: Ints, menu: Menu) -> None:
+def list_candidates(
+    known: StoredOptions, current: Ints, since: int, row_of: Ints, candidates: Candidates
+) -> None:
     """List the options seen in round `since` or later. Row 0 stands for unwatched blocks."""
     count, entry = 0, 0
     for flight in range(len(current)):
-        menu.first[flight], number = count, known.newest[flight]
+        candidates.first[flight], number = count, known.newest[flight]
         while number != NONE:
             option = known.options[number]
             if number == current[flight]:
-                menu.taken[flight] = count
+                candidates.taken[flight] = count
             if option.seen >= since or number == current[flight]:
-                choice = menu.choices[count]
-                choice.value, choice.option, choice.repeats = option.value, number, option.repeats
-                choice.ready, choice.down, choice.entry = option.ready, option.down, entry
+                listed = candidates.options[count]
+                listed.value, listed.option, listed.repeats = option.value, number, option.repeats
+                listed.ready, listed.down, listed.entry = option.ready, option.down, entry
                 for block in known.blocks[option.count : option.end_count]:
-                    menu.entries[entry] = row_of[block]
+                    candidates.entries[entry] = row_of[block]
                     entry += row_of[block] > 0
-                choice.end_entry, count = entry, count + 1
+                listed.end_entry, count = entry, count + 1
             number = option.older
-    menu.first[len(current)] = count
+    candidates.first[len(current)] = count
 
 
 @kernel
 def take_options(
-    instance: Instance, known: Options, wanted: Ints, current: Ints, windows: Records, spare: Ints
+    instance: Instance,
+    known: StoredOptions,
+    wanted: Ints,
+    current: Ints,
+    windows: Records,
+    spare: Ints,
 ) -> None:
     """Bring `current`, the windows and each block's spare capacity into line with `wanted`."""
     for index in range(len(current)):

@@ -39,7 +39,7 @@ def window_violations(scenario: Scenario, windows: pl.DataFrame) -> Iterator[Vio
         yield Violation("flight", "is not in the scenario", name)
 
 
-class Flown:
+class PlanWindows:
     """Arrays over the windows, flight by flight, and over the flights that have windows.
 
     Times are periods. `flight` and `flying` hold positions in the scenario's flights.
