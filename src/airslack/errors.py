@@ -1,15 +1,19 @@
 """What can go wrong, in terms that a user can act on."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-SHOWN_PROBLEMS = 50
+SHOWN_PROBLEMS, SHOWN_WARNINGS = 50, 10
+Fault = tuple[str, str]  # what is wrong, and the remedy
 
 
-def some(names: Iterable[object], most: int = 5) -> str:
-    """The first few, and how many more there are."""
-    every = [*dict.fromkeys(map(str, names))]
-    return ", ".join(every[:most]) + f" and {len(every) - most:,} more" * (len(every) > most)
+class Origin(NamedTuple):
+    """Where a row was written, for messages."""
+
+    source: str
+    row: int | None = None
 
 
 @dataclass(frozen=True)
@@ -69,3 +73,10 @@ class SolverError(RuntimeError):
 
 class InputWarning(UserWarning):
     """The input is usable, but probably not what was meant."""
+
+
+def warn(problems: Sequence[Problem]) -> None:
+    for problem in problems[:SHOWN_WARNINGS]:
+        warnings.warn(str(problem), InputWarning, stacklevel=3)
+    if (more := len(problems) - SHOWN_WARNINGS) > 0:
+        warnings.warn(f"... and {more:,} more like these.", InputWarning, stacklevel=3)

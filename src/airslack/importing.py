@@ -15,7 +15,7 @@ from airslack.files.output import csv_bytes, write_folder
 from airslack.files.scenario_folder import SCENARIO_FILES, scenario_files
 from airslack.files.values import DateOrder
 from airslack.importers import assembly
-from airslack.importers.account import Account, counted, some
+from airslack.importers.account import Account
 from airslack.importers.airport_rates import read_airport_rates
 from airslack.importers.airspace import read_airspace
 from airslack.importers.capacity_model import exceeded, modelled_capacities, occupancy_limits
@@ -27,7 +27,7 @@ from airslack.model.capacity import Capacity
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
-from airslack.model.validation import suggestion
+from airslack.wording import counted, some, suggestion
 
 IMPORT_FILES = ("dropped.csv", "import.txt", *SCENARIO_FILES)
 DEFAULTS = Settings(

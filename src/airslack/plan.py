@@ -13,6 +13,7 @@ from airslack.errors import InputError, Problem
 from airslack.files.plan_folder import read_plan_folder, write_plan_folder
 from airslack.files.plan_tables import ADDED
 from airslack.files.values import DateOrder
+from airslack.model.capacity import limit_in_words
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary
@@ -172,12 +173,6 @@ def flights_with_figures(plan: Plan) -> pl.DataFrame:
         for column, dtype in ADDED["flights"].items()
         if column not in stored
     )
-
-
-def limit_in_words(kind: str, origin: str | None = None, destination: str | None = None) -> str:
-    """What a limit counts: `entry`, or for a flow `entry from JFK to ORD`."""
-    ends = ("from", origin), ("to", destination)
-    return " ".join([kind, *(f"{word} {end}" for word, end in ends if end not in (None, "*"))])
 
 
 def status_in_words(summary: Summary) -> str:

@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import pairwise
 
 from airslack.capacities.blocks import Block
-from airslack.errors import InputError, Problem, some
+from airslack.errors import InputError, Problem
 from airslack.model.capacity import Flow
 from airslack.model.changes import Changes
 from airslack.model.flight import Flight
@@ -13,6 +13,7 @@ from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Window
 from airslack.plan import Plan
 from airslack.runtime.collector import collector_paused
+from airslack.wording import some
 
 
 @collector_paused()

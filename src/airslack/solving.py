@@ -10,9 +10,8 @@ from typing import Any
 
 from airslack.analysis.tables import build_plan
 from airslack.check import check_plan
-from airslack.errors import InputError, Problem
+from airslack.errors import InputError, Problem, warn
 from airslack.events.interpretation import Events, changes_for
-from airslack.files.columns import warn
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario

@@ -8,7 +8,7 @@ import pytest
 import airslack
 from airslack import Capacity, Flight, NoPlanError, Route, Scenario, Settings
 from airslack.methods import casa
-from airslack.methods.fpfs import blocks_with_a_day_to_spare
+from airslack.methods.slots import blocks_with_a_day_to_spare
 from airslack.model.solution import on_shortest_path
 from tiny import RULES, START, at, queue, tiny_scenario
 

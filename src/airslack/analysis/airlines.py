@@ -4,7 +4,7 @@ import polars as pl
 
 from airslack.errors import InputError, Problem
 from airslack.files.table import key_of
-from airslack.model.validation import suggestion
+from airslack.wording import suggestion
 
 UNKNOWN = "unknown"
 # An ICAO or IATA code and a flight number, as in DLH4AB, UA200 or 9E4800.2.

@@ -15,9 +15,9 @@ from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
 from airslack.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.model.solution import delay_cost, on_shortest_path, tolerance
-from airslack.model.validation import suggestion
 from airslack.plan import Plan, flights_with_figures
 from airslack.runtime.collector import collector_paused
+from airslack.wording import suggestion
 
 TableRow = Mapping[str, Any]
 

@@ -15,12 +15,12 @@ from airslack.check import check_plan
 from airslack.errors import InputError, InputWarning, Problem
 from airslack.files.plan_tables import typed_table
 from airslack.files.values import UTC_TIME
-from airslack.model.capacity import ALL_FLIGHTS, Flow
+from airslack.model.capacity import ALL_FLIGHTS, Flow, limit_in_words
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
 from airslack.model.settings import KEYS
 from airslack.model.solution import Assignment, Window, on_shortest_path
-from airslack.plan import Plan, limit_in_words
+from airslack.plan import Plan
 
 
 class Traffic:

@@ -145,7 +145,7 @@ def demand(
     date_order: options.DateOrder = None,
 ) -> None:
     """Show where and when the unplanned schedule exceeds capacity."""
-    from airslack.importers.account import counted
+    from airslack.wording import counted
 
     day, changes = options.changed(scenario, set_, capacities, date_order)
     day = changes.apply(day)

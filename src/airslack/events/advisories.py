@@ -5,8 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from airslack.capacities.ledger import Origin
-from airslack.errors import InputError, Problem
+from airslack.errors import InputError, Origin, Problem
 from airslack.model.events import Advisory, Measure
 
 HOUR = timedelta(hours=1)

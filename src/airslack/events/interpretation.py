@@ -7,12 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from airslack.capacities.ledger import Ledger, Origin
-from airslack.errors import InputError, InputWarning, Problem
+from airslack.capacities.resolution import Ledger
+from airslack.errors import InputError, InputWarning, Origin, Problem, warn
 from airslack.events.outcome import Outcome
 from airslack.events.programmes import outcomes_of
 from airslack.events.reading import read_events
-from airslack.files.columns import warn
 from airslack.files.values import DateOrder
 from airslack.model.capacity import Capacity, Share
 from airslack.model.changes import Changes

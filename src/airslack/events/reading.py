@@ -4,8 +4,7 @@ import re
 from os import PathLike
 from pathlib import Path
 
-from airslack.capacities.ledger import Origin
-from airslack.errors import InputError, Problem
+from airslack.errors import InputError, Origin, Problem
 from airslack.events.advisories import is_advisory, read_advisories
 from airslack.files.capacity_table import rows_from, with_percent_signs
 from airslack.files.columns import COLUMNS, prepared

@@ -11,18 +11,18 @@ from typing import Any
 import shapely
 import shapely.affinity
 
-from airslack.capacities.ledger import Origin
 from airslack.capacities.timelines import Timelines
-from airslack.errors import InputError, Problem, some
+from airslack.errors import Fault, InputError, Origin, Problem, warn
 from airslack.events.outcome import Outcome
-from airslack.files.columns import PERCENT, SYNONYMS, ZONE, warn
+from airslack.files.columns import PERCENT, SYNONYMS, ZONE
 from airslack.files.geojson import read_features, refuse_other_maps
 from airslack.files.records import read_json
 from airslack.files.table import key_of
 from airslack.files.values import DateOrder, order_shown_by, parse_time, time_remedy, with_zone
 from airslack.model.capacity import Capacity, Kind, Share
 from airslack.model.events import Storm
-from airslack.model.validation import Fault, span_faults
+from airslack.model.validation import span_faults
+from airslack.wording import some
 
 _KEYS = {**SYNONYMS, "share": ("share", "capacity", "percent"), "name": ("name", "title", "label")}
 # What drawing tools add, and cannot bear on the result.

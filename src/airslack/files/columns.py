@@ -2,16 +2,15 @@
 
 import dataclasses
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
 
-from airslack.errors import InputWarning, Problem
+from airslack.errors import Problem, warn
 from airslack.files.table import ROW, Table, key_of
 from airslack.files.values import DateOrder, read_minutes, read_numbers, read_times
-from airslack.model.validation import suggestion
+from airslack.wording import suggestion
 
 REQUIRED = {
     "flights": ("flight", "origin", "destination", "departure", "route"),
@@ -33,7 +32,6 @@ OPTIONAL = {
     "areas": (),
 }
 COLUMNS = {name: (*REQUIRED[name], *OPTIONAL[name]) for name in REQUIRED}
-SHOWN_WARNINGS = 10
 ZONE = "time_zone"
 PERCENT = r"(?i)\s*(%|\uff05|per ?cent|pct)$"
 
@@ -57,13 +55,6 @@ _TOTAL = (
     r"\b[\s:]*[\d.,]*( ?(flights|rows|legs))?$"
 )
 _FOOTNOTE = r"(?i)^(sources?|notes?|generated|exported|printed)[: ]"
-
-
-def warn(problems: Sequence[Problem]) -> None:
-    for problem in problems[:SHOWN_WARNINGS]:
-        warnings.warn(str(problem), InputWarning, stacklevel=3)
-    if (more := len(problems) - SHOWN_WARNINGS) > 0:
-        warnings.warn(f"... and {more:,} more like these.", InputWarning, stacklevel=3)
 
 
 def prepared(table: Table, name: str, problems: list[Problem]) -> Table:

@@ -10,9 +10,9 @@ from typing import Any
 
 import polars as pl
 
-from airslack.errors import InputError, Problem
+from airslack.errors import InputError, Problem, warn
 from airslack.files.capacity_table import with_percent_signs
-from airslack.files.columns import COLUMNS, OPTIONAL, warn
+from airslack.files.columns import COLUMNS, OPTIONAL
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.replacement import current_files
 from airslack.files.scenario_tables import scenario_from_tables, scenario_to_frames

@@ -8,11 +8,11 @@ from typing import Any
 
 import polars as pl
 
-from airslack.capacities.doubts import doubtful_flights, doubtful_members
-from airslack.capacities.ledger import Ledger, Origin
-from airslack.errors import InputError, Problem
+from airslack.capacities.resolution import Ledger
+from airslack.errors import InputError, Origin, Problem, warn
 from airslack.files.capacity_table import capacities_frame, rows_from
-from airslack.files.columns import COLUMNS, prepared, read_columns, warn, whole
+from airslack.files.columns import COLUMNS, prepared, read_columns, whole
+from airslack.files.scenario_warnings import doubtful_flights, doubtful_members
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
 from airslack.files.values import UTC_TIME, DateOrder

@@ -15,7 +15,7 @@ from airslack.files.streams import read_text
 from airslack.files.table import key_of, table_from_frame
 from airslack.files.values import DateOrder, order_shown_by, parse_time, read_minutes, time_remedy
 from airslack.model.settings import KEYS, Settings
-from airslack.model.validation import suggestion
+from airslack.wording import suggestion
 
 FORMAT = 1
 _KEY_FOR = {key_of(key): key for key in (*KEYS, "format")}

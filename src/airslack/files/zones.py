@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from airslack.model.validation import suggestion
+from airslack.wording import suggestion
 
 NAMED_ZONE = r"[\s,]*[(\[]?\b([A-Za-z][A-Za-z_]+/[A-Za-z][A-Za-z0-9_/ +-]*)[)\]]?$"
 

@@ -7,7 +7,6 @@ from typing import SupportsInt
 import polars as pl
 
 from airslack.errors import InputWarning, Problem
-from airslack.errors import some as some
 from airslack.files.table import ROW, Table
 
 _DROPPED = {"file": pl.String, "row": pl.Int64, "reason": pl.String, "content": pl.String}
@@ -20,10 +19,6 @@ def rows_of(table: Table, **columns: pl.Series) -> pl.DataFrame:
         pl.lit(table.source).alias("file"), pl.col(ROW).cast(pl.Int64).alias("row"), content
     )
     return marks.with_columns(**columns)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 class Account:

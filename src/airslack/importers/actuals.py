@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from airslack.errors import InputError, Problem, some
+from airslack.errors import InputError, Problem
 from airslack.files.table import ROW, Table, read_table, table_from_frame
 from airslack.files.values import (
     UTC_TIME,
@@ -25,6 +25,7 @@ from airslack.importers.reading import Reading
 from airslack.importers.traffic import schedules
 from airslack.model.maxima import DAY_MIN
 from airslack.model.scenario import Scenario
+from airslack.wording import some
 
 DELAYS = (
     *("dep_delay", "departure_delay", "dep_delay_min", "departure_delay_min"),

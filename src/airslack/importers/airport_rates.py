@@ -6,9 +6,10 @@ from pathlib import Path
 from airslack.errors import InputError, Problem
 from airslack.files.table import Table, key_of, read_table
 from airslack.files.values import read_numbers
-from airslack.importers.account import Account, some
+from airslack.importers.account import Account
 from airslack.importers.airports import icao_of
 from airslack.model.capacity import Capacity, Kind
+from airslack.wording import some
 
 _AIRPORT = ("airport", "iata", "icao", "code", "location")
 _BY_KIND: dict[str, Kind] = {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from airslack.errors import Problem
-from airslack.importers.account import Account, counted
+from airslack.importers.account import Account
 from airslack.importers.airports import icao_of
 from airslack.importers.airspace import Volume, grid_airspace
 from airslack.importers.assembly import named
@@ -19,6 +19,7 @@ from airslack.importers.networks import SectorPath, route_of
 from airslack.importers.published_routes import Pair, candidates, differing
 from airslack.importers.reading import Flown
 from airslack.model.route import Route
+from airslack.wording import counted
 
 _TRIED = 3  # lines are cut at sectors for so many times the routes that a pair may keep
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from airslack.capacities.blocks import NO_LIMIT, Blocks, Series
 from airslack.errors import NoPlanError
-from airslack.methods.fpfs import Slots, blocks_with_a_day_to_spare, refuse_excess
+from airslack.methods.slots import Slots, blocks_with_a_day_to_spare, refuse_excess
 from airslack.model.flight import Flight, Timing
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Solution, on_shortest_path

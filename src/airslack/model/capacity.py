@@ -83,3 +83,9 @@ class Share:
 
 
 Row = Capacity | Share
+
+
+def limit_in_words(kind: str, origin: str | None = None, destination: str | None = None) -> str:
+    """What a limit counts: `entry`, or for a flow `entry from JFK to ORD`."""
+    ends = ("from", origin), ("to", destination)
+    return " ".join([kind, *(f"{word} {end}" for word, end in ends if end not in (None, "*"))])

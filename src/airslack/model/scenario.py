@@ -13,8 +13,9 @@ from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight, Timing
 from airslack.model.route import Network, Route
 from airslack.model.settings import KEYS, Settings
-from airslack.model.validation import find_problems, suggestion
+from airslack.model.validation import find_problems
 from airslack.runtime.collector import collector_paused
+from airslack.wording import suggestion
 
 # What each cached property is worked out from. A new period counts as a change of the flights.
 _DERIVED = {

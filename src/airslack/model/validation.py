@@ -1,26 +1,17 @@
 """The rules that a scenario's parts must meet. Problems name a table, and a row counted from 1."""
 
-import difflib
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from numbers import Real
 
-from airslack.errors import Problem
+from airslack.errors import Fault, Problem
 from airslack.model import maxima
 from airslack.model.capacity import KINDS, Capacity, Row, Share
 from airslack.model.flight import Flight
 from airslack.model.route import Route, location_of
 from airslack.model.settings import Settings
-
-Fault = tuple[str, str]  # what is wrong, and the remedy
-
-
-def suggestion(word: str, choices: Collection[str], otherwise: str) -> str:
-    """A remedy for a name that is not among the choices."""
-    folded = {choice.casefold(): choice for choice in choices} if len(choices) < 2_000 else {}
-    close = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.75)
-    return f"Write {folded[close[0]]!r} if that is what you mean" if close else otherwise
+from airslack.wording import suggestion
 
 
 def find_problems(

@@ -8,9 +8,9 @@ from plotly.colors import sample_colorscale
 
 from airslack.errors import InputError, Problem
 from airslack.model.scenario import Scenario
-from airslack.model.validation import suggestion
 from airslack.plan import Plan
 from airslack.report.profiles import Drawn
+from airslack.wording import suggestion
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a939b"  # told apart with any colour vision
 SCALE = "YlOrBr"

@@ -12,8 +12,9 @@ from airslack.analysis.explanation import Stories
 from airslack.analysis.gaps import gap_in_words, objectives
 from airslack.analysis.verdicts import VERDICTS, Verdicts
 from airslack.files.output import check_file, write_file
+from airslack.model.capacity import limit_in_words
 from airslack.model.scenario import Scenario
-from airslack.plan import RANKINGS, Plan, limit_in_words, status_in_words
+from airslack.plan import RANKINGS, Plan, status_in_words
 from airslack.report.page_data import page_data
 from airslack.report.profiles import Drawn
 from airslack.report.templates import render

@@ -11,8 +11,9 @@ from airslack.analysis.comparison.event import earlier_traffic
 from airslack.analysis.load_curves import Curve, Curves, runs
 from airslack.analysis.traffic import Traffic
 from airslack.capacities.blocks import NO_LIMIT, Series, members
+from airslack.model.capacity import limit_in_words
 from airslack.model.scenario import Scenario
-from airslack.plan import Plan, limit_in_words
+from airslack.plan import Plan
 from airslack.report.geography import Geography
 
 

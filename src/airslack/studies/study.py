@@ -16,9 +16,9 @@ from airslack.files.replacement import current_files
 from airslack.generators.grid import generate
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
 from airslack.model.settings import KEYS
-from airslack.model.validation import suggestion
 from airslack.parallel.running import OnProgress, run_tasks, worker_problems
 from airslack.studies.cases import DELAYS, FIGURES, Case
+from airslack.wording import suggestion
 
 MAX_CASES = 1_000_000
 GENERATOR_KEYS = {

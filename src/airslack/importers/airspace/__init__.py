@@ -12,11 +12,12 @@ import shapely
 from airslack.errors import InputError, Problem
 from airslack.files.geojson import CONVERT, refuse_other_maps
 from airslack.files.streams import read_text
-from airslack.importers.account import Account, counted, some
+from airslack.importers.account import Account
 from airslack.importers.airspace.format import AirspaceFormat, Part, Volume
 from airslack.importers.airspace.levels import level_text, limits, parse_band
 from airslack.importers.airspace.outlines import drawn_clockwise, whole
 from airslack.importers.discovery import formats_in
+from airslack.wording import counted, some
 
 __all__ = ["Volume", "grid_airspace", "read_airspace"]
 

@@ -9,9 +9,10 @@ from typing import Any
 from airslack.errors import InputError, Problem
 from airslack.files.geojson import begins_as_json, read_features
 from airslack.files.table import key_of
-from airslack.importers.account import Account, some
+from airslack.importers.account import Account
 from airslack.importers.airspace.format import AirspaceFormat, Part
 from airslack.importers.airspace.levels import is_about_levels, read_levels
+from airslack.wording import some
 
 _NAMES = ("designator", "code", "ident", "label", "sectorid", "sectorname", "sector", "name", "id")
 # What differs between the parts of any one sector.

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from airslack.errors import InputError, Problem
 from airslack.files.table import key_of
-from airslack.importers.account import Account, some
+from airslack.importers.account import Account
+from airslack.wording import some
 
 Band = tuple[float | None, float | None]  # floor and ceiling, in flight levels
 UNLIMITED = 999

@@ -10,8 +10,9 @@ import shapely
 
 from airslack.errors import InputError, Problem
 from airslack.files.streams import read_text
-from airslack.importers.account import Account, some
+from airslack.importers.account import Account
 from airslack.importers.airspace.format import AirspaceFormat, Part
+from airslack.wording import some
 
 _LINE = re.compile(r"^\s*([APS];|\S+\s+[+-]\s+\S+\s+\d|\d+(\s+\S+){14}\s*$)", re.MULTILINE)
 _ELEMENTARY = "ES"

@@ -5,11 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from airslack.errors import InputError, Problem
-from airslack.importers.account import some
 from airslack.importers.discovery import formats_in
 from airslack.importers.reading import Flown, Reading
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
-from airslack.model.validation import suggestion
+from airslack.wording import some, suggestion
 
 
 def formats() -> Sequence[TrafficFormat]:

@@ -10,11 +10,12 @@ import polars as pl
 from airslack.errors import InputError, Problem
 from airslack.files.table import Table, key_of
 from airslack.files.values import UTC_TIME, read_flags, says_its_zone
-from airslack.importers.account import rows_of, some
+from airslack.importers.account import rows_of
 from airslack.importers.airports import in_space
 from airslack.importers.reading import AltitudeUnit, Flown, Reading, given
 from airslack.importers.tracks.flights import from_surveillance
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
+from airslack.wording import some
 
 ROLES = {
     "time": ("timestamp", "time", "time_position", "datetime", "time_utc", "timestamp_utc", "utc"),

@@ -9,10 +9,11 @@ import polars as pl
 from airslack.errors import InputError, Problem
 from airslack.files.table import Table, key_of
 from airslack.files.values import UTC_TIME, read_flags, read_minutes, read_times, says_its_zone
-from airslack.importers.account import rows_of, some
+from airslack.importers.account import rows_of
 from airslack.importers.airports import between_airports
 from airslack.importers.reading import Flown, Reading, given
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
+from airslack.wording import some
 
 ROLES = {
     "origin": ("origin", "origin_airport", "adep", "from", "departure_airport"),

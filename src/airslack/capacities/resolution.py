@@ -2,21 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-from airslack.capacities.doubts import RowDoubts
+from airslack.capacities.row_warnings import RowDoubts
 from airslack.capacities.timelines import Timelines
-from airslack.errors import Problem, some
+from airslack.errors import Fault, Origin, Problem
 from airslack.model.capacity import Capacity, Row
 from airslack.model.scenario import Scenario
-from airslack.model.validation import Fault
-
-
-class Origin(NamedTuple):
-    """Where a row was written, for messages."""
-
-    source: str
-    row: int | None = None
+from airslack.wording import some
 
 
 class Ledger:
