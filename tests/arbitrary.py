@@ -6,6 +6,8 @@ The windows follow the routes and the flying times. They may break any other rul
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from airslack import Capacity, Flight, Route, Scenario
 from airslack.model.settings import Settings
 from airslack.model.solution import Window
@@ -104,3 +106,9 @@ def arbitrary_path(random, scenario, flight):
         first = path[-1].first + periods + random.choice([0, 0, 0, 1])
         path.append(Window(network.nodes[node], min(last, max(first, last - widest + 1)), last))
     return path
+
+
+def load_of(blocks, paths):
+    """The counts in each block, by the plain form of the rule."""
+    numbers = [number for path in paths for number in blocks.touched(path)]
+    return np.bincount(np.array(numbers, dtype=int), minlength=len(blocks))

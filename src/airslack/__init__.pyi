@@ -9,7 +9,6 @@ from .assessment.critical_flights import critical as critical
 from .assessment.replay.assumptions import Assumptions as Assumptions
 from .assessment.replay.replaying import replay as replay
 from .assessment.replay.results import Replay as Replay
-from .assessment.simulation import read_delays as read_delays
 from .assessment.simulation import simulate as simulate
 from .check import Violation as Violation
 from .check import check_plan as check_plan
@@ -23,6 +22,7 @@ from .files.scenario_folder import write_scenario as write_scenario
 from .files.scenario_tables import scenario_from_frames as scenario_from_frames
 from .files.scenario_tables import scenario_to_frames as scenario_to_frames
 from .generators.grid import generate as generate
+from .importers.actuals import read_delays as read_delays
 from .importing import import_scenario as import_scenario
 from .methods.export import export as export
 from .model.capacity import Capacity as Capacity

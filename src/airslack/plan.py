@@ -13,7 +13,7 @@ from airslack.errors import InputError, Problem
 from airslack.files.plan_folder import read_plan_folder, write_plan_folder
 from airslack.files.plan_tables import ADDED
 from airslack.files.values import DateOrder
-from airslack.model.capacity import limit_in_words
+from airslack.model.capacity import limit_of_row
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary
@@ -271,7 +271,7 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
     lines += _bottlenecks(plan)
     overloads = plan.tables["overloads"]
     for row in overloads.head(8).iter_rows(named=True):
-        limit = limit_in_words(row["kind"], row.get("origin"), row.get("destination"))
+        limit = limit_of_row(row)
         block = f"{row['location']} {limit} {row['from']:%Y-%m-%d %H:%M}-{row['until']:%H:%M} UTC"
         lines.append(("Overload", f"{block}: {row['load']} flights, capacity {row['capacity']}"))
     if len(overloads) > 8:

@@ -4,16 +4,15 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 
-from airslack.capacities.blocks import Block
 from airslack.errors import InputError, Problem
-from airslack.model.capacity import Flow
+from airslack.model.capacity import Block, Flow, limit_in_words
 from airslack.model.changes import Changes
 from airslack.model.flight import Flight
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Scenario, first_period_from
 from airslack.model.solution import Commitments, Window
 from airslack.plan import Plan
 from airslack.runtime.collector import collector_paused
-from airslack.wording import some
+from airslack.wording import counted, some
 
 
 @collector_paused()
@@ -41,7 +40,7 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime | None) -> Co
                 )
     if problems:
         raise InputError(problems)
-    first_free = period + (scenario.time_of(period) < now)
+    first_free = first_period_from(scenario, now)
     return Commitments(
         issued=issued, now=first_free, standing=standing, prices=_prices(scenario, plan)
     )
@@ -73,8 +72,8 @@ def dropped_changes(scenario: Scenario, given: Changes, earlier: Changes) -> lis
         for row in earlier.capacities
         if row not in held and replace(row, capacity=0) not in restated
     ]:
-        count = f"{len(rows):,} row{'s' * (len(rows) > 1)}"
-        places = some(f"{row.location} {row.kind}" for row in rows)
+        count = counted(len(rows), "row")
+        places = some(f"{row.location} {limit_in_words(row.kind, *row.flow)}" for row in rows)
         message = f"the earlier plan's --capacities is dropped ({count}: {places})"
         problems.append(Problem(message, remedy))
     return problems

@@ -13,7 +13,7 @@ from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
 from airslack.model.solution import Solution, Window, delay_cost
 from airslack.runtime.run import Run
-from arbitrary import arbitrary_day, arbitrary_path
+from arbitrary import arbitrary_day, arbitrary_path, load_of
 from slow.reasons import Reasons, main_reason
 from tiny import at, queue
 
@@ -74,7 +74,7 @@ def test_reasons_and_losses_are_those_of_the_slow_twin(days):
 def test_loads_costs_and_windows_are_the_model_s(days):
     for scenario, windows, _, plan in days:
         traffic = Traffic(scenario, windows)
-        assert traffic.load.tolist() == traffic.blocks.load(windows.values()).tolist()
+        assert traffic.load.tolist() == load_of(traffic.blocks, windows.values()).tolist()
         costs = [delay_cost(scenario, flight, windows[flight.name]) for flight in scenario.flights]
         assert plan.flights["delay_cost"].to_list() == pytest.approx(costs, abs=1e-6)
         assert plan.assignment(scenario) == windows

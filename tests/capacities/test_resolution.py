@@ -4,6 +4,7 @@ import json
 import math
 import warnings
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from fractions import Fraction
 from pathlib import Path
 
@@ -14,9 +15,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import airslack
-from airslack import Capacity, InputError, InputWarning, Share
-from airslack.capacities.blocks import NO_LIMIT, Blocks, members
+from airslack import Capacity, Flight, InputError, InputWarning, Route, Share
+from airslack.capacities import resolution
+from airslack.capacities.blocks import NO_LIMIT, Blocks
 from airslack.files.values import parse_time
+from made_up import box, collection, sector
 from tiny import RULES, at, queue, tiny_scenario
 
 pytestmark = pytest.mark.filterwarnings("error::airslack.InputWarning")
@@ -50,7 +53,8 @@ def test_shares_scale_each_block_as_one_would_by_hand(dice):
             *dice.choice([(None, None), (model.origin, model.destination)]),
         )
         shares.append(share)
-        places = members(scenario, share.location, "ABXYZ")
+        names = scenario.areas.get(share.location, [share.location])
+        places = [p for p in "ABXYZ" if any(fnmatchcase(p, name) for name in names)]
         for number, capacity in enumerate(expected):
             block = blocks[number]
             begins = scenario.time_of(block.begin)
@@ -212,3 +216,52 @@ def test_a_few_shares_make_the_national_storm(shared, rows):
     made = calm.replace(capacities=[*calm.capacities, *cut], max_delay_min=360)
     ours, theirs = Blocks(made), Blocks(storm)
     assert ours.series == theirs.series and np.array_equal(ours.capacity, theirs.capacity)
+
+
+def with_a_detour(**settings):
+    """X takes one flight in 30 minutes. Y, which takes 2 minutes longer, takes four."""
+    legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 10), ("Y", "B", 12)]
+    limits = [Capacity("X", "entry", 1, 30), Capacity("Y", "entry", 4, 30)]
+    day = queue(2, limits, flexibility="fair", max_extra_duration_min=30, **settings)
+    return day.replace(routes=[Route("A-B", legs), day.routes[1]])
+
+
+@pytest.mark.parametrize("way", ["its own table", "--capacities", "--keep-changes", "a storm"])
+def test_a_share_closes_a_detour_that_only_a_later_setting_opens(cli, way):
+    outline = {"type": "Polygon", "coordinates": [box(0, 1)]}
+    chart = json.loads(collection(sector("X", box(2, 3)), sector("Y", box(0, 1))))
+    airslack.write_scenario(with_a_detour(reroute=False).replace(geometry=chart), "day")
+    Path("cut.csv").write_text("location,capacity\nY,0%\n")
+    Path("cut.json").write_text(json.dumps({"geometry": outline, "properties": {"share": "0%"}}))
+    flags = ["--capacities", "cut.csv"]
+    if way == "its own table":
+        Path("day/capacities.csv").write_text(Path("day/capacities.csv").read_text() + "Y,,0%,\n")
+        flags = []
+    elif way != "--capacities":
+        cli(
+            "solve",
+            "day",
+            "--capacities",
+            "cut.json" if way == "a storm" else "cut.csv",
+            "--out",
+            "a",
+        )
+        flags = ["--from-plan", "a", "--keep-changes"]
+    assert cli("solve", "day", "--set", "reroute=true", *flags, "--out", "plan")[0] == 0
+    plan = airslack.read_plan("plan")
+    assert plan.delay_cost == 2 and "Y" not in plan.windows["location"]
+
+
+def test_a_kept_share_holds_for_a_flight_that_is_added_later():
+    day = queue(1, [Capacity("*", "departure", 4, 15)])
+    plan = airslack.solve(day, capacities=[Share("?", 25)])
+    added = [Flight(name, "B", "A", at(0), "B-A") for name in ("N1", "N2")]
+    more = day.replace(flights=[*day.flights, *added])
+    assert airslack.solve(more, from_plan=plan, keep_changes=True).summary.held_flights == 1
+
+
+def test_shares_past_the_limit_are_refused_at_the_row_that_passes_it(rows, monkeypatch):
+    monkeypatch.setattr(resolution, "MAX_SCALED", 100)
+    assert len(rows("location,capacity\n" + "*,200%\n*,50%\n" * 25)) == 100
+    with pytest.raises(InputError, match=r"row 52: .* over 100 capacities"):
+        rows("location,capacity\n" + "*,100%\n" * 20_000)

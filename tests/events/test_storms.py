@@ -84,7 +84,9 @@ def test_the_plan_keeps_the_outline_and_the_rows(drawn, tmp_path):
     plan.write(tmp_path / "plan")
     changes = airslack.read_plan(tmp_path / "plan").summary.changes
     assert changes == plan.summary.changes and "'Cell' leaves 40%" in changes.notes[0]
-    assert changes.capacities == (Capacity("B", "arrival", 8, 15, None, at(15), at(45)),)
+    assert set(changes.capacities) == {  # nobody leaves B today, but a re-plan may add a flight
+        Capacity("B", kind, 8, 15, None, at(15), at(45)) for kind in ("departure", "arrival")
+    }
     (outline,) = changes.outlines
     assert outline["geometry"]["type"] == "Polygon"
     assert outline["properties"] == {

@@ -6,7 +6,7 @@ import pytest
 
 import airslack
 from airslack import InputError, InputWarning
-from airslack.importers.networks import Path, route_of
+from airslack.importers.networks import route_of
 from airslack.model.route import location_of
 from made_up import box, collection, place, sector
 
@@ -86,7 +86,7 @@ def test_shared_nodes_keep_every_path_and_its_time(seed):
         for landing in sorted(draw.sample(range(600, 800), 4)):
             times = sorted(draw.sample(range(0, 600, 20), draw.randint(0, 6)))
             entries = [(draw.choice("ABC"), at) for at in times]
-            given.setdefault(tuple(name for name, _ in entries), Path(entries, landing))
+            given.setdefault(tuple(name for name, _ in entries), SectorPath(entries, landing))
         route = route_of("R", "X", "Y", given.values(), shared=True)
         assert len(route.ordered_nodes()) == len({node for leg in route.legs for node in leg[:2]})
         assert len({leg[:2] for leg in route.legs}) == len(route.legs)

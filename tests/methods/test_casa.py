@@ -10,6 +10,7 @@ from airslack import Capacity, Flight, NoPlanError, Route, Scenario, Settings
 from airslack.methods import casa
 from airslack.methods.slots import blocks_with_a_day_to_spare
 from airslack.model.solution import on_shortest_path
+from arbitrary import load_of
 from tiny import RULES, START, at, queue, tiny_scenario
 
 EVERY_MINUTE = Settings(start=START, on_time_min=5, max_window_min=5, max_delay_min=240)
@@ -105,7 +106,7 @@ def test_no_limit_is_broken_and_no_flight_could_leave_earlier(seed):
     day = tiny_scenario(random.Random(seed), RULES, most_flights=12)
     windows = casa.allot(day).windows
     blocks = blocks_with_a_day_to_spare(day)  # a flight that never fits is put beyond them
-    assert (blocks.load(windows.values()) <= blocks.capacity).all()
+    assert (load_of(blocks, windows.values()) <= blocks.capacity).all()
     for flight in (flight for flight in day.flights if windows[flight.name]):
         timing = day.timings[flight.name]
         ready = timing.departure
@@ -116,7 +117,7 @@ def test_no_limit_is_broken_and_no_flight_could_leave_earlier(seed):
             moved = windows | {
                 flight.name: on_shortest_path(day, flight, sooner, timing.min_window)
             }
-            assert (blocks.load(moved.values()) > blocks.capacity).any()
+            assert (load_of(blocks, moved.values()) > blocks.capacity).any()
 
 
 @pytest.mark.parametrize("method", ["fpfs", "casa", "milp"])

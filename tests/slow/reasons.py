@@ -7,6 +7,7 @@ from typing import NamedTuple
 from airslack.analysis.traffic import Traffic
 from airslack.model.flight import Flight
 from airslack.model.solution import Assignment, Window, delay_cost
+from arbitrary import load_of
 
 
 class Reason(NamedTuple):
@@ -35,7 +36,7 @@ class Reasons:
     ) -> None:
         self._traffic, self._scenario = traffic, traffic.scenario
         self._spare = (
-            traffic.blocks.capacity - traffic.blocks.load(traffic.windows.values())
+            traffic.blocks.capacity - load_of(traffic.blocks, traffic.windows.values())
         ).tolist()
         self._now = None if now is None else traffic.scenario.period_of(now)
         self._now_begins_period = (

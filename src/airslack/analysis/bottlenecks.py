@@ -8,9 +8,10 @@ import polars as pl
 
 from airslack.analysis.delay_causes import Causes
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.blocks import NO_LIMIT, Block
+from airslack.capacities.blocks import NO_LIMIT
 from airslack.capacities.paths import Ints
 from airslack.files.plan_tables import plan_table, typed_table
+from airslack.model.capacity import Block
 from airslack.plan import Plan
 
 
@@ -30,7 +31,7 @@ def bottleneck_tables(
     """
     spare, paths, settings = traffic.spare, traffic.paths, traffic.scenario.settings
     narrowed = np.flatnonzero(limiting >= 0)
-    price = traffic.by_number(prices)
+    price = traffic.blocks.by_number(prices)
     listed = (traffic.blocks.capacity < NO_LIMIT) & (spare <= 0) & (traffic.load > 0)
     listed[limiting[narrowed]] = True
     listed[[number for number in price if spare[number] == 0]] = True

@@ -94,13 +94,9 @@ class Causes:
 
     def _spare_if_narrow(self) -> Ints:
         """The room in each block if every window closed as soon as it may."""
-        traffic, counts, paths = self._traffic, self._traffic.counts, self._traffic.paths
-        closing = counts.window + counts.is_occupancy
-        last = paths.first[closing] + paths.timings.min_window[paths.flight[closing]] - 1
-        low, high = counts.touched(slice(None), counts.first, last)
-        size = len(traffic.blocks)
-        load = np.bincount(spread(low, high - low)[1], minlength=size)
-        return np.asarray(traffic.blocks.capacity - load)
+        traffic, paths = self._traffic, self._traffic.paths
+        closes = paths.first + paths.timings.min_window[paths.flight] - 1
+        return np.asarray(traffic.blocks.capacity - traffic.counts.load(paths.first, closes))
 
     def _at_worst_limit(self, full: pl.DataFrame) -> pl.DataFrame:
         """Of the full blocks, one for each trial that meets the flight's most penalising limit."""

@@ -1,9 +1,12 @@
 """The schedule before any planning: where it exceeds capacity."""
 
+import math
+
 import numpy as np
 import polars as pl
 
 from airslack.analysis.traffic import Traffic, as_scheduled
+from airslack.model.capacity import Capacity, Kind
 from airslack.model.scenario import Scenario
 
 
@@ -21,3 +24,20 @@ def demand(scenario: Scenario) -> pl.DataFrame:
     excess = (table["demand"] - table["capacity"]).alias("excess")
     table = table.insert_column(table.get_column_index("capacity") + 1, excess)
     return table.sort("excess", descending=True, maintain_order=True)
+
+
+def shares_of_peaks(scenario: Scenario, per_min: int, share: float, least: int) -> list[Capacity]:
+    """Modelled limits: a share of each place's busiest block, as scheduled.
+
+    Sectors that only a detour crosses get one too, also if the scenario does not reroute.
+    """
+    kinds: tuple[Kind, ...] = ("departure", "arrival", "entry")
+    counted = scenario.replace(
+        capacities=[Capacity("*", k, 0, per_min) for k in kinds], reroute=True
+    )
+    traffic = Traffic(counted, as_scheduled(counted))
+    peaks = np.maximum.reduceat(traffic.load, [series.offset for series in traffic.blocks.series])
+    return [
+        Capacity(series.location, series.kind, max(least, math.ceil(share * peak - 1e-9)), per_min)
+        for series, peak in zip(traffic.blocks.series, peaks.tolist(), strict=True)
+    ]

@@ -18,7 +18,7 @@ from airslack.capacities.paths import Floats, delay_costs
 from airslack.files.plan_tables import ADDED, SCHEMAS, typed_table
 from airslack.files.scenario_tables import passed_through
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Assignment, Solution
+from airslack.model.solution import Assignment, Solution, is_critical
 from airslack.model.summary import Summary
 from airslack.plan import Plan
 from airslack.runtime.collector import collector_paused
@@ -183,7 +183,7 @@ def _flown(traffic: Traffic) -> pl.DataFrame:
         "arrival_width_min": width[on],
         "narrowest_width_min": narrowest,
         "mean_width_min": pl.Series([round(each, 2) for each in mean.tolist()], dtype=pl.Float64),
-        "critical": narrowest <= settings.min_window_min,
+        "critical": is_critical(settings, narrowest // period),
         # A flight that left before a re-plan may have been rescheduled to later since.
         "ground_delay_min": (paths.first[off] - scheduled).clip(0) * period,
         "landing_delay_min": (paths.first[on] - scheduled - shortest).clip(0) * period,

@@ -1,26 +1,26 @@
 """Windows counted into blocks: what every analysis starts from."""
 
 import warnings
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from airslack.capacities.blocks import Block, Blocks
+from airslack.capacities.blocks import Blocks
 from airslack.capacities.paths import Counts, Ints, Paths
 from airslack.check import check_plan
 from airslack.errors import InputError, InputWarning, Problem
 from airslack.files.plan_tables import typed_table
 from airslack.files.values import UTC_TIME
-from airslack.model.capacity import ALL_FLIGHTS, Flow, limit_in_words
+from airslack.model.capacity import ALL_FLIGHTS, Block, Flow, limit_in_words, limit_of_row
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
 from airslack.model.settings import KEYS
 from airslack.model.solution import Assignment, Window, on_shortest_path
 from airslack.plan import Plan
+from airslack.wording import counted
 
 
 class Traffic:
@@ -36,7 +36,7 @@ class Traffic:
         ends = (paths.first.min() - margin, paths.last.max() + margin) if len(paths) else ()
         self.blocks = Blocks(scenario, also=map(int, ends))
         self.counts = Counts(paths, self.blocks)
-        self.load = self.counts.load(len(self.blocks))
+        self.load = self.counts.load(paths.first, paths.last)
         self.misfits: list[str] = []
 
     @classmethod
@@ -82,9 +82,6 @@ class Traffic:
 
     def numbers(self, table: pl.DataFrame) -> Ints:
         """The inverse of `table`; -1 for a row whose block is gone, or has another capacity."""
-        known = defaultdict(list)
-        for series in self.blocks.series:
-            known[series.location, series.kind, series.length, *series.flow].append(series)
         step = 60 * self.scenario.settings.period_min
         times = (pl.col("from", "until") - self.scenario.start).dt.total_seconds() // step
         ends = [
@@ -93,11 +90,11 @@ class Traffic:
         rows = table.select("location", "kind", "capacity", times, *ends).fill_null(-1)
         found = np.full(len(table), -1)
         for row, (place, kind, capacity, begin, end, *flow) in enumerate(rows.iter_rows()):
-            for series in known.get((place, kind, end - begin, *flow), ()):
-                index, rest = divmod(begin - series.begin, series.step)
-                within = not rest and 0 <= index < series.size
-                if within and self.blocks.capacity[series.offset + index] == capacity:
-                    found[row] = series.offset + index
+            for number in self.blocks.numbers_of(
+                Block(place, kind, begin, end - begin, 0, Flow(*flow))
+            ):
+                if self.blocks.capacity[number] == capacity:
+                    found[row] = number
         return found
 
     def times(self, periods: Ints) -> pl.Series:
@@ -128,9 +125,7 @@ class Traffic:
         }
         if any(s.flow != ALL_FLIGHTS for s in series):
             for index, end in enumerate(Flow._fields):
-                columns[end] = texts(
-                    None if s.flow[index] == "*" else s.flow[index] for s in series
-                )
+                columns[end] = texts(s.flow.as_written[index] for s in series)
         return typed_table("overloads", pl.DataFrame(columns))
 
     def overloads(self) -> pl.DataFrame:
@@ -144,16 +139,6 @@ class Traffic:
         since, until = time_of(block.begin), time_of(block.begin + block.length)
         limit = limit_in_words(block.kind, *block.flow)
         return f"{block.location} {limit} {since:%Y-%m-%d %H:%M}-{until:%H:%M}"
-
-    def by_number(self, values: Mapping[Block, float]) -> dict[int, float]:
-        """The same values by block number, without the blocks that have none."""
-        known = {series[:5]: series for series in self.blocks.series}
-        found = {}
-        for (location, kind, begin, length, step, flow), value in values.items():
-            series = known.get((location, kind, length, step, flow))
-            if series and 0 <= (index := (begin - series.begin) // step) < series.size:
-                found[series.offset + index] = value
-        return found
 
 
 def as_scheduled(scenario: Scenario) -> dict[str, list[Window]]:
@@ -193,7 +178,7 @@ def misfits(scenario: Scenario, plan: Plan, overloads: Ints, listed: Ints) -> li
         if violation.rule != "capacity" or (violation.place, violation.time) not in declared
     ]
     if violations:
-        head = f"It has {len(violations):,} violation{'s' * (len(violations) > 1)}"
+        head = f"It has {counted(len(violations), 'violation')}"
         return [_listing(head, [str(violation) for violation in violations])]
     found = []
     then, now = vars(plan.summary.settings), vars(scenario.settings)
@@ -201,9 +186,11 @@ def misfits(scenario: Scenario, plan: Plan, overloads: Ints, listed: Ints) -> li
         changes = [f"{key} was {then[key]} and is {now[key]}" for key in keys]
         found.append(_listing("Settings have changed", changes))
     if len(blocks := plan.bottlenecks.filter(listed < 0)):
-        when = pl.col("from").dt.to_string("%Y-%m-%d %H:%M")
-        names = blocks.select(pl.format("{} {} {}", "location", "kind", when)).to_series()
-        found.append(_listing("Limits that it fills have changed", names.to_list()))
+        names = [
+            f"{row['location']} {limit_of_row(row)} {row['from']:%Y-%m-%d %H:%M}"
+            for row in blocks.iter_rows(named=True)
+        ]
+        found.append(_listing("Limits that it fills have changed", names))
     return found
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
 from airslack.capacities.paths import Flags, Floats, Ints, cost_at_ends, spread
+from airslack.model.scenario import first_period_from
 from airslack.model.solution import Assignment
 
 NONE = np.iinfo(np.int64).max
@@ -260,8 +261,7 @@ def _obstacles(
         Rule.NOTHING,
     )
     if now is not None:
-        period = scenario.period_of(now)
-        first_free = period + (scenario.time_of(period) < now)
+        period, first_free = scenario.period_of(now), first_period_from(scenario, now)
         rule[widening.any(widening.first < first_free)] = Rule.NOW
         rule[widening.any(paths.first[widening.window] <= period)] = Rule.ALREADY_OPEN
     block[rule != Rule.FULL] = -1

@@ -8,6 +8,7 @@ import polars as pl
 
 from airslack.analysis.bottlenecks import promising_blocks
 from airslack.analysis.traffic import Traffic
+from airslack.capacities.timelines import Limit
 from airslack.errors import InputError, Problem
 from airslack.model.capacity import Capacity, Flow
 from airslack.model.changes import Changes
@@ -91,18 +92,12 @@ def advise(
 
 def _one_more_slot(traffic: Traffic, number: int) -> Capacity:
     block, scenario = traffic.blocks[number], traffic.scenario
-    origin, destination = (None if end == "*" else end for end in block.flow)
-    return Capacity(
-        block.location,
-        block.kind,
-        int(traffic.blocks.capacity[number]) + 1,
-        per_min=block.length * scenario.settings.period_min,
-        step_min=block.step * scenario.settings.period_min,
-        since=scenario.time_of(block.begin),
-        until=scenario.time_of(block.begin + block.step),
-        origin=origin,
-        destination=destination,
+    period = scenario.settings.period_min
+    span = map(scenario.time_of, (block.begin, block.begin + block.step))
+    limit = Limit(
+        block.location, block.kind, period * block.length, period * block.step, block.flow
     )
+    return limit.row(int(traffic.blocks.capacity[number]) + 1, *span)
 
 
 def _gains(before: Summary, after: Summary) -> tuple[float, int, int, int, bool]:

@@ -8,7 +8,6 @@ import polars as pl
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.verdicts import COLUMNS
 from airslack.check import check_plan
-from airslack.engine.problem.arrays import WINDOW, Records, no_windows, spans
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy.search import prepare
 from airslack.engine.verdicts.findings import Findings
@@ -16,7 +15,6 @@ from airslack.engine.verdicts.search import investigate
 from airslack.errors import InputError, Problem
 from airslack.methods import DEFAULT_TIME_LIMIT
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Assignment
 from airslack.plan import Plan
 from airslack.runtime.cores import usable_cores
 from airslack.runtime.run import Run
@@ -68,7 +66,7 @@ def critical(
     _refuse_without_equals(scenario, plan, traffic)
     with noting_interrupts(run):
         layout = Layout(traffic.scenario)
-        windows = _records(layout, traffic.windows)
+        windows = layout.records(traffic.windows)
         findings = Findings(layout, prepare(layout, run), windows, on_progress)
         investigate(findings, run, costs)
     if (findings.forced & findings.chosen).any():
@@ -95,23 +93,3 @@ def _refuse_without_equals(scenario: Scenario, plan: Plan, traffic: Traffic) -> 
     if broken := [violation for violation in violations if violation.rule != "summary"]:
         message = f"the plan breaks the scenario's rules ({broken[0].rule}), so it cannot be judged"
         raise InputError(Problem(message, "Solve again, or name the scenario as it was"))
-
-
-def _records(layout: Layout, assignment: Assignment) -> Records:
-    """The inverse of `Layout.assignment`."""
-    numbers = {
-        name: {
-            node: k for k, node in enumerate(layout.scenario.networks[name].nodes, route.first_node)
-        }
-        for name, route in layout.airways.routes.items()
-    }
-    flat = [
-        (numbers[flight.route][node], first, last)
-        for flight in layout.flights
-        for node, first, last in assignment[flight.name]
-    ]
-    first_slot = layout.instance.flights["first_slot"]
-    used = np.array([len(assignment[flight.name]) for flight in layout.flights])
-    windows = no_windows(int(layout.instance.slot_start[-1]))
-    windows[spans(first_slot, first_slot + used)] = np.array(flat, dtype=WINDOW)
-    return windows

@@ -1,8 +1,6 @@
 """Flying a plan many times, and counting what goes over capacity."""
 
 from collections.abc import Sequence
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,43 +9,14 @@ from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
 from airslack.errors import InputError, Problem
-from airslack.files.table import read_table
-from airslack.files.values import read_numbers
 from airslack.methods import casa, fpfs
 from airslack.model.maxima import DAY_MIN
 from airslack.model.scenario import Scenario
-from airslack.model.solution import delay_cost
+from airslack.model.solution import SLOT_TOLERANCE_MIN, delay_cost
 from airslack.plan import Plan
 
 Array = NDArray[Any]
-SLOT_TOLERANCE_MIN = (-5, 10)  # around a European calculated take-off time
 BASELINES = {"fpfs": fpfs.allot, "casa": casa.allot}
-DELAY_COLUMNS = ("delay_min", "dep_delay", "departure_delay", "delay")
-
-
-def read_delays(path: str | PathLike[str]) -> list[float]:
-    """Read a sample of departure delays for `simulate`.
-
-    Args:
-        path: A table, such as a BTS download, with a column `delay_min`, `dep_delay`,
-            `departure_delay` or `delay`.
-
-    Returns:
-        The delays in minutes, without empty cells.
-
-    Raises:
-        InputError: The file cannot be read, or has no such column of numbers.
-    """
-    table = read_table(Path(path), DELAY_COLUMNS, only_known=True)
-    if not (column := next((name for name in DELAY_COLUMNS if name in table), None)):
-        raise InputError(
-            Problem("has no column of delays", f"Name one {' or '.join(DELAY_COLUMNS)}", str(path))
-        )
-    problems: list[Problem] = []
-    delays = read_numbers(table, column, problems).drop_nulls()
-    if problems or delays.is_empty():
-        raise InputError(problems or Problem(f"{column} is empty", "Give minutes", str(path)))
-    return delays.to_list()
 
 
 def simulate(
@@ -138,54 +107,25 @@ class _Draws:
     """A plan's windows in flat arrays. Times are in periods, with fractions."""
 
     def __init__(self, traffic: Traffic, slots: bool) -> None:
-        scenario, self._blocks = traffic.scenario, len(traffic.blocks)
-        self.flown = np.array([bool(traffic.windows[f.name]) for f in scenario.flights])
-        windows: list[tuple[int, int, int, int]] = []
-        counts, take_off, landing = [], {}, {}
-        for flight in scenario.flights:
-            path, periods = (
-                traffic.windows[flight.name],
-                scenario.networks[flight.route].leg_periods(),
-            )
-            take_off[flight.name] = len(windows)
-            for position, (node, first, last) in enumerate(path):
-                for s in traffic.blocks.counting(path, position):
-                    until = len(windows) + (s.kind == "occupancy")
-                    counts.append(
-                        (len(windows), until, s.begin, s.length, s.step, s.offset, s.size)
-                    )
-                windows.append(
-                    (
-                        first,
-                        last + 1,
-                        position,
-                        periods[path[position - 1].node, node] if position else 0,
-                    )
-                )
-            landing[flight.name] = len(windows) - 1
-        self._counts = np.array(counts, dtype=int).reshape(-1, 7).T
-        self._due, closes, rank, self._leg = np.array(windows, dtype=int).reshape(-1, 4).T
-        self._opens, self._closes, self._slots = self._due + 0.0, closes + 0.0, slots
+        paths, self._counts = traffic.paths, traffic.counts
+        self.flown, self._slots, self._due = paths.flies, slots, paths.first
+        self._opens, self._closes = paths.first + 0.0, paths.last + 1.0
         if slots:
-            self._opens, self._closes = (
-                self._due + m / scenario.settings.period_min for m in SLOT_TOLERANCE_MIN
-            )
-        self._take_offs, self._flight = np.flatnonzero(rank == 0), np.cumsum(rank == 0) - 1
+            period = traffic.scenario.settings.period_min
+            self._opens, self._closes = (self._due + m / period for m in SLOT_TOLERANCE_MIN)
+        self._take_offs = paths.take_off[paths.flies]
+        self._flight = np.cumsum(paths.is_take_off) - 1
 
-        # Windows in an order in which each comes after the one that it waits for.
-        self._before, depth = np.arange(len(windows)) - 1, rank.copy()
-        for rotation in scenario.rotations:
-            for flight in (f for f in rotation if f.previous and traffic.windows[f.name]):
-                start, end, arrival = (
-                    take_off[flight.name],
-                    landing[flight.name],
-                    landing[flight.previous or ""],
-                )
-                self._before[start], self._leg[start] = (
-                    arrival,
-                    scenario.timings[flight.name].turnaround,
-                )
-                depth[start : end + 1] += depth[arrival] + 1
+        # Each window waits for the one before it, and a take-off for the aircraft's last landing.
+        self._before, self._leg = np.arange(len(paths)) - 1, paths.legs[0].copy()
+        linked = np.flatnonzero(paths.flies & (paths.previous >= 0) & paths.flies[paths.previous])
+        self._before[paths.take_off[linked]] = paths.landing[paths.previous[linked]]
+        self._leg[paths.take_off[linked]] = paths.timings.turnaround[linked]
+        earlier = np.zeros_like(paths.size)  # how many windows the aircraft has had
+        before = paths.previous[linked]
+        while ((reached := earlier[before] + paths.size[before]) != earlier[linked]).any():
+            earlier[linked] = reached
+        depth = earlier[paths.flight] + paths.seq
         order = np.argsort(depth, kind="stable")
         self._waves = np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)[1:]
 
@@ -217,9 +157,5 @@ class _Draws:
         )
 
     def load(self, times: Array) -> Array:
-        since, until, begin, length, step, offset, size = self._counts
         periods = np.floor(times).astype(int)
-        low = np.clip((periods[since] - length - begin) // step + 1, 0, size)
-        high = np.clip((periods[until] - begin) // step + 1, low, size)
-        starts, ends = (np.bincount(offset + k, minlength=self._blocks + 1) for k in (low, high))
-        return np.cumsum(starts - ends)[:-1]
+        return self._counts.load(periods, periods)

@@ -1,18 +1,19 @@
 """The capacity rows spelt out: every counting block that a flight could touch, numbered."""
 
-import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from airslack.capacities.places import Places
+from airslack.capacities.timelines import Timelines
 from airslack.errors import InputError, Problem
-from airslack.model.capacity import ALL_FLIGHTS, Capacity, Flow, Kind
+from airslack.model.capacity import ALL_FLIGHTS, Block, Flow, Kind
 from airslack.model.route import location_of
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Scenario, first_period_from
 
 NO_LIMIT = 1 << 30
 MAX_BLOCKS = 50_000_000
@@ -21,16 +22,18 @@ TAKE_OFF: tuple[Kind, ...] = ("departure", "movement")
 EN_ROUTE: tuple[Kind, ...] = ("entry", "occupancy")
 LANDING: tuple[Kind, ...] = ("arrival", "movement")
 
+Periods = TypeVar("Periods", int, NDArray[np.int64])
 
-class Block(NamedTuple):
-    """A span of `length` periods from period `begin`, in which traffic of one kind is counted."""
 
-    location: str
-    kind: Kind
-    begin: int
-    length: int
-    step: int
-    flow: Flow = ALL_FLIGHTS
+def touched_range(
+    begin: Periods, length: Periods, step: Periods, first: Periods, last: Periods
+) -> tuple[Periods, Periods]:
+    """Which blocks a window touches: the first, and the one after the last.
+
+    Block k lasts `length` periods from `begin + k * step`. The arguments are all numbers or all
+    arrays. The kernels have the same rule in `window_kernel.first_block`.
+    """
+    return (first - length - begin) // step + 1, (last - begin) // step + 1
 
 
 class Series(NamedTuple):
@@ -47,39 +50,8 @@ class Series(NamedTuple):
 
     def touched(self, first: int, last: int) -> range:
         """The numbers of the blocks that periods `first` to `last` touch."""
-        low = max(0, (first - self.length - self.begin) // self.step + 1)
-        high = min(self.size, (last - self.begin) // self.step + 1)
-        return range(self.offset + low, self.offset + high)
-
-
-def matching(pattern: str, locations: Collection[str]) -> list[str]:
-    """The locations that a capacity row names. Only `*` and `?` are special."""
-    if "*" not in pattern and "?" not in pattern:
-        return [pattern] if pattern in locations else []
-    regex = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."), re.DOTALL)
-    return [location for location in locations if regex.fullmatch(location)]
-
-
-def members(scenario: Scenario, name: str, locations: Collection[str]) -> set[str]:
-    """The locations that a name, a pattern or an area stands for."""
-    patterns = scenario.areas.get(name, (name,))
-    return {location for pattern in patterns for location in matching(pattern, locations)}
-
-
-def counted_locations(scenario: Scenario) -> dict[Kind, set[str]]:
-    """For each kind of limit, the places where some flight could be counted."""
-    networks = scenario.networks.values()
-    origins = {location_of(network.nodes[0]) for network in networks}
-    destinations = {location_of(network.nodes[-1]) for network in networks}
-    nodes = {node for network in networks for node in network.nodes[1:-1]}
-    sectors = {location_of(node) for node in nodes}
-    return {
-        "departure": origins,
-        "arrival": destinations,
-        "movement": origins | destinations,
-        "entry": sectors,
-        "occupancy": sectors,
-    }
+        low, high = touched_range(self.begin, self.length, self.step, first, last)
+        return range(self.offset + max(0, low), self.offset + min(self.size, high))
 
 
 class Blocks:
@@ -90,42 +62,61 @@ class Blocks:
 
     def __init__(self, scenario: Scenario, also: Iterable[int] = ()) -> None:
         self._scenario = scenario
-        counted = counted_locations(scenario)
-        rows = _rows_by_limit(scenario, counted)
+        self.places = places = Places.within_reach(scenario)
+        timelines, period = Timelines(places, scenario.capacities), scenario.settings.period_min
         first, last = _horizon(scenario, also)
-        places = counted["movement"] | counted["entry"]
-        self._areas = {name: members(scenario, name, places) for name in scenario.areas}
-        ends = {end for *_, flow in rows for end in flow}
-        self._ends = {end: members(scenario, end, counted["movement"]) for end in ends}
+        self._areas = {name: set(places.members(name)) for name in scenario.areas}
+        ends = {end for limit in timelines.of for end in limit.flow}
+        self._ends = {end: set(places.members(end, "movement")) for end in ends}
         self.series: list[Series] = []
         self._by_place: dict[tuple[str, Kind], list[Series]] = {}
+        self._alike: dict[tuple[str, Kind, int, Flow], list[Series]] = {}
         self._by_kinds: dict[tuple[str, tuple[Kind, ...]], tuple[tuple[Series, ...], bool]] = {}
-        total = 0
-        for location, kind, length, step, flow in sorted(rows):
+        total, limits = 0, sorted(timelines.of)
+        for location, kind, per_min, step_min, flow in limits:
+            length, step = per_min // period, step_min // period
             begin = (first - length) // step * step
             size = (last - begin) // step + 1
             self.series.append(Series(location, kind, length, step, flow, begin, total, size))
+            self._alike.setdefault((location, kind, length, flow), []).append(self.series[-1])
             for place in self._areas.get(location, (location,)):
                 self._by_place.setdefault((place, kind), []).append(self.series[-1])
             total += size
         if total > MAX_BLOCKS:
             message = f"the capacities make {total:,} counting blocks; the limit is {MAX_BLOCKS:,}"
             raise InputError(Problem(message, "Use a longer step_min, or plan fewer days at once"))
-        self._offsets = np.array([series.offset for series in self.series], dtype=np.int64)
+        self._offsets = [series.offset for series in self.series]
         self.capacity = np.full(total, NO_LIMIT, dtype=np.int32)
-        for series in self.series:
-            for row in rows[series[:5]]:
-                low = self._number_from(series, row.since, default=0)
-                high = self._number_from(series, row.until, default=series.size)
-                self.capacity[low:high] = min(row.capacity, NO_LIMIT)
+        for series, limit in zip(self.series, limits, strict=True):
+            for since, until, capacity in timelines.of[limit].within(None, None):
+                if capacity is not None:
+                    low = self._number_from(series, since, default=0)
+                    high = self._number_from(series, until, default=series.size)
+                    self.capacity[low:high] = min(capacity, NO_LIMIT)
 
     def __len__(self) -> int:
         return len(self.capacity)
 
     def __getitem__(self, number: int) -> Block:
-        series = self.series[int(np.searchsorted(self._offsets, number, side="right")) - 1]
+        series = self.series_of(number)
         begin = series.begin + (int(number) - series.offset) * series.step
         return Block(series.location, series.kind, begin, series.length, series.step, series.flow)
+
+    def series_of(self, number: int) -> Series:
+        return self.series[bisect_right(self._offsets, number) - 1]
+
+    def numbers_of(self, block: Block) -> list[int]:
+        """The inverse of indexing. Plans do not store steps, so a step of 0 stands for any."""
+        numbers = []
+        for series in self._alike.get((block.location, block.kind, block.length, block.flow), ()):
+            index, off_grid = divmod(block.begin - series.begin, series.step)
+            if block.step in (0, series.step) and not off_grid and 0 <= index < series.size:
+                numbers.append(series.offset + index)
+        return numbers
+
+    def by_number(self, values: Mapping[Block, float]) -> dict[int, float]:
+        """The same values by block number, without the blocks that are not among these."""
+        return {k: value for block, value in values.items() for k in self.numbers_of(block)[-1:]}
 
     def at(
         self, location: str, kinds: tuple[Kind, ...], origin: str, destination: str
@@ -152,17 +143,20 @@ class Blocks:
         """False for an area's limit if the sector that the flight comes from is in the area."""
         return sector not in self._areas.get(series.location, ())
 
-    def touched(self, windows: Iterable[tuple[str, int, int]]) -> Iterator[tuple[int, int]]:
-        """(position of the window, block number) for each count that one flight makes.
+    def touched(self, path: Sequence[tuple[str, int, int]]) -> list[int]:
+        """A block's number for each count that one flight makes, also where it has no limit."""
+        return [k for series, *span in self.footprint(path) for k in series.touched(*span)]
 
-        Blocks without a limit are included. Occupancy belongs to the window that enters the sector.
+    def footprint(self, path: Sequence[tuple[str, int, int]]) -> list[tuple[Series, int, int]]:
+        """Each limit that counts one flight, with the first and the last period that it counts.
+
+        A stay in a sector lasts until the next window closes.
         """
-        path = list(windows)
-        for position, (_, first, last) in enumerate(path):
-            for series in self.counting(path, position):
-                until = path[position + 1][2] if series.kind == "occupancy" else last
-                for number in series.touched(first, until):
-                    yield position, number
+        return [
+            (series, first, path[position + (series.kind == "occupancy")][2])
+            for position, (_, first, _) in enumerate(path)
+            for series in self.counting(path, position)
+        ]
 
     def counting(self, path: Sequence[tuple[str, int, int]], position: int) -> tuple[Series, ...]:
         """The limits that count the window at this position of a flight's path."""
@@ -174,32 +168,12 @@ class Blocks:
             return tuple(series for series in found if self.counts_entry_from(series, before))
         return found
 
-    def load(self, flights: Iterable[Iterable[tuple[str, int, int]]]) -> NDArray[np.int64]:
-        """The counts in each block, given each flight's windows."""
-        numbers = [number for windows in flights for _, number in self.touched(windows)]
-        return np.bincount(np.array(numbers, dtype=np.int64), minlength=len(self))
-
     def _number_from(self, series: Series, time: datetime | None, default: int) -> int:
         """The number of the first block that begins at `time` or later."""
         if time is None:
             return series.offset + default
-        period = self._scenario.period_of(time)
-        period += self._scenario.time_of(period) < time
-        index = -((series.begin - period) // series.step)
+        index = -((series.begin - first_period_from(self._scenario, time)) // series.step)
         return series.offset + min(max(index, 0), series.size)
-
-
-def _rows_by_limit(
-    scenario: Scenario, counted: dict[Kind, set[str]]
-) -> dict[tuple[str, Kind, int, int, Flow], list[Capacity]]:
-    period = scenario.settings.period_min
-    rows = defaultdict(list)
-    for row in scenario.capacities:
-        length, step = int(row.per_min) // period, int(row.step_min or row.per_min) // period
-        places = members(scenario, row.location, counted[row.kind])
-        for location in (row.location,) if places and row.location in scenario.areas else places:
-            rows[location, row.kind, length, step, row.flow].append(row)
-    return rows
 
 
 def _horizon(scenario: Scenario, also: Iterable[int]) -> tuple[int, int]:

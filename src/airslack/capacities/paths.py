@@ -1,4 +1,4 @@
-"""An assignment as flat arrays, and the limits that count its windows."""
+"""An assignment as flat arrays: the vector form of counting its windows, and of their cost."""
 
 from functools import cached_property
 from itertools import chain, islice
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.capacities.blocks import EN_ROUTE, LANDING, TAKE_OFF, Blocks, members
+from airslack.capacities.blocks import EN_ROUTE, LANDING, TAKE_OFF, Blocks, touched_range
 from airslack.model.capacity import ALL_FLIGHTS
 from airslack.model.route import Arc, location_of
 from airslack.model.scenario import Scenario
@@ -134,7 +134,7 @@ class Counts:
 
     def __init__(self, paths: Paths, blocks: Blocks) -> None:
         self.window, self.series = _pairs(paths, blocks)
-        self._flight = paths.flight[self.window]
+        self._flight, self._blocks = paths.flight[self.window], len(blocks)
         shapes = [
             (s.length, s.step, s.begin, s.offset, s.size, s.kind == "occupancy")
             for s in blocks.series
@@ -156,12 +156,15 @@ class Counts:
     def touched(self, counts: Ints | slice, first: Ints, last: Ints) -> tuple[Ints, Ints]:
         """`Series.touched` for these counts: the first block, and the one after the last."""
         length, step, begin, offset, size, _ = self._shapes[:, self.series[counts]]
-        low = ((first - length - begin) // step + 1).clip(0, size)
-        return offset + low, offset + ((last - begin) // step + 1).clip(low, size)
+        low, high = touched_range(begin, length, step, first, last)
+        low = low.clip(0, size)
+        return offset + low, offset + high.clip(low, size)
 
-    def load(self, blocks: int) -> Ints:
-        """The counts in each of that many blocks."""
-        begun, ended = (np.bincount(ends, minlength=blocks + 1) for ends in (self.low, self.high))
+    def load(self, first: Ints, last: Ints) -> Ints:
+        """The counts in each block, if the windows ran from `first` to `last`."""
+        spans = first[self.window], last[self.window + self.is_occupancy]
+        ends = self.touched(slice(None), *spans)
+        begun, ended = (np.bincount(end, minlength=self._blocks + 1) for end in ends)
         return np.cumsum(begun - ended)[:-1]
 
 
@@ -169,8 +172,7 @@ def _pairs(paths: Paths, blocks: Blocks) -> tuple[Ints, Ints]:
     """`Blocks` is asked once for all the windows that it cannot tell apart."""
     names, place, size = paths.place_names, paths.place, len(paths.place_names)
     with_flows = {series.location for series in blocks.series if series.flow != ALL_FLIGHTS}
-    known = set(names)
-    ends_matter = {at for name in with_flows for at in members(paths.scenario, name, known)}
+    ends_matter = {at for name in with_flows for at in blocks.places.members(name)}
     origin, destination = (place[ends[paths.flight]] for ends in (paths.take_off, paths.landing))
     matters = np.array([name in ends_matter for name in names], dtype=np.bool_)[place]
     role = np.where(paths.is_take_off, 0, 1 + paths.is_landing)

@@ -1,73 +1,90 @@
-"""Capacity rows as they are added to a scenario: shares made plain, and doubts collected."""
+"""The one pass over capacity rows as they were written, which turns shares into plain rows."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
 
-from airslack.capacities.row_warnings import RowDoubts
-from airslack.capacities.timelines import Timelines
-from airslack.errors import Fault, Origin, Problem
-from airslack.model.capacity import Capacity, Row
-from airslack.model.scenario import Scenario
-from airslack.wording import some
+from airslack.capacities.places import Places
+from airslack.capacities.timelines import Limit, Stretch, Timelines
+from airslack.errors import InputError, Origin, Problem
+from airslack.model.capacity import Capacity, Row, Share
+from airslack.model.maxima import MAX_CAPACITY, MAX_SCALED
 
 
-class Ledger:
-    """`rows` are the plain rows so far, which follow the scenario's own.
+class Entry(NamedTuple):
+    """One valid row that a user wrote or, if `is_event`, the rows of an event in order of time."""
 
-    With `what_if`, a row is there to make a difference, and is doubted if it cannot.
+    rows: Sequence[Row]
+    origin: Origin
+    is_event: bool = False
+
+
+class Effect(NamedTuple):
+    """What one row did when its turn came."""
+
+    row: Row
+    limits: list[Limit]  # that it sets or scales
+    limited: set[str]  # the places at which one of those had a capacity in the row's time
+    changes: bool  # whether any of them has another capacity now
+    plain: list[Capacity]  # a share omits what it leaves alone
+
+
+class Resolution(NamedTuple):
+    effects: list[tuple[Entry, list[Effect]]]
+    timelines: Timelines  # as the last row leaves them
+
+    @property
+    def rows(self) -> tuple[Capacity, ...]:
+        """All the entries, as rows in whole numbers."""
+        return tuple(row for _, own in self.effects for effect in own for row in effect.plain)
+
+
+def resolve(places: Places, earlier: Iterable[Capacity], entries: Iterable[Entry]) -> Resolution:
+    """Apply each entry to the limits that the `earlier` rows and the entries before it leave.
+
+    Raises:
+        InputError: The shares scale more than MAX_SCALED values.
     """
-
-    def __init__(self, scenario: Scenario, *, what_if: bool) -> None:
-        self.timelines = Timelines(scenario)
-        self._judge = RowDoubts(self.timelines)
-        self.rows: list[Capacity] = []
-        self._what_if = what_if
-        self._doubts: list[Problem] = []
-        self._whole: list[tuple[list[Capacity], Origin]] = []
-        self._closures: list[tuple[list[Capacity], Origin]] = []
-
-    def add(self, row: Row, origin: Origin) -> None:
-        """Add a valid row as the user wrote it."""
-        self._doubt(self._judge.of_row(row), origin)
-        if self._what_if and isinstance(row, Capacity):
-            self._doubt(self._judge.repeated(row), origin)
-            self._whole.append(([row], origin))
-        if closures := [plain for plain in self._enter(row) if not plain.capacity]:
-            self._closures.append((closures, origin))
-
-    def add_together(self, rows: Sequence[Row], origin: Origin) -> None:
-        """Add the rows that an event stands for, in order of time. They are judged as one."""
-        if not rows:
-            return
-        limits = [limit for row in rows for limit in self.timelines.limits_of(row)]
-        faults = list(self._judge.of_times(rows[0].since, rows[-1].until, limits))
-        self._doubt(faults, origin)
-        whole = [row for row in rows if isinstance(row, Capacity)]
-        if len(whole) == len(rows) and not faults:
-            self._whole.append((whole, origin))
-        for row in rows:
-            self._enter(row)
-
-    def doubts(self) -> list[Problem]:
-        """All of them, once the last row is added. Rows with the same doubt share one."""
-        late = [(self._judge.out_of_reach(rows), origin) for rows, origin in self._whole]
-        late += [(self._judge.left_occupied(rows), origin) for rows, origin in self._closures]
-        found = [Problem(*fault, *origin) for faults, origin in late for fault in faults]
-        alike: dict[Problem, list[Problem]] = {}
-        for problem in dict.fromkeys([*self._doubts, *found]):
-            alike.setdefault(replace(problem, row=None), []).append(problem)
-        return [_as_one(*problems) for problems in alike.values()]
-
-    def _enter(self, row: Row) -> list[Capacity]:
-        plain = self.timelines.plain(row)
-        self.timelines.extend(plain)
-        self.rows += plain
-        return plain
-
-    def _doubt(self, faults: Iterable[Fault], origin: Origin) -> None:
-        self._doubts += (Problem(*fault, *origin) for fault in faults)
+    timelines, effects, scaled = Timelines(places, earlier), [], 0
+    for entry in entries:
+        own = []
+        for row in entry.rows:
+            limits = timelines.limits_of(row)
+            before = [
+                (limit, stretch)
+                for limit in limits
+                if limit in timelines.of
+                for stretch in timelines.of[limit].within(row.since, row.until)
+            ]
+            if isinstance(row, Share):
+                if (scaled := scaled + len(before)) > MAX_SCALED:
+                    raise _too_many(entry.origin)
+                after = _scaled(before, row.percent)
+                plain = [limit.row(most or 0, *span) for limit, (*span, most) in after]
+                changes = bool(after)
+            else:
+                after = [(limit, Stretch(row.since, row.until, row.capacity)) for limit in limits]
+                plain, is_new = [row], any(limit not in timelines.of for limit in limits)
+                changes = is_new or any(part.capacity != row.capacity for _, part in before)
+            for limit, stretch in after:
+                timelines.set(limit, stretch)
+            limited = {limit.location for limit, part in before if part.capacity is not None}
+            own.append(Effect(row, limits, limited, changes, plain))
+        effects.append((entry, own))
+    return Resolution(effects, timelines)
 
 
-def _as_one(first: Problem, *rest: Problem) -> Problem:
-    also = f" (also row{'s' * (len(rest) > 1)} {some(problem.row for problem in rest)})"
-    return replace(first, message=first.message + also * bool(rest))
+def _scaled(values: list[tuple[Limit, Stretch]], percent: float) -> list[tuple[Limit, Stretch]]:
+    """The values that a share changes, rounded up. In floats, 7% of 100 would come to 8."""
+    above, below = (Fraction(str(percent)) / 100).as_integer_ratio()
+    return [
+        (limit, Stretch(since, until, new))
+        for limit, (since, until, old) in values
+        if old is not None and (new := min(-(-above * int(old) // below), MAX_CAPACITY)) != old
+    ]
+
+
+def _too_many(origin: Origin) -> InputError:
+    message = f"the shares up to here scale over {MAX_SCALED:,} capacities, which is the limit"
+    remedy = "Name fewer places than a pattern does, or join rows that follow one another"
+    return InputError(Problem(message, remedy, *origin))

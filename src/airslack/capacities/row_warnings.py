@@ -1,43 +1,85 @@
-"""Input that is valid, but probably not what was meant. Rows count from 1."""
+"""Capacity rows that are valid, but probably not what was meant."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
+from airslack.capacities.places import Places
+from airslack.capacities.resolution import Effect, Resolution
 from airslack.capacities.timelines import Limit, Timelines
-from airslack.errors import Fault
-from airslack.model.capacity import ALL_FLIGHTS, Capacity, Flow, Kind, Row, Share
+from airslack.errors import Fault, Problem
+from airslack.model.capacity import ALL_FLIGHTS, Capacity, Flow, Kind, Share, limit_in_words
 from airslack.model.route import location_of
+from airslack.model.scenario import Scenario
 from airslack.wording import some, suggestion
 
 
-class RowDoubts:
-    """Judges capacity rows against the limits that `timelines` holds at the moment."""
+def row_warnings(scenario: Scenario, resolution: Resolution, *, what_if: bool) -> list[Problem]:
+    """Rows with the same fault share one warning.
 
-    def __init__(self, timelines: Timelines) -> None:
-        self._timelines, self._scenario = timelines, timelines.scenario
+    With `what_if`, a row is there to make a difference, and is warned of if it cannot.
+    """
+    judge, alike = _Judge(scenario, resolution.timelines), dict[Problem, list[Problem]]()
+    found = [
+        Problem(*fault, *entry.origin)
+        for entry, effects in resolution.effects
+        for fault in (judge.event(effects) if entry.is_event else judge.row(effects[0], what_if))
+    ]
+    for problem in dict.fromkeys(found):
+        alike.setdefault(replace(problem, row=None), []).append(problem)
+    return [_as_one(*problems) for problems in alike.values()]
+
+
+def _as_one(first: Problem, *rest: Problem) -> Problem:
+    also = f" (also row{'s' * (len(rest) > 1)} {some(problem.row for problem in rest)})"
+    return replace(first, message=first.message + also * bool(rest))
+
+
+class _Judge:
+    """`timelines` are the limits once every row has had its turn."""
+
+    def __init__(self, scenario: Scenario, timelines: Timelines) -> None:
+        self._scenario, self._timelines = scenario, timelines
+        flown = {flight.route for flight in scenario.flights}
+        routes = (route.ordered_nodes() for route in scenario.routes if route.name in flown)
+        self._places = Places(routes, scenario.areas)
         self._of_flow: dict[Flow, list[Fault]] = {ALL_FLIGHTS: []}
 
-    def of_row(self, row: Row) -> Iterator[Fault]:
-        """Names that match nothing, and times that miss the blocks or the day. Ask first."""
+    def row(self, effect: Effect, what_if: bool) -> Iterator[Fault]:
+        row, limits = effect.row, effect.limits
         if row.flow not in self._of_flow:
             self._of_flow[row.flow] = self._flow_faults(row.flow)
         yield from self._of_flow[row.flow]
-        limits = self._timelines.limits_of(row)
-        if not self._timelines.members(row.location, row.kind):
+        if not self._places.members(row.location, row.kind):
             kind = f"{row.kind} " if row.kind else ""
             message = f"{row.location!r} matches no place with {kind}traffic, so limits nothing"
-            names = {*self._timelines.members("*", row.kind), *self._scenario.areas}
+            names = {*self._places.members("*", row.kind), *self._scenario.areas}
             yield message, suggestion(row.location, names - {row.location}, "Check name and kind")
         elif isinstance(row, Share):
-            yield from self._share_faults(row)
+            yield from self._share_faults(row, effect)
         elif row.capacity and row.kind != "occupancy":
             yield from self._narrow_blocks(row)
-        yield from self.of_times(row.since, row.until, limits)
+        yield from self._time_faults(row.since, row.until, limits)
+        if what_if and isinstance(row, Capacity):
+            if limits and not effect.changes:
+                message = f"{row.location} has {_rate(row.capacity, limits[0])} already"
+                yield f"{message}, so the row changes nothing", "Check the capacity"
+            yield from self._out_of_reach([effect])
+        yield from self._left_occupied(effect.plain)
 
-    def of_times(
+    def event(self, effects: Sequence[Effect]) -> list[Fault]:
+        """Its rows are judged as one."""
+        if not effects:
+            return []
+        limits = [limit for effect in effects for limit in effect.limits]
+        faults = list(self._time_faults(effects[0].row.since, effects[-1].row.until, limits))
+        is_whole = all(isinstance(effect.row, Capacity) for effect in effects)
+        return faults or list(self._out_of_reach(effects if is_whole else ()))
+
+    def _time_faults(
         self, since: datetime | None, until: datetime | None, limits: Iterable[Limit]
     ) -> Iterator[Fault]:
         """For a span in which these limits are changed."""
@@ -61,35 +103,29 @@ class RowDoubts:
                     f"Blocks begin every {max(missed)} min from {start:%H:%M} UTC",
                 )
 
-    def repeated(self, row: Capacity) -> Iterator[Fault]:
-        """A row that says what holds already. Ask before adding it."""
-        limits = self._timelines.limits_of(row)
-        if limits and all(self._values(k, row.since, row.until) == {row.capacity} for k in limits):
-            message = f"{row.location} has {_rate(row.capacity, limits[0])} already"
-            yield f"{message}, so the row changes nothing", "Check the capacity"
-
-    def out_of_reach(self, rows: Sequence[Capacity]) -> Iterator[Fault]:
-        """Rows that other limits keep the traffic below, every one. Ask once all are added."""
-        limits = [(limit, row) for row in rows for limit in self._timelines.limits_of(row)]
-        tighter = [self._tighter(*each) for each in limits]
+    def _out_of_reach(self, effects: Sequence[Effect]) -> Iterator[Fault]:
+        """Rows in whole numbers that other limits keep the traffic below, every one."""
+        tighter = [self._tighter(limit, e.plain[0]) for e in effects for limit in e.limits]
         if tighter and all(tighter) and (first := tighter[0]):
-            (other, capacity), row = first, rows[0]
+            (other, capacity), row = first, effects[0].plain[0]
             yield (
                 f"{row.capacity} per {row.per_min} min never binds, as {_rate(capacity, other)} "
                 f"still holds at {other.location}",
                 "Limits of different lengths hold together, so change that one too",
             )
 
-    def left_occupied(self, rows: Iterable[Capacity]) -> Iterator[Fault]:
+    def _left_occupied(self, rows: Iterable[Capacity]) -> Iterator[Fault]:
         """Sectors that close for entries, but not for flights that are inside by then."""
         sectors = {
             sector: None
             for row in rows
             if row.kind == "entry" and not row.capacity and row.since and row.flow == ALL_FLIGHTS
-            for sector in self._timelines.members(row.location, "entry")
-            if self._in_use[sector][0] < row.since < self._in_use[sector][1]
+            for sector in self._places.members(row.location, "entry")
+            if (use := self._in_use.get(sector))
+            and use[0] < row.since < use[1]
             and not any(
-                limit.kind == "occupancy" and None not in self._values(limit, row.since, row.until)
+                limit.kind == "occupancy"
+                and None not in self._timelines.values(limit, row.since, row.until)
                 for limit in self._timelines.at(sector)
             )
         }
@@ -124,44 +160,38 @@ class RowDoubts:
             for sector, own in firsts.items()
         }
 
-    def _values(
-        self, limit: Limit, since: datetime | None, until: datetime | None
-    ) -> set[int | None]:
-        timeline = self._timelines.at(limit.location).get(limit)
-        return {part.capacity for part in timeline.within(since, until)} if timeline else {None}
-
     def _flow_faults(self, flow: Flow) -> list[Fault]:
         ends: tuple[Kind, Kind] = ("departure", "arrival")
-        counted, areas = self._timelines.counted, self._scenario.areas
+        places = self._places
         faults = [
             (
                 f"{key} {name!r} matches no flight's {key}, so the row limits nothing",
-                suggestion(name, [*counted[kind], *areas], "Leave it empty for all"),
+                suggestion(
+                    name, [*places.members("*", kind), *places.areas], "Leave it empty for all"
+                ),
             )
             for key, name, kind in zip(flow._fields, flow, ends, strict=True)
-            if not self._timelines.members(name, kind)
+            if not places.members(name, kind)
         ]
-        origins, destinations = map(set, map(self._timelines.members, flow, ends))
+        origins, destinations = map(set, map(places.members, flow, ends))
         flights = self._scenario.flights
         if faults or any(f.origin in origins and f.destination in destinations for f in flights):
             return faults
         message = f"no flight goes from {flow[0]!r} to {flow[1]!r}, so the row limits nothing"
         return [(message, "Check the origin and the destination")]
 
-    def _share_faults(self, row: Share) -> Iterator[Fault]:
-        limits, share = self._timelines.limits_of(row), f"{row.percent:g}%"
-        scaled = {k.location for k in limits if self._values(k, row.since, row.until) != {None}}
-        whole = "Give a whole number, with kind and per_min"
+    def _share_faults(self, row: Share, effect: Effect) -> Iterator[Fault]:
+        share, whole = f"{row.percent:g}%", "Give a whole number, with kind and per_min"
         if row.location in self._scenario.areas and self._timelines.at(row.location):
             message = f"{share} scales the members of {row.location!r}, not the area's own limit"
             yield message, f"{whole}, to change that"
-        elif not scaled:
+        elif not effect.limited:
             yield f"no earlier row gives {row.location!r} such a limit to take {share} of", whole
-        elif not self._timelines.plain(row):
+        elif not effect.changes:
             yield f"{share} changes no limit, as it is rounded up", whole
         elif not row.percent:
-            named = self._timelines.members(row.location, row.kind)
-            if left := [place for place in named if place not in scaled]:
+            named = self._places.members(row.location, row.kind)
+            if left := [place for place in named if place not in effect.limited]:
                 yield f"0% does not close {some(left)}, for want of a limit to scale", whole
 
     def _narrow_blocks(self, row: Capacity) -> Iterator[Fault]:
@@ -185,7 +215,7 @@ class RowDoubts:
             count = 1 + math.ceil(max(0, early + limit.per_min - other.per_min) / stride)
             since = row.since and row.since - timedelta(minutes=early)
             later = timedelta(minutes=max(0, limit.per_min - limit.step_min))
-            values = self._values(other, since, row.until and row.until + later)
+            values = self._timelines.values(other, since, row.until and row.until + later)
             if other.flow in (ALL_FLIGHTS, limit.flow) and None not in values:
                 most = max(value or 0 for value in values)
                 if count * most <= row.capacity:
@@ -194,7 +224,7 @@ class RowDoubts:
 
 
 def _rate(capacity: int, limit: Limit) -> str:
-    return f"{capacity} per {limit.per_min} min ({limit.kind})"
+    return f"{capacity} per {limit.per_min} min ({limit_in_words(limit.kind, *limit.flow)})"
 
 
 def _utc(time: datetime) -> str:

@@ -1,19 +1,16 @@
-"""Each limit's value over time, as capacity rows set it. This turns shares into plain rows."""
+"""Each limit's value over time, as capacity rows set it. The last row wins."""
 
-import math
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
-from fractions import Fraction
 from typing import NamedTuple
 
-from airslack.capacities.blocks import counted_locations, members
+from airslack.capacities.places import Places
 from airslack.model.capacity import ALL_FLIGHTS, Capacity, Flow, Kind, Row, Share
-from airslack.model.maxima import MAX_CAPACITY
-from airslack.model.scenario import Scenario
 
 _EVER, _NEVER = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
+
+Values = set[int | None]  # None stands for no limit
 
 
 class Limit(NamedTuple):
@@ -24,6 +21,12 @@ class Limit(NamedTuple):
     per_min: int
     step_min: int
     flow: Flow
+
+    def row(self, capacity: int, since: datetime | None, until: datetime | None) -> Capacity:
+        """The row that gives this limit, and no other, a capacity."""
+        step = None if self.step_min == self.per_min else self.step_min
+        times = self.per_min, step, since, until
+        return Capacity(self.location, self.kind, capacity, *times, *self.flow.as_written)
 
 
 class Stretch(NamedTuple):
@@ -41,7 +44,7 @@ class Timeline:
         self._times = [_EVER, _NEVER]
         self._values: list[int | None] = [None, None]
 
-    def set(self, since: datetime | None, until: datetime | None, capacity: int) -> None:
+    def set(self, since: datetime | None, until: datetime | None, capacity: int | None) -> None:
         since, until = since or _EVER, until or _NEVER
         low, high = bisect_left(self._times, since), bisect_right(self._times, until)
         self._values[low:high] = capacity, self._values[high - 1]
@@ -58,71 +61,44 @@ class Timeline:
 
 
 class Timelines:
-    """The limits of a scenario, to which more rows can be added one by one."""
+    """The limits that rows in whole numbers set at these places. More rows can be added."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.counted = counted_locations(scenario)
-        self.places = self.counted["movement"] | self.counted["entry"]
-        self._at: dict[str, dict[Limit, Timeline]] = defaultdict(dict)
-        self._members: dict[tuple[str, Kind | None], list[str]] = {}
-        self.extend(scenario.capacities)
+    def __init__(self, places: Places, rows: Iterable[Capacity]) -> None:
+        self.places = places
+        self.of: dict[Limit, Timeline] = {}
+        self._at: dict[str, list[Limit]] = {}
+        for row in rows:
+            for limit in self.limits_of(row):
+                self.set(limit, Stretch(row.since, row.until, row.capacity))
 
-    def members(self, name: str, kind: Kind | None = None) -> list[str]:
-        """The places with traffic of a kind, or of any, that a name stands for."""
-        if (name, kind) not in self._members:
-            among = self.counted[kind] if kind else self.places
-            self._members[name, kind] = sorted(members(self.scenario, name, among))
-        return self._members[name, kind]
-
-    def at(self, location: str) -> dict[Limit, Timeline]:
-        return self._at[location]
+    def at(self, location: str) -> Sequence[Limit]:
+        return self._at.get(location, ())
 
     def limits_of(self, row: Row) -> list[Limit]:
         """The limits that a row sets, or that a share scales."""
-        places = self.members(row.location, row.kind)
+        places, flow = self.places.members(row.location, row.kind), row.flow
         if isinstance(row, Share):
             return [
                 limit
                 for place in places
-                for limit in self._at[place]
+                for limit in self.at(place)
                 if row.kind in (None, limit.kind)
                 and row.per_min in (None, limit.per_min)
                 and row.step_min in (None, limit.step_min)
-                and row.flow in (ALL_FLIGHTS, limit.flow)
+                and flow in (ALL_FLIGHTS, limit.flow)
             ]
-        if places and row.location in self.scenario.areas:
+        if places and row.location in self.places.areas:
             places = [row.location]
-        step = row.step_min or row.per_min
-        return [Limit(place, row.kind, row.per_min, step, row.flow) for place in places]
+        lengths = int(row.per_min), int(row.step_min or row.per_min)
+        return [Limit(place, row.kind, *lengths, flow) for place in places]
 
-    def plain(self, row: Row) -> list[Capacity]:
-        """The rows in whole numbers that a row stands for. A share omits what it leaves alone."""
-        if isinstance(row, Capacity):
-            return [row]
-        share = Fraction(str(row.percent)) / 100  # in floats, 7% of 100 would round up to 8
-        return [
-            _row(limit, scaled, since, until)
-            for limit in self.limits_of(row)
-            for since, until, capacity in self._at[limit.location][limit].within(
-                row.since, row.until
-            )
-            if capacity is not None
-            and (scaled := min(math.ceil(share * int(capacity)), MAX_CAPACITY)) != capacity
-        ]
+    def set(self, limit: Limit, stretch: Stretch) -> None:
+        if limit not in self.of:
+            self.of[limit] = Timeline()
+            self._at.setdefault(limit.location, []).append(limit)
+        self.of[limit].set(*stretch)
 
-    def extend(self, rows: Iterable[Capacity]) -> None:
-        for row in rows:
-            for limit in self.limits_of(row):
-                own = self._at[limit.location]
-                if limit not in own:
-                    own[limit] = Timeline()
-                own[limit].set(row.since, row.until, row.capacity)
-
-
-def _row(limit: Limit, capacity: int, since: datetime | None, until: datetime | None) -> Capacity:
-    step = None if limit.step_min == limit.per_min else limit.step_min
-    origin, destination = (None if end == "*" else end for end in limit.flow)
-    return Capacity(
-        limit.location, limit.kind, capacity, limit.per_min, step, since, until, origin, destination
-    )
+    def values(self, limit: Limit, since: datetime | None, until: datetime | None) -> Values:
+        """The capacities that a limit has in a span."""
+        timeline = self.of.get(limit)
+        return {part.capacity for part in timeline.within(since, until)} if timeline else {None}

@@ -209,7 +209,7 @@ def simulate(
     date_order: options.DateOrder = None,
 ) -> None:
     """Fly the plan many times, beside today's slots, and count the overloads."""
-    from airslack.assessment.simulation import read_delays
+    from airslack.importers.actuals import read_delays
 
     sample = read_delays(delays) if delays else None
     table = airslack.simulate(

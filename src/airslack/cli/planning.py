@@ -12,6 +12,7 @@ from airslack.cli.console import say, solve_progress
 from airslack.errors import InputError, Problem
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
 from airslack.runtime.pace import on_this_machine
+from airslack.wording import counted
 
 app = typer.Typer()
 DEMO_SEED = 3
@@ -140,7 +141,7 @@ def check(
     if violations:
         declared = len(judged.tables["overloads"])
         note = f" The plan itself lists {declared:,} overloads." if declared else ""
-        say(f"{len(violations):,} violation{'s' * (len(violations) > 1)}.{note}")
+        say(f"{counted(len(violations), 'violation')}.{note}")
         raise typer.Exit(1)
     say(f"No violations: all {len(judged.windows):,} windows keep every rule.")
 

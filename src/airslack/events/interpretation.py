@@ -7,13 +7,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from airslack.capacities.resolution import Ledger
+from airslack.capacities.places import Places
+from airslack.capacities.resolution import Entry, resolve
+from airslack.capacities.row_warnings import row_warnings
 from airslack.errors import InputError, InputWarning, Origin, Problem, warn
 from airslack.events.outcome import Outcome
 from airslack.events.programmes import outcomes_of
 from airslack.events.reading import read_events
 from airslack.files.values import DateOrder
-from airslack.model.capacity import Capacity, Share
+from airslack.model.capacity import Capacity, Row, Share
 from airslack.model.changes import Changes
 from airslack.model.events import Advisory, Event, Storm
 from airslack.model.scenario import Scenario
@@ -93,33 +95,40 @@ def interpret(scenario: Scenario, events: Located, *, what_if: bool = True) -> C
 
 def _interpret(scenario: Scenario, events: Located, what_if: bool) -> tuple[Changes, list[Problem]]:
     _refuse_faults(scenario, events)
-    ledger = Ledger(scenario, what_if=what_if)
-    advisories = [event for event, _ in events if isinstance(event, Advisory)]
-    programmes = iter(outcomes_of(advisories, ledger.timelines))
-    outcomes: list[Outcome] = []
-    outlines, chart = list[dict[str, Any]](), None
-    for event, origin in events:
-        if isinstance(event, Capacity | Share):
-            ledger.add(event, origin)
-            continue
-        if isinstance(event, Advisory):
-            outcome = next(programmes)
-        else:
-            from airslack.events import storms  # the geometry libraries are slow to load
+    places = Places.on_any_route(scenario)
+    outcomes, outlines = _outcomes(scenario, places, events)
+    entries = [
+        Entry([event], origin) if isinstance(event, Row) else Entry(outcomes[k].rows, origin, True)
+        for k, (event, origin) in enumerate(events)
+    ]
+    resolution = resolve(places, scenario.capacities, entries)
+    notes, caveats = [], []
+    for number, outcome in sorted(outcomes.items()):
+        notes += [outcome.note] * bool(outcome.note)
+        caveats += outcome.caveats_after(resolution.effects[number][1])
+    changes = Changes({}, resolution.rows, tuple(outlines), tuple(notes), tuple(caveats))
+    return changes, row_warnings(scenario, resolution, what_if=what_if)
 
-            chart = chart or storms.Chart(ledger.timelines)
-            if not chart.shapes:
-                message = "a storm needs a map, and the scenario has none of its places on one"
-                remedy = "Add map.geojson, as `import` writes it, or name the places in a table"
-                raise InputError(Problem(message, remedy, *origin))
-            name = f"Storm {event.name!r}" if event.name else f"Storm {len(outlines) + 1}"
-            outcome = chart.outcome_of(event, name)
-            outlines.append(storms.outline_of(event))
-        ledger.add_together(outcome.rows, origin)
-        outcomes.append(outcome)
-    notes = tuple(outcome.note for outcome in outcomes if outcome.note)
-    caveats = tuple(caveat for outcome in outcomes for caveat in outcome.caveats)
-    return Changes({}, tuple(ledger.rows), tuple(outlines), notes, caveats), ledger.doubts()
+
+def _outcomes(
+    scenario: Scenario, places: Places, events: Located
+) -> tuple[dict[int, Outcome], list[dict[str, Any]]]:
+    """What the advisories and storms come to, by their place among the events; the outlines."""
+    advisories = {k: event for k, (event, _) in enumerate(events) if isinstance(event, Advisory)}
+    outcomes = dict(zip(advisories, outcomes_of([*advisories.values()], scenario), strict=True))
+    if not (drawn := {k: event for k, (event, _) in enumerate(events) if isinstance(event, Storm)}):
+        return outcomes, []
+    from airslack.events import storms  # the geometry libraries are slow to load
+
+    chart = storms.Chart(scenario, places)
+    if not chart.shapes:
+        message = "a storm needs a map, and the scenario has none of its places on one"
+        remedy = "Add map.geojson, as `import` writes it, or name the places in a table"
+        raise InputError(Problem(message, remedy, *events[min(drawn)][1]))
+    for count, (number, storm) in enumerate(drawn.items(), start=1):
+        name = f"Storm {storm.name!r}" if storm.name else f"Storm {count}"
+        outcomes[number] = chart.outcome_of(storm, name)
+    return outcomes, [storms.outline_of(storm) for storm in drawn.values()]
 
 
 def _refuse_faults(scenario: Scenario, events: Located) -> None:

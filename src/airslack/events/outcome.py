@@ -1,8 +1,11 @@
 """What an event comes to in a scenario."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from airslack.model.capacity import Row
+from airslack.capacities.resolution import Effect
+from airslack.model.capacity import Row, Share
+from airslack.wording import some
 
 
 @dataclass
@@ -12,3 +15,13 @@ class Outcome:
     note: str
     rows: list[Row] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)  # what was approximated or left out
+    name: str = ""  # of an event that has shares among its rows
+
+    def caveats_after(self, effects: Sequence[Effect]) -> list[str]:
+        """Its caveats, with what only shows once its rows have had their turn."""
+        uncut = [
+            effect.row.location
+            for effect in effects
+            if isinstance(effect.row, Share) and effect.row.percent and not effect.limits
+        ]
+        return [f"{self.name} finds no limit to cut at {some(uncut)}."] * bool(uncut) + self.caveats

@@ -4,14 +4,14 @@ from collections.abc import Collection, Sequence
 from datetime import datetime
 from itertools import groupby
 
-from airslack.capacities.timelines import Timelines
 from airslack.events.advisories import HOUR
 from airslack.events.outcome import Outcome
 from airslack.model.capacity import Capacity
 from airslack.model.events import Advisory
+from airslack.model.scenario import Scenario, first_period_from
 
 
-def outcomes_of(advisories: Sequence[Advisory], timelines: Timelines) -> list[Outcome]:
+def outcomes_of(advisories: Sequence[Advisory], scenario: Scenario) -> list[Outcome]:
     """One for each advisory. They take effect in the order of issue, however they were pasted."""
     ended: dict[int, tuple[datetime, Advisory]] = {}
     order = sorted(enumerate(advisories), key=lambda each: (each[1].issued, each[1].number))
@@ -21,7 +21,8 @@ def outcomes_of(advisories: Sequence[Advisory], timelines: Timelines) -> list[Ou
                 index not in ended or end < ended[index][0]
             ):
                 ended[index] = end, later
-    airports = _airports({each.airport for each in advisories}, timelines.counted["arrival"])
+    served = {flight.destination for flight in scenario.flights}
+    airports = _airports({each.airport for each in advisories}, served)
     outcomes = []
     for index, advisory in enumerate(advisories):
         name = f"Advisory {advisory.number:03} of {advisory.issued} ({advisory.airport})"
@@ -33,7 +34,7 @@ def outcomes_of(advisories: Sequence[Advisory], timelines: Timelines) -> list[Ou
             numbers = " and ".join(f"{number:03}" for number in victims)
             outcomes.append(Outcome(f"{name}: ends {numbers} at {advisory.since:%H:%M} UTC."))
         else:
-            outcomes.append(_in_force(name, advisory, airport or "", ended.get(index), timelines))
+            outcomes.append(_in_force(name, advisory, airport or "", ended.get(index), scenario))
     return outcomes
 
 
@@ -76,7 +77,7 @@ def _in_force(
     advisory: Advisory,
     airport: str,
     ended: tuple[datetime, Advisory] | None,
-    timelines: Timelines,
+    scenario: Scenario,
 ) -> Outcome:
     since, until = advisory.since, ended[0] if ended else advisory.until
     assert since and until
@@ -87,7 +88,7 @@ def _in_force(
         return Outcome(f"{name}: {by} from its beginning.")
     span = f"from {since:%Y-%m-%d %H:%M} until {until:%H:%M} UTC{f', when it is {by}' * bool(by)}"
     if advisory.measure == "ground stop":
-        rows = [_stop(airport, since, until, timelines)]
+        rows = [_stop(airport, since, until, scenario)]
         outcome, unit = Outcome(f"{name}: no departures to {airport} {span}."), "periods"
     else:
         rows = _hourly(airport, advisory.rates, since, until)
@@ -106,11 +107,9 @@ def _in_force(
     return outcome
 
 
-def _stop(airport: str, since: datetime, until: datetime, timelines: Timelines) -> Capacity:
+def _stop(airport: str, since: datetime, until: datetime, scenario: Scenario) -> Capacity:
     """Closes every period that the stop touches, as a flight may leave anywhere in its window."""
-    scenario = timelines.scenario
-    first, last = scenario.period_of(since), scenario.period_of(until)
-    last += scenario.time_of(last) < until
+    first, last = scenario.period_of(since), first_period_from(scenario, until)
     span = scenario.time_of(first), scenario.time_of(last)
     return Capacity("*", "departure", 0, scenario.settings.period_min, None, *span, None, airport)
 

@@ -11,7 +11,7 @@ from typing import Any
 import shapely
 import shapely.affinity
 
-from airslack.capacities.timelines import Timelines
+from airslack.capacities.places import Places
 from airslack.errors import Fault, InputError, Origin, Problem, warn
 from airslack.events.outcome import Outcome
 from airslack.files.columns import PERCENT, SYNONYMS, ZONE
@@ -21,8 +21,9 @@ from airslack.files.table import key_of
 from airslack.files.values import DateOrder, order_shown_by, parse_time, time_remedy, with_zone
 from airslack.model.capacity import Capacity, Kind, Share
 from airslack.model.events import Storm
+from airslack.model.scenario import Scenario
 from airslack.model.validation import span_faults
-from airslack.wording import some
+from airslack.wording import counted, some
 
 _KEYS = {**SYNONYMS, "share": ("share", "capacity", "percent"), "name": ("name", "title", "label")}
 # What drawing tools add, and cannot bear on the result.
@@ -132,13 +133,13 @@ def outline_of(storm: Storm) -> dict[str, Any]:
 
 
 class Chart:
-    """The places of a scenario's map that have traffic."""
+    """The places of a scenario's map that are on its routes."""
 
-    def __init__(self, timelines: Timelines) -> None:
-        self._timelines = timelines
+    def __init__(self, scenario: Scenario, places: Places) -> None:
+        self._period, self._places = scenario.settings.period_min, places.all
         parts = defaultdict(list)
-        for feature in (timelines.scenario.geometry or {}).get("features", ()):
-            if (name := str(feature["properties"]["name"])) in timelines.places:
+        for feature in (scenario.geometry or {}).get("features", ()):
+            if (name := str(feature["properties"]["name"])) in places.all:
                 geometry = feature["geometry"]
                 is_point = geometry.get("type") == "Point"
                 parts[name].append(
@@ -159,25 +160,21 @@ class Chart:
             return Outcome("", caveats=[caveat])
         sectors = [place for place in covered if self.shapes[place].area]
         counts = {"sector": len(sectors), "airport": len(covered) - len(sectors)}
-        places = " and ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in counts.items() if n)
+        places = " and ".join(counted(n, word) for word, n in counts.items() if n)
         outcome = Outcome(
             f"{name} leaves {storm.percent:g}% of capacity, over {places}."
-            + " A sector loses by the area covered." * bool(sectors)
+            + " A sector loses by the area covered." * bool(sectors),
+            name=name,
         )
-        period, unlimited = self._timelines.scenario.settings.period_min, []
         for place, part in covered.items():
             percent = round(100 - part * (100 - storm.percent), 1 if part < 1 else 9)
             outcome.rows.append(Share(place, percent, since=storm.since, until=storm.until))
             if not percent:  # closed, whatever its limits, and also to flights that are inside
                 kind: Kind = "occupancy" if place in sectors else "movement"
                 outcome.rows.append(
-                    Capacity(place, kind, 0, period, None, storm.since, storm.until)
+                    Capacity(place, kind, 0, self._period, None, storm.since, storm.until)
                 )
-            elif not self._timelines.at(place):
-                unlimited.append(place)
-        if unlimited:
-            outcome.caveats.append(f"{name} finds no limit to cut at {some(unlimited)}.")
-        if unmapped := sorted(self._timelines.places - self.shapes.keys()):
+        if unmapped := sorted(self._places - self.shapes.keys()):
             outcome.caveats.append(f"{name} cannot cut what is not on the map: {some(unmapped)}.")
         return outcome
 

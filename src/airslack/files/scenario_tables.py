@@ -8,7 +8,9 @@ from typing import Any
 
 import polars as pl
 
-from airslack.capacities.resolution import Ledger
+from airslack.capacities.places import Places
+from airslack.capacities.resolution import Entry, resolve
+from airslack.capacities.row_warnings import row_warnings
 from airslack.errors import InputError, Origin, Problem, warn
 from airslack.files.capacity_table import capacities_frame, rows_from
 from airslack.files.columns import COLUMNS, prepared, read_columns, whole
@@ -182,12 +184,12 @@ def scenario_from_tables(
         ]
     if problems:
         raise InputError(sorted(problems, key=lambda problem: (problem.source, problem.row or 0)))
-    ledger = Ledger(scenario.replace(capacities=()), what_if=False)
-    for row, origin in written:
-        ledger.add(row, origin)
+    entries = (Entry([row], origin) for row, origin in written)
+    resolution = resolve(Places.on_any_route(scenario), (), entries)
     doubts = *doubtful_flights(scenario), *doubtful_members(scenario)
-    warn([*map(located, doubts), *ledger.doubts()])
-    return ledger.timelines.scenario.replace(capacities=ledger.rows)
+    warn([*map(located, doubts), *row_warnings(scenario, resolution, what_if=False)])
+    has_shares = len(capacities) < len(written)
+    return scenario.replace(capacities=resolution.rows) if has_shares else scenario
 
 
 def _flights(

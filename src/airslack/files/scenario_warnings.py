@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from itertools import pairwise
 
-from airslack.capacities.blocks import matching
+from airslack.capacities.places import matching
 from airslack.errors import Problem
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario

@@ -3,7 +3,7 @@
 import inspect
 import math
 import random
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -13,6 +13,7 @@ from typing import Any, ParamSpec
 
 import numpy as np
 
+from airslack.analysis.demand import shares_of_peaks
 from airslack.errors import InputError, Problem
 from airslack.generators.country import (
     CELL_KM,
@@ -21,11 +22,10 @@ from airslack.generators.country import (
     Sectorisation,
     make_country,
 )
-from airslack.model.capacity import Capacity, Kind
+from airslack.methods.fpfs import rises_needed
 from airslack.model.flight import Flight
 from airslack.model.maps import feature
 from airslack.model.maxima import MAX_FLIGHTS
-from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
 from airslack.runtime.collector import collector_paused
@@ -52,7 +52,6 @@ STORM_SHARE, STORM_MIN = 0.35, (420, 960)
 STORM_SECTORS, STORM_DEPARTURES = 0.14, 0.07  # the shares of each that lie under a storm
 KM_A_DEGREE = 111.2
 
-Limit = tuple[str, Kind]
 Arguments = ParamSpec("Arguments")
 
 
@@ -97,13 +96,12 @@ def national_day(seed: int, day: str, flights: int) -> Scenario:
     settings = replace(DAYS[day], name=f"{day} seed {seed}", note=note)
     scenario = Scenario(schedule, airspace.routes, (), settings, _map(country, airspace))
 
-    counts = _counts(scenario)
-    capacity = _usual_capacities(scenario, counts)
+    rows = shares_of_peaks(scenario, BLOCK_MIN, PEAK_SHARE, LEAST_CAPACITY)
     if day == "shortage":
-        capacity = {limit: math.ceil(SHORTAGE_SHARE * most) for limit, most in capacity.items()}
-    if settings.cancel_cost is None:
-        _raise_until_all_can_fly(scenario, counts, capacity)
-    rows = [Capacity(*limit, most, BLOCK_MIN) for limit, most in sorted(capacity.items())]
+        rows = [replace(row, capacity=math.ceil(SHORTAGE_SHARE * row.capacity)) for row in rows]
+    if settings.cancel_cost is None:  # a plan must exist, even without the on-time margin
+        rises = rises_needed(scenario.replace(capacities=rows, on_time_min=PERIOD_MIN))
+        rows = [replace(row, capacity=row.capacity + rises[row.location, row.kind]) for row in rows]
     if day == "storm":
         under = _under_storms(draw, country, airspace, Counter(f.origin for f in schedule))
         since, until = (START + timedelta(minutes=minutes) for minutes in STORM_MIN)
@@ -151,64 +149,6 @@ def _schedule(draw: random.Random, country: Country, count: int) -> list[Flight]
             time += country.minutes(here, there) + TURNAROUND_MIN + slack
             here, previous = there, name
     return flights
-
-
-def _counts(scenario: Scenario) -> dict[str, list[tuple[Limit, int]]]:
-    """The limits on each route's quickest path, with the periods from take-off to each."""
-    counts = {}
-    for name, network in scenario.networks.items():
-        path = network.shortest_path()
-        kinds: list[Kind] = ["entry"] * len(path)
-        kinds[0], kinds[-1] = "departure", "arrival"
-        counts[name] = [
-            ((location_of(network.nodes[node]), kind), network.earliest[node])
-            for node, kind in zip(path, kinds, strict=True)
-        ]
-    return counts
-
-
-def _usual_capacities(
-    scenario: Scenario, counts: dict[str, list[tuple[Limit, int]]]
-) -> dict[Limit, int]:
-    blocks: dict[Limit, list[int]] = defaultdict(list)
-    for flight in scenario.flights:
-        take_off = scenario.timings[flight.name].departure
-        for limit, periods in counts[flight.route]:
-            blocks[limit].append((take_off + periods) * PERIOD_MIN // BLOCK_MIN)
-    nodes = {node for network in scenario.networks.values() for node in network.nodes[1:-1]}
-    capacity: dict[Limit, int] = {(location_of(node), "entry"): LEAST_CAPACITY for node in nodes}
-    for limit, used in blocks.items():
-        capacity[limit] = max(LEAST_CAPACITY, math.ceil(PEAK_SHARE * np.bincount(used).max()))
-    return capacity
-
-
-def _raise_until_all_can_fly(
-    scenario: Scenario, counts: dict[str, list[tuple[Limit, int]]], capacity: dict[Limit, int]
-) -> None:
-    """Make sure that a plan exists by making one, first come, first served.
-
-    Where a flight finds no room within its maximum delay, the limits that are in its way rise.
-    """
-    timings, per_block = scenario.timings, BLOCK_MIN // PERIOD_MIN
-    end = max(timing.arrival_due + timing.max_delay for timing in timings.values())
-    loads = {limit: [0] * (end // per_block + 1) for limit in capacity}
-    landed: dict[str | None, int] = {None: 0}
-    for flight in sorted(scenario.flights, key=lambda flight: flight.departure):
-        timing = timings[flight.name]
-        way = [(limit, loads[limit], periods) for limit, periods in counts[flight.route]]
-        ready = max(timing.departure, landed[flight.previous] + timing.turnaround)
-        for take_off in range(ready, timing.departure + timing.max_delay + 1):
-            for limit, load, periods in way:
-                if load[(take_off + periods) // per_block] >= capacity[limit]:
-                    break
-            else:
-                break
-        else:
-            take_off = ready
-        for limit, load, periods in way:
-            load[block := (take_off + periods) // per_block] += 1
-            capacity[limit] = max(capacity[limit], load[block])
-        landed[flight.name] = take_off + timing.shortest
 
 
 def _under_storms(

@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from os import PathLike
 from pathlib import Path
 
 import polars as pl
 
-from airslack.errors import InputError, Problem
+from airslack.errors import InputError, Problem, warn
 from airslack.files.table import ROW, Table, read_table, table_from_frame
 from airslack.files.values import (
     UTC_TIME,
@@ -27,9 +28,10 @@ from airslack.model.maxima import DAY_MIN
 from airslack.model.scenario import Scenario
 from airslack.wording import some
 
+_ANY_DELAY = "delay_min", "delay"  # these may be of something other than the departure
 DELAYS = (
     *("dep_delay", "departure_delay", "dep_delay_min", "departure_delay_min"),
-    *("dep_delay_minutes", "dep_delay_new", "delay_min", "delay"),
+    *("dep_delay_minutes", "dep_delay_new", *_ANY_DELAY),
 )
 ROLES = (*schedules.ROLES, "dep_delay")
 LEAST_MATCHED = 0.5  # of a scenario's flights
@@ -52,6 +54,25 @@ class _Strict(Account):
 
     def warn(self, problem: Problem) -> None:
         raise InputError(problem)
+
+
+def read_delays(path: str | PathLike[str]) -> list[float]:
+    """Read a sample of departure delays for `simulate`, as `replay` reads its actuals.
+
+    Args:
+        path: A table, such as a BTS download, with a column like `dep_delay` or `delay_min`, or
+            with the scheduled and the actual time of departure.
+
+    Returns:
+        The delays in minutes, without empty cells.
+
+    Raises:
+        InputError: The file cannot be read, or has no delays.
+    """
+    table = read_table(Path(path), (*schedules.COLUMNS, *DELAYS), only_known=True)
+    if (delays := _delays(table, Reading(_Strict())).drop_nulls()).is_empty():
+        raise InputError(Problem("has only empty cells for delays", "Give minutes", table.source))
+    return delays.to_list()
 
 
 def read_records(
@@ -105,6 +126,10 @@ def _in_utc(records: pl.DataFrame) -> pl.Series:
 
 def _delays(table: Table, reading: Reading) -> pl.Series:
     if column := reading.find(table, "dep_delay", DELAYS):
+        others = [name for name in _ANY_DELAY if name in table and name != column]
+        if others and "dep_delay" not in reading.columns:
+            message = f"delays are read from {table.header(column)}, not {table.header(others[0])}"
+            warn([Problem(message, "Keep only the column of departure delays", table.source)])
         minutes = read_numbers(table, column, None).fill_null(read_minutes(table, column))
         remedy = "Give minutes"
     elif (column := "dep_time") in table:
@@ -115,7 +140,7 @@ def _delays(table: Table, reading: Reading) -> pl.Series:
         minutes = (left - due_min - EARLIEST_MIN) % DAY_MIN + EARLIEST_MIN
         remedy = "Give both times as 1430, or add a column dep_delay"
     else:
-        remedy = "Name it dep_delay, or give --column dep_delay=NAME. From BTS, download DepDelay"
+        remedy = "Call it dep_delay. From BTS, download DepDelay"
         raise InputError(Problem("has no column of departure delays", remedy, table.source))
     text = given_text(table, column)
     if len(unread := (text.is_not_null() & ~minutes.is_finite().fill_null(False)).arg_true()):

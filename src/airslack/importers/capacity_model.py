@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from airslack.analysis.demand import demand
-from airslack.analysis.traffic import Traffic, as_scheduled
+from airslack.analysis.demand import demand, shares_of_peaks
 from airslack.methods.fpfs import allot
-from airslack.model.capacity import Capacity, Kind
+from airslack.model.capacity import Capacity
 from airslack.model.scenario import Scenario
 
-_LIMITED: tuple[Kind, ...] = ("departure", "arrival", "entry")
 # The FAA's monitor alert parameter (order JO 7210.3Y): aircraft at once, by mean minutes.
 _AIRCRAFT = {3: 5, 4: 7, 5: 8, 6: 10, 7: 12, 8: 13, 9: 15, 10: 17, 11: 18}
 
@@ -61,15 +59,11 @@ def modelled_capacities(
     """
     period, given = scenario.settings.period_min, scenario.capacities
     per_min = period * math.ceil(15 / period)
-    counted = scenario.replace(capacities=[Capacity("*", kind, 0, per_min) for kind in _LIMITED])
-    traffic = Traffic(counted, as_scheduled(counted))
     covered = _covered(given)
     first = {
-        (s.location, s.kind): max(
-            least, math.ceil(share * traffic.load[s.offset : s.offset + s.size].max() - 1e-9)
-        )
-        for s in traffic.blocks.series
-        if s.location not in unlimited and (s.location, s.kind) not in covered
+        (row.location, row.kind): row.capacity
+        for row in shares_of_peaks(scenario, per_min, share, least)
+        if row.location not in unlimited and (row.location, row.kind) not in covered
     }
     limits = dict(first)
     while True:

@@ -13,9 +13,17 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from airslack.capacities.blocks import NO_LIMIT, Blocks, Series
-from airslack.errors import NoPlanError
-from airslack.methods.slots import Slots, blocks_with_a_day_to_spare, refuse_excess
+from airslack.capacities.blocks import NO_LIMIT, Blocks
+from airslack.methods.slots import (
+    Footprint,
+    Footprints,
+    Slots,
+    blocks_with_a_day_to_spare,
+    insist_on_time,
+    last_take_off,
+    least_gap,
+    refuse_excess,
+)
 from airslack.model.flight import Flight, Timing
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Solution, on_shortest_path
@@ -37,10 +45,6 @@ class Precedence(IntEnum):
 
 
 Claim = tuple[Precedence, float, int]  # then the planned time at the place, and the flight's number
-# For each count that a flight makes: `low`, `high`, `step` and `end`, such that a take-off at `t`
-# touches the blocks from (t + low) // step to before (t + high) // step or `end`; and the periods
-# from take-off to the place. It is `Series.touched` worked out ahead, for speed.
-Footprint = list[tuple[int, int, int, int, int]]
 
 
 class Filed(NamedTuple):
@@ -92,7 +96,7 @@ def allot(scenario: Scenario, run: Run | None = None) -> Slots:
         if (take_off := take_offs[flight.name]) is not None:
             path = on_shortest_path(scenario, flight, take_off, timing.min_window)
             slots.windows[flight.name] = path
-            if (excess := take_off - _own_latest(timing)) > 0:
+            if (excess := take_off - last_take_off(timing)) > 0:
                 slots.excess[flight.name] = excess
     return slots
 
@@ -101,8 +105,7 @@ class Rationing:
     """For the whole day, or again and again for the flights that have yet to leave."""
 
     def __init__(self, scenario: Scenario, blocks: Blocks) -> None:
-        self._scenario, self._blocks = scenario, blocks
-        self._footprints: dict[tuple[str, int], Footprint] = {}
+        self._scenario, self._footprints = scenario, Footprints(scenario, blocks)
 
     @collector_paused()
     def take_offs(
@@ -123,9 +126,14 @@ class Rationing:
                 timing, planned = demand[flight.name]
                 cancellable = timing.cancel_cost is not None
                 requests[flight.name] = _SlotRequest(
-                    *(len(requests), flight, timing, self._footprint(flight, timing.min_window)),
+                    *(
+                        len(requests),
+                        flight,
+                        timing,
+                        self._footprints.of(flight, timing.min_window),
+                    ),
                     planned=planned,
-                    latest=_own_latest(timing),
+                    latest=last_take_off(timing),
                     protected=not cancellable or flight.max_delay_min == 0,
                     cancellable=cancellable,
                 )
@@ -136,31 +144,6 @@ class Rationing:
                     _link(request, following)
         return list(requests.values())
 
-    def _footprint(self, flight: Flight, width: int) -> Footprint:
-        if (key := (flight.route, width)) not in self._footprints:
-            path = on_shortest_path(self._scenario, flight, 0, width)
-            self._footprints[key] = [
-                _count(series, window.first, path[position + (series.kind == "occupancy")].last)
-                for position, window in enumerate(path)
-                for series in self._blocks.counting(path, position)
-            ]
-        return self._footprints[key]
-
-
-def _own_latest(timing: Timing) -> int:
-    return timing.departure_due + timing.max_delay - timing.min_window + 1
-
-
-def _cycle(request: _SlotRequest, following: _SlotRequest) -> int:
-    """The least periods from a take-off to the aircraft's next."""
-    return request.timing.shortest + request.timing.min_window - 1 + following.timing.turnaround
-
-
-def _count(series: Series, first: int, last: int) -> tuple[int, int, int, int, int]:
-    shift = (series.offset + 1) * series.step - series.begin
-    end = series.offset + series.size
-    return first - series.length + shift, last + shift, series.step, end, first
-
 
 def _link(request: _SlotRequest, following: _SlotRequest) -> None:
     """Join two flights of an aircraft, whose later flights are joined already."""
@@ -168,7 +151,9 @@ def _link(request: _SlotRequest, following: _SlotRequest) -> None:
     request.cancellable &= following.cancellable
     if following.protected:
         request.protected = True
-        request.latest = min(request.latest, following.latest - _cycle(request, following))
+        request.latest = min(
+            request.latest, following.latest - least_gap(request.timing, following.timing)
+        )
 
 
 class _SlotLists:
@@ -188,8 +173,7 @@ class _SlotLists:
         for request in requests:
             self._enqueue(request)
         while self._queue:
-            if self._run and self._run.over:
-                raise NoPlanError("No plan was found in time. Raise --time-limit.")
+            insist_on_time(self._run)
             number = heapq.heappop(self._queue)[-1]
             self._queued.remove(number)
             request = self._requests[number]
@@ -222,7 +206,10 @@ class _SlotLists:
         before, departure = request.before, request.timing.departure
         if request.take_off != departure or before is None or before.take_off is None:
             return request.take_off != departure
-        return before.cancelled or before.take_off + _cycle(before, request) > departure
+        return (
+            before.cancelled
+            or before.take_off + least_gap(before.timing, request.timing) > departure
+        )
 
     def _choose(self, request: _SlotRequest) -> tuple[int, Precedence | None]:
         """The take-off, and the precedence with which it is held; None for a cancellation."""
@@ -230,7 +217,7 @@ class _SlotLists:
         if before and before.take_off is not None:
             if before.cancelled:
                 return request.latest + 1, None
-            ready = max(ready, before.take_off + _cycle(before, request))
+            ready = max(ready, before.take_off + least_gap(before.timing, request.timing))
         if held is not None and request.revisions >= MOST_REVISIONS and not self.compressing:
             ready = max(ready, held + request.displaced)
         own = Precedence.EXEMPT if request.flight.max_delay_min == 0 else Precedence.IN_TURN
@@ -245,7 +232,7 @@ class _SlotLists:
             if before and ready > request.timing.departure:
                 self._hurry(before)
         take_off = max(ready, request.latest + 1)
-        while take_off <= _own_latest(request.timing) or not request.cancellable:
+        while take_off <= last_take_off(request.timing) or not request.cancellable:
             if self._admits(request, take_off, asking):
                 return take_off, own
             take_off += 1
@@ -262,26 +249,23 @@ class _SlotLists:
         """Whether every block has room. If not, the flight waits for the first that has none."""
         holders, capacity = self._holders, self._capacity
         needed: dict[int, int] = {}
-        for low, high, step, end, first in request.footprint:
-            stop = (take_off + high) // step
-            for block in range((take_off + low) // step, stop if stop < end else end):
-                needed[block] = count = needed[block] + 1 if block in needed else 1
-                if len(holders[block]) + count > capacity[block]:
-                    claim = precedence, request.planned + first, request.number
-                    if bisect_left(holders[block], claim) + count > capacity[block]:
-                        self._waiting[block][request.number] = claim
-                        return False
+        for block, first in request.footprint.blocks(take_off):
+            needed[block] = count = needed[block] + 1 if block in needed else 1
+            if len(holders[block]) + count > capacity[block]:
+                claim = precedence, request.planned + first, request.number
+                if bisect_left(holders[block], claim) + count > capacity[block]:
+                    self._waiting[block][request.number] = claim
+                    return False
         return True
 
     def _take(self, request: _SlotRequest, take_off: int, precedence: Precedence) -> list[int]:
         """Hold the slots, and displace whoever is then too many. Returns the blocks they left."""
         left = []
-        for low, high, step, end, first in request.footprint:
-            claim = precedence, request.planned + first, request.number
-            for block in range((take_off + low) // step, min((take_off + high) // step, end)):
-                if self._capacity[block] < NO_LIMIT:
-                    insort(self._holders[block], claim)
-                    request.claims.append((block, claim))
+        for block, first in request.footprint.blocks(take_off):
+            if self._capacity[block] < NO_LIMIT:
+                claim = precedence, request.planned + first, request.number
+                insort(self._holders[block], claim)
+                request.claims.append((block, claim))
         for block, _ in request.claims:
             while len(holders := self._holders[block]) > self._capacity[block]:
                 last_in = next(claim for claim in holders[::-1] if claim[-1] != request.number)

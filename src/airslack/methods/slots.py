@@ -1,15 +1,18 @@
 """What the two slot allocations share: their result, and the blocks that a take-off uses."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from airslack.capacities.blocks import Blocks
+from airslack.capacities.blocks import Blocks, Series, touched_range
 from airslack.errors import NoPlanError
 from airslack.model.capacity import Kind
+from airslack.model.flight import Flight, Timing
 from airslack.model.maxima import DAY_MIN
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Window
+from airslack.model.solution import Window, on_shortest_path
+from airslack.runtime.run import Run
 
 
 class Slots(NamedTuple):
@@ -38,3 +41,60 @@ def blocks_with_a_day_to_spare(scenario: Scenario) -> Blocks:
     """Blocks that reach far enough to say by how much a flight passes its maximum delay."""
     last = max(timing.arrival_due for timing in scenario.timings.values())
     return Blocks(scenario, also=[last + DAY_MIN // scenario.settings.period_min])
+
+
+class Footprint:
+    """The blocks that one flight counts in, for any take-off.
+
+    Blocks repeat, so the rule is asked once for each phase of the cycle that all the limits share.
+    """
+
+    def __init__(self, spans: list[tuple[Series, int, int]]) -> None:
+        self._spans, self._cycle = spans, math.lcm(*(series.step for series, _, _ in spans))
+        self._phases: dict[int, list[tuple[int, int, int, int]]] = {}
+
+    def blocks(self, take_off: int) -> list[tuple[int, int]]:
+        """For each count, its block and the periods from the take-off to the place."""
+        cycles, phase = divmod(take_off, self._cycle)
+        if (counts := self._phases.get(phase)) is None:
+            counts = self._phases[phase] = [
+                (s.offset + k, self._cycle // s.step, s.offset + s.size, first)
+                for s, first, last in self._spans
+                for k in range(
+                    *touched_range(s.begin, s.length, s.step, phase + first, phase + last)
+                )
+            ]
+        return [
+            (block, first)
+            for base, stride, end, first in counts
+            if (block := base + stride * cycles) < end
+        ]
+
+
+class Footprints:
+    """What flights count in with their narrowest windows on their quickest paths."""
+
+    def __init__(self, scenario: Scenario, blocks: Blocks) -> None:
+        self._scenario, self._blocks = scenario, blocks
+        self._known: dict[tuple[str, int], Footprint] = {}
+
+    def of(self, flight: Flight, width: int) -> Footprint:
+        if (key := (flight.route, width)) not in self._known:
+            path = on_shortest_path(self._scenario, flight, 0, width)
+            self._known[key] = Footprint(self._blocks.footprint(path))
+        return self._known[key]
+
+
+def last_take_off(timing: Timing) -> int:
+    """The last period in which the narrowest window can open within the maximum delay."""
+    return timing.departure_due + timing.max_delay - timing.min_window + 1
+
+
+def insist_on_time(run: Run | None) -> None:
+    if run and run.over:
+        raise NoPlanError("No plan was found in time. Raise --time-limit.")
+
+
+def least_gap(timing: Timing, following: Timing) -> int:
+    """The least periods from a take-off to the aircraft's next."""
+    return timing.shortest + timing.min_window - 1 + following.turnaround

@@ -7,6 +7,7 @@ every period of its range, which count as 0 before the range and keep their last
 import numpy as np
 from numpy.typing import NDArray
 
+from airslack.capacities.paths import spread
 from airslack.model.route import Network
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
@@ -58,10 +59,8 @@ class Stops:
 
     def _periods_of(self, stops: Indices) -> tuple[Indices, Indices, Indices]:
         """For every period of each stop: its position in `stops`, the stop, and the period."""
-        lengths = self.length[stops]
-        position = np.repeat(np.arange(len(stops)), lengths)
-        offset = np.arange(lengths.sum()) - (np.cumsum(lengths) - lengths)[position]
-        return position, stops[position], self.first[stops][position] + offset
+        position, period = spread(self.first[stops], self.length[stops])
+        return position, stops[position], period
 
     def _pair(self, stop: Indices, time: Indices) -> Indices:
         offset = np.minimum(time - self.first[stop], self.length[stop] - 1)

@@ -1,18 +1,30 @@
 """A limit on the traffic at a place."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 Kind = Literal["departure", "arrival", "movement", "entry", "occupancy"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 class Flow(NamedTuple):
-    """The flights that a limit counts. Each end is a name, a pattern or an area."""
+    """The flights that a limit counts.
+
+    Attributes:
+        origin: An airport, a pattern or an area. `*` is any.
+        destination: The same for the other end.
+    """
 
     origin: str = "*"
     destination: str = "*"
+
+    @property
+    def as_written(self) -> tuple[str | None, str | None]:
+        """The two ends as a row gives them, with None for any."""
+        origin, destination = (None if end == "*" else end for end in self)
+        return origin, destination
 
 
 ALL_FLIGHTS = Flow()
@@ -85,7 +97,23 @@ class Share:
 Row = Capacity | Share
 
 
+class Block(NamedTuple):
+    """A span of `length` periods from period `begin`, in which traffic of one kind is counted."""
+
+    location: str
+    kind: Kind
+    begin: int
+    length: int
+    step: int
+    flow: Flow = ALL_FLIGHTS
+
+
 def limit_in_words(kind: str, origin: str | None = None, destination: str | None = None) -> str:
     """What a limit counts: `entry`, or for a flow `entry from JFK to ORD`."""
     ends = ("from", origin), ("to", destination)
     return " ".join([kind, *(f"{word} {end}" for word, end in ends if end not in (None, "*"))])
+
+
+def limit_of_row(row: Mapping[str, Any]) -> str:
+    """`limit_in_words` for a row of a plan's table, which has a flow only if some row does."""
+    return limit_in_words(row["kind"], row.get("origin"), row.get("destination"))

@@ -5,6 +5,7 @@ DAY_MIN = 24 * 60
 MAX_FLIGHTS = 500_000
 MAX_LEGS = 10_000_000
 MAX_CAPACITY_ROWS = 2_000_000
+MAX_SCALED = 500_000  # values of limits that the shares of one scenario, or of one run, scale
 MAX_AREA_ROWS = 100_000
 MAX_SPAN_DAYS = 31
 MAX_DELAY_MIN = DAY_MIN

@@ -191,3 +191,9 @@ class Scenario:
             while chain[-1].name in following:
                 chain.append(following[chain[-1].name])
         return tuple(tuple(chain) for chain in chains)
+
+
+def first_period_from(scenario: Scenario, time: datetime) -> int:
+    """The first period that begins at this time or later."""
+    period = scenario.period_of(time)
+    return period + (scenario.time_of(period) < time)

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from airslack.capacities.blocks import Block
+from airslack.model.capacity import Block
 from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
+from airslack.model.settings import Settings
+
+SLOT_TOLERANCE_MIN = (-5, 10)  # around a European calculated take-off time
 
 
 class Window(NamedTuple):
@@ -81,3 +84,11 @@ def on_shortest_path(scenario: Scenario, flight: Flight, take_off: int, width: i
     network = scenario.networks[flight.route]
     times = [(index, take_off + network.earliest[index]) for index in network.shortest_path()]
     return [Window(network.nodes[index], time, time + width - 1) for index, time in times]
+
+
+def is_critical(settings: Settings, width: Any) -> Any:
+    """Whether a window of this many periods is critical; for an array, each of them.
+
+    The scenario's least width counts, so a flight that a wider one of its own protects never is.
+    """
+    return width <= settings.min_window

@@ -10,7 +10,7 @@ import polars as pl
 from airslack.analysis.comparison.event import earlier_traffic
 from airslack.analysis.load_curves import Curve, Curves, runs
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.blocks import NO_LIMIT, Series, members
+from airslack.capacities.blocks import NO_LIMIT, Series
 from airslack.model.capacity import limit_in_words
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
@@ -104,7 +104,8 @@ class Drawn:
 
     def members(self, name: str) -> list[str]:
         """The places that a name, a pattern or an area stands for, of those that flights pass."""
-        return sorted(members(self.scenario, name, set(self.traffic.paths.place_names)))
+        used = set(self.traffic.paths.place_names)
+        return [place for place in self.traffic.blocks.places.members(name) if place in used]
 
     @cached_property
     def areas(self) -> dict[str, list[str]]:

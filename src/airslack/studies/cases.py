@@ -12,6 +12,7 @@ from airslack.analysis.verdicts import VERDICTS
 from airslack.errors import InputError, InputWarning, NoPlanError
 from airslack.files.scenario_folder import scenario_in
 from airslack.model.scenario import Scenario
+from airslack.model.solution import is_critical
 from airslack.parallel.task import failure, key_for
 from airslack.plan import Plan
 
@@ -96,11 +97,15 @@ def _verdict_counts(scenario: Scenario, plan: Plan, seconds: float) -> dict[str,
 
 def _width_counts(plan: Plan) -> dict[str, int]:
     settings = plan.summary.settings
-    named = dict.fromkeys(range(settings.min_window_min + 1), "narrow")
-    named[settings.max_window_min] = "wide"
-    windows = Counter(named.get(width, "middle") for width in plan.windows["width_min"])
+
+    def named(minutes: int) -> str:
+        if minutes == settings.max_window_min:
+            return "wide"
+        return "narrow" if is_critical(settings, minutes // settings.period_min) else "middle"
+
+    windows = Counter(map(named, plan.windows["width_min"]))
     pairs = plan.flights.select("departure_width_min", "arrival_width_min").drop_nulls().iter_rows()
-    ends = Counter((named.get(a, "middle"), named.get(b, "middle")) for a, b in pairs)
+    ends = Counter((named(a), named(b)) for a, b in pairs)
     return {f"{width}_windows": windows[width] for width in WIDTHS} | {
         f"{a}_to_{b}_flights": ends[a, b] for a, b in product(WIDTHS, repeat=2)
     }

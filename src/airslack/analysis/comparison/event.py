@@ -72,7 +72,7 @@ def event_table(scenario: Scenario, curves: Curves) -> pl.DataFrame:
                     *(None if limit == NO_LIMIT else limit for limit in limits),
                     *(int(c[run].max()) for c in (curve.demand, curve.load_before, curve.load)),
                     int((curve.demand[run] - limits[1]).clip(0).sum()),
-                    *(None if end == "*" else end for end in series.flow),
+                    *series.flow.as_written,
                 )
             )
     table = pl.DataFrame(rows, _EVENT, orient="row")

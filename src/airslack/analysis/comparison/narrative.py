@@ -8,6 +8,7 @@ from airslack.analysis.comparison.event import EASED, ELSEWHERE, MET
 from airslack.analysis.gaps import difference_in_words, number
 from airslack.model.settings import KEYS
 from airslack.plan import Plan
+from airslack.wording import counted, some
 
 NAMED = 3
 _STALE = (
@@ -43,15 +44,6 @@ def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame], stale: bool)
     return filter(None, parts)
 
 
-def _many(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def _some(names: pl.Series) -> str:
-    names = names.unique(maintain_order=True)
-    return ", ".join(names.head(NAMED)) + f" and {len(names) - NAMED:,} more" * (len(names) > NAMED)
-
-
 def _event(event: pl.DataFrame) -> str:
     if event.is_empty():
         return "The two plans make the same changes to the scenario's limits, if any."
@@ -62,11 +54,11 @@ def _event(event: pl.DataFrame) -> str:
         if len(rows):
             since, until = rows.select(pl.min("from"), pl.max("until")).row(0)
             parts.append(
-                f"Capacity is {verb} at {_some(rows['location'])}, between "
+                f"Capacity is {verb} at {some(rows['location'], NAMED)}, between "
                 f"{since:%d %b %H:%M} and {until:%d %b %H:%M} UTC."
             )
     if len(closed := event.filter(capacity_b=0)):
-        parts.append(f"It falls to 0 at {_some(closed['location'])}.")
+        parts.append(f"It falls to 0 at {some(closed['location'], NAMED)}.")
     return " ".join(parts)
 
 
@@ -76,8 +68,10 @@ def _rows(a: Plan, b: Plan) -> str:
     for verb, one, other in (("adds", b, a), ("drops", a, b)):
         known = set(other.summary.changes.capacities)
         if rows := [row for row in one.summary.changes.capacities if row not in known]:
-            places = _some(pl.Series([row.location for row in rows]))
-            parts.append(f"The second plan {verb} {_many(len(rows), 'capacity row')}, at {places}.")
+            places = some((row.location for row in rows), NAMED)
+            parts.append(
+                f"The second plan {verb} {counted(len(rows), 'capacity row')}, at {places}."
+            )
     return " ".join(parts) or "Neither plan adds a capacity row that the other lacks."
 
 
@@ -101,7 +95,7 @@ def _flights(flights: pl.DataFrame, airlines: pl.DataFrame) -> str:
         "newly cancelled": total["newly_cancelled"],
         "in only one plan": len(flights) - total["changed"],
     }
-    text = f"Windows differ for {_many(len(flights), 'flight')}"
+    text = f"Windows differ for {counted(len(flights), 'flight')}"
     kinds = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
     text += f": {kinds}." if kinds else "."
     if minutes := total["ground_delay_min_change"]:
@@ -127,7 +121,7 @@ def _spread(spread: pl.DataFrame) -> str:
     def total(rows: pl.DataFrame) -> str:
         minutes, cancelled = rows["ground_delay_min_change"].sum(), rows["cancelled_change"].sum()
         dropped = f", {cancelled:,} cancelled" * (cancelled > 0)
-        return f"{_many(int(rows['flights'].sum()), 'flight')} ({minutes:+,} min{dropped})"
+        return f"{counted(int(rows['flights'].sum()), 'flight')} ({minutes:+,} min{dropped})"
 
     parts = []
     if len(met := spread.filter(group=MET)):

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from airslack.errors import InputError, Problem
+from airslack.model.solution import SLOT_TOLERANCE_MIN
 
 ISSUE_MIN = 120  # before a flight expects to leave, it is told its windows or its slot
-SLOT_MIN = 15  # from 5 minutes before a slot to 10 after
+SLOT_MIN = SLOT_TOLERANCE_MIN[1] - SLOT_TOLERANCE_MIN[0]
 LONGEST_DELAY_MIN = 12 * 60  # a flight recorded as later than this counts as cancelled
 LONGEST_WAIT_MIN = 18 * 60  # a flight that is not off by this long after its schedule is stranded
 MOST_DEVIATIONS = 3.0  # at which the normal draws are cut

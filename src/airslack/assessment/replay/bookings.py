@@ -11,10 +11,10 @@ from airslack.engine.problem.arrays import (
     CRITERIA,
     UNUSED,
     WIDTH_LOSS,
-    Flags,
     Instance,
     Ints,
     Records,
+    path_lengths,
     slots_of,
 )
 from airslack.engine.problem.layout import Layout
@@ -93,18 +93,8 @@ class Bookings:
 
     def landings(self) -> Records:
         """Each flight's last window. It means nothing for a flight without any."""
-        first = self.instance.slot_start[:-1]
-        used = np.add.reduceat(self.windows["node"] != UNUSED, first, dtype=np.int64)
-        return np.asarray(self.windows[first + used - 1])
-
-    def critical(self) -> Flags:
-        """Which flights have a window of their least width."""
-        windows, flights = self.windows, self.instance.flights
-        narrow = windows["last"] - windows["first"] < np.repeat(
-            flights["min_window"], flights["slots"]
-        )
-        narrow &= windows["node"] != UNUSED
-        return np.asarray(np.logical_or.reduceat(narrow, flights["first_slot"]))
+        ends = self.instance.slot_start[:-1] + path_lengths(self.instance, self.windows)
+        return np.asarray(self.windows[ends - 1])
 
     def filed(self, flights: Ints, ready: Ints, now: int) -> Records:
         """Their records, with lateness counted from `ready`, and no take-off before `now`."""

@@ -189,7 +189,9 @@ class Day:
         lead = 60 * max(ISSUE_MIN, self._assumed.interval_min)
         for flight in np.flatnonzero(chosen & (self._issued | (ready < now + lead))).tolist():
             self._tell(flight)
-        self.critical = np.where(chosen & ~self.missed, bookings.critical(), self.critical)
+        self.critical = np.where(
+            chosen & ~self.missed, bookings.layout.critical(bookings.windows), self.critical
+        )
         log.info(
             "%s: re-planned %d flights; %d are waiting",
             *(f"{bookings.layout.scenario.time_of(period):%d %b %H:%M}", len(flights)),

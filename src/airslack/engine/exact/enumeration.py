@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from airslack.capacities.blocks import touched_range
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST, MOVED, WIDTH_LOSS, Floats, Ints
 from airslack.engine.problem.objective import ROUNDING, Duals
@@ -252,7 +253,7 @@ class Enumerator:
             blocks = [
                 offset + k
                 for begin, length, step, offset in self._series[first:end]
-                for k in range((since - length - begin) // step + 1, (until - begin) // step + 1)
+                for k in range(*touched_range(begin, length, step, since, until))
                 if self._watched[offset + k]
             ]
             self._touched[key] = float(self._duals.price[blocks].sum()), tuple(blocks)

@@ -13,6 +13,7 @@ from airslack.engine.problem.arrays import CRITERIA, OVERLOAD, Flags, Floats, In
 from airslack.engine.problem.layout import Layout
 from airslack.errors import NoPlanError
 from airslack.model.flight import Flight
+from airslack.wording import counted
 
 SHOWN = 8
 TRAFFIC = {
@@ -80,7 +81,7 @@ def explain_clash(best: Incumbent) -> NoPlanError:
     if certificate.excess(certificate.price) > 0:
         price = certificate.smallest_clash()
         blocks, flights = np.flatnonzero(price), certificate.flights(price)
-        lines = _clash_lines(layout, blocks, flights, counted=bool(np.all(price[blocks] == 1)))
+        lines = _clash_lines(layout, blocks, flights, by_count=bool(np.all(price[blocks] == 1)))
     else:
         flights = _flights_in(best, best.windows, load > capacity)
         lines = [
@@ -115,7 +116,7 @@ def explain_dead_end(best: Incumbent) -> NoPlanError:
     lines = []
     for blocks in worst[:SHOWN]:
         fullest = blocks[int(excess[blocks].argmax())]
-        spread = f"{len(blocks):,} block{'s' * (len(blocks) > 1)}"
+        spread = counted(len(blocks), "block")
         lines.append(
             f"  {excess[blocks].sum():,} in {spread}, most at "
             f"{_span(layout, [fullest])} (capacity {best.pricer.capacity[fullest]})"
@@ -168,8 +169,8 @@ class _Certificate:
             fewer[blocks] = 0
             if price[blocks].any() and not self.best.run.over and self.excess(fewer) > 0:
                 price = fewer
-        counted = (price > 0).astype(float)
-        return counted if self.excess(counted) > 0 else price
+        ones = (price > 0).astype(float)
+        return ones if self.excess(ones) > 0 else price
 
     def flights(self, price: Floats) -> list[Flight]:
         self._windows = self.best.pricer.blank()
@@ -182,16 +183,14 @@ def _flights_in(best: Incumbent, windows: Records, blocks: Flags) -> list[Flight
     assignment, rotations = layout.assignment(windows), best.pricer.tally(windows).rows_in(blocks)
     flights = [layout.flights[k] for k in spans(starts[rotations], starts[rotations + 1])]
     return [
-        flight
-        for flight in flights
-        if any(blocks[number] for _, number in layout.blocks.touched(assignment[flight.name]))
+        flight for flight in flights if blocks[layout.blocks.touched(assignment[flight.name])].any()
     ]
 
 
-def _clash_lines(layout: Layout, blocks: Ints, flights: list[Flight], counted: bool) -> list[str]:
-    who = "1 flight" if len(flights) == 1 else f"{len(flights):,} flights"
+def _clash_lines(layout: Layout, blocks: Ints, flights: list[Flight], by_count: bool) -> list[str]:
+    who = counted(len(flights), "flight")
     limits, capacity = _limits(layout, blocks), layout.blocks.capacity[blocks].sum()
-    if counted and len(limits) == 1:
+    if by_count and len(limits) == 1:
         verb = TRAFFIC[layout.blocks[blocks[0]].kind][1]
         first = layout.blocks[blocks[0]]
         if len(blocks) == 1 or first.step == first.length or not capacity:

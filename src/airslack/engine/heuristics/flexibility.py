@@ -26,6 +26,7 @@ from airslack.engine.problem.arrays import (
     Floats,
     Instance,
     Records,
+    path_lengths,
     slots_of,
 )
 from airslack.runtime.run import Run
@@ -51,7 +52,7 @@ def unit_of(instance: Instance, criterion: int) -> float:
 def no_dearer(pricer: Pricer, windows: Records) -> Instance:
     """The instance in which no flight is later, or takes a dearer leg, than these windows cost."""
     instance, flights = pricer.instance, pricer.instance.flights.copy()
-    used = np.add.reduceat(windows["node"] != UNUSED, flights["first_slot"], dtype=np.int64)
+    used = path_lengths(instance, windows)
     take_off, landing = windows[flights["first_slot"]], windows[flights["first_slot"] + used - 1]
     held = (flights["weight"] > 0) & (used > 0)
 

@@ -13,7 +13,9 @@ from airslack.engine.pricing.rotation_kernel import price_rotations, tabulate_fl
 from airslack.engine.pricing.tally_kernel import tally_leg_costs, tally_rotations
 from airslack.engine.pricing.workers import Workers
 from airslack.engine.problem.arrays import (
+    COST,
     CRITERIA,
+    MOVED,
     OVERLOAD,
     Flags,
     Floats,
@@ -26,6 +28,7 @@ from airslack.engine.problem.arrays import (
 from airslack.engine.problem.scratch import Scratch, most_counts, new_scratch, threads_that_fit
 
 FEW_FLIGHTS = 1_000  # on a day with no more, a proof is usually within reach
+KEEPING_WEIGHT = 1e6  # for each issued window, against the delay cost
 ROTATIONS_PER_TASK = 256  # with fewer, handing the task to a thread costs more than it saves
 
 
@@ -104,6 +107,12 @@ class Pricer:
         values = np.full(len(rotations), np.inf) if limits is None else limits.copy()
         self.workers.run(self.pricing_tasks(rotations, weights, price, windows, values))
         return values
+
+    def unhindered(self) -> tuple[Records, Floats]:
+        """Each rotation as if it were alone, as issued or else at least cost; and its value."""
+        windows, weights = self.blank(), np.eye(CRITERIA)[COST]
+        weights[MOVED] = KEEPING_WEIGHT
+        return windows, self.price(self.rotations, weights, np.zeros(len(self.capacity)), windows)
 
     def pricing_tasks(
         self, rotations: Ints, weights: Floats, price: Floats, windows: Records, values: Floats

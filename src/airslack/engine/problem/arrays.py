@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from airslack.capacities.paths import spread
+
 Records = NDArray[Any]
 Floats = NDArray[np.float64]
 Ints = NDArray[Any]
@@ -81,6 +83,12 @@ def no_windows(slots: int) -> Records:
     return windows
 
 
+def path_lengths(instance: Instance, windows: Records) -> Ints:
+    """By flight: how many windows it has."""
+    used = windows["node"] != UNUSED
+    return np.add.reduceat(used, instance.flights["first_slot"], dtype=np.int64)
+
+
 def landed(instance: Instance) -> Flags:
     """By rotation: whether it is one flight whose windows all stand."""
     flights = instance.flights[instance.rotation_start[:-1]]
@@ -94,10 +102,7 @@ def landed(instance: Instance) -> Flags:
 
 def spans(starts: Ints, ends: Ints) -> Ints:
     """The ranges from each start to its end, joined."""
-    lengths = ends - starts
-    return np.asarray(
-        np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
-    )
+    return spread(starts, ends - starts)[1]
 
 
 def slots_of(instance: Instance, rotations: Ints) -> Ints:

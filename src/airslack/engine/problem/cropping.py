@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from airslack.capacities.blocks import touched_range
 from airslack.engine.problem.arrays import Instance, Ints, spans
 
 
@@ -15,8 +16,9 @@ def cropped(instance: Instance, blocks: int) -> tuple[Instance, Ints]:
     first, last = flights["departure"].min(), (flights["land_by"] + flights["shortest"]).max()
     offsets, one_of_each, which = np.unique(series["offset"], True, True)
     own, sizes = series[one_of_each], np.diff(offsets, append=blocks)
-    low = ((first - own["length"] - own["begin"]) // own["step"]).clip(0, sizes)
-    high = ((last - own["begin"]) // own["step"] + 1).clip(low, sizes)
+    low, high = touched_range(own["begin"], own["length"], own["step"], first, last)
+    low = (low - 1).clip(0, sizes)  # the kernels want one block that is over before the first
+    high = high.clip(low, sizes)
     series["begin"] += series["step"] * low[which]
     series["offset"] = (np.cumsum(high - low) - (high - low))[which]
     return instance._replace(series=series), spans(offsets + low, offsets + high)

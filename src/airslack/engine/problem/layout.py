@@ -8,10 +8,10 @@ import numpy as np
 from airslack.capacities.blocks import NO_LIMIT, Blocks
 from airslack.engine.problem import arrays
 from airslack.engine.problem.airways import Airways
-from airslack.engine.problem.arrays import UNSET, UNUSED, Floats, Instance, Records
+from airslack.engine.problem.arrays import UNSET, UNUSED, Flags, Floats, Instance, Records
 from airslack.model.flight import Flight
 from airslack.model.scenario import Scenario
-from airslack.model.solution import Commitments, Window
+from airslack.model.solution import Assignment, Commitments, Window, is_critical
 from airslack.runtime.collector import collector_paused
 
 
@@ -46,7 +46,7 @@ class Layout:
     @collector_paused()
     def assignment(self, windows: Records) -> dict[str, tuple[Window, ...]]:
         used = windows["node"] != UNUSED
-        counts = np.add.reduceat(used, self.instance.flights["first_slot"], dtype=np.int64)
+        counts = arrays.path_lengths(self.instance, windows)
         nodes, firsts, lasts = (windows[part][used].tolist() for part in ("node", "first", "last"))
         names = map(self.airways.node_names.__getitem__, nodes)
         flat = map(Window._make, zip(names, firsts, lasts, strict=True))
@@ -55,16 +55,26 @@ class Layout:
             for flight, count in zip(self.flights, counts.tolist(), strict=True)
         }
 
+    def records(self, assignment: Assignment) -> Records:
+        """The inverse of `assignment`."""
+        paths = [self._numbered(f, assignment[f.name], 0) for f in self.flights]
+        first_slot, used = self.instance.flights["first_slot"], np.array([*map(len, paths)])
+        windows = arrays.no_windows(int(self.instance.slot_start[-1]))
+        flat = np.array([window for path in paths for window in path], dtype=arrays.WINDOW)
+        windows[arrays.spans(first_slot, first_slot + used)] = flat
+        return windows
+
+    def critical(self, windows: Records) -> Flags:
+        """By flight."""
+        narrow = is_critical(self.scenario.settings, windows["last"] - windows["first"] + 1)
+        narrow &= windows["node"] != UNUSED
+        return np.logical_or.reduceat(narrow, self.instance.flights["first_slot"])
+
     def earlier_prices(self) -> Floats:
         """By block, for those of the commitments that are still limited."""
-        price, limits = np.zeros(len(self.blocks)), {}
-        for series in self.blocks.series:
-            limits[series.location, series.kind, series.length, series.flow] = series
-        for block, value in self.commitments.prices.items():
-            if found := limits.get((block.location, block.kind, block.length, block.flow)):
-                index, off_grid = divmod(block.begin - found.begin, found.step)
-                if 0 <= index < found.size and not off_grid and 0 < value < np.inf:
-                    price[found.offset + index] = value
+        price = np.zeros(len(self.blocks))
+        for number, value in self.blocks.by_number(self.commitments.prices).items():
+            price[number] = value if 0 < value < np.inf else 0.0
         return np.where(self.blocks.capacity < NO_LIMIT, price, 0.0)
 
     def reported(self, criterion: int, value: float) -> float:

@@ -27,12 +27,10 @@ def quick_plan(layout: Layout, pricer: Pricer, price: Floats, seed: int) -> tupl
     The priorities are those of a re-plan: delay cost, issued windows kept, width.
     """
     instance, run = pricer.instance, Run(seed=seed)
-    as_issued, weights = pricer.blank(), np.eye(CRITERIA)[COST]
-    pricer.price(pricer.rotations, weights + 1e6 * np.eye(CRITERIA)[MOVED], 0 * price, as_issued)
     best = Incumbent(layout, pricer, pricer.blank(), run)
-    construct(best, as_issued)
+    construct(best, pricer.unhindered()[0])
 
-    start, unit = Duals(weights, price), cost_unit(instance)
+    start, unit = Duals(np.eye(CRITERIA)[COST], price), cost_unit(instance)
     relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity)
     relaxation.solve(MULTIPLIER_ROUNDS, ACCURACY)
     if not best.settled(COST):

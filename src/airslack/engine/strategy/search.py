@@ -13,7 +13,7 @@ from airslack.engine.heuristics.construction import construct
 from airslack.engine.heuristics.flexibility import fill
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, CRITERIA, MOVED, OVERLOAD, WIDTH_LOSS, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, OVERLOAD, WIDTH_LOSS, Records
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy.compiling import load_kernels
 from airslack.engine.strategy.steps import Step, least_overload
@@ -33,10 +33,8 @@ def prepare(layout: Layout, run: Run) -> Pricer:
 
 
 def unhindered(layout: Layout, pricer: Pricer) -> Records:
-    """Each rotation as if it were alone: as issued where that is possible, else at least cost."""
-    windows, weights = pricer.blank(), np.eye(CRITERIA)[COST]
-    weights[MOVED] = 1e6 * bool(layout.commitments.issued)
-    values = pricer.price(pricer.rotations, weights, np.zeros(len(pricer.capacity)), windows)
+    """`Pricer.unhindered`. Raises NoPlanError if some rotation cannot be flown even so."""
+    windows, values = pricer.unhindered()
     if len(stuck := np.flatnonzero(np.isinf(values))):
         raise explain_lone_rotation(layout, stuck)
     return windows

@@ -9,7 +9,6 @@ from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import (
     COST,
     OVERLOAD,
-    UNUSED,
     WIDTH_LOSS,
     Flags,
     Floats,
@@ -48,7 +47,7 @@ class Findings:
         self.cost, self.width_loss = float(criteria[COST]), float(criteria[WIDTH_LOSS])
         self.goal = Goal(WIDTH_LOSS, tuple(criteria[:WIDTH_LOSS].tolist()))
         self.best, self._best_width_loss = windows, self.width_loss
-        self.flights = np.flatnonzero(self._critical(windows))
+        self.flights = np.flatnonzero(self.layout.critical(windows))
         self.rotations = np.searchsorted(pricer.instance.rotation_start, self.flights, "right") - 1
         count = len(self.flights)
         self.forced, self.chosen = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool)
@@ -74,7 +73,7 @@ class Findings:
 
     def offer(self, windows: Records) -> None:
         """Learn from a plan, unless it overloads a block."""
-        criteria, free = self.pricer.criteria(windows), ~self._critical(windows)[self.flights]
+        criteria, free = self.pricer.criteria(windows), ~self.layout.critical(windows)[self.flights]
         if criteria[OVERLOAD]:
             return
         with self._lock:
@@ -125,10 +124,6 @@ class Findings:
         else:  # no window can be wider, which leaves only cancelling
             flights["take_off_by"][own] = flights["land_by"][own] = flights["departure"][own] - 1
         return self.pricer.stricter(instance._replace(flights=flights))
-
-    def _critical(self, windows: Records) -> Flags:
-        narrow = (windows["node"] != UNUSED) & (windows["last"] - windows["first"] < self._narrow)
-        return np.logical_or.reduceat(narrow, self.pricer.instance.flights["first_slot"])
 
     def _report(self) -> None:
         decided = int(np.count_nonzero(~self.undecided))

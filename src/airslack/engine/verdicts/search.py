@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class CriticalityParameters:
+class VerdictParameters:
     """Shares are of the time left."""
 
     cost_share: float = 0.6  # for the prices of step 1
@@ -42,7 +42,7 @@ class CriticalityParameters:
     rotations_per_size: int = 500
 
 
-PARAMETERS = CriticalityParameters()
+PARAMETERS = VerdictParameters()
 
 
 def investigate(findings: Findings, run: Run, costs: bool = True) -> None:
