@@ -1,7 +1,10 @@
 """The optimum of a tiny scenario, by trying everything. It shares no logic with the engine."""
 
+import copy
+import math
 from collections import Counter, defaultdict
 from fnmatch import fnmatchcase
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,6 +22,13 @@ class Option(NamedTuple):
     moved: int
     width_loss: int  # the shortfall, or minus the width in periods
     counts: Counter  # by (place, kind, length, step, flow, begin, capacity)
+
+
+def as_written(scenario, rows):
+    """The scenario with these rows. Shares stay shares, for brute force to read by itself."""
+    twin = copy.copy(scenario)
+    object.__setattr__(twin, "capacities", tuple(rows))
+    return twin
 
 
 def optimum(scenario, allow_overload=False, issued=None, now=None):
@@ -63,7 +73,7 @@ def every_outcome(scenario, allow_overload, issued, now):
     for rotation in scenario.rotations:
         for flight in rotation:
             old = (issued or {}).get(flight.name, ())
-            departed = bool(old) and old[0][1] <= now
+            departed = bool(old) and now is not None and old[0][1] <= now
             choices = _best_of_a_kind(options(scenario, flight, old, now))
             turnaround = scenario.timings[flight.name].turnaround
             following = defaultdict(list)
@@ -94,7 +104,7 @@ def every_outcome(scenario, allow_overload, issued, now):
 def options(scenario, flight, old=(), now=None):
     """Every way to fly one flight, capacity and turnarounds aside."""
     settings, timing = scenario.settings, scenario.timings[flight.name]
-    standing = tuple(tuple(window) for window in old if window[1] <= now)
+    standing = tuple(tuple(window) for window in old if now is not None and window[1] <= now)
     found = []
     if timing.cancel_cost is not None and not standing:
         found.append(Option((), timing.cancel_cost, len(old), 0, Counter()))
@@ -155,6 +165,13 @@ def _blocks(scenario, origin, destination, sector_before, node, first, spans):
 
     limits = {}
     for row in scenario.capacities:
+        if hasattr(row, "percent"):
+            limits |= {
+                block: math.ceil(capacity * Fraction(str(row.percent)) / 100)
+                for block, capacity in limits.items()
+                if within(node, row.location) and _scales(scenario, row, *block)
+            }
+            continue
         flow, is_area = (row.origin or "*", row.destination or "*"), row.location in scenario.areas
         ends = within(origin, flow[0]) and within(destination, flow[1])
         if row.kind not in spans or not within(node, row.location) or not ends:
@@ -173,11 +190,26 @@ def _blocks(scenario, origin, destination, sector_before, node, first, spans):
     return [(*block, capacity) for block, capacity in limits.items()]
 
 
+def _scales(scenario, share, place, kind, length, step, flow, begin):
+    time, period = scenario.time_of(begin), scenario.settings.period_min
+    return (
+        place not in scenario.areas
+        and share.kind in (None, kind)
+        and share.per_min in (None, period * length)
+        and share.step_min in (None, period * step)
+        and (share.origin or "*", share.destination or "*") in (("*", "*"), flow)
+        and (share.since or time) <= time
+        and (not share.until or time < share.until)
+    )
+
+
 def _all_windows(scenario, flight, route, standing, now):
     settings, timing = scenario.settings, scenario.timings[flight.name]
     network = route.network(settings.period_min)
     legs = network.leg_periods()
     latest = timing.arrival_due + timing.max_delay
+    if standing:  # only the longest duration binds a flight in the air
+        latest = standing[0][1] + timing.shortest + settings.max_extra_duration
 
     def extend(windows):
         node, first, last = windows[-1]

@@ -1,18 +1,24 @@
 """`solve` against brute force. As a script, it tries as many scenarios as there is time for:
 
-python tests/oracle.py FIRST_SEED COUNT
+python tests/oracle.py FIRST_SEED COUNT [changes]
 """
 
 import random
 import sys
 import traceback
 import warnings
+from collections import Counter
+from dataclasses import replace
+from datetime import timedelta
+
+import polars as pl
 
 import airslack
-from airslack import Capacity, NoPlanError
-from brute_force import assert_best, optimum
-from tiny import RULES, at, tiny_scenario
+from airslack import Capacity, InputError, NoPlanError, Share
+from brute_force import as_written, assert_best, optimum
+from tiny import RULES, at, tiny_scenario, tiny_settings, tiny_share
 
+TEN = timedelta(minutes=10)
 TIME_LIMIT = 20  # a tiny scenario takes milliseconds, so only a fault reaches this
 
 
@@ -63,15 +69,106 @@ def try_seed(seed):
     return scenario, plan
 
 
+def try_changes(seed):
+    """Shares, settings and a re-plan together. Returns what was seen, or None without a first plan.
+
+    The day has a share of its own, and is read with it. The first run and the re-plan each give
+    another share and other settings. In between, winds and schedules may change.
+    """
+    draw = random.Random(seed)
+    rules = RULES if seed % 2 else RULES - {"no reroute"} | {"exempt"}
+    day = tiny_scenario(draw, rules, most_flights=3).replace(reroute=draw.random() < 0.5)
+    rows = [*day.capacities, Capacity("Y", "entry", 2, 10), tiny_share(draw, day)]
+    settings, share = tiny_settings(draw, day), tiny_share(draw, day)
+    day, truth = _read(day, rows), as_written(day.replace(**settings), [*rows, share])
+    given = {"allow_overload": True, "time_limit": TIME_LIMIT}
+    try:
+        earlier = airslack.solve(day, settings=settings, capacities=share, **given)
+    except NoPlanError as refusal:
+        assert refusal.proved and optimum(truth, True) is None
+        return None
+    assert_best(truth, earlier, True)
+    assert_proved(earlier)
+
+    keep, now = draw.random() < 0.7, draw.choice([None, *range(-1, 6)])
+    later, cut = tiny_settings(draw, day.replace(**settings)), tiny_share(draw, day)
+    routes_before = day.routes
+    day, place, since = _a_little_later(draw, day), draw.choice("AXB"), at(5 * draw.randint(1, 6))
+    if len(flown := earlier.windows.filter(flight="F0")) and draw.random() < 0.4:
+        # Its destination closes just after it has left, and it may not be late.
+        place, since = flown["location"][-1], flown["opens"][-1]
+        now = (flown["opens"][0] - at(0)) // timedelta(minutes=5)
+        later |= {"max_delay_min": 0, "max_extra_duration_min": 20, "cancel_cost": 3.0}
+    closure = Capacity(
+        place, "entry" if place == "X" else "movement", 0, 5, None, since, since + TEN
+    )
+    truth = as_written(
+        day.replace(**{**(settings if keep else {}), **later}),
+        [*rows, *[share] * keep, closure, cut],
+    )
+    issued, period = earlier.assignment(day), None if now is None else day.period_of(at(5 * now))
+    given = {
+        "from_plan": earlier,
+        "now": None if now is None else at(5 * now),
+        "keep_changes": keep,
+    }
+    try:
+        plan = airslack.solve(
+            day, settings=later, capacities=[closure, cut], time_limit=TIME_LIMIT, **given
+        )
+    except NoPlanError as refusal:
+        assert refusal.proved and optimum(truth, True, issued, period) is None
+        return "no plan"
+    except InputError as error:  # the part flown is no longer allowed
+        assert now is not None and "has departed" in str(error), error
+        assert day.routes != routes_before or not truth.settings.reroute
+        return "refused"
+    assert_best(truth, plan, True, issued, period)
+    assert_proved(plan)
+    allowed = [5 * truth.timings[name].max_delay for name in plan.flights["flight"]]
+    return (
+        "held in the air"
+        if (plan.flights["arrival_delay_min"] > pl.Series(allowed)).any()
+        else "agreed"
+    )
+
+
+def _read(day, rows):
+    """The day as it is read from tables, whose capacities are these rows."""
+    fields = "location", "kind", "per_min", "step_min", "until", "origin", "destination"
+    table = {key: [getattr(row, key) for row in rows] for key in fields}
+    table["from"] = [row.since for row in rows]
+    table["capacity"] = [f"{r.percent}%" if isinstance(r, Share) else r.capacity for r in rows]
+    frames = airslack.scenario_to_frames(day) | {"capacities": table}
+    return airslack.scenario_from_frames(**frames, **vars(day.settings))
+
+
+def _a_little_later(draw, day):
+    def slower(leg):
+        return leg._replace(
+            minutes=leg.minutes + 5 * (leg.head[0] in "AB" and draw.random() < 0.15)
+        )
+
+    def retimed(flight):
+        return replace(flight, departure=flight.departure + TEN * draw.choice([*[0] * 10, -1, 1]))
+
+    routes = [replace(route, legs=[*map(slower, route.legs)]) for route in day.routes]
+    return day.replace(routes=routes, flights=[*map(retimed, day.flights)])
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", airslack.InputWarning)
-    first, count = map(int, sys.argv[1:])
-    failed = 0
+    first, count = map(int, sys.argv[1:3])
+    failed, seen = 0, Counter()
     for seed in range(first, first + count):
         try:
-            try_seed(seed)
+            if sys.argv[3:] == ["changes"]:
+                seen[try_changes(seed)] += 1
+            else:
+                try_seed(seed)
         except Exception:
             failed += 1
             print(f"seed {seed}: {traceback.format_exc(-1)}", flush=True)
+    print(*(f"{ending or 'no first plan'}: {times}" for ending, times in seen.items()), sep="\n")
     print(f"{count - failed} passed, {failed} failed")
     sys.exit(bool(failed))

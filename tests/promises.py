@@ -105,8 +105,11 @@ def names():
             found[name] = {"arguments": _arguments(thing)}
             result = inspect.signature(thing).return_annotation
             ours = inspect.isclass(result) and result.__module__.startswith("airslack")
-            if ours and result.__name__ not in airslack.__all__:
+            if ours:
                 found[name]["result"] = _class(result, called=False)
+    # `generate` hands its options on, so it takes what the function behind it takes.
+    if hasattr(airslack, "generate_grid"):
+        found["generate"]["arguments"] |= found["generate_grid"]["arguments"]
     # A leg is held to how it behaves, whatever it is made of.
     leg = airslack.Leg("A", "B", 5)
     found["Leg"]["unpacks as"] = repr([*leg, len(leg), leg[2], leg == ("A", "B", 5)])

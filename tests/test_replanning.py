@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from hypothesis import strategies as st
 
 import airslack
 from airslack import Capacity, Flight, InputError, InputWarning, NoPlanError, Route, Share
-from oracle import assert_optimal_replan
+from oracle import assert_optimal_replan, try_changes
 from tiny import RULES, START, at, queue, scenarios
 
 CLOSURE = Capacity("X", "entry", 0, 15, None, at(0), at(30))
@@ -113,8 +114,8 @@ def test_dropped_changes_are_warned_of():
     with pytest.warns(InputWarning) as caught:
         assert airslack.solve(DAY, from_plan=stormy, now=at(-5)).delay_cost == 0
     first, second = (str(warning.message) for warning in caught)
-    assert "--set is dropped (on_time_min=20)" in first
-    assert "--capacities is dropped (1 row: X entry)" in second
+    assert "`settings` is dropped (on_time_min=20)" in first
+    assert "`capacities` is dropped (1 row: X entry)" in second
 
 
 @pytest.mark.filterwarnings("error")
@@ -142,5 +143,32 @@ def test_new_events_follow_those_kept(cli):
 
 @pytest.mark.parametrize("option", [{"now": at(0)}, {"keep_changes": True}])
 def test_some_options_need_a_plan(option):
-    with pytest.raises(InputError, match="Give --from-plan"):
+    with pytest.raises(InputError, match="Give `from_plan`"):
         airslack.solve(DAY, **option)
+
+
+def exempt_flight(through_x=20):
+    """It may not be late at all. Y is closed, so the only way is through X."""
+    legs = [("A", "X", 10), ("X", "B", through_x), ("A", "Y", 15), ("Y", "B", 15)]
+    day = queue(1, [Capacity("Y", "entry", 0, 15)], max_extra_duration_min=30, max_delay_min=0)
+    return day.replace(routes=[Route("A-B", legs)], flexibility="fair")
+
+
+def test_a_flight_in_the_air_holds_past_its_maximum_delay_rather_than_overload():
+    closed = Capacity("B", "arrival", 0, 15, None, at(30), at(45))
+    day = exempt_flight()
+    again = airslack.solve(day, capacities=[closed], from_plan=airslack.solve(day), now=at(5))
+    assert (again.status, again.summary.overload, again.delay_cost) == ("optimal", 0, 1)
+    assert again.windows["closes_limited_by"][-1] == "delay cost +1"
+
+
+def test_a_headwind_does_not_leave_a_flight_in_the_air_without_a_plan():
+    again = airslack.solve(exempt_flight(25), from_plan=airslack.solve(exempt_flight()), now=at(12))
+    assert (again.status, again.delay_cost) == ("optimal", 1)
+
+
+@pytest.mark.filterwarnings("ignore::airslack.InputWarning")
+@pytest.mark.parametrize("first", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in (20, 40))])
+def test_shares_settings_and_replans_together_equal_brute_force(first):
+    seen = Counter(map(try_changes, range(first, first + 20)))
+    assert seen["agreed"] > 8 and seen["held in the air"]

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from hypothesis import strategies as st
 
-from airslack.model.capacity import Capacity
+from airslack.model.capacity import Capacity, Share
 from airslack.model.flight import Flight
 from airslack.model.route import Route
 from airslack.model.scenario import Scenario
@@ -154,6 +154,34 @@ def _capacities(random, rules, routes):
             capacity = random.choice([0, 3] if "overrides" in rules else [1, 2])
             rows.append(replace(row, capacity=capacity, since=at(since), until=at(until)))
     return rows
+
+
+def tiny_share(random, scenario):
+    model, since = random.choice(scenario.capacities), random.randint(-5, 25)
+    return Share(
+        random.choice(["*", "*", "A", "X", "Y", "Y", "?", *scenario.areas]),
+        random.choice([0, 0, 35, 50, 150, 250.5]),
+        *(random.choice([None, None, own]) for own in (model.kind, model.per_min, model.step_min)),
+        random.choice([None, at(since)]),
+        random.choice([None, at(since + random.randint(1, 30))]),
+        *random.choice([(None, None), (None, None), (model.origin, model.destination)]),
+    )
+
+
+def tiny_settings(random, scenario):
+    """What a user might give to `--set`. Rerouting is often turned, as it changes the places."""
+    settings = scenario.settings
+    values = {
+        "max_delay_min": [0, 5, 15],
+        "on_time_min": [settings.min_window_min + 5],
+        "max_window_min": [settings.max_window_min + 5],
+        "max_extra_duration_min": [settings.max_extra_duration_min + 5],
+        "flexibility": ["total", "fair"],
+        "ground_weight": [0, 0.5],
+        "cancel_cost": [None, 3.0],
+    }
+    drawn = {key: random.choice(own) for key, own in values.items() if random.random() < 0.2}
+    return drawn | ({"reroute": not settings.reroute} if random.random() < 0.6 else {})
 
 
 def queue(flights=4, capacities=None, **settings):

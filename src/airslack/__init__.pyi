@@ -1,5 +1,6 @@
 # The public names. __init__.py reads this file to import each on first use.
 
+from .analysis.comparison.differences import Comparison as Comparison
 from .analysis.comparison.differences import compare as compare
 from .analysis.demand import demand as demand
 from .analysis.explanation import airline_list as airline_list
@@ -15,26 +16,35 @@ from .check import check_plan as check_plan
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .errors import NoPlanError as NoPlanError
+from .errors import Problem as Problem
 from .events.interpretation import changes_for as changes_for
 from .events.reading import read_capacities as read_capacities
 from .files.scenario_folder import read_scenario as read_scenario
+from .files.scenario_folder import scenario_to_frames as scenario_to_frames
 from .files.scenario_folder import write_scenario as write_scenario
 from .files.scenario_tables import scenario_from_frames as scenario_from_frames
-from .files.scenario_tables import scenario_to_frames as scenario_to_frames
-from .generators.grid import generate as generate
+from .generators.choice import generate as generate
+from .generators.grid import generate_grid as generate_grid
+from .generators.national import generate_national_day as generate_national_day
+from .importers.account import Account as Account
 from .importers.actuals import read_delays as read_delays
+from .importing import Imported as Imported
 from .importing import import_scenario as import_scenario
 from .methods.export import export as export
 from .model.capacity import Capacity as Capacity
+from .model.capacity import Flow as Flow
 from .model.capacity import Share as Share
 from .model.changes import Changes as Changes
 from .model.events import Advisory as Advisory
 from .model.events import Storm as Storm
 from .model.flight import Flight as Flight
+from .model.flight import Timing as Timing
 from .model.route import Leg as Leg
+from .model.route import Network as Network
 from .model.route import Route as Route
 from .model.scenario import Scenario as Scenario
 from .model.settings import Settings as Settings
+from .model.solution import Window as Window
 from .model.summary import Summary as Summary
 from .plan import Plan as Plan
 from .plan import read_plan as read_plan

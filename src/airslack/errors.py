@@ -18,7 +18,14 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input. `row` counts from 1: in the file if there is one, else the table."""
+    """One fault in the input, as `InputError.problems` lists them.
+
+    Attributes:
+        message: What is wrong.
+        remedy: What to do about it.
+        source: The file or the table.
+        row: Counted from 1: in the file if there is one, or else in the table.
+    """
 
     message: str
     remedy: str = ""

@@ -1,19 +1,21 @@
 """From the files that analysts have to a scenario."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 from zoneinfo import available_timezones
 
+from airslack.arguments import AnyPath, out_of_range, public
 from airslack.errors import InputError, Problem
-from airslack.events.interpretation import Events, interpret, located
+from airslack.events.interpretation import interpret
+from airslack.events.reading import Events, as_items, located
 from airslack.files.capacity_table import rows_as_text
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.scenario_folder import SCENARIO_FILES, scenario_files
-from airslack.files.values import DateOrder
 from airslack.importers import assembly
 from airslack.importers.account import Account
 from airslack.importers.airport_rates import read_airport_rates
@@ -27,13 +29,13 @@ from airslack.model.capacity import Capacity
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
+from airslack.times import DateOrder, order_shown_by, parse_time
 from airslack.wording import counted, some, suggestion
 
 IMPORT_FILES = ("dropped.csv", "import.txt", *SCENARIO_FILES)
 DEFAULTS = Settings(
     max_delay_min=120, max_extra_duration_min=30, flexibility="fair", airborne_weight=3.0
 )
-AnyPath = str | PathLike[str]
 Costs = Literal["paper", "operational"]
 SectorCapacity = Literal["peak", "occupancy"]
 _COSTS = {"paper": {}, "operational": {"ground_weight": 1.0, "detour_weight": 0.4}}
@@ -51,6 +53,7 @@ class Imported:
     scenario: Scenario
     account: Account
 
+    @public
     def write(self, folder: AnyPath) -> None:
         """Write the scenario, with the account as import.txt and the dropped rows as dropped.csv.
 
@@ -68,12 +71,13 @@ class Imported:
         write_folder(Path(folder), "scenario", own | scenario_files(self.scenario))
 
 
+@public
 def import_scenario(
     files: AnyPath | Sequence[AnyPath],
     *,
     sectors: AnyPath | Sequence[AnyPath] = (),
     capacities: Events | None = None,
-    day: date | None = None,
+    day: date | str | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
     utc: bool = False,
@@ -137,27 +141,25 @@ def import_scenario(
     Raises:
         InputError: An argument is out of range, a file cannot be read, or no flight is left.
     """
-    ranges = {
-        "taxi_min": (taxi_min, 0, 120),
-        "turnaround_min": (turnaround_min, 0, 1440),
-        "alternatives": (alternatives, 0, 8),
-        "max_routes": (max_routes, 1, 10),
-        "grid_degrees": (grid_degrees, 0.25, 30),
-        "min_stay_s": (min_stay_s, 0, 3600),
-        "capacity_share": (capacity_share, 0.1, 10),
-        "min_capacity": (min_capacity, 1, 10_000),
-    }
-    choices = {
-        "altitude_unit": (altitude_unit or "ft", get_args(AltitudeUnit)),
-        "sector_capacity": (sector_capacity, get_args(SectorCapacity)),
-        "costs": (costs, get_args(Costs)),
-    }
-    _check(ranges, choices, time_zone, utc)
+    problems = out_of_range(
+        taxi_min=(taxi_min, 0, 120),
+        turnaround_min=(turnaround_min, 0, 1440),
+        alternatives=(alternatives, 0, 8),
+        max_routes=(max_routes, 1, 10),
+        grid_degrees=(grid_degrees, 0.25, 30),
+        min_stay_s=(min_stay_s, 0, 3600),
+        capacity_share=(capacity_share, 0.1, 10),
+        min_capacity=(min_capacity, 1, 10_000),
+    )
+    if problems := problems + _zone_problems(time_zone, utc):
+        raise InputError(problems)
+    day = _day(day, date_order)
     if rate_column and not airport_rates:
-        raise InputError(Problem("--rate-column needs a table", "Give it with --airport-rates"))
+        raise InputError(Problem("`rate_column` needs a table", "Give it as `airport_rates`"))
 
     account, paths = Account(), _paths(files)
-    events = located(capacities or (), date_order)
+    given = as_items(capacities)
+    events = located(given, date_order)
     volumes = (
         read_airspace(_paths(sectors), sector_name, account, levels) if sectors or levels else []
     )
@@ -202,14 +204,14 @@ def import_scenario(
     # Shares, storms and advisories cut limits, so alone they take the modelled ones.
     plain = [event for event, _ in events if isinstance(event, Capacity)]
     only_cuts = len(plain) < len(events) and all(row.since or row.until for row in plain)
-    if not capacities or only_cuts:
+    if not given or only_cuts:
         modelled, note = _from_peaks(scenario, capacity_share, min_capacity, account)
         scenario = scenario.replace(capacities=[*ruled, *modelled])
         notes.append(note)
     changes = interpret(scenario, events, what_if=only_cuts)
-    if capacities:
-        given = [capacities] if isinstance(capacities, str | PathLike) else capacities
-        names = some(Path(each).name for each in given if isinstance(each, str | PathLike))
+    if given:
+        named = (each for each in given if isinstance(each, str | PathLike))
+        names = some(Path(each).name for each in named if os.path.exists(each))  # noqa: PTH110
         further = "Further c" if scenario.capacities else "C"
         notes += [f"{further}apacities are from {names or 'the caller'}.", *changes.notes]
         notes += changes.caveats
@@ -223,29 +225,22 @@ def import_scenario(
     return Imported(changes.apply(scenario).replace(note=note), account)
 
 
-def _check(
-    ranges: Mapping[str, tuple[float, float, float]],
-    choices: Mapping[str, tuple[str, tuple[str, ...]]],
-    time_zone: str | None,
-    utc: bool,
-) -> None:
-    problems = [
-        Problem(f"{name} is {value}", f"Give {low} to {high}")
-        for name, (value, low, high) in ranges.items()
-        if not low <= value <= high
-    ]
-    problems += [
-        Problem(f"{name} is {value!r}", f"Give one of {', '.join(allowed)}")
-        for name, (value, allowed) in choices.items()
-        if value not in allowed
-    ]
+def _day(given: date | str | None, date_order: DateOrder | None) -> date | None:
+    if not isinstance(given, str):
+        return given.date() if isinstance(given, datetime) else given
+    if time := parse_time(given, date_order or order_shown_by([given])):
+        return time.date()
+    raise InputError(Problem(f"day is {given!r}", "Give a date such as 2024-09-05"))
+
+
+def _zone_problems(time_zone: str | None, utc: bool) -> list[Problem]:
+    problems = []
     if time_zone is not None and time_zone not in (zones := available_timezones()):
         remedy = suggestion(time_zone, zones, "Give a name such as America/Sao_Paulo")
         problems.append(Problem(f"the time zone {time_zone!r} is not known", remedy))
     if utc and time_zone not in (None, "UTC"):
-        problems.append(Problem("--utc and --time-zone disagree", "Give one of them"))
-    if problems:
-        raise InputError(problems)
+        problems.append(Problem("`utc` and `time_zone` disagree", "Give one of them"))
+    return problems
 
 
 def _paths(given: AnyPath | Sequence[AnyPath]) -> list[Path]:
@@ -311,7 +306,7 @@ def _from_peaks(
             f"under the published limits, first planned, first served takes {stuck:,} flights past "
             "their maximum delay, so a plan may not exist"
         )
-        remedy = "If solve finds none, raise max_delay_min or give it --allow-overload"
+        remedy = "If solve finds none, raise max_delay_min or give it `allow_overload`"
         account.warn(Problem(message, remedy))
     if not rows:
         return rows, ""

@@ -9,14 +9,16 @@ from typing import Literal
 
 import polars as pl
 
+from airslack.arguments import AnyPath, public
 from airslack.errors import InputError, Problem
 from airslack.files.plan_folder import read_plan_folder, write_plan_folder
 from airslack.files.plan_tables import ADDED
-from airslack.files.values import DateOrder
+from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.model.capacity import limit_of_row
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary
+from airslack.times import DateOrder
 
 RANKINGS = {"delay": ("delay_cost_caused", "delay_caused_min"), "width": ("width_lost_min",)}
 
@@ -68,6 +70,7 @@ class Plan:
         """The objective of the second step, if flexibility is "fair"."""
         return self.summary.shortfall
 
+    @public
     def ranking(self, by: Literal["delay", "width"] = "delay") -> pl.DataFrame:
         """Rank the bottlenecks, as the summary, the report and `advise` do.
 
@@ -82,14 +85,13 @@ class Plan:
         Raises:
             InputError: `by` is neither.
         """
-        if by not in RANKINGS:
-            raise InputError(Problem(f"there is no ranking by {by!r}", "Choose delay or width"))
         places, keys = self.tables["places"], RANKINGS[by]
         if not all(key in places for key in keys):
             return places.clear()
         harmful = places.filter(pl.any_horizontal(pl.col(keys) > 0))
         return harmful.sort(keys, descending=True, maintain_order=True)
 
+    @public
     def write(self, folder: str | PathLike[str]) -> None:
         """Write the plan. Even after a kill, the folder has the earlier plan or this one, whole.
 
@@ -101,7 +103,8 @@ class Plan:
         """
         write_plan_folder(Path(folder), self.summary, self.tables)
 
-    def rules(self, scenario: Scenario) -> Scenario:
+    @public
+    def rules(self, scenario: ScenarioOrPath) -> Scenario:
         """Give the scenario as this plan saw it.
 
         Args:
@@ -113,9 +116,10 @@ class Plan:
         Raises:
             InputError: Those changes do not fit the scenario.
         """
-        return self.summary.changes.apply(scenario)
+        return self.summary.changes.apply(planned(scenario, self)[0])
 
-    def assignment(self, scenario: Scenario) -> dict[str, list[Window]]:
+    @public
+    def assignment(self, scenario: ScenarioOrPath) -> dict[str, list[Window]]:
         """Give the windows in periods.
 
         Args:
@@ -127,6 +131,7 @@ class Plan:
         Raises:
             InputError: The windows do not fall on the scenario's periods.
         """
+        scenario = planned(scenario, self)[0]
         step = 60 * scenario.settings.period_min
         rows = self.windows.select(
             "flight", "seq", "node", (pl.col("opens", "closes") - scenario.start).dt.total_seconds()
@@ -149,6 +154,7 @@ class Plan:
         return "\n".join(f"{label:<14}{text}" for label, text in describe(self))
 
 
+@public
 def read_plan(folder: str | PathLike[str], *, date_order: DateOrder | None = None) -> Plan:
     """Read back what `Plan.write` wrote, or another tool's plan.
 
@@ -163,6 +169,21 @@ def read_plan(folder: str | PathLike[str], *, date_order: DateOrder | None = Non
         InputError: The folder is not a plan, or a file in it cannot be read.
     """
     return Plan(*read_plan_folder(Path(folder), date_order))
+
+
+PlanOrPath = Plan | AnyPath
+
+
+def as_plan(given: PlanOrPath, date_order: DateOrder | None = None) -> Plan:
+    return given if isinstance(given, Plan) else read_plan(given, date_order=date_order)
+
+
+def planned(
+    scenario: ScenarioOrPath, plan: PlanOrPath, date_order: DateOrder | None = None
+) -> tuple[Scenario, Plan]:
+    """A scenario, and a plan that was made for it. Each is read if it is a path."""
+    plan = as_plan(plan, date_order)
+    return as_scenario(scenario, plan.summary.changes.settings, date_order), plan
 
 
 def flights_with_figures(plan: Plan) -> pl.DataFrame:

@@ -25,7 +25,7 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime | None) -> Co
     issued = {f.name: tuple(earlier[f.name]) for f in scenario.flights if f.name in earlier}
     if not issued:
         message = "the earlier plan has none of this scenario's flights"
-        raise InputError(Problem(message, "Flights are matched by name; check --from-plan"))
+        raise InputError(Problem(message, "Flights are matched by name; check `from_plan`"))
     if now is None:
         return Commitments(issued=issued, prices=_prices(scenario, plan))
     period = scenario.period_of(now)
@@ -57,14 +57,16 @@ def _prices(scenario: Scenario, plan: Plan) -> dict[Block, float]:
 
 def dropped_changes(scenario: Scenario, given: Changes, earlier: Changes) -> list[Problem]:
     """An earlier plan's changes that are neither in the changed scenario nor given new values."""
-    remedy = "Give it again, or add --keep-changes"
+    remedy = "Give it again, or add `keep_changes`"
     problems = []
     if lost := [
         f"{key}={value}"
         for key, value in earlier.settings.items()
         if key not in given.settings and getattr(scenario.settings, key) != value
     ]:
-        problems.append(Problem(f"the earlier plan's --set is dropped ({some(lost)})", remedy))
+        problems.append(
+            Problem(f"the earlier plan's change of `settings` is dropped ({some(lost)})", remedy)
+        )
     held = set(scenario.capacities if earlier.capacities else ())
     restated = {replace(row, capacity=0) for row in given.capacities}
     if rows := [
@@ -74,7 +76,7 @@ def dropped_changes(scenario: Scenario, given: Changes, earlier: Changes) -> lis
     ]:
         count = counted(len(rows), "row")
         places = some(f"{row.location} {limit_in_words(row.kind, *row.flow)}" for row in rows)
-        message = f"the earlier plan's --capacities is dropped ({count}: {places})"
+        message = f"the earlier plan's change of `capacities` is dropped ({count}: {places})"
         problems.append(Problem(message, remedy))
     return problems
 

@@ -1,23 +1,25 @@
 """From a scenario to a checked plan, by any method."""
 
 import dataclasses
-import signal
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
 from airslack.analysis.tables import build_plan
+from airslack.arguments import public
 from airslack.check import check_plan
 from airslack.errors import InputError, Problem, warn
-from airslack.events.interpretation import Events, changes_for
+from airslack.events.interpretation import changes_for
+from airslack.events.reading import Events
+from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
-from airslack.plan import Plan
+from airslack.model.validation import moment
+from airslack.plan import Plan, PlanOrPath, as_plan
 from airslack.replanning import commitments_from, dropped_changes
 from airslack.runtime.cores import usable_cores
+from airslack.runtime.interrupts import noting_interrupts
 from airslack.runtime.pace import on_this_machine
 from airslack.runtime.run import OVERTIME, Progress, Run
 
@@ -25,8 +27,9 @@ from airslack.runtime.run import OVERTIME, Progress, Run
 FINISH_SECONDS_PER_WINDOW = 3.2e-5
 
 
+@public
 def solve(
-    scenario: Scenario,
+    scenario: ScenarioOrPath,
     *,
     method: str = "joint",
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -36,10 +39,10 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     capacities: Events | Changes = (),
     allow_overload: bool = False,
-    from_plan: Plan | None = None,
-    now: datetime | None = None,
+    from_plan: PlanOrPath | None = None,
+    now: datetime | str | None = None,
     keep_changes: bool = False,
-    warm_start: Plan | None = None,
+    warm_start: PlanOrPath | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """Plan a scenario: first the least delay cost, then the widest windows at that cost.
@@ -54,11 +57,12 @@ def solve(
         threads: By default, one for each usable core.
         seed: The same seed gives the same plan, unless the time limit cuts a step short.
         settings: Values for fields of `Settings`, for this run only. The plan records them.
-        capacities: Rows, shares, storms, advisories or files of them, as `changes_for` takes them,
+        capacities: Events, or files of them, as `changes_for` takes them,
             or its result. They are for this run only, and the plan records them as plain rows.
         allow_overload: If no plan keeps every capacity, exceed them as little as possible.
         from_plan: Start from this plan, and move as few of its windows as the least cost allows.
         now: When the re-plan is made: what has opened by then stands. Without a zone it is UTC.
+            It may be text, such as "2030-01-01 14:00 America/Chicago".
             None makes a what-if, in which nothing has flown.
         keep_changes: Apply the settings and capacities that `from_plan` records, before the new.
         warm_start: A plan that only tells the search where to begin.
@@ -74,12 +78,16 @@ def solve(
     special = allow_overload or from_plan is not None or warm_start is not None
     orphan = from_plan is None and (now is not None or keep_changes)
     _check_options(method, time_limit, gap, threads, seed, special, orphan)
+    if isinstance(now, datetime):
+        now = now.replace(tzinfo=now.tzinfo or UTC)
+    now = None if now is None else moment("now", now).astimezone(UTC)
     run = Run(time_limit, gap, seed, threads or usable_cores(), on_progress)
     with noting_interrupts(run):
+        from_plan = None if from_plan is None else as_plan(from_plan)
         earlier = from_plan.summary.changes if from_plan else Changes()
         kept = earlier if keep_changes else Changes()
-        if isinstance(capacities, Changes):
-            kept, capacities = kept.followed_by(capacities), ()
+        given = capacities.settings if isinstance(capacities, Changes) else {}
+        scenario = as_scenario(scenario, {**kept.settings, **given, **(settings or {})})
         changes = changes_for(scenario, capacities, settings=settings, after=kept)
         scenario = changes.apply(scenario)
         warn(dropped_changes(scenario, changes, earlier))
@@ -87,10 +95,9 @@ def solve(
         if allow_overload:
             options["allow_overload"] = True
         if warm_start is not None:
-            options["warm_start"] = warm_start.assignment(scenario)
+            options["warm_start"] = as_plan(warm_start).assignment(scenario)
         issued = None
         if from_plan is not None:
-            now = now and now.replace(tzinfo=now.tzinfo or UTC).astimezone(UTC)
             commitments = commitments_from(scenario, from_plan, now)
             options |= {"commitments": commitments, "allow_overload": True}
             issued = commitments.issued
@@ -132,7 +139,7 @@ def _check_options(
             f"the seed is {seed}",
             "Give a whole number from 0 to 2,147,483,647",
         ),
-        (orphan, "--now and --keep-changes need the earlier plan", "Give --from-plan"),
+        (orphan, "`now` and `keep_changes` need the earlier plan", "Give `from_plan`"),
         (
             special and method != "joint",
             f"the {method} method cannot re-plan, start warm or allow overloads",
@@ -150,23 +157,3 @@ def _insist_on_rules(scenario: Scenario, plan: Plan, allow_overload: bool) -> No
         violations = [violation for violation in violations if violation.rule != "capacity"]
     if violations:
         raise RuntimeError(f"a bug in airslack: its plan fails its own check ({violations[0]})")
-
-
-@contextmanager
-def noting_interrupts(run: Run) -> Iterator[None]:
-    """The first Ctrl-C ends the search in good order; the second is not caught."""
-    default = signal.default_int_handler
-    in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or signal.getsignal(signal.SIGINT) is not default:
-        yield
-        return
-
-    def note(*_: object) -> None:
-        run.interrupted = True
-        signal.signal(signal.SIGINT, default)
-
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, default)

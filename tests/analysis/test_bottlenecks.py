@@ -69,7 +69,7 @@ def test_the_two_rankings_differ_and_are_labelled():
     plan = plan_for(day, {"F0": (0, 1), "F1": (0, 1), "F2": (3, 3)})
     assert "by delay caused: A (cost 6; 15 min)\n" in str(plan)
     assert "by width lost: B (60 min)" in str(plan)
-    with pytest.raises(InputError, match="delay or width"):
+    with pytest.raises(InputError, match="'delay' or 'width'"):
         plan.ranking("price")
 
 

@@ -70,7 +70,7 @@ def tiny_plans(seeds, method="joint"):
 
 def assert_true(seed, scenario, plan, table):
     assert table["flight"].equals(plan.flights.filter("critical")["flight"]), seed
-    for name, verdict, extra, exact in table.iter_rows():
+    for name, verdict, extra, exact, _ in table.iter_rows():
         right, least = truth(scenario, plan, name)
         assert (verdict, exact) == (right, True), (seed, name)
         assert extra == pytest.approx(least, abs=2e-6 + 2e-9 * plan.delay_cost, rel=2e-9), seed
@@ -82,7 +82,9 @@ def test_verdicts_and_costs_equal_brute_force(method):
     for seed, scenario, plan in tiny_plans(range(SEEDS), method):
         table = airslack.critical(scenario, plan, threads=1 + seed % 2)
         assert_true(seed, scenario, plan, table)
-        seen |= {(verdict, cost > 0, math.isinf(cost)) for _, verdict, cost, _ in table.iter_rows()}
+        seen |= {
+            (verdict, cost > 0, math.isinf(cost)) for _, verdict, cost, *_ in table.iter_rows()
+        }
     assert len(seen) == 4  # chosen, and forced by flexibility, by cost and by the rules
 
 
@@ -99,7 +101,7 @@ def test_each_search_is_right_without_the_others(alone, monkeypatch):
         monkeypatch.setattr(equals, "WATCH_ALL", 0)
     for seed, scenario, plan in tiny_plans(range(5000, 5000 + SEEDS)):
         table = airslack.critical(scenario, plan, threads=1, costs=False)
-        for name, verdict, extra, _ in table.iter_rows():
+        for name, verdict, extra, *_ in table.iter_rows():
             right, least = truth(scenario, plan, name)
             assert verdict == right, (seed, name)
             assert extra <= least * (1 + 2e-9) + 2e-6 + 2e-9 * plan.delay_cost, (seed, name)
@@ -110,7 +112,11 @@ def test_neither_seed_nor_threads_change_a_verdict():
     plans = [airslack.solve(scenario, seed=seed, threads=1) for seed in (0, 1)]
     one, other = (airslack.critical(scenario, plan, threads=1) for plan in plans)
     assert set(one["verdict"]) == {"forced", "chosen"}
-    assert one.filter(verdict="forced").equals(other.filter(verdict="forced"))
+    assert (
+        one.filter(verdict="forced")
+        .drop("plan")
+        .equals(other.filter(verdict="forced").drop("plan"))
+    )
     assert one.equals(airslack.critical(scenario, plans[0], threads=2))
 
 
@@ -128,14 +134,14 @@ def squeezed(**settings):
 
 def test_either_of_two_alike_can_be_the_critical_one():
     table = airslack.critical(squeezed(), airslack.solve(squeezed()))
-    assert table.drop("flight").rows() == [("chosen", 0.0, True)]
+    assert table.drop("flight", "plan").rows() == [("chosen", 0.0, True)]
 
 
 @pytest.mark.parametrize(("cancel_cost", "extra"), [(None, math.inf), (7.0, 7.0)])
 def test_where_no_window_can_be_wider_only_cancelling_frees(cancel_cost, extra):
     scenario = squeezed(max_window_min=5, cancel_cost=cancel_cost)
     table = airslack.critical(scenario, airslack.solve(scenario))
-    assert table.drop("flight").rows() == [("forced", extra, True)] * 2
+    assert table.drop("flight", "plan").rows() == [("forced", extra, True)] * 2
 
 
 def test_a_plan_is_judged_under_its_own_changes():
@@ -151,7 +157,7 @@ def test_a_what_if_is_judged_by_cost_and_flexibility_alone():
 
 def test_out_of_time_it_claims_nothing():
     table = airslack.critical(squeezed(), airslack.solve(squeezed()), time_limit=1e-9)
-    assert table.drop("flight").rows() == [("unknown", 0.0, False)]
+    assert table.drop("flight", "plan").rows() == [("unknown", 0.0, False)]
 
 
 def test_plans_without_equals_are_refused():
@@ -188,7 +194,7 @@ def test_the_command_writes_a_plain_table_that_only_it_replaces(cli):
         code, printed, *_ = cli("critical", "day", "plan", "--out", out)
         assert code == 0
         assert "1 chosen" in printed
-    assert Path(out).read_text().startswith("flight,verdict,extra_delay_cost,exact\n'=F")
+    assert Path(out).read_text().startswith("flight,verdict,extra_delay_cost,exact,plan\n'=F")
     name = pl.read_csv(out)["flight"][0][1:]
     assert "Critical by choice" in cli("explain", "day", "plan", name, "--critical", out)[1]
 
@@ -204,4 +210,4 @@ def test_the_command_on_a_plan_without_critical_flights(cli):
     airslack.write_scenario(queue(1), "day")
     airslack.solve(queue(1)).write("plan")
     assert "No flight is critical" in cli("critical", "day", "plan", "--out", "none.csv")[1]
-    assert Path("none.csv").read_text() == "flight,verdict,extra_delay_cost,exact\n"
+    assert Path("none.csv").read_text() == "flight,verdict,extra_delay_cost,exact,plan\n"

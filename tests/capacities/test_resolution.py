@@ -18,9 +18,9 @@ import airslack
 from airslack import Capacity, Flight, InputError, InputWarning, Route, Share
 from airslack.capacities import resolution
 from airslack.capacities.blocks import NO_LIMIT, Blocks
-from airslack.files.values import parse_time
+from airslack.times import parse_time
 from made_up import box, collection, sector
-from tiny import RULES, at, queue, tiny_scenario
+from tiny import RULES, at, queue, tiny_scenario, tiny_share
 
 pytestmark = pytest.mark.filterwarnings("error::airslack.InputWarning")
 LIMITS = [Capacity("A", "departure", 5, 15), Capacity("X", "entry", 100, 60, 20)]
@@ -43,15 +43,7 @@ def test_shares_scale_each_block_as_one_would_by_hand(dice):
     blocks = Blocks(scenario)
     expected, shares = blocks.capacity.tolist(), []
     for _ in range(3):
-        model, since = dice.choice(scenario.capacities), dice.randint(-5, 25)
-        share = Share(
-            dice.choice(["*", "A", "X", "?", *scenario.areas]),
-            dice.choice([0, 35, 50, 150, 250.5]),
-            *(dice.choice([None, own]) for own in (model.kind, model.per_min, model.step_min)),
-            dice.choice([None, at(since)]),
-            dice.choice([None, at(since + dice.randint(1, 30))]),
-            *dice.choice([(None, None), (model.origin, model.destination)]),
-        )
+        share = tiny_share(dice, scenario)
         shares.append(share)
         names = scenario.areas.get(share.location, [share.location])
         places = [p for p in "ABXYZ" if any(fnmatchcase(p, name) for name in names)]

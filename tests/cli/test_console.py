@@ -3,10 +3,12 @@ import os
 import re
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
 import airslack
+from airslack.cli import console
 from tiny import queue
 
 # A solve that logs a user's text, in the middle of its progress.
@@ -63,3 +65,30 @@ def test_a_study_shows_the_log_of_its_workers(cli):
     errors = cli("study", "--seeds", 4, "--vary", "flights=10", "--out", "study", "-v")[2]
     case = "grid seed 4 grid_flights=10 method=joint"
     assert f"{case}: started" in errors and f"{case}: optimal" in errors
+
+
+@pytest.mark.slow
+def test_a_closed_pipe_costs_no_file(tmp_path):
+    airslack.write_scenario(day := airslack.generate(flights=30), tmp_path / "day")
+    airslack.solve(day, method="fpfs").write(tmp_path / "plan")
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "airslack", "airlines", "day", "plan", "--out", "lists"]
+    ended = subprocess.run(command, cwd=tmp_path, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (ended.returncode, ended.stderr) == (0, b"")
+    assert len((tmp_path / "lists" / "airline-flights.csv").read_text().splitlines()) == 31
+
+
+def test_a_log_file_gets_a_few_lines_of_progress(capsys, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 0.0)
+    monkeypatch.setattr(console, "time", clock)
+    with console.case_progress() as count, console.solve_progress() as show:
+        for done in range(1, 1_201):  # two minutes
+            clock.monotonic = lambda done=done: done / 10
+            count(done, 1_200)
+            show(airslack.Progress("delay cost", 5_000 - done, done, done / 10))
+    lines = capsys.readouterr().err.splitlines()
+    for kind in ("cases done", "delay cost"):
+        assert 3 <= sum(kind in line for line in lines) <= 8
+    assert "1200 of 1200 cases done" in lines

@@ -125,3 +125,40 @@ def test_light_commands_leave_heavy_libraries_alone(cli, arguments, unwanted):
 
 def test_every_public_name_can_be_imported():
     assert all(getattr(airslack, name) for name in airslack.__all__)
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "code"),
+    [
+        *(("critical", name, 2) for name in ("v.xlsx", "v.PARQUET", "v.csv.gz", "v.html")),
+        *(("critical", name, 0) for name in ("v.csv", "v.txt", "verdicts")),
+        *(("report", name, 2) for name in ("r.pdf", "r.csv")),
+        ("report", "r.htm", 0),
+    ],
+)
+def test_no_file_is_written_under_the_suffix_of_another_format(cli, command, name, code):
+    airslack.write_scenario(day := queue(2), "day")
+    airslack.solve(day).write("plan")
+    ended, _, said = cli(command, "day", "plan", "--out", name)
+    assert (ended, Path(name).exists(), "End the name in" in said) == (code, not code, bool(code))
+
+
+@pytest.mark.slow
+def test_a_second_ctrl_c_ends_the_command_whatever_highs_is_doing(tmp_path):
+    program = """
+import os, signal, time, highspy
+from airslack.cli.main import main
+
+def deaf(_):
+    for _ in range(2):
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(1)
+    time.sleep(3600)
+
+highspy.Highs.run = deaf
+main()
+"""
+    airslack.write_scenario(queue(3), tmp_path / "day")
+    command = [sys.executable, "-c", program, "solve", "day", "--method", "milp", "--out", "plan"]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert ended.returncode == 130 and "Traceback" not in ended.stderr

@@ -124,7 +124,7 @@ def test_the_widest_settings_fit_in_little_memory(monkeypatch):
 
 def test_what_cannot_fit_is_refused_with_the_setting_to_change(monkeypatch):
     monkeypatch.setattr(memory, "free_memory", lambda: 1_000_000_000)
-    with pytest.raises(InputError, match=r"4\.\d GB of memory.*Lower max_extra_duration_min"):
+    with pytest.raises(InputError, match=r"4\.\d GB.*Lower max_extra_duration_min"):
         airslack.solve(line(1900, 1, 2, **WIDEST))
 
 

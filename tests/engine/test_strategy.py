@@ -26,7 +26,7 @@ def test_a_search_that_runs_out_of_time_says_where_it_was_stuck():
     with pytest.raises(NoPlanError) as refusal:
         airslack.solve(queue(4), time_limit=1e-9)
     assert "in 1 block, most at A departures 06:" in str(refusal.value)
-    assert "--allow-overload" in str(refusal.value) and len(refusal.value.flights) >= 2
+    assert "`allow_overload`" in str(refusal.value) and len(refusal.value.flights) >= 2
 
 
 def test_a_large_day_gets_a_first_plan_however_short_the_time():

@@ -10,7 +10,7 @@ import xlsxwriter
 
 import airslack
 from airslack import InputError, InputWarning
-from airslack.files.values import parse_time
+from airslack.times import parse_time
 
 FILES = {
     "scenario.toml": 'format = 1\nname = "day"\n',
@@ -111,7 +111,7 @@ def test_an_ambiguous_date_names_the_option_that_settles_it(read):
     def change(text):
         return text.replace("2030-01-13T", "01/02/2030 ")
 
-    with pytest.raises(InputError, match=r"row 2.*day-first or month-first.*--date-order"):
+    with pytest.raises(InputError, match=r"row 2.*day-first or month-first.*`date_order="):
         read(change)
     assert read(change, date_order="day-first").flights[0].departure.month == 2
     assert read(change, date_order="month-first").flights[0].departure.month == 1

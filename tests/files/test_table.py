@@ -2,13 +2,18 @@
 
 import random
 import warnings
+from datetime import date, time, timedelta
+from decimal import Decimal
 
+import polars as pl
 import pytest
 
+import airslack
 from airslack import InputError
 from airslack.files import table as tables
 from airslack.files.table import read_table, table_from_frame
 from airslack.files.values import read_minutes, read_times
+from tiny import START, queue
 
 CELLS = ["1", " x ", "", "é", "e\u0301", "'=1", "a", "\u00a0b", "#"]
 ODD_LINES = ["", "# a comment", "a,b,c", "1,2", "1,2,3,", "1,2,3,4", '"1\n2",3,4', "1,2,3,,5"]
@@ -58,3 +63,55 @@ def test_times_of_several_kinds_in_one_column():
     ]
     times = read_times(table_from_frame({"t": written}, "t"), "t", [])
     assert {f"{time:%F %T.%f}" for time in times} == {"2030-01-01 12:00:00.000000"}
+
+
+UNUSED = {
+    "duration": pl.Series([timedelta(minutes=-5), timedelta(days=2)]),
+    "binary": pl.Series([b"\xff\x00", b"ok"]),
+    "list": pl.Series([[1, 2], []]),
+    "array": pl.Series([[1, 2], [3, 4]], dtype=pl.Array(pl.Int8, 2)),
+    "struct": pl.Series([{"a": timedelta(1)}, {"a": None}]),
+    "decimal": pl.Series([Decimal("1.5"), None]),
+    "time": pl.Series([time(6), time(7)]),
+    "date": pl.Series([date(2030, 1, 1), None]),
+    "enum": pl.Series(["a", "b"], dtype=pl.Enum(["a", "b"])),
+    "null": pl.Series([None, None]),
+    "half": pl.Series([1.5, None], dtype=pl.Float16),
+}
+
+
+@pytest.mark.parametrize("kind", UNUSED)
+def test_an_unused_parquet_column_of_any_type_stops_no_read(tmp_path, kind):
+    day = queue(2)
+    for name, frame in airslack.scenario_to_frames(day).items():
+        extra = UNUSED[kind].gather([k % 2 for k in range(len(frame))])
+        frame.with_columns(other=extra).write_parquet(tmp_path / f"{name}.parquet")
+    with pytest.warns(airslack.InputWarning, match="'other' is not used"):
+        read = airslack.read_scenario(tmp_path)
+    assert (read.routes, read.capacities) == (day.routes, day.capacities)
+    assert [flight.departure for flight in read.flights] == [START, START]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [object(), 1],
+        [{"a": 1}, [2]],
+        [1 << 200, 1j],
+        [timedelta(1), "x"],
+        pl.Series([object(), None], dtype=pl.Object),
+    ],
+)
+def test_nor_does_one_of_python_objects(cells):
+    frames = airslack.scenario_to_frames(queue(2))
+    frames["flights"] = frames["flights"].to_dict(as_series=False) | {"other": cells}
+    assert airslack.scenario_from_frames(**frames).flights[0].extra["other"]
+
+
+def test_a_column_that_is_used_is_read_or_refused_whatever_its_type():
+    frames = airslack.scenario_to_frames(queue(2))
+    frames["routes"] = frames["routes"].with_columns(minutes=pl.duration(seconds=450))
+    assert airslack.scenario_from_frames(**frames).routes[0].legs[0].minutes == 7.5
+    frames["flights"] = frames["flights"].with_columns(weight=pl.Series([[2], [3]]))
+    with pytest.raises(airslack.InputError, match=r"row 1: weight is '\[2\]'"):
+        airslack.scenario_from_frames(**frames)

@@ -94,7 +94,7 @@ def test_the_antimeridian(fly):
 
 def test_the_naming_property_can_be_chosen(fly):
     assert fly(LEVEL, sector("X", box(1, 5), unit="ACC"), sector_name="unit")[0] == ("ACC", 10)
-    with pytest.raises(InputError, match="--sector-name from: name, unit"):
+    with pytest.raises(InputError, match="`sector_name` from: name, unit"):
         fly(LEVEL, sector("X", box(1, 5), unit="ACC"), sector_name="title")
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import airslack
 from airslack import InputError, InputWarning
-from airslack.importers.networks import route_of
+from airslack.importers.networks import SectorPath, route_of
 from airslack.model.route import location_of
 from made_up import box, collection, place, sector
 
@@ -142,7 +142,7 @@ def test_a_published_rate_is_never_raised(load, saved):
     [
         ("airport,rate\nORD,many\n", "row 2: rate is 'many'"),
         ("airport,rate\nORD,5\nKORD,6\n", "row 3: KORD has two rates"),
-        ("airport,summer,winter\nORD,5,4\n", "--rate-column from: summer, winter"),
+        ("airport,summer,winter\nORD,5,4\n", "`rate_column` from: summer, winter"),
         ("name,rate\nORD,5\n", "no column for the airport"),
     ],
 )

@@ -94,7 +94,7 @@ def test_every_format_gives_the_same_flight(load, how):
 
 def test_metres_are_suspected_and_can_be_said(load):
     metres = TRACK.with_columns(col("altitude") * 0.3048)
-    with pytest.warns(InputWarning, match="altitude was read as feet.*metres.*--altitude-unit m"):
+    with pytest.warns(InputWarning, match="altitude was read as feet.*metres.*altitude_unit=.m"):
         assert layers(load(metres, *LAYERS)) == ["LOW"]
     with no_warning():
         assert layers(load(metres, *LAYERS, altitude_unit="m")) == ["LOW", "HIGH", "LOW"]
@@ -117,7 +117,7 @@ def test_times_of_day_run_on_past_midnight(load, newest_first):
     result = load(late, day=date(2030, 3, 4))
     assert flights(result) == [("TST1", "EDDF", "LFPG", "23:40", 40)]
     assert result.scenario.flights[0].departure.date() == date(2030, 3, 4)
-    with pytest.raises(InputError, match=r"timestamp holds times of day.*--date"):
+    with pytest.raises(InputError, match=r"timestamp holds times of day.*`day`"):
         load(late)
 
 
@@ -125,7 +125,7 @@ def test_a_time_zone_moves_only_times_that_have_none(load):
     local = TRACK.with_columns(timestamp=TIMES)
     assert flights(load(local, time_zone="Asia/Kolkata"))[0][3] == "06:30"
     assert flights(load(TRACK, time_zone="Asia/Kolkata")) == FLOWN
-    with pytest.warns(InputWarning, match="--time-zone has no effect"):
+    with pytest.warns(InputWarning, match="`time_zone` has no effect"):
         load(readsb(), time_zone="Asia/Kolkata")
 
 
@@ -170,8 +170,8 @@ def test_an_unknown_layout_is_told_what_can_be_read(load, content):
     ("content", "message"),
     [
         ('[{"timestamp": 1},\n{"timestamp": ]', "row 2: is not JSON"),
-        (json.dumps(LAYERS[0]), "after --sectors"),
-        ("origin,destination,when\nFRA,CDG,0800\n", r"not read: when\). Name it with --column"),
+        (json.dumps(LAYERS[0]), "as `sectors`"),
+        ("origin,destination,when\nFRA,CDG,0800\n", r"not read: when\). Name it with `columns"),
         ('{"icao": "abc123", "timestamp": 1, "trace": []}', "no flight is left"),
         (TRACK.head(3), "no flight is left"),
         (TRACK.head(0), "no flight is left"),

@@ -23,6 +23,7 @@ DOCUMENTED = api.public() | {
 
 def errors_of(function, callers=()):
     """Our errors that it raises, or lets through from our functions that it calls by name."""
+    function = inspect.unwrap(function)
     if function in callers or not function.__module__.startswith("airslack"):
         return set()
 
@@ -36,7 +37,7 @@ def errors_of(function, callers=()):
             found |= {ast.unparse(node.exc.func)} & ERRORS
         if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
             called = inspect.unwrap(function.__globals__.get(node.func.id))
-            if called is airslack.solve:
+            if called is inspect.unwrap(airslack.solve):
                 found |= ERRORS
             elif inspect.isfunction(called):  # a method's NoPlanError depends on its arguments
                 found |= errors_of(called, (*callers, function)) - {"NoPlanError"}

@@ -88,8 +88,9 @@ class Reasons:
         timing = scenario.timings[flight.name]
         if take_off.first < min(timing.departure, path[0].first):
             return Reason("schedule", "scheduled departure")
-        if take_off.last > max(timing.departure_due + timing.max_delay, path[0].last) or (
-            landing.last > max(timing.arrival_due + timing.max_delay, path[-1].last)
+        if (self._now is None or path[0].first > self._now) and (
+            take_off.last > max(timing.departure_due + timing.max_delay, path[0].last)
+            or landing.last > max(timing.arrival_due + timing.max_delay, path[-1].last)
         ):
             return Reason("maximum delay", "maximum delay")
         before = windows.get(flight.previous or "")

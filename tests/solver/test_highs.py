@@ -1,5 +1,7 @@
 """The door to HiGHS: no status goes unread, and a failure is called a failure."""
 
+import os
+import signal
 import threading
 
 import highspy
@@ -106,3 +108,19 @@ def test_a_zero_objective_is_written_out(tmp_path):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     assert highs.readModel(str(tmp_path / "model.lp")) == highspy.HighsStatus.kOk
+
+
+@pytest.mark.slow
+def test_a_search_that_its_caller_has_left_stops(monkeypatch):
+    """Equal sums of large random numbers: branch and bound would take years."""
+    weights = np.random.default_rng(0).integers(100, size=(6, 50)).astype(float)
+    program, half = Program(), weights.sum(axis=1) // 2
+    program.make_integer(program.add_columns(np.zeros(50), 0, 1))
+    program.add_rows(half, half, Vectors.of(sparse.csr_array(weights)))
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        program.solve_mip(Run(time_limit=90))
+    for thread in threading.enumerate():
+        if thread.name == "highs":
+            thread.join(30)
+            assert not thread.is_alive()

@@ -43,7 +43,7 @@ def with_airlines(flights: pl.DataFrame, airline: str | None = None) -> pl.DataF
     if airline is None:
         return flights
     if airlines is None:
-        remedy = "Add a column `airline` to the scenario's flights, and solve again"
+        remedy = "Add a column 'airline' to the scenario's flights, and solve again"
         raise InputError(Problem("the plan's flights have no airlines", remedy))
     known = airlines.unique().sort().to_list()
     alike = [name for name in known if name.casefold() == airline.strip().casefold()]

@@ -6,11 +6,14 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.traffic import Traffic, as_scheduled
+from airslack.arguments import public
+from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.model.capacity import Capacity, Kind
 from airslack.model.scenario import Scenario
 
 
-def demand(scenario: Scenario) -> pl.DataFrame:
+@public
+def demand(scenario: ScenarioOrPath) -> pl.DataFrame:
     """Find where capacity is exceeded if all flights leave on schedule by the shortest way.
 
     Args:
@@ -18,7 +21,11 @@ def demand(scenario: Scenario) -> pl.DataFrame:
 
     Returns:
         A row for each block over capacity, with its `demand` and `excess`. The worst come first.
+
+    Raises:
+        InputError: The scenario is a path, and cannot be read.
     """
+    scenario = as_scenario(scenario)
     traffic = Traffic(scenario, as_scheduled(scenario))
     table = traffic.table(np.flatnonzero(traffic.spare < 0)).rename({"load": "demand"})
     excess = (table["demand"] - table["capacity"]).alias("excess")

@@ -12,10 +12,11 @@ from airslack.analysis.airlines import with_airlines
 from airslack.analysis.delay_causes import Causes
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
+from airslack.arguments import public
 from airslack.errors import InputError, Problem
-from airslack.model.scenario import Scenario
+from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.model.solution import delay_cost, on_shortest_path, tolerance
-from airslack.plan import Plan, flights_with_figures
+from airslack.plan import Plan, PlanOrPath, flights_with_figures, planned
 from airslack.runtime.collector import collector_paused
 from airslack.wording import suggestion
 
@@ -211,10 +212,11 @@ def in_words(reason: str) -> str:
     return reason if start is None else MEANINGS[start].format(reason.removeprefix(start))
 
 
+@public
 @collector_paused()
 def explain(
-    scenario: Scenario,
-    plan: Plan,
+    scenario: ScenarioOrPath,
+    plan: PlanOrPath,
     flight: str | None = None,
     *,
     airline: str | None = None,
@@ -235,6 +237,7 @@ def explain(
     Raises:
         InputError: There is no such flight or airline, or the plan does not match the scenario.
     """
+    scenario, plan = planned(scenario, plan)
     if flight is None and airline is None:
         raise InputError(Problem("there is nothing to explain", "Name a flight or an airline"))
     stories = Stories(Traffic.of(scenario, plan), plan, airline, critical)
@@ -270,9 +273,14 @@ def _lines(windows: Sequence[TableRow]) -> Iterator[str]:
             yield f"      no later: {in_words(reasons[1])}"
 
 
+@public
 @collector_paused()
 def airline_list(
-    scenario: Scenario, plan: Plan, airline: str | None = None, *, critical: Verdicts | None = None
+    scenario: ScenarioOrPath,
+    plan: PlanOrPath,
+    airline: str | None = None,
+    *,
+    critical: Verdicts | None = None,
 ) -> pl.DataFrame:
     """List what an airline must act on: each flight's take-off window, hold, route and weak point.
 
@@ -289,6 +297,7 @@ def airline_list(
     Raises:
         InputError: There is no such airline, or the plan does not match the scenario.
     """
+    scenario, plan = planned(scenario, plan)
     stories = Stories(Traffic.of(scenario, plan), plan, airline, critical)
     flights = stories.flights.sort("airline", "departure", maintain_order=True)
     why_held = [stories.cause(row) or None for row in flights.iter_rows(named=True)]

@@ -17,7 +17,7 @@ from airslack.files.values import UTC_TIME
 from airslack.model.capacity import ALL_FLIGHTS, Block, Flow, limit_in_words, limit_of_row
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
-from airslack.model.settings import KEYS
+from airslack.model.settings import KEYS, LABELS
 from airslack.model.solution import Assignment, Window, on_shortest_path
 from airslack.plan import Plan
 from airslack.wording import counted
@@ -56,7 +56,9 @@ class Traffic:
             raise InputError(Problem(message, "Name the scenario that the plan was made from"))
         if plan.summary.flights is None:
             message = "the plan lacks the tables that airslack writes"
-            raise InputError(Problem(message, "Only `airslack check` reads other tools' plans"))
+            raise InputError(
+                Problem(message, "Only `airslack.check_plan` reads other tools' plans")
+            )
         traffic = cls(scenario, windows, margin)
         traffic.warn_if_stale(plan, "the plan")
         return traffic
@@ -150,7 +152,6 @@ def as_scheduled(scenario: Scenario) -> dict[str, list[Window]]:
 
 
 SHOWN = 3
-_LABELS = ("name", "note", "start")  # they change no rule; a shifted start shows in the blocks
 _LONGEST = 200  # characters: a violation of capacity lists all the flights counted
 
 
@@ -182,7 +183,7 @@ def misfits(scenario: Scenario, plan: Plan, overloads: Ints, listed: Ints) -> li
         return [_listing(head, [str(violation) for violation in violations])]
     found = []
     then, now = vars(plan.summary.settings), vars(scenario.settings)
-    if keys := [key for key in KEYS if key not in _LABELS and then[key] != now[key]]:
+    if keys := [key for key in KEYS if key not in LABELS and then[key] != now[key]]:
         changes = [f"{key} was {then[key]} and is {now[key]}" for key in keys]
         found.append(_listing("Settings have changed", changes))
     if len(blocks := plan.bottlenecks.filter(listed < 0)):

@@ -1,7 +1,7 @@
 """Whether a critical flight must be so: the table that `critical` writes, read and put in words."""
 
+import hashlib
 import math
-import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -9,9 +9,11 @@ from typing import Any, TypeAlias
 
 import polars as pl
 
-from airslack.errors import InputError, InputWarning, Problem
+from airslack.errors import InputError, Problem
+from airslack.files.capacity_table import capacities_frame
 from airslack.files.table import Table, key_of, read_table, table_from_frame
 from airslack.files.values import read_numbers
+from airslack.model.settings import KEYS, LABELS
 from airslack.plan import Plan
 
 Verdicts: TypeAlias = pl.DataFrame | str | PathLike[str]
@@ -22,7 +24,8 @@ COLUMNS: dict[str, Any] = {
     "extra_delay_cost": pl.Float64,
     "exact": pl.Boolean,
 }
-_REMEDY = "Give the table that `airslack critical` writes"
+PLAN = "plan"  # the column that says whose verdicts they are
+_REMEDY = "Give the table that `airslack.critical` makes"
 
 
 def with_verdicts(flights: pl.DataFrame, plan: Plan, verdicts: Verdicts | None) -> pl.DataFrame:
@@ -30,33 +33,48 @@ def with_verdicts(flights: pl.DataFrame, plan: Plan, verdicts: Verdicts | None) 
 
     Args:
         flights: The rows.
-        plan: Their plan. Verdicts on flights that are not critical in it are left out, with a
-            warning.
+        plan: Their plan.
         verdicts: A frame or a file. With None, the columns are null.
 
     Returns:
         The rows, with `verdict`, `extra_delay_cost` and `exact`.
 
     Raises:
-        InputError: The table cannot be read, or holds no verdicts.
+        InputError: The table cannot be read, holds no verdicts, or is of another plan.
     """
     table = pl.DataFrame(schema=COLUMNS)
     if verdicts is not None:
-        table = _typed(
-            read_table(Path(verdicts), COLUMNS)
+        written = (
+            read_table(Path(verdicts), (*COLUMNS, PLAN))
             if isinstance(verdicts, str | PathLike)
             else table_from_frame(verdicts, "critical")
         )
-    belongs = table["flight"].is_in(plan.flights.filter("critical")["flight"].implode())
-    if len(strange := table.filter(~belongs)):
-        message = (
-            f"{len(strange):,} of the verdicts are left out, as their flights, such as "
-            f"{strange['flight'][0]!r}, are not critical in this plan"
-        )
-        problem = Problem(message, "Run `airslack critical` on this plan")
-        warnings.warn(str(problem), InputWarning, stacklevel=3)
+        table = _typed(written)
+        _refuse_those_of_another(plan, written)
     flights = flights.drop(list(COLUMNS)[1:], strict=False)  # a flight's own columns may clash
-    return flights.join(table.filter(belongs), on="flight", how="left", maintain_order="left")
+    return flights.join(table, on="flight", how="left", maintain_order="left")
+
+
+def fingerprint(plan: Plan) -> str:
+    """Of the rules and the windows. The letter keeps a spreadsheet from seeing a number."""
+    changes, settings = plan.summary.changes, vars(plan.summary.settings)
+    rules = pl.DataFrame([{key: settings[key] for key in KEYS if key not in LABELS}])
+    windows = plan.windows.sort("flight", "seq").select("flight", "node", "opens", "closes")
+    parts = rules.cast({pl.Int64: pl.Float64}), capacities_frame(changes.capacities), windows
+    return (
+        "p" + hashlib.sha256("".join(part.write_csv() for part in parts).encode()).hexdigest()[:12]
+    )
+
+
+def _refuse_those_of_another(plan: Plan, table: Table) -> None:
+    """A table without a fingerprint gives itself away only by the flights that it judges."""
+    critical = plan.flights.filter("critical")["flight"]
+    strange = table.text("flight").filter(~table.text("flight").is_in(critical.implode()))
+    marks = table.text(PLAN).drop_nulls()
+    if len(strange) or (len(marks) and (marks != fingerprint(plan)).any()):
+        sign = f", as {strange[0]!r} is not critical in this one" if len(strange) else ""
+        remedy = "Run `airslack.critical` on this plan"
+        raise InputError(Problem(f"the verdicts are of another plan{sign}", remedy, table.source))
 
 
 def _typed(table: Table) -> pl.DataFrame:

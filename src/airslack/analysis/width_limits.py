@@ -252,7 +252,7 @@ def _obstacles(
     traffic: Traffic, widening: Widening, now: datetime | None, kept: Flags
 ) -> _Obstacles:
     scenario, paths = traffic.scenario, traffic.paths
-    ends, block = _Ends(traffic, widening), widening.overloaded_blocks()
+    ends, block = _Ends(traffic, widening, now), widening.overloaded_blocks()
     # An earlier take-off adds time in the air; what held the flight tells more.
     held = (ends.rule == Rule.DELAY_COST) & ends.leaves_earlier & (block >= 0)
     rule = np.select(
@@ -285,7 +285,7 @@ def _obstacles(
 class _Ends:
     """The first rule that each widening breaks by moving the take-off or the landing."""
 
-    def __init__(self, traffic: Traffic, widening: Widening) -> None:
+    def __init__(self, traffic: Traffic, widening: Widening, now: datetime | None) -> None:
         paths, timings = traffic.paths, traffic.paths.timings
         flight, final = paths.flight[widening.asked], widening.final_moves()
 
@@ -316,6 +316,8 @@ class _Ends:
         too_late = (leaves_later & (off_last > timings.departure_due[flight] + allowed)) | (
             lands_later & (on_last > timings.arrival_due[flight] + allowed)
         )
+        if now is not None:  # in the air, a flight's maximum delay no longer holds
+            too_late &= paths.first[off] > traffic.scenario.period_of(now)
         longest = timings.shortest[flight] + traffic.scenario.settings.max_extra_duration
         broken = (
             (self.leaves_earlier & (off_first < timings.departure[flight]), Rule.SCHEDULE),

@@ -8,13 +8,14 @@ import polars as pl
 
 from airslack.analysis.bottlenecks import promising_blocks
 from airslack.analysis.traffic import Traffic
+from airslack.arguments import public
 from airslack.capacities.timelines import Limit
 from airslack.errors import InputError, Problem
+from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.model.capacity import Capacity, Flow
 from airslack.model.changes import Changes
-from airslack.model.scenario import Scenario
 from airslack.model.summary import Summary
-from airslack.plan import Plan
+from airslack.plan import Plan, PlanOrPath, planned
 from airslack.solving import solve
 
 _GAINS: dict[str, Any] = {
@@ -26,9 +27,10 @@ _GAINS: dict[str, Any] = {
 }
 
 
+@public
 def advise(
-    scenario: Scenario,
-    plan: Plan,
+    scenario: ScenarioOrPath,
+    plan: PlanOrPath,
     *,
     top: int = 3,
     time_limit: float = 30.0,
@@ -56,6 +58,7 @@ def advise(
         InputError: The plan is a re-plan, or does not belong to the scenario.
         NoPlanError: A solve found no plan in time.
     """
+    scenario, plan = planned(scenario, plan)
     if plan.summary.now:
         raise InputError(
             Problem("a re-plan cannot be advised on", "Solve the scenario from scratch first")

@@ -6,26 +6,29 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.traffic import Traffic
-from airslack.analysis.verdicts import COLUMNS
+from airslack.analysis.verdicts import COLUMNS, PLAN, fingerprint
+from airslack.arguments import public
 from airslack.check import check_plan
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy.search import prepare
 from airslack.engine.verdicts.findings import Findings
 from airslack.engine.verdicts.search import investigate
 from airslack.errors import InputError, Problem
+from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.methods import DEFAULT_TIME_LIMIT
 from airslack.model.scenario import Scenario
-from airslack.plan import Plan
+from airslack.plan import Plan, PlanOrPath, planned
 from airslack.runtime.cores import usable_cores
+from airslack.runtime.interrupts import noting_interrupts
 from airslack.runtime.run import Run
-from airslack.solving import noting_interrupts
 
 SEARCH_SHARE = 0.9  # of the time limit; the searches look at the clock only now and then
 
 
+@public
 def critical(
-    scenario: Scenario,
-    plan: Plan,
+    scenario: ScenarioOrPath,
+    plan: PlanOrPath,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     threads: int | None = None,
@@ -52,11 +55,13 @@ def critical(
         no plan as good frees it), "chosen" (one was found that does) or "unknown".
         `extra_delay_cost` is the least that any plan which frees it costs above this one, and
         infinite if there is none. Unless `exact`, it is a proved lower bound on that.
+        `plan` is a fingerprint, by which the verdicts are refused for any other plan.
 
     Raises:
         InputError: An argument is wrong, or the plan is a re-plan, is overloaded, breaks the
             scenario's rules or does not belong to it.
     """
+    scenario, plan = planned(scenario, plan)
     if not time_limit > 0:
         raise InputError(Problem(f"the time limit is {time_limit}", "Give seconds, above 0"))
     if threads is not None and threads < 1:
@@ -78,7 +83,8 @@ def critical(
         findings.exact,
     )
     table = pl.DataFrame(dict(zip(COLUMNS, columns, strict=True)), COLUMNS)
-    return plan.flights.select("flight").join(table, on="flight", maintain_order="left")
+    table = plan.flights.select("flight").join(table, on="flight", maintain_order="left")
+    return table.with_columns(pl.lit(fingerprint(plan)).alias(PLAN))
 
 
 def _refuse_without_equals(scenario: Scenario, plan: Plan, traffic: Traffic) -> None:

@@ -8,20 +8,22 @@ import polars as pl
 from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
+from airslack.arguments import public
 from airslack.errors import InputError, Problem
+from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.methods import casa, fpfs
 from airslack.model.maxima import DAY_MIN
-from airslack.model.scenario import Scenario
 from airslack.model.solution import SLOT_TOLERANCE_MIN, delay_cost
-from airslack.plan import Plan
+from airslack.plan import PlanOrPath, planned
 
 Array = NDArray[Any]
 BASELINES = {"fpfs": fpfs.allot, "casa": casa.allot}
 
 
+@public
 def simulate(
-    scenario: Scenario,
-    plan: Plan,
+    scenario: ScenarioOrPath,
+    plan: PlanOrPath,
     *,
     draws: int = 100,
     seed: int = 0,
@@ -50,6 +52,7 @@ def simulate(
     Raises:
         InputError: If an option is out of range, or the plan is not of this scenario.
     """
+    scenario, plan = planned(scenario, plan)
     if baseline not in BASELINES:
         raise InputError(Problem(f"the baseline is {baseline!r}", f"Give {' or '.join(BASELINES)}"))
     if not 1 <= draws <= 100_000 or not 0 <= noise_min <= DAY_MIN or (noise_min and delays):
@@ -62,12 +65,12 @@ def simulate(
     margin = (
         1 + (DAY_MIN if noise_min or delays else 10) // plan.rules(scenario).settings.period_min
     )
-    planned = Traffic.of(scenario, plan, margin)
-    scenario, flights = planned.scenario, planned.scenario.flights
+    ours = Traffic.of(scenario, plan, margin)
+    scenario, flights = ours.scenario, ours.scenario.flights
     allotted = Traffic(scenario, BASELINES[baseline](scenario).windows, margin)
     rows = []
     for name, traffic, slots in (
-        ("this plan", planned, False),
+        ("this plan", ours, False),
         (f"{baseline}, -5/+10 min", allotted, True),
     ):
         day, random = _Draws(traffic, slots), np.random.default_rng(seed)

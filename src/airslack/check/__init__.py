@@ -4,18 +4,20 @@ Nothing here comes from the engine, nor from the model's rounding and block numb
 engine builds on: only the scenario's raw values and the plan's tables.
 """
 
+from airslack.arguments import public
 from airslack.check.capacities import capacity_violations
 from airslack.check.figures import summary_violations
 from airslack.check.flights import flight_violations
 from airslack.check.violation import Violation
 from airslack.check.windows import PlanWindows, window_violations
-from airslack.model.scenario import Scenario
-from airslack.plan import Plan
+from airslack.files.scenario_folder import ScenarioOrPath
+from airslack.plan import PlanOrPath, planned
 
 __all__ = ["Violation", "check_plan"]
 
 
-def check_plan(scenario: Scenario, plan: Plan) -> list[Violation]:
+@public
+def check_plan(scenario: ScenarioOrPath, plan: PlanOrPath) -> list[Violation]:
     """Find every rule that a plan breaks, under the settings and capacities of its own run.
 
     Args:
@@ -28,6 +30,7 @@ def check_plan(scenario: Scenario, plan: Plan) -> list[Violation]:
     Raises:
         InputError: The changes that the plan records do not fit the scenario.
     """
+    scenario, plan = planned(scenario, plan)
     scenario = plan.rules(scenario)
     given = PlanWindows(scenario, plan.windows)
     return [

@@ -16,7 +16,7 @@ from airslack.model.capacity import Capacity
 LONGEST_COUNTED = 10_000
 
 
-class _Rule(NamedTuple):
+class _CountedLimit(NamedTuple):
     counter: str  # a place or an area
     kind: str
     length: int
@@ -28,13 +28,13 @@ class _Rule(NamedTuple):
 def capacity_violations(given: PlanWindows) -> Iterator[Violation]:
     """Each block that holds more flights than its capacity."""
     counters = _Counters(given)
-    limits: dict[_Rule, list[Capacity]] = defaultdict(list)
+    limits: dict[_CountedLimit, list[Capacity]] = defaultdict(list)
     period = given.scenario.settings.period_min
     for row in given.scenario.capacities:
         length, step = int(row.per_min) // period, int(row.step_min or row.per_min) // period
         flow = row.origin or "*", row.destination or "*"
         for counter in counters.named(row.location):
-            limits[_Rule(counter, row.kind, length, step, *flow)].append(row)
+            limits[_CountedLimit(counter, row.kind, length, step, *flow)].append(row)
     for limit, rows in limits.items():
         yield from _overloads(given, limit, rows, counters.windows(limit))
 
@@ -73,7 +73,7 @@ class _Counters:
             return [place for place, number in self._places.items() if inside[number]]
         return [location] if location in self._places else []
 
-    def windows(self, limit: _Rule) -> Ints:
+    def windows(self, limit: _CountedLimit) -> Ints:
         if limit.counter in self._areas:
             inside = self._within(limit.counter)[self._place] & self._of_kind[limit.kind]
             if limit.kind == "entry":  # from one member sector to the next is no entry
@@ -99,7 +99,7 @@ class _Counters:
 
 
 def _overloads(
-    given: PlanWindows, limit: _Rule, rows: list[Capacity], windows: Ints
+    given: PlanWindows, limit: _CountedLimit, rows: list[Capacity], windows: Ints
 ) -> Iterator[Violation]:
     lowest = int(min(row.capacity for row in rows))
     if len(windows) <= lowest:

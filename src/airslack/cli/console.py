@@ -1,18 +1,22 @@
 """What the commands print. Users' text is never read as markup or as terminal codes."""
 
+import errno
 import logging
+import os
 import re
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
+from airslack.cli.flags import with_flags
 from airslack.runtime.run import Progress
 
 if TYPE_CHECKING:
     import polars as pl
 
-PLAIN_EVERY = 2.0  # seconds between progress lines in a log
+FIRST_LINE_AFTER = 2.0  # seconds
 _LOG = logging.getLogger("airslack")
 
 
@@ -21,19 +25,42 @@ def printable(text: object) -> str:
 
 
 def say(text: object = "") -> None:
-    print(printable(text))
+    _write(sys.stdout, f"{printable(text)}\n")
 
 
 def tell(text: object) -> None:
     """For what is not the result: progress, warnings and errors."""
-    print(printable(text), file=sys.stderr)
+    _write(sys.stderr, f"{printable(with_flags(text))}\n")
+
+
+def _write(stream: TextIO, text: str) -> None:
+    """A reader that has had enough, such as `head`, must not cost the command its files."""
+    try:
+        print(text, end="", file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows's word for it
+            raise
+        with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
+class _Pace:
+    """When a log gets its next line of progress: each time that the wait has doubled."""
+
+    def __init__(self) -> None:
+        self._began, self._next = time.monotonic(), FIRST_LINE_AFTER
+
+    def is_due(self) -> bool:
+        if due := (waited := time.monotonic() - self._began) >= self._next:
+            self._next = 2 * waited
+        return due
 
 
 class _LogLines(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         line = printable(self.format(record)).replace("\n", r"\n")
         # Looked up each time: a live display stands in for stderr, and prints above itself.
-        sys.stderr.write(f"{line}\n")
+        _write(sys.stderr, f"{line}\n")
 
 
 @contextmanager
@@ -92,18 +119,21 @@ def solve_progress() -> Iterator[Callable[[Progress], None]]:
     from rich.text import Text
 
     shown: Progress | None = None
-    console = Console(stderr=True)
+    console, pace = Console(stderr=True), _Pace()
 
     def show(progress: Progress) -> None:
         nonlocal shown
         if progress.step == "compiling":
-            tell("Compiling the kernels. This happens once, and takes up to a minute.")
+            from airslack.engine.jit import cache_faults
+
+            kept = "" if cache_faults else " They are kept for later runs."
+            tell(f"Compiling the kernels, which takes up to a minute.{kept}")
         elif sys.stderr.isatty():
             status.update(Text(_progress_line(progress)))
         elif (
             shown is None
             or shown.step != progress.step
-            or (shown[:3] != progress[:3] and progress.seconds >= shown.seconds + PLAIN_EVERY)
+            or (shown[:3] != progress[:3] and pace.is_due())
         ):
             tell(_progress_line(shown := progress))
 
@@ -122,7 +152,12 @@ def case_progress(counted: str = "cases done") -> Iterator[Callable[[int, int], 
     from rich.console import Console
 
     if not sys.stderr.isatty():
-        yield lambda done, total: tell(f"{done} of {total} {counted}")
+        pace = _Pace()
+        yield (
+            lambda done, total: (
+                tell(f"{done} of {total} {counted}") if done == total or pace.is_due() else None
+            )
+        )
         return
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
     with progress.Progress(*columns, console=Console(stderr=True)) as bar:

@@ -33,12 +33,13 @@ def critical(
 ) -> None:
     """Tell the flights that must be critical from those that happen to be."""
     began = time.perf_counter()
-    from airslack.files.output import check_folder, csv_bytes, write_folder
+    from airslack.files.output import check_folder, check_suffix, csv_bytes, write_folder
 
     # A plain CSV cannot carry a signature, so the folder's manifest says that it is ours.
     kind = f"table of verdicts ({out.name})"
     if os.path.lexists(out) and not out.is_file():
         raise InputError(Problem("is not a file", "Name one, such as verdicts.csv", str(out)))
+    check_suffix(out, ".csv")
     check_folder(out.parent, kind, [out.name])
     day, judge = options.planned(scenario, plan, date_order), airslack.critical
     if time_limit > 0:  # loading and reading count too

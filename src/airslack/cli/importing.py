@@ -10,6 +10,7 @@ from typer.core import TyperCommand
 import airslack
 from airslack.cli import options
 from airslack.cli.console import say, say_table
+from airslack.cli.flags import with_flags
 
 app = typer.Typer()
 
@@ -131,7 +132,7 @@ def import_(
         costs=costs,
     )
     imported.write(out)
-    say(imported.account)
+    say(with_flags(imported.account))
     say(f"Wrote {len(imported.scenario.flights):,} flights to {out}, with dropped.csv.")
 
 

@@ -132,12 +132,11 @@ def compare(
 ) -> None:
     """Show what changes from one plan to another."""
     order = options.order_of(date_order)
-    a, b = (airslack.read_plan(path, date_order=order) for path in (plan_a, plan_b))
-    day = (
-        options.scenario_from(scenario, b.summary.changes.settings, date_order)
-        if scenario
-        else None
-    )
+    a = airslack.read_plan(plan_a, date_order=order)
+    if scenario:
+        day, b = options.planned(scenario, plan_b, date_order)
+    else:
+        day, b = None, airslack.read_plan(plan_b, date_order=order)
     comparison = airslack.compare(a, b, scenario=day)
     say(f"a is {plan_a} ({a.status}), b is {plan_b} ({b.status})\n")
     for paragraph in comparison.story:

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 import warnings
 from functools import cache
@@ -14,9 +15,10 @@ from airslack.cli import critical_flights, importing, insight, planning, replayi
 from airslack.cli.console import say, solver_log, tell
 from airslack.cli.help import Commands
 from airslack.errors import InputError, InputWarning, NoPlanError
+from airslack.runtime.memory import SHORT_OF_MEMORY, economise, is_for_want_of_memory
 from airslack.version import __version__
 
-BAD_INPUT, NO_PLAN = 2, 3
+BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
 
 app = typer.Typer(
     cls=Commands,
@@ -55,14 +57,21 @@ def main(arguments: list[str] | None = None) -> None:
         tell_once = cache(tell)  # a file may be read twice
         warnings.showwarning = lambda message, *_, **__: tell_once(f"Warning: {message}")
         try:
+            economise()
             app(arguments, prog_name="airslack")
         except InputError as error:
-            tell(
-                f"Error: {error}"
-                if len(error.problems) == 1
-                else f"{len(error.problems):,} errors:\n{error}"
-            )
+            count = len(error.problems)
+            tell(f"Error: {error}" if count == 1 else f"{count:,} errors:\n{error}")
             sys.exit(BAD_INPUT)
         except NoPlanError as error:
             tell(error)
             sys.exit(NO_PLAN)
+        except BaseException as error:  # a panic in polars is no Exception
+            if is_for_want_of_memory(error):
+                tell(f"Error: {SHORT_OF_MEMORY}")
+                sys.exit(BAD_INPUT)
+            if arguments is None and getattr(error, "code", None) == INTERRUPTED:
+                os._exit(
+                    INTERRUPTED
+                )  # or Python would wait until HiGHS next looks up from its work
+            raise

@@ -1,6 +1,5 @@
 """Arguments and options that several commands share."""
 
-from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -85,20 +84,10 @@ def settings_from(texts: list[str] | None, date_order: Order | None = None) -> d
     return settings
 
 
-def scenario_from(path: Path, settings: Mapping[str, Any], date_order: Order | None) -> "Scenario":
-    """The scenario as written. If it is valid only under a run's settings, then with those."""
-    try:
-        return airslack.read_scenario(path, date_order=order_of(date_order))
-    except InputError:
-        if not settings:
-            raise
-    return airslack.read_scenario(path, date_order=order_of(date_order), settings=settings)
-
-
 def planned(scenario: Path, plan: Path, date_order: Order | None) -> tuple["Scenario", "Plan"]:
-    """A scenario, and a plan that was made for it."""
-    read = airslack.read_plan(plan, date_order=order_of(date_order))
-    return scenario_from(scenario, read.summary.changes.settings, date_order), read
+    from airslack.plan import planned
+
+    return planned(scenario, plan, order_of(date_order))
 
 
 def changed(
@@ -110,9 +99,10 @@ def changed(
 ) -> tuple["Scenario", "Changes"]:
     """A scenario, and what `--set` and `--capacities` change in it. Prints what events became."""
     from airslack.files.capacity_table import rows_as_text
+    from airslack.files.scenario_folder import as_scenario
 
     settings = {**(kept.settings if kept else {}), **settings_from(set_, date_order)}
-    day = scenario_from(path, settings, date_order)
+    day = as_scenario(path, settings, order_of(date_order))
     changes = airslack.changes_for(
         day, capacities or (), settings=settings, after=kept, date_order=order_of(date_order)
     )

@@ -93,15 +93,13 @@ def solve(
     began = time.perf_counter()
     from airslack.files.output import check_folder
     from airslack.files.plan_folder import PLAN_FILES
-    from airslack.files.values import order_shown_by, parse_time, time_remedy
+    from airslack.times import order_shown_by, parse_time, time_remedy
 
     order = options.order_of(date_order)
     check_folder(out, "plan", PLAN_FILES)
     moment = now and parse_time(now, order or order_shown_by([now]))
     if now is not None and not moment:
         raise InputError(Problem(f"--now is {now!r}", time_remedy(now, order)))
-    if keep_changes and not from_plan:
-        raise InputError(Problem("--keep-changes needs the earlier plan", "Give --from-plan"))
     earlier = airslack.read_plan(from_plan, date_order=order) if from_plan else None
     kept = earlier.summary.changes if earlier and keep_changes else None
     day, changes = options.changed(scenario, set_, capacities, date_order, kept)

@@ -1,11 +1,13 @@
-"""How kernels are compiled."""
+"""How kernels are compiled, and kept for the next run."""
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +28,30 @@ _INNER = {
 }
 
 
+cache_faults: list[str] = []  # why compiled kernels cannot be kept, if they cannot
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """The cache only saves time, so a damaged one or a full disk must not stop a solve."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except MemoryError:
+            raise
+        except Exception:  # unpickling damaged bytes can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception as error:
+            reason = getattr(error, "strerror", None) or error
+            cache_faults.append(f"{self.cache_path} cannot be written: {reason}")
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and may not allocate.
 
@@ -35,10 +61,13 @@ def kernel(function: Function) -> Function:
     # numba notices edits to the kernel's own file only; this renames the cache after any other.
     function.__qualname__ += f"_{_DIGEST:08x}"
     options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write the cache: compile in every process
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    if not numba.config.DISABLE_JIT:
+        try:
+            compiled._cache = _ForgivingCache(function)  # as `cache=True` would, with its own class
+        except RuntimeError:
+            cache_faults.append("no folder for them can be written")
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

@@ -2,33 +2,30 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from os import PathLike
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
+from airslack.arguments import public
 from airslack.capacities.places import Places
 from airslack.capacities.resolution import Entry, resolve
 from airslack.capacities.row_warnings import row_warnings
-from airslack.errors import InputError, InputWarning, Origin, Problem, warn
+from airslack.errors import InputError, InputWarning, Problem, warn
 from airslack.events.outcome import Outcome
 from airslack.events.programmes import outcomes_of
-from airslack.events.reading import read_events
-from airslack.files.values import DateOrder
+from airslack.events.reading import Events, Located, located
+from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.model.capacity import Capacity, Row, Share
 from airslack.model.changes import Changes
-from airslack.model.events import Advisory, Event, Storm
+from airslack.model.events import Advisory, Storm
 from airslack.model.scenario import Scenario
 from airslack.model.validation import area_faults, capacity_faults
-
-File = str | PathLike[str]
-Events = File | Iterable[Event | File]
-Located = Sequence[tuple[Event, Origin]]
+from airslack.times import DateOrder
 
 
+@public
 def changes_for(
-    scenario: Scenario,
-    capacities: Events = (),
+    scenario: ScenarioOrPath,
+    capacities: Events | Changes = (),
     *,
     settings: Mapping[str, Any] | None = None,
     after: Changes | None = None,
@@ -40,8 +37,10 @@ def changes_for(
 
     Args:
         scenario: The day that they happen to.
-        capacities: A file that `read_capacities` reads, or a list of such files and of what it
-            returns. Each applies to the limits that those before it leave.
+        capacities: One event or a list of them, each of which applies to the limits that those
+            before it leave. An event is a `Capacity`, a `Share`, a `Storm`, an `Advisory` or its
+            text, GeoJSON as a dict, a frame like capacities.csv, or the path of a file of these.
+            It may also be the `Changes` that an earlier call gave.
         settings: Values for fields of `Settings`.
         after: Changes to keep, such as `plan.summary.changes`. The new ones follow them.
         date_order: How to read dates such as 01/02/2030.
@@ -53,35 +52,18 @@ def changes_for(
     Raises:
         InputError: A file cannot be read, or a setting or an event does not fit the scenario.
     """
-    kept = (Changes() if after is None else after).followed_by(Changes(dict(settings or {})))
+    kept = Changes() if after is None else after
+    if isinstance(capacities, Changes):
+        kept, capacities = kept.followed_by(capacities), ()
+    kept = kept.followed_by(Changes(dict(settings or {})))
+    scenario = as_scenario(scenario, kept.settings, date_order)
     if not (events := located(capacities, date_order)):
         return kept
     changes = interpret(kept.apply(scenario), events)
     if kept.capacities and _scales_again(Changes(kept.settings).apply(scenario), events, kept):
         message = "the changes kept hold these cuts already, so the shares now apply twice"
-        warn([Problem(message, "Give only the new events, or drop --keep-changes")])
+        warn([Problem(message, "Give only the new events, or drop `keep_changes`")])
     return kept.followed_by(changes)
-
-
-def located(given: Events, date_order: DateOrder | None) -> list[tuple[Event, Origin]]:
-    """The events, with files read."""
-    events: list[tuple[Event, Origin]] = []
-    problems: list[Problem] = []
-    for number, item in enumerate([given] if isinstance(given, str | PathLike) else given, start=1):
-        origin = Origin("extra capacities", number)
-        if isinstance(item, Event):
-            events.append((item, origin))
-        elif isinstance(item, str | PathLike):
-            try:
-                events += read_events(Path(item), date_order)
-            except InputError as error:
-                problems += error.problems
-        else:
-            remedy = "Give a Capacity, a Share, a Storm or the path of a file"
-            problems.append(Problem(f"a {type(item).__name__} is no event", remedy, *origin))
-    if problems:
-        raise InputError(problems)
-    return events
 
 
 def interpret(scenario: Scenario, events: Located, *, what_if: bool = True) -> Changes:
@@ -150,7 +132,7 @@ def _refuse_faults(scenario: Scenario, events: Located) -> None:
 
 def _scales_again(scenario: Scenario, events: Located, kept: Changes) -> bool:
     """Whether the shares of one file gave rows that are among those kept."""
-    by_file = defaultdict(list)
+    by_file: dict[str, Located] = defaultdict(list)
     for event, origin in events:
         if isinstance(event, Share | Storm):
             by_file[origin.source].append((event, origin))

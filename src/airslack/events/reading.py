@@ -1,29 +1,41 @@
-"""A file of events, of whichever kind its content shows."""
+"""Events as they are handed over: files, texts, dicts, frames and objects."""
 
+import os
 import re
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+import polars as pl
+
+from airslack.arguments import AnyPath, described, public
 from airslack.errors import InputError, Origin, Problem
 from airslack.events.advisories import is_advisory, read_advisories
 from airslack.files.capacity_table import rows_from, with_percent_signs
 from airslack.files.columns import COLUMNS, prepared
+from airslack.files.records import json_in, read_json
 from airslack.files.streams import open_bytes, read_text
-from airslack.files.table import BINARY, ROW, read_table
-from airslack.files.values import DateOrder
+from airslack.files.table import BINARY, ROW, Table, read_table, table_from_frame
 from airslack.model import maxima
 from airslack.model.events import Event
 from airslack.model.validation import capacity_faults
+from airslack.times import DateOrder
+
+Located = list[tuple[Event, Origin]]
+_Item = Event | AnyPath | Mapping[str, Any] | pl.DataFrame
+Events = _Item | Iterable[_Item]
 
 _HEAD = 20_000  # characters that show the kind of a file
 _MAPS = (".geojson", ".kml", ".kmz", ".shp", ".gpkg", ".gpx")
 _TABLE_HEADER = re.compile(r"(?im)^(?=.*\blocation\b)(?=.*\bcapacity\b).*[,;\t|]")
 
 
+@public
 def read_capacities(
     path: str | PathLike[str], *, date_order: DateOrder | None = None, period_min: int = 1
 ) -> list[Event]:
-    """Read a file that `--capacities` takes, for the `capacities` of `solve` or `changes_for`.
+    """Read a file of events, for the `capacities` of `solve` or `changes_for`.
 
     Args:
         path: A table with the columns of capacities.csv, in any form that a scenario's tables may
@@ -38,37 +50,91 @@ def read_capacities(
     Raises:
         InputError: With every problem found, each at its row.
     """
-    return [event for event, _ in read_events(Path(path), date_order, period_min)]
+    return [event for event, _ in _read_events(Path(path), date_order, period_min)]
 
 
-def read_events(
-    path: Path, date_order: DateOrder | None, period_min: int = 1
-) -> list[tuple[Event, Origin]]:
+def as_items(given: Events | None) -> list[Any]:
+    """One thing needs no list around it."""
+    is_one = isinstance(given, str | Mapping) or any(
+        hasattr(given, mark) for mark in ("columns", "__geo_interface__")
+    )
+    return (
+        [] if given is None else [*given] if isinstance(given, Iterable) and not is_one else [given]
+    )
+
+
+def located(given: Events | None, date_order: DateOrder | None) -> Located:
+    """The events, each with where it stands.
+
+    Raises:
+        InputError: With every problem found.
+    """
+    events: Located = []
+    problems: list[Problem] = []
+    for number, item in enumerate(as_items(given), start=1):
+        try:
+            events += _events_in(item, number, date_order)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return events
+
+
+def _events_in(item: Any, number: int, date_order: DateOrder | None) -> Located:
+    source = f"capacities, item {number}"
+    item = getattr(item, "__geo_interface__", item)  # as geopandas and shapely offer
+    if isinstance(item, Event):
+        return [(item, Origin("extra capacities", number))]
+    if isinstance(item, str) and not os.path.exists(item):  # noqa: PTH110 (a long text is no error)
+        if is_advisory(item):
+            return [*read_advisories(item, source)]
+        if item.lstrip().startswith("{"):
+            return _storms(json_in(item, source), source, date_order)
+    if isinstance(item, PathLike) or (isinstance(item, str) and "\n" not in item):
+        return _read_events(Path(item), date_order)
+    if isinstance(item, Mapping) and item.keys() & {"features", "geometry", "coordinates"}:
+        return _storms(dict(item), source, date_order)
+    if isinstance(item, Mapping) or hasattr(item, "columns"):
+        return _rows(table_from_frame(item, source, maxima.MAX_CAPACITY_ROWS), date_order, 1)
+    remedy = (
+        "Give a Capacity, a Share, a Storm, the text of an advisory, GeoJSON as a dict, a frame of "
+        "capacities, or the path of a file"
+    )
+    raise InputError(Problem(f"{described(item)} is no event", remedy, source))
+
+
+def _read_events(path: Path, date_order: DateOrder | None, period_min: int = 1) -> Located:
     """Each event of a file, with where it stands."""
     with open_bytes(path) as stream:
         is_text = stream.read(4) not in BINARY and path.suffix.lower() not in _MAPS
     head = read_text(path, _HEAD).lstrip() if is_text else ""
     if path.suffix.lower() in _MAPS or re.match(r"\{|\[\s*\{|<\?xml", head):
-        from airslack.events.storms import read_storms  # the geometry libraries are slow to load
+        from airslack.files.geojson import refuse_other_maps  # its libraries are slow to load
 
-        return [*read_storms(path, date_order)]
+        refuse_other_maps(path)
+        return _storms(read_json(path), str(path), date_order)
     if is_advisory(head) and not _TABLE_HEADER.search(head[:1000]):
         return [*read_advisories(read_text(path), str(path))]
-    return _read_rows(path, date_order, period_min)
-
-
-def _read_rows(
-    path: Path, date_order: DateOrder | None, period_min: int
-) -> list[tuple[Event, Origin]]:
     table = read_table(path, COLUMNS["capacities"], most_rows=maxima.MAX_CAPACITY_ROWS)
+    return _rows(with_percent_signs(table, path), date_order, period_min)
+
+
+def _storms(document: Any, source: str, date_order: DateOrder | None) -> Located:
+    from airslack.events.storms import storms_in  # the geometry libraries are slow to load
+
+    return [*storms_in(document, source, date_order)]
+
+
+def _rows(table: Table, date_order: DateOrder | None, period_min: int) -> Located:
     if not any(column in table for column in ("location", "kind", "capacity", "per_min")):
         remedy = (
             "Give a table with the columns location, kind, capacity and per_min, a GeoJSON "
             "polygon, or text that begins with ATCSCC ADVZY"
         )
-        raise InputError(Problem("has no capacity rows, storm or advisory", remedy, str(path)))
+        raise InputError(Problem("has no capacity rows, storm or advisory", remedy, table.source))
     problems: list[Problem] = []
-    table = prepared(with_percent_signs(table, path), "capacities", problems)
+    table = prepared(table, "capacities", problems)
     if problems:
         raise InputError(problems)
     origins = [Origin(table.source, number) for number in table.frame[ROW]]

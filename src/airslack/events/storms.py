@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
-from pathlib import Path
+from numbers import Real
 from typing import Any
 
 import shapely
@@ -15,14 +15,14 @@ from airslack.capacities.places import Places
 from airslack.errors import Fault, InputError, Origin, Problem, warn
 from airslack.events.outcome import Outcome
 from airslack.files.columns import PERCENT, SYNONYMS, ZONE
-from airslack.files.geojson import read_features, refuse_other_maps
-from airslack.files.records import read_json
+from airslack.files.geojson import features_in
 from airslack.files.table import key_of
-from airslack.files.values import DateOrder, order_shown_by, parse_time, time_remedy, with_zone
-from airslack.model.capacity import Capacity, Kind, Share
+from airslack.files.values import with_zone
+from airslack.model.capacity import Capacity, Kind, Percent, Share
 from airslack.model.events import Storm
 from airslack.model.scenario import Scenario
 from airslack.model.validation import span_faults
+from airslack.times import DateOrder, order_shown_by, parse_time, time_remedy
 from airslack.wording import counted, some
 
 _KEYS = {**SYNONYMS, "share": ("share", "capacity", "percent"), "name": ("name", "title", "label")}
@@ -32,26 +32,28 @@ _EXAMPLE = '{"share": "50%", "from": "2024-09-05 17:00", "until": "2024-09-05 22
 _SHAPE_ERRORS = (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError)
 
 
-def read_storms(path: Path, date_order: DateOrder | None) -> list[tuple[Storm, Origin]]:
-    """A storm for each feature.
+def storms_in(
+    document: Any, source: str, date_order: DateOrder | None
+) -> list[tuple[Storm, Origin]]:
+    """A storm for each feature of a GeoJSON document.
 
     Raises:
         InputError: For each feature that is no polygon, or whose share or times are unclear.
     """
-    refuse_other_maps(path)
-    document = read_json(path)
     if isinstance(document, dict) and "coordinates" in document:
         remedy = f"Make it the geometry of a Feature with properties such as {_EXAMPLE}"
-        raise InputError(Problem("is an outline without a share", remedy, str(path)))
+        raise InputError(Problem("is an outline without a share", remedy, source))
     storms, problems = [], []
-    for number, (properties, shape) in enumerate(zip(*read_features(path), strict=True), start=1):
-        origin = Origin(f"{path}, feature {number}")
+    for number, (properties, shape) in enumerate(
+        zip(*features_in(document, source), strict=True), start=1
+    ):
+        origin = Origin(f"{source}, feature {number}")
         try:
             storms.append((_storm(properties, shape, origin, date_order), origin))
         except InputError as error:
             problems += [Problem(each.message, each.remedy, *origin) for each in error.problems]
     if problems or not storms:
-        raise InputError(problems or Problem("has no features", "Draw a polygon", str(path)))
+        raise InputError(problems or Problem("has no features", "Draw a polygon", source))
     return storms
 
 
@@ -79,7 +81,7 @@ def _storm(
         raise InputError(
             Problem(f"{key} is {texts[key]!r}", time_remedy(texts[key], order)) for key in unread
         )
-    percent = _percent(named["share"], values["share"])
+    percent = Percent(_percent(named["share"], values["share"]))
     geometry = shapely.geometry.mapping(shapely.force_2d(shape))
     storm = Storm(geometry, percent, times.get("from"), times.get("until"), values.get("name", ""))
     if faults := list(storm_faults(storm)):
@@ -103,7 +105,9 @@ def _percent(key: str, text: str) -> float:
 def storm_faults(storm: Storm) -> Iterator[Fault]:
     if _area_of(storm.geometry).is_empty:
         yield "its geometry encloses no area", "Draw a Polygon or a MultiPolygon"
-    if not 0 <= storm.percent <= 100:
+    if not isinstance(storm.percent, int | float | Real):
+        yield f"percent is {storm.percent!r}", "Give a number from 0 to 100"
+    elif not 0 <= storm.percent <= 100:
         yield f"its share is {storm.percent:g}%", "Give what is left of capacity, from 0% to 100%"
     yield from span_faults(storm.since, storm.until)
 
@@ -168,7 +172,9 @@ class Chart:
         )
         for place, part in covered.items():
             percent = round(100 - part * (100 - storm.percent), 1 if part < 1 else 9)
-            outcome.rows.append(Share(place, percent, since=storm.since, until=storm.until))
+            outcome.rows.append(
+                Share(place, Percent(percent), since=storm.since, until=storm.until)
+            )
             if not percent:  # closed, whatever its limits, and also to flights that are inside
                 kind: Kind = "occupancy" if place in sectors else "movement"
                 outcome.rows.append(

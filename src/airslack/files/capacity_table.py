@@ -14,8 +14,9 @@ from airslack.errors import Problem
 from airslack.files.columns import COLUMNS, PERCENT, ZONE, read_columns, whole
 from airslack.files.output import csv_bytes
 from airslack.files.table import ROW, Table
-from airslack.files.values import UTC_TIME, DateOrder, given_text, with_zone
-from airslack.model.capacity import Capacity, Row, Share
+from airslack.files.values import UTC_TIME, given_text, with_zone
+from airslack.model.capacity import Capacity, Percent, Row, Share
+from airslack.times import DateOrder
 
 SHOWN_ROWS = 200
 _COUNTED = r"(?i)(\d)\s*(flights?|aircraft|a/c|movements?|arrivals?|departures?|entries|slots?)$"
@@ -41,7 +42,7 @@ def capacities_frame(rows: Sequence[Capacity]) -> pl.DataFrame:
 
 
 def rows_as_text(rows: Sequence[Capacity]) -> str:
-    """The first rows as CSV, to print. It can be saved, edited, and given to `--capacities`."""
+    """The first rows as CSV, to print. It can be saved, edited, and given as `capacities`."""
     frame = capacities_frame(rows[:SHOWN_ROWS])
     used = [series.name for series in frame if series.null_count() < len(frame)]
     more = f"\n... and {len(rows) - SHOWN_ROWS:,} more rows" * (len(rows) > SHOWN_ROWS)
@@ -69,7 +70,14 @@ def rows_from(table: Table, problems: list[Problem], date_order: DateOrder | Non
     for share, place, kind, count, per, step, *rest in zip(is_share, *columns, strict=True):
         kind, blocks = kind and kind.lower(), (whole(per), whole(step), *rest)
         if share:
-            rows.append(Share(place or "", count, None if kind in ("*", "all") else kind, *blocks))
+            rows.append(
+                Share(
+                    place or "",
+                    count and Percent(count),
+                    None if kind in ("*", "all") else kind,
+                    *blocks,
+                )
+            )
         else:
             rows.append(Capacity(place or "", kind, whole(count), *blocks))
     return rows

@@ -9,7 +9,8 @@ import polars as pl
 
 from airslack.errors import Problem, warn
 from airslack.files.table import ROW, Table, key_of
-from airslack.files.values import DateOrder, read_minutes, read_numbers, read_times
+from airslack.files.values import read_minutes, read_numbers, read_times
+from airslack.times import DateOrder
 from airslack.wording import suggestion
 
 REQUIRED = {

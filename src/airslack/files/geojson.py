@@ -51,16 +51,20 @@ def read_features(path: Path) -> tuple[list[dict[str, Any]], list[Any]]:
     Raises:
         InputError: If the file is not GeoJSON, or its coordinates are not degrees.
     """
-    document = read_json(path)
+    return features_in(read_json(path), str(path))
+
+
+def features_in(document: Any, source: str) -> tuple[list[dict[str, Any]], list[Any]]:
+    """`read_features`, for GeoJSON that is in memory."""
     top = document if isinstance(document, dict) else {"features": document}
     features = top.get("features", [top])
     if top.get("type") == "Topology":
-        raise InputError(Problem("is TopoJSON, which cannot be read", CONVERT, str(path)))
-    if not isinstance(features, list) or not all(
+        raise InputError(Problem("is TopoJSON, which cannot be read", CONVERT, source))
+    if not isinstance(features, list | tuple) or not all(
         isinstance(feature, dict) and "geometry" in feature for feature in features
     ):
         remedy = "Convert it to GeoJSON: a FeatureCollection, each feature with a geometry"
-        raise InputError(Problem("is JSON without features", remedy, str(path)))
+        raise InputError(Problem("is JSON without features", remedy, source))
     properties, shapes = [], []
     for number, feature in enumerate(features, start=1):
         try:
@@ -69,11 +73,11 @@ def read_features(path: Path) -> tuple[list[dict[str, Any]], list[Any]]:
         except (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError):
             message = f"feature {number} has properties or a geometry that are not GeoJSON's"
             remedy = "Give each geometry a type and coordinates"
-            raise InputError(Problem(message, remedy, str(path))) from None
-    shapes = _in_degrees(shapes, top.get("crs"), path)
+            raise InputError(Problem(message, remedy, source)) from None
+    shapes = _in_degrees(shapes, top.get("crs"), source)
     if not np.all(np.abs(shapely.get_coordinates(shapes)) <= (360, 90)):
         remedy = "Save it in WGS 84, with longitude before latitude"
-        raise InputError(Problem("has coordinates that are not degrees", remedy, str(path)))
+        raise InputError(Problem("has coordinates that are not degrees", remedy, source))
     return properties, shapes
 
 
@@ -83,12 +87,12 @@ def _shape(geometry: Any) -> Any:
     return shapely.geometry.shape(geometry or shapely.Polygon())
 
 
-def _in_degrees(shapes: list[Any], system: Any, path: Path) -> list[Any]:
+def _in_degrees(shapes: list[Any], system: Any, source: str) -> list[Any]:
     try:
         if not (name := (system or {}).get("properties", {}).get("name")):
             return shapes
         to_degrees = pyproj.Transformer.from_crs(name, "OGC:CRS84", always_xy=True).transform
     except (AttributeError, pyproj.exceptions.ProjError):
         message = f"has a crs that is not known: {system}"
-        raise InputError(Problem(message, "Save it in WGS 84", str(path))) from None
+        raise InputError(Problem(message, "Save it in WGS 84", source)) from None
     return list(shapely.transform(shapes, to_degrees, interleaved=False))

@@ -17,6 +17,30 @@ from airslack.files.table import FORMULA
 
 MANIFEST = ".airslack.json"  # what we wrote in a folder, with checksums
 SIGNATURE = "Written by airslack"  # near the top of a file that stands alone
+_FORMATS = {".csv": "CSV text", ".html": "a web page", ".htm": "a web page"} | dict.fromkeys(
+    [
+        ".xlsx",
+        ".xlsm",
+        ".xls",
+        ".ods",
+        ".parquet",
+        ".feather",
+        ".tsv",
+        ".json",
+        ".geojson",
+        ".xml",
+        ".pdf",
+        ".docx",
+        ".png",
+        ".jpg",
+        ".svg",
+        ".gz",
+        ".xz",
+        ".bz2",
+        ".zip",
+    ],
+    "something else",
+)
 ISO_TIME = "%Y-%m-%dT%H:%M:%SZ"
 
 
@@ -78,6 +102,14 @@ def write_folder(folder: Path, kind: str, files: Mapping[str, bytes]) -> None:
         manifest = json.dumps({**_manifest(present), kind: sums}, indent=1).encode()
         leaving = [*[MANIFEST] * (MANIFEST in present), *earlier]
         replace_files(folder, leaving, {MANIFEST: manifest, **files})
+
+
+def check_suffix(path: Path, suffix: str) -> None:
+    """Raise if the name promises another format than that of `suffix`. An unknown one is fine."""
+    own = path.suffix.lower()
+    if own in _FORMATS and _FORMATS[own] != _FORMATS[suffix]:
+        message = f"would hold {_FORMATS[suffix]}, not what its name says"
+        raise InputError(Problem(message, f"End the name in {suffix}", str(path)))
 
 
 def check_file(path: Path) -> None:

@@ -17,10 +17,10 @@ from airslack.files.replacement import finder
 from airslack.files.settings_file import FORMAT, check_format, typed_settings
 from airslack.files.streams import read_text
 from airslack.files.table import table_from_frame
-from airslack.files.values import DateOrder
 from airslack.model.changes import Changes
 from airslack.model.settings import KEYS, Settings
 from airslack.model.summary import Summary
+from airslack.times import DateOrder
 
 PLAN_FILES = (*(f"{name}.csv" for name in SCHEMAS), "summary.json")
 _TOLD = ("outlines", "notes", "caveats")  # what the changes say of events, written if there is any
@@ -52,7 +52,7 @@ def read_plan_folder(
 ) -> tuple[Summary, dict[str, pl.DataFrame]]:
     find = finder(folder)
     if not find("summary.json").is_file():
-        remedy = "Name the folder that `airslack solve --out` wrote"
+        remedy = "Name the folder that the plan was written to"
         raise InputError(Problem("is not a plan: it has no summary.json", remedy, str(folder)))
     summary, problems, tables = _read_summary(find("summary.json")), list[Problem](), {}
     for name in SCHEMAS:

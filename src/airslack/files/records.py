@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
 from airslack.errors import InputError, Problem
 from airslack.files.streams import read_text
 from airslack.files.table import Table, key_of, table_from_frame
@@ -19,7 +17,11 @@ def read_json(path: Path) -> Any:
     Raises:
         InputError: If it is not JSON.
     """
-    text = read_text(path)
+    return json_in(read_text(path), str(path))
+
+
+def json_in(text: str, source: str) -> Any:
+    """`read_json`, for a text."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
@@ -34,7 +36,7 @@ def read_json(path: Path) -> Any:
             return documents
         except json.JSONDecodeError as error:
             message = error.msg
-    raise InputError(Problem(f"is not JSON ({message})", "Correct it there", str(path), row))
+    raise InputError(Problem(f"is not JSON ({message})", "Correct it there", source, row))
 
 
 def columns_in(document: Any) -> dict[str, list[Any]]:
@@ -60,19 +62,9 @@ def columns_in(document: Any) -> dict[str, list[Any]]:
 def table_from_columns(columns: dict[str, list[Any]], source: str, known: Collection[str]) -> Table:
     """The `known` columns as a table, whose rows are numbered from 1."""
     keys = set(map(key_of, known))
-    kept = {name: _series(cells) for name, cells in columns.items() if key_of(name) in keys}
+    kept = {name: cells for name, cells in columns.items() if key_of(name) in keys}
     table = table_from_frame(kept, source)
     return replace(table, unread=tuple(name for name in columns if name not in kept))
-
-
-def _series(cells: list[Any]) -> pl.Series:
-    """Cells of several types become text, so that none is lost in a conversion."""
-    types = set(map(type, cells)) - {type(None)}
-    if types == {int} and (whole := pl.Series(cells, dtype=pl.Int64, strict=False)).count():
-        return whole
-    if types <= {int, float}:
-        return pl.Series(cells, dtype=pl.Float64, strict=False)
-    return pl.Series([None if cell is None else str(cell) for cell in cells], dtype=pl.String)
 
 
 def _all(items: Any, kind: type) -> bool:

@@ -10,20 +10,22 @@ from typing import Any
 
 import polars as pl
 
+from airslack.arguments import AnyPath, public
 from airslack.errors import InputError, Problem, warn
 from airslack.files.capacity_table import with_percent_signs
 from airslack.files.columns import COLUMNS, OPTIONAL
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.replacement import current_files
-from airslack.files.scenario_tables import scenario_from_tables, scenario_to_frames
+from airslack.files.scenario_tables import frames_of, scenario_from_tables
 from airslack.files.settings_file import read_toml, toml_bytes, typed_settings
 from airslack.files.streams import read_text
 from airslack.files.table import Table, key_of, read_table, sheet_names
-from airslack.files.values import DateOrder
 from airslack.model import maxima
 from airslack.model.scenario import Scenario
 from airslack.runtime.collector import collector_paused
+from airslack.times import DateOrder
 
+ScenarioOrPath = Scenario | AnyPath
 SCENARIO_FILES = (
     "flights.csv",
     "routes.csv",
@@ -41,6 +43,7 @@ _MOST_ROWS = {
 }
 
 
+@public
 @collector_paused()
 def read_scenario(
     path: str | PathLike[str],
@@ -89,6 +92,22 @@ def read_scenario(
         geometry = _read_map(files.get("map.geojson"))
         return scenario_from_tables(tables, own | given, source, problems, date_order, geometry)
     return _read_workbook(path, {}, given, problems, date_order)
+
+
+def as_scenario(
+    given: ScenarioOrPath,
+    settings: Mapping[str, Any] | None = None,
+    date_order: DateOrder | None = None,
+) -> Scenario:
+    """The scenario as written. If it is valid only under a run's settings, then with those."""
+    if isinstance(given, Scenario):
+        return given
+    try:
+        return read_scenario(given, date_order=date_order)
+    except InputError:
+        if not settings:
+            raise
+    return read_scenario(given, date_order=date_order, settings=settings)
 
 
 def _read_workbook(
@@ -156,7 +175,8 @@ def _read_map(path: Path | None) -> dict[str, Any] | None:
     return None
 
 
-def write_scenario(scenario: Scenario, folder: str | PathLike[str]) -> None:
+@public
+def write_scenario(scenario: ScenarioOrPath, folder: str | PathLike[str]) -> None:
     """Write a folder that `read_scenario` reads back.
 
     Args:
@@ -166,12 +186,29 @@ def write_scenario(scenario: Scenario, folder: str | PathLike[str]) -> None:
     Raises:
         InputError: If the folder cannot be written, or holds files of these names from elsewhere.
     """
-    write_folder(Path(folder), "scenario", scenario_files(scenario))
+    write_folder(Path(folder), "scenario", scenario_files(as_scenario(scenario)))
+
+
+@public
+def scenario_to_frames(scenario: ScenarioOrPath) -> dict[str, pl.DataFrame]:
+    """A scenario's tables, as `scenario_from_frames` takes them.
+
+    Args:
+        scenario: The scenario.
+
+    Returns:
+        The frames `flights`, `routes` and `capacities`, and `areas` if there are any. The columns
+        `min_window_min`, `cost`, `origin` and `destination` of a flow are there only if used.
+
+    Raises:
+        InputError: It is a path, and cannot be read.
+    """
+    return frames_of(as_scenario(scenario))
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     files = {}
-    for name, frame in scenario_to_frames(scenario).items():
+    for name, frame in frames_of(scenario).items():
         unused = [c for c in OPTIONAL[name] if c in frame and frame[c].is_null().all()]
         if name == "flights" and (frame["weight"] == 1).all():
             unused.append("weight")

@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from airslack.arguments import public
 from airslack.capacities.places import Places
 from airslack.capacities.resolution import Entry, resolve
 from airslack.capacities.row_warnings import row_warnings
@@ -17,7 +18,7 @@ from airslack.files.columns import COLUMNS, prepared, read_columns, whole
 from airslack.files.scenario_warnings import doubtful_flights, doubtful_members
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
-from airslack.files.values import UTC_TIME, DateOrder
+from airslack.files.values import UTC_TIME
 from airslack.model.capacity import Capacity, Row, Share
 from airslack.model.flight import Flight
 from airslack.model.route import Leg, Route
@@ -25,10 +26,14 @@ from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
 from airslack.model.validation import capacity_faults
 from airslack.runtime.collector import collector_paused
+from airslack.runtime.memory import Need, refuse_unless_it_fits
+from airslack.times import DateOrder
 
+BYTES_PER_ROW = {"flights": 5_000, "routes": 1_000}  # with what any command goes on to make
 _NOTHING = ("na", "n/a", "nan", "null", "none", "-")
 
 
+@public
 def scenario_from_frames(
     flights: Any,
     routes: Any,
@@ -63,16 +68,8 @@ def scenario_from_frames(
     return scenario_from_tables(tables, values, "settings", problems, date_order)
 
 
-def scenario_to_frames(scenario: Scenario) -> dict[str, pl.DataFrame]:
-    """A scenario's tables, as `scenario_from_frames` takes them.
-
-    Args:
-        scenario: The scenario.
-
-    Returns:
-        The frames `flights`, `routes` and `capacities`, and `areas` if there are any. The columns
-        `min_window_min`, `cost`, `origin` and `destination` of a flow are there only if used.
-    """
+def frames_of(scenario: Scenario) -> dict[str, pl.DataFrame]:
+    """See `scenario_to_frames`."""
     text, number = pl.String, pl.Float64
     flights = pl.DataFrame(
         [
@@ -144,6 +141,8 @@ def scenario_from_tables(
     tables = {name: prepared(table, name, missing) for name, table in tables.items()}
     if missing:
         raise InputError(problems + missing)
+    size = sum(BYTES_PER_ROW.get(name, 0) * len(table) for name, table in tables.items())
+    refuse_unless_it_fits([Need(size, "the flights and their routes", "Split the scenario")])
     flights, flight_rows = _flights(tables["flights"], problems, date_order)
     routes, leg_rows = _routes(tables["routes"], problems)
     written: list[tuple[Row, Origin]] = []

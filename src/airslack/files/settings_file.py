@@ -13,8 +13,9 @@ import tomli_w
 from airslack.errors import InputError, Problem
 from airslack.files.streams import read_text
 from airslack.files.table import key_of, table_from_frame
-from airslack.files.values import DateOrder, order_shown_by, parse_time, read_minutes, time_remedy
+from airslack.files.values import read_minutes
 from airslack.model.settings import KEYS, Settings
+from airslack.times import DateOrder, order_shown_by, parse_time, time_remedy
 from airslack.wording import suggestion
 
 FORMAT = 1

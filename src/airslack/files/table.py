@@ -9,12 +9,14 @@ import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from os import PathLike
 from pathlib import Path
 from typing import IO, Any
 
 import polars as pl
 
 from airslack.errors import InputError, InputWarning, Problem
+from airslack.files.cells import as_text
 from airslack.files.streams import open_bytes, read_text_with
 
 ROW = "#row"  # the column of row numbers; `key_of` never yields a "#"
@@ -133,20 +135,28 @@ def sheet_names(path: Path) -> list[str]:
 
 def table_from_frame(frame: Any, source: str, most_rows: int = MAX_ROWS) -> Table:
     """From a polars or pandas frame, or whatever `polars.DataFrame` accepts."""
+    headers, cells = _columns_of(frame, source)
+    _refuse_past(most_rows, len(cells[0]) if cells else 0, source)
+    columns = _columns(headers, _Request(source, frozenset(), False, most_rows))
+    texts = {key: as_text(cells[index]) for key, (index, _) in columns.items()}
+    cleaned = _cleaned(pl.DataFrame(texts).with_row_index(ROW, 1), guarded=False)
+    return Table(source, cleaned, {key: name for key, (_, name) in columns.items()})
+
+
+def _columns_of(frame: Any, source: str) -> tuple[list[str], list[pl.Series | list[Any]]]:
     if hasattr(frame, "isna"):  # by way of lists, as polars would need pyarrow for pandas
         frame = frame.astype(object).where(frame.notna(), None).to_dict("list")
-    frame = pl.DataFrame(frame, strict=False)
-    _refuse_past(most_rows, len(frame), source)
-    columns = _columns(frame.columns, _Request(source, frozenset(), False, most_rows))
-    texts = {}
-    for key, (index, _) in columns.items():
-        series = frame.to_series(index)
-        if series.dtype.is_float():  # a whole number may be a name, which must not gain a ".0"
-            series = series.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-        if not series.dtype.is_nested():
-            texts[key] = series.cast(pl.String)
-    cleaned = _cleaned(pl.DataFrame(texts).with_row_index(ROW, 1), guarded=False)
-    return Table(source, cleaned, {key: columns[key][1] for key in texts})
+    lists = frame.values() if isinstance(frame, Mapping) else ()
+    if all(type(cells) is list for cells in lists) and len(set(map(len, lists))) == 1:
+        return [*map(str, frame)], [*lists]
+    try:
+        if not isinstance(frame, str | PathLike):
+            table = pl.DataFrame(frame, strict=False, infer_schema_length=None)
+            return table.columns, [*table]
+    except (TypeError, ValueError, pl.exceptions.PolarsError):
+        pass
+    message = f"a {type(frame).__name__} like this is not a table"
+    raise InputError(Problem(message, "Give a polars or pandas frame, or a dict of lists", source))
 
 
 def _read_workbook(content: bytes, sheet: str | None, request: _Request) -> Table:

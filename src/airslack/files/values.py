@@ -1,27 +1,19 @@
 """Numbers and times as people write them. What is ambiguous gets a message, never a guess."""
 
-import re
-from datetime import UTC, datetime, timedelta
-from typing import Literal
-
 import polars as pl
-from dateutil import parser, tz
 
 from airslack.errors import InputError, Problem
 from airslack.files.table import Table
-from airslack.files.zones import NAMED_ZONE, ZoneError, in_zone, split_zone
-
-DateOrder = Literal["day-first", "month-first"]
-UTC_TIME = pl.Datetime("us", "UTC")
-TIME_REMEDY = (
-    "Give a date and time such as 2024-09-05 14:30, in UTC, with an offset, or with a zone such as "
-    "America/Chicago"
+from airslack.times import (
+    NAMED_ZONE,
+    DateOrder,
+    order_shown_by,
+    parse_time,
+    time_remedy,
 )
 
+UTC_TIME = pl.Datetime("us", "UTC")
 _NOT_GIVEN = ["na", "n/a", "#n/a", "nan", "null", "none", "-", r"\n"]
-_NUMERIC_DATE = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
-_SERIAL = r"\d{5}([.,]\d+)?"  # a spreadsheet's days
 _EPOCH = r"1\d{9}(?:\d{3}){0,3}(?:\.\d+)?"  # seconds since 1970, or their thousandths, and so on
 _DURATION = (
     r"(?i)^(?:(?P<h>\d+):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d))?"
@@ -149,88 +141,6 @@ def says_its_zone(text: pl.Series) -> pl.Series:
     return text.str.contains(marked).fill_null(False)
 
 
-def order_shown_by(spellings: list[str]) -> DateOrder | None:
-    """The order that these dates prove. Raises if it matters and they leave it open."""
-    shown: set[DateOrder] = set()
-    open_to_both = None
-    for spelling in spellings:
-        if match := _NUMERIC_DATE.search(spelling):
-            first, mark, second = int(match[1]), match[2], int(match[3])
-            if first > 12 or mark == ".":  # nobody puts the month first with dots
-                shown.add("day-first")
-            elif second > 12:
-                shown.add("month-first")
-            elif first != second:
-                open_to_both = open_to_both or spelling
-    if len(shown) != 1 and open_to_both:
-        message = f"{open_to_both!r} could be day-first or month-first"
-        remedy = "Say which with --date-order day-first or --date-order month-first"
-        raise InputError(Problem(message, remedy, source=open_to_both))
-    return shown.pop() if len(shown) == 1 else None
-
-
-def parse_time(text: str, date_order: DateOrder | None = None) -> datetime | None:
-    """One time, in UTC unless it has an offset or a zone. None if it is not one clear moment."""
-    try:
-        return _moment(text, date_order)
-    except (ValueError, OverflowError):
-        return None
-
-
-def time_remedy(text: str, date_order: DateOrder | None = None) -> str:
-    """What to do about a time that `parse_time` cannot read."""
-    try:
-        _moment(text, date_order)
-    except (ValueError, OverflowError) as error:
-        if isinstance(error, ZoneError):
-            return str(error)
-    return TIME_REMEDY
-
-
 def with_zone(text: str, zone: str | None) -> str:
     """A time with the zone that is given beside it, unless it has its own."""
     return f"{text} {zone}" if zone and not says_its_zone(pl.Series([text]))[0] else text
-
-
-def _moment(text: str, date_order: DateOrder | None) -> datetime:
-    text, zone = split_zone(" ".join(text.split()))
-    time = _parse(text, date_order)
-    if zone and re.fullmatch(_SERIAL, text):  # a spreadsheet's number is a clock time
-        time = time.replace(tzinfo=None)
-    time = in_zone(time, zone) if zone else time
-    return time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
-
-
-def _parse(text: str, date_order: DateOrder | None) -> datetime:
-    if re.fullmatch(_SERIAL, text):
-        return _SPREADSHEET_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
-    if re.fullmatch(r"1\d{9}(\.\d+|\d{3})?", text):
-        return datetime.fromtimestamp(float(text) / (1000 if float(text) > 1e11 else 1), UTC)
-    text, midnights = re.subn(r"(?<=[ T])24:00(?!:[1-9]|:0[1-9])", "00:00", text)
-    if match := _NUMERIC_DATE.search(text):
-        first, second, year = int(match[1]), int(match[3]), int(match[4])
-        day_first = date_order == "day-first" if date_order else first > 12
-        day, month = (first, second) if day_first else (second, first)
-        year += 0 if year > 99 else 2000 if year < 70 else 1900
-        text = f"{text[: match.start()]}{year}-{month:02}-{day:02}{text[match.end() :]}"
-    if (match := re.match(r"\d{4}\D(\d\d?)\D", text)) and int(match[1]) > 12:
-        raise ValueError("no such month")
-    try:
-        time = datetime.fromisoformat(text)
-    except ValueError:
-        text = re.sub(r"(UTC|GMT) ?(?=[+-]\d)", "", text)  # dateutil would turn the sign round
-        text = re.sub(r"(?<=\s)(\d{1,2})[.h](\d\d)$", r"\1:\2", text)
-        # dateutil fills what is missing from its default, so two defaults expose it.
-        time, again = (
-            parser.parse(text, default=default, tzinfos=_zone)
-            for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))  # noqa: DTZ001
-        )
-        if time != again:
-            raise ValueError("not a whole date") from None
-    return time + timedelta(days=midnights)
-
-
-def _zone(name: str | None, offset: int | None) -> tz.tzoffset | None:
-    if offset is None and name:
-        raise ValueError("names such as CST mean several zones")
-    return None if offset is None else tz.tzoffset(name, offset)

@@ -5,8 +5,8 @@ from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from airslack.arguments import out_of_range, public
 from airslack.errors import InputError, Problem
-from airslack.generators.national import or_a_national_day
 from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight
 from airslack.model.maps import feature
@@ -20,8 +20,8 @@ SLOT_MIN = 5  # departures are scheduled on this grid
 Cell = tuple[int, int]
 
 
-@or_a_national_day
-def generate(
+@public
+def generate_grid(
     seed: int = 0,
     *,
     flights: int = 300,
@@ -31,20 +31,19 @@ def generate(
     hubs: int = 3,
     min_distance: int = 3,
     max_distance: int = 8,
-    sector_min: int = 10,
+    sector_min: float = 10,
     horizon_min: int = 100,
     continued: float = 0.0,
-    turnaround_min: int = 30,
-    day: str = "grid",
+    turnaround_min: float = 30,
     **settings: Any,
 ) -> Scenario:
-    """Make up a scenario on a grid, or a national day. The same arguments always give the same one.
+    """Make up a scenario like the paper's. The same arguments always give the same one.
 
-    On the grid, each flight joins a hub and another airport, by any shortest path.
+    Each flight joins a hub and another airport, by any shortest path.
 
     Args:
         seed: Chooses the airports' cells and the schedule.
-        flights: How many flights. A national day has 20,000 unless this is given.
+        flights: How many flights.
         capacity: Flights in 15 minutes, at every place.
         size: Sectors along each side of the grid.
         airports: How many airports, hubs included.
@@ -55,34 +54,27 @@ def generate(
         horizon_min: Minutes in which the first flights of all aircraft leave.
         continued: About this share of the flights follow an earlier flight.
         turnaround_min: Minutes from such a flight's predecessor landing to its take-off.
-        day: "grid", or a national day with hubs and rotations: "calm", "storm" or "shortage".
-            Those take only `seed`, `flights` and settings.
         **settings: Fields of `Settings`.
 
     Returns:
         The scenario, with a map.
 
     Raises:
-        InputError: A value is out of range or not for this day, or the airports do not fit.
+        InputError: A value is out of range, or the airports do not fit.
     """
-    ranges = {
-        "flights": (flights, 1, MAX_FLIGHTS),
-        "size": (size, 2, 500),
-        "airports": (airports, 2, 20_000),
-        "hubs": (hubs, 1, airports),
-        "min_distance": (min_distance, 1, 40),
-        "max_distance": (max_distance, min_distance, 40),
-        "sector_min": (sector_min, 1, 60),
-        "horizon_min": (horizon_min, SLOT_MIN, MAX_SPAN_DAYS * DAY_MIN),
-        "continued": (continued, 0, 1),
-        "turnaround_min": (turnaround_min, 0, DAY_MIN),
-        "capacity": (capacity, 0, 1_000_000),
-    }
-    if problems := [
-        Problem(f"{name} is {value}", f"Give a value from {low:,} to {high:,}")
-        for name, (value, low, high) in ranges.items()
-        if not low <= value <= high
-    ]:
+    if problems := out_of_range(
+        flights=(flights, 1, MAX_FLIGHTS),
+        size=(size, 2, 500),
+        airports=(airports, 2, 20_000),
+        hubs=(hubs, 1, airports),
+        min_distance=(min_distance, 1, 40),
+        max_distance=(max_distance, min_distance, 40),
+        sector_min=(sector_min, 1, 60),
+        horizon_min=(horizon_min, SLOT_MIN, MAX_SPAN_DAYS * DAY_MIN),
+        continued=(continued, 0, 1),
+        turnaround_min=(turnaround_min, 0, DAY_MIN),
+        capacity=(capacity, 0, 1_000_000),
+    ):
         raise InputError(problems)
 
     draw = random.Random(seed)
@@ -145,11 +137,11 @@ def _pairs(cells: dict[str, Cell], reach: int) -> list[tuple[str, str]]:
 
 def _schedule(
     draw: random.Random,
-    minutes: dict[tuple[str, str], int],
+    minutes: dict[tuple[str, str], float],
     count: int,
     horizon_min: int,
     continued: float,
-    turnaround_min: int,
+    turnaround_min: float,
 ) -> list[Flight]:
     pairs, onward = list(minutes), defaultdict(list)
     for pair in pairs:
@@ -182,7 +174,9 @@ def _sector(cell: Cell, size: int) -> str:
     return f"S{cell[0]:0{digits}}{cell[1]:0{digits}}"
 
 
-def _route(origin: str, destination: str, cells: dict[str, Cell], size: int, minutes: int) -> Route:
+def _route(
+    origin: str, destination: str, cells: dict[str, Cell], size: int, minutes: float
+) -> Route:
     """Every path between neighbouring cells that never turns away from the destination."""
     (x0, y0), (x1, y1) = cells[origin], cells[destination]
     dx, dy = (1 if x1 >= x0 else -1), (1 if y1 >= y0 else -1)

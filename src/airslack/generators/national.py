@@ -1,20 +1,18 @@
 """A made-up national day with hubs, banks and rotations: calm, in a storm, or short of capacity."""
 
-import inspect
 import math
 import random
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from functools import wraps
 from itertools import accumulate
-from typing import Any, ParamSpec
+from typing import Any, Literal
 
 import numpy as np
 
 from airslack.analysis.demand import shares_of_peaks
-from airslack.errors import InputError, Problem
+from airslack.arguments import out_of_range, public
+from airslack.errors import InputError
 from airslack.generators.country import (
     CELL_KM,
     NATIONAL_FLIGHTS,
@@ -52,38 +50,32 @@ STORM_SHARE, STORM_MIN = 0.35, (420, 960)
 STORM_SECTORS, STORM_DEPARTURES = 0.14, 0.07  # the shares of each that lie under a storm
 KM_A_DEGREE = 111.2
 
-Arguments = ParamSpec("Arguments")
 
-
-def or_a_national_day(grid: Callable[Arguments, Scenario]) -> Callable[Arguments, Scenario]:
-    """Let `day` choose the generator. Only a wrapper sees which of the grid's options are given."""
-    signature = inspect.signature(grid)
-
-    @wraps(grid)
-    def generate(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Scenario:
-        given = signature.bind(*arguments, **keywords).arguments
-        if (day := given.pop("day", "grid")) == "grid":
-            return grid(*arguments, **keywords)
-        if day not in DAYS:
-            raise InputError(Problem(f"day is {day!r}", f"Choose from grid, {', '.join(DAYS)}"))
-        seed, settings = given.pop("seed", 0), given.pop("settings", {})
-        flights = given.pop("flights", NATIONAL_FLIGHTS)
-        problems = [
-            Problem(f"{name} applies to the grid, not to a {day} day", "Leave it out")
-            for name in given
-        ]
-        if not 1 <= flights <= MAX_FLIGHTS:
-            problems.append(Problem(f"flights is {flights}", f"Give from 1 to {MAX_FLIGHTS:,}"))
-        if problems:
-            raise InputError(problems)
-        return national_day(seed, day, flights).replace(**settings)
-
-    return generate
-
-
+@public
 @collector_paused()
-def national_day(seed: int, day: str, flights: int) -> Scenario:
-    """The scenario for one of DAYS. A seed gives the same traffic on each of them."""
+def generate_national_day(
+    seed: int = 0,
+    *,
+    day: Literal["calm", "storm", "shortage"] = "calm",
+    flights: int = NATIONAL_FLIGHTS,
+    **settings: Any,
+) -> Scenario:
+    """Make up a country's day, with hubs, banks and rotations.
+
+    Args:
+        seed: Chooses the country and its traffic, which are the same on each kind of day.
+        day: A "calm" day, one with a "storm", or one with a "shortage" of capacity everywhere.
+        flights: How many flights. The country grows with them.
+        **settings: Fields of `Settings`.
+
+    Returns:
+        The scenario, with a map.
+
+    Raises:
+        InputError: A value is out of range.
+    """
+    if problems := out_of_range(flights=(flights, 1, MAX_FLIGHTS)):
+        raise InputError(problems)
     draw = random.Random(seed)
     arrays = np.random.default_rng(draw.getrandbits(64))
     country = make_country(arrays, flights)
@@ -93,13 +85,13 @@ def national_day(seed: int, day: str, flights: int) -> Scenario:
         arrays, country, Counter((number[f.origin], number[f.destination]) for f in schedule)
     )
     note = "Generated: the country, its traffic, its capacities and its weather are made up."
-    settings = replace(DAYS[day], name=f"{day} seed {seed}", note=note)
-    scenario = Scenario(schedule, airspace.routes, (), settings, _map(country, airspace))
+    rules = replace(DAYS[day], name=f"{day} seed {seed}", note=note)
+    scenario = Scenario(schedule, airspace.routes, (), rules, _map(country, airspace))
 
     rows = shares_of_peaks(scenario, BLOCK_MIN, PEAK_SHARE, LEAST_CAPACITY)
     if day == "shortage":
         rows = [replace(row, capacity=math.ceil(SHORTAGE_SHARE * row.capacity)) for row in rows]
-    if settings.cancel_cost is None:  # a plan must exist, even without the on-time margin
+    if rules.cancel_cost is None:  # a plan must exist, even without the on-time margin
         rises = rises_needed(scenario.replace(capacities=rows, on_time_min=PERIOD_MIN))
         rows = [replace(row, capacity=row.capacity + rises[row.location, row.kind]) for row in rows]
     if day == "storm":
@@ -110,7 +102,7 @@ def national_day(seed: int, day: str, flights: int) -> Scenario:
             for row in rows
             if row.location in under
         ]
-    return scenario.replace(capacities=rows)
+    return scenario.replace(capacities=rows).replace(**settings)
 
 
 def _schedule(draw: random.Random, country: Country, count: int) -> list[Flight]:

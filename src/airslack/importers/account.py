@@ -22,7 +22,15 @@ def rows_of(table: Table, **columns: pl.Series) -> pl.DataFrame:
 
 
 class Account:
-    """Rows of traffic are kept, dropped, or of another day. Repairs count what they name."""
+    """What became of every row of an import: it is kept, dropped, or of another day. Print it.
+
+    Attributes:
+        read: How many rows of traffic there were.
+        other_days: How many belong to another day.
+        repairs: How often each repair was made.
+        notes: What was assumed or modelled.
+        warnings: The text of each InputWarning.
+    """
 
     def __init__(self) -> None:
         self.read = self.other_days = 0
@@ -33,14 +41,25 @@ class Account:
 
     @property
     def dropped(self) -> pl.DataFrame:
+        """The rows left out, each with its `file`, `row`, `reason` and `content`."""
         return pl.concat(self._dropped).sort("file", "row")
 
     @property
     def kept(self) -> int:
+        """How many rows are in the scenario."""
         return self.read - self.other_days - sum(map(len, self._dropped))
 
     def drop(self, rows: pl.DataFrame, which: pl.Expr, reason: str | pl.Expr) -> pl.DataFrame:
-        """Record the rows for which the condition holds, and return the others."""
+        """Record rows as dropped.
+
+        Args:
+            rows: With the columns `file`, `row` and `content`.
+            which: True for those to drop.
+            reason: Why.
+
+        Returns:
+            The others.
+        """
         marked = rows.with_columns(gone=which.fill_null(False))
         if not marked["gone"].any():
             return rows
@@ -49,15 +68,30 @@ class Account:
         return marked.filter(~pl.col("gone")).drop("gone")
 
     def repair(self, what: str, count: SupportsInt) -> None:
+        """Count a repair.
+
+        Args:
+            what: The things repaired, in the plural.
+            count: How many there are.
+        """
         if count:
             self.repairs[what] += int(count)
 
     def note(self, text: str) -> None:
+        """Keep a note, once.
+
+        Args:
+            text: A whole sentence.
+        """
         if text not in self.notes:
             self.notes.append(text)
 
     def warn(self, problem: Problem) -> None:
-        """Raise an InputWarning, once, and keep its text."""
+        """Raise an InputWarning, once, and keep its text.
+
+        Args:
+            problem: What to warn of.
+        """
         if str(problem) not in self.warnings:
             self.warnings.append(str(problem))
             warnings.warn(str(problem), InputWarning, stacklevel=2)

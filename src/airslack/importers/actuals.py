@@ -9,23 +9,17 @@ from pathlib import Path
 
 import polars as pl
 
+from airslack.arguments import public
 from airslack.errors import InputError, Problem, warn
 from airslack.files.table import ROW, Table, read_table, table_from_frame
-from airslack.files.values import (
-    UTC_TIME,
-    DateOrder,
-    given_text,
-    parse_time,
-    read_flags,
-    read_minutes,
-    read_numbers,
-)
+from airslack.files.values import UTC_TIME, given_text, read_flags, read_minutes, read_numbers
 from airslack.importers.account import Account
 from airslack.importers.airports import located
-from airslack.importers.reading import Reading
+from airslack.importers.reading import Reading, naming
 from airslack.importers.traffic import schedules
 from airslack.model.maxima import DAY_MIN
 from airslack.model.scenario import Scenario
+from airslack.times import DateOrder, parse_time
 from airslack.wording import some
 
 _ANY_DELAY = "delay_min", "delay"  # these may be of something other than the departure
@@ -56,6 +50,7 @@ class _Strict(Account):
         raise InputError(problem)
 
 
+@public
 def read_delays(path: str | PathLike[str]) -> list[float]:
     """Read a sample of departure delays for `simulate`, as `replay` reads its actuals.
 
@@ -80,8 +75,8 @@ def read_records(
 ) -> pl.DataFrame:
     """A row a flight. The airports may be null, as may `gate` and `local`, its time as written."""
     if unknown := [role for role in columns if role not in ROLES]:
-        remedy = f"Write OURS=YOURS, ours one of {', '.join(ROLES)}"
-        raise InputError(Problem(f"--column names {some(unknown)}", remedy))
+        remedy = f"Begin with our name for it, one of {', '.join(ROLES)}"
+        raise InputError(Problem(f"`columns` names {some(unknown)}", remedy))
     if isinstance(source, Path):
         known = (*schedules.COLUMNS, *DELAYS, "diverted", *columns.values())
         table = read_table(source, known, only_known=True)
@@ -140,7 +135,7 @@ def _delays(table: Table, reading: Reading) -> pl.Series:
         minutes = (left - due_min - EARLIEST_MIN) % DAY_MIN + EARLIEST_MIN
         remedy = "Give both times as 1430, or add a column dep_delay"
     else:
-        remedy = "Call it dep_delay. From BTS, download DepDelay"
+        remedy = f"Call it dep_delay, or give a replay {naming('dep_delay')}. BTS calls it DepDelay"
         raise InputError(Problem("has no column of departure delays", remedy, table.source))
     text = given_text(table, column)
     if len(unread := (text.is_not_null() & ~minutes.is_finite().fill_null(False)).arg_true()):

@@ -66,5 +66,5 @@ def _columns(table: Table, names: str, wanted: str | None) -> dict[str, Kind]:
         if key in others:
             return {key: _BY_KIND.get(key, "movement")}
     message = f"has no column {wanted!r}" if wanted else "has no column that is clearly the rate"
-    remedy = f"Choose with --rate-column from: {some(map(table.header, others), 12)}"
+    remedy = f"Choose with `rate_column` from: {some(map(table.header, others), 12)}"
     raise InputError(Problem(message, remedy, table.source))

@@ -10,13 +10,19 @@ import polars as pl
 
 from airslack.errors import InputError, Problem
 from airslack.files.table import Table
-from airslack.files.values import TIME_REMEDY, DateOrder, given_text, read_numbers, read_times
+from airslack.files.values import given_text, read_numbers, read_times
 from airslack.importers.account import Account
+from airslack.times import TIME_REMEDY, DateOrder
 
 ONE_DAY = timedelta(hours=36)  # a day's traffic, with its time zones and its night flights
 ALOFT = "ALOFT"  # stands for the airport of a track that begins or ends in the air
 
 AltitudeUnit = Literal["ft", "m", "fl"]
+
+
+def naming(role: str, column: str = "NAME") -> str:
+    """How a user says which column has a role."""
+    return f'`columns={{"{role}": "{column}"}}`'
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Reading:
     def find(self, table: Table, role: str, names: tuple[str, ...]) -> str | None:
         """The table's column for a role."""
         if role in self.columns and self.columns[role] not in table:
-            message = f"--column {role}={self.columns[role]}: there is no such column"
+            message = f"{naming(role, self.columns[role])}: there is no such column"
             raise InputError(Problem(message, "Check the header", table.source))
         return self.columns.get(role) or next((name for name in names if name in table), None)
 
@@ -96,7 +102,7 @@ class Reading:
                 if self.day
                 else f"the flights are on {len(known)} days"
             )
-            raise InputError(Problem(message, f"Choose with --date from: {listed}"))
+            raise InputError(Problem(message, f"Choose with `day` from: {listed}"))
         return days.is_null() | (days == self.day if self.day else days.is_not_null())
 
 

@@ -26,7 +26,7 @@ _TRIED = 3  # lines are cut at sectors for so many times the routes that a pair 
 
 @dataclass(frozen=True)
 class Routing:
-    """How to route. The fields without a comment are the flags of `airslack import`."""
+    """How to route. The fields without a comment are the arguments of `import_scenario`."""
 
     volumes: Sequence[Volume]  # none: a grid
     published: Mapping[Pair, list[Line]]
@@ -65,8 +65,8 @@ def routed(flown: Flown, routing: Routing, account: Account) -> Routed:
         seconds = dict(points.group_by("track").agg(pl.col("seconds").max()).iter_rows())
     else:
         if routing.alternatives or routing.published:
-            flag = "--routes" if routing.published else "--alternatives"
-            account.note(f"These flights keep their own tracks; {flag} is for schedules.")
+            given = "`routes`" if routing.published else "`alternatives`"
+            account.note(f"These flights keep their own tracks; {given} is for schedules.")
         flights, tracks = flights.with_columns(route="name"), "real"
         own = flights.select("route", "origin", "destination", pl.concat_list("track"))
         owners = [_Owner(*row) for row in own.iter_rows()]
@@ -126,7 +126,7 @@ def _modelled(
     account.note(f"Published routes are flown by {used}.")
     if all(own is None for own in found):
         remedy = "Check the origin and destination of its lines"
-        account.warn(Problem("has no route for any of these flights", remedy, "--routes"))
+        account.warn(Problem("has no route for any of these flights", remedy, "`routes`"))
     return (
         owners,
         lines,

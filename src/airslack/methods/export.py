@@ -4,16 +4,22 @@ import tempfile
 from os import PathLike
 from pathlib import Path
 
+from airslack.arguments import public
 from airslack.errors import InputError, Problem, SolverError
 from airslack.files.output import SIGNATURE, check_file, write_file
+from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.methods.formulation import Formulation
-from airslack.model.scenario import Scenario
 
 _COMMENT = {".mps": "*", ".lp": "\\"}
 
 
+@public
 def export(
-    scenario: Scenario, path: str | PathLike[str], *, step: int = 1, delay_cost: float | None = None
+    scenario: ScenarioOrPath,
+    path: str | PathLike[str],
+    *,
+    step: int = 1,
+    delay_cost: float | None = None,
 ) -> None:
     """Write one step of the paper's MILP for another solver, to be minimised.
 
@@ -27,6 +33,7 @@ def export(
         InputError: An argument is wrong, the MILP cannot state the scenario, or the file cannot
             be written or is one that airslack did not write.
     """
+    scenario = as_scenario(scenario)
     path = Path(path)
     suffix = path.suffix.lower()
     if suffix not in _COMMENT:

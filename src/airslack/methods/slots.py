@@ -92,7 +92,7 @@ def last_take_off(timing: Timing) -> int:
 
 def insist_on_time(run: Run | None) -> None:
     if run and run.over:
-        raise NoPlanError("No plan was found in time. Raise --time-limit.")
+        raise NoPlanError("No plan was found in time. Raise `time_limit`.")
 
 
 def least_gap(timing: Timing, following: Timing) -> int:

@@ -1,9 +1,13 @@
 """A limit on the traffic at a place."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal, NamedTuple, get_args
+
+from airslack.errors import InputWarning, Problem
+from airslack.times import read_times_of
 
 Kind = Literal["departure", "arrival", "movement", "entry", "occupancy"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -41,6 +45,7 @@ class Capacity:
         per_min: The length of a block.
         step_min: How often a block begins. By default `per_min`, so that blocks do not overlap.
         since: The row covers blocks that begin from this time on. The file calls it `from`.
+            Like every time, it may be text, such as "2030-01-01 14:00 America/Chicago".
         until: The row covers blocks that begin before this time.
         origin: Count only flights from this airport, pattern or area.
         destination: Count only flights to this airport, pattern or area.
@@ -56,10 +61,25 @@ class Capacity:
     origin: str | None = None
     destination: str | None = None
 
+    def __post_init__(self) -> None:
+        read_times_of(self, "since", "until")
+
     @property
     def flow(self) -> Flow:
         """The origin and destination of the flights counted, with `*` for any."""
         return Flow(self.origin or "*", self.destination or "*")
+
+
+class Percent(float):
+    """A number that is known to be in percent, as one that was written with the sign is."""
+
+
+def warn_of_a_fraction(percent: object) -> None:
+    if isinstance(percent, float) and not isinstance(percent, Percent) and 0 < percent < 1:
+        meaning = "half a percent" if percent == 0.5 else f"{percent:g}%"
+        message = f"percent is {percent:g}, which means that {meaning} of the capacity is left"
+        remedy = f"Give {100 * percent:g} if {percent:.0%} is left"
+        warnings.warn(str(Problem(message, remedy)), InputWarning, stacklevel=4)
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +88,8 @@ class Share:
 
     Attributes:
         location: A place, a pattern, or an area, which stands for its members.
-        percent: What is left: 50 halves each limit, and 120 raises it.
+        percent: What is left: 50 halves each limit, and 120 raises it. A value between 0
+            and 1 gives an InputWarning, as it was probably meant as a fraction.
         kind: Scale only limits of this kind.
         per_min: Scale only limits with blocks of this length.
         step_min: Scale only limits whose blocks begin this often.
@@ -87,6 +108,10 @@ class Share:
     until: datetime | None = None
     origin: str | None = None
     destination: str | None = None
+
+    def __post_init__(self) -> None:
+        read_times_of(self, "since", "until")
+        warn_of_a_fraction(self.percent)
 
     @property
     def flow(self) -> Flow:

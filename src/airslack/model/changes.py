@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from airslack.arguments import public
 from airslack.errors import InputError
 from airslack.model.capacity import Capacity
 from airslack.model.scenario import Scenario
@@ -11,7 +12,7 @@ from airslack.model.scenario import Scenario
 
 @dataclass(frozen=True)
 class Changes:
-    """What `--set` and `--capacities` change in a scenario, as plain values and rows.
+    """What a run's `settings` and `capacities` change in a scenario, as plain values and rows.
 
     Attributes:
         settings: Values that replace the scenario's.
@@ -48,6 +49,7 @@ class Changes:
             (*self.caveats, *later.caveats),
         )
 
+    @public
     def apply(self, scenario: Scenario) -> Scenario:
         """Change a scenario. Applying twice gives the same rules as applying once.
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, Literal
 
-from airslack.model.capacity import Capacity, Share
+from airslack.model.capacity import Capacity, Share, warn_of_a_fraction
+from airslack.times import read_times_of
 
 Measure = Literal["delay programme", "ground stop"]
 
@@ -27,6 +28,10 @@ class Storm:
     since: datetime | None = None
     until: datetime | None = None
     name: str = ""
+
+    def __post_init__(self) -> None:
+        read_times_of(self, "since", "until")
+        warn_of_a_fraction(self.percent)
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,9 @@ class Advisory:
     until: datetime | None = None
     rates: tuple[int, ...] = ()
     scope: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        read_times_of(self, "since", "until")
 
 
 Event = Capacity | Share | Storm | Advisory

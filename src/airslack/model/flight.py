@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
+from airslack.times import read_times_of
+
 
 @dataclass(frozen=True, slots=True)
 class Flight:
@@ -14,7 +16,7 @@ class Flight:
         name: Unique in the scenario.
         origin: The first node of its route.
         destination: The last node of its route.
-        departure: The scheduled take-off, with a time zone.
+        departure: The scheduled take-off, with a time zone; or as text.
         route: The name of a `Route`.
         previous: The flight that the aircraft flies just before.
         turnaround_min: The ground time needed after `previous` lands.
@@ -38,14 +40,29 @@ class Flight:
     extra: Mapping[str, str] = field(default_factory=dict, hash=False)
     min_window_min: int | None = None
 
+    def __post_init__(self) -> None:
+        if type(self.departure) is not datetime:  # a day has many flights
+            read_times_of(self, "departure")
+
 
 class Timing(NamedTuple):
-    """A flight's rules in periods, with the scenario's defaults filled in."""
+    """A flight's rules in periods, with the scenario's defaults filled in.
 
-    departure: int  # the period that holds the scheduled departure
-    shortest: int  # the least flying time
-    departure_due: int  # the last period in which the take-off window closes on time
-    arrival_due: int  # the same for the landing window
+    Attributes:
+        departure: The period that holds the scheduled departure.
+        shortest: The least flying time.
+        departure_due: The last period in which the take-off window closes on time.
+        arrival_due: The same for the landing window.
+        max_delay: The most lateness at either.
+        turnaround: The ground time needed after the aircraft's previous flight.
+        cancel_cost: None if it may not be cancelled.
+        min_window: The least width of its windows.
+    """
+
+    departure: int
+    shortest: int
+    departure_due: int
+    arrival_due: int
     max_delay: int
     turnaround: int
     cancel_cost: float | None

@@ -28,33 +28,51 @@ def location_of(node: str) -> str:
     return node.partition("#")[0]
 
 
-# A leg into a node: the index of its tail, its periods, the minutes that it loses against the
-# quickest way to that node, and its cost. A plain tuple, as a national day has 130,000.
+# A leg of `Network.incoming`. A plain tuple, as a national day has 130,000.
 Arc = tuple[int, int, float, float]
 SAME_MINUTES = 1e-9
 HALF_UP = 0.5 + 1e-9  # rounds a half upwards, though sums of minutes are inexact
 
 
 class Network(NamedTuple):
-    """A route in whole periods. Legs run from earlier to later `nodes`, origin to destination."""
+    """A route in whole periods, as `Scenario.networks` holds it.
+
+    Attributes:
+        nodes: From the origin to the destination. Legs run from earlier to later ones.
+        earliest: The least periods from take-off to each node.
+        incoming: The legs into each node, the quickest way first. Each is the index of its tail,
+            its periods, the minutes that it loses against the quickest way, and its cost.
+    """
 
     nodes: tuple[str, ...]
-    earliest: tuple[int, ...]  # least periods from take-off to each node
-    incoming: tuple[tuple[Arc, ...], ...]  # for each node; the quickest way first
+    earliest: tuple[int, ...]
+    incoming: tuple[tuple[Arc, ...], ...]
 
     @property
     def shortest(self) -> int:
+        """The least flying time."""
         return self.earliest[-1]
 
     def shortest_path(self) -> list[int]:
-        """The indices of the nodes on the path of least minutes; in a tie, of least cost."""
+        """Find the path of least minutes and, in a tie, of least cost.
+
+        Returns:
+            The indices of its nodes.
+        """
         path = [len(self.nodes) - 1]
         while path[-1]:
             path.append(self.incoming[path[-1]][0][0])
         return path[::-1]
 
     def arcs(self, path: Sequence[str]) -> list[Arc]:
-        """The legs between these nodes. Their lost minutes add up to the path's detour."""
+        """Look up the legs of a path.
+
+        Args:
+            path: The names of its nodes.
+
+        Returns:
+            The legs, as in `incoming`. Their lost minutes add up to the path's detour.
+        """
         index = {node: position for position, node in enumerate(self.nodes)}
         return [
             next(arc for arc in self.incoming[index[head]] if arc[0] == index[tail])
@@ -62,11 +80,22 @@ class Network(NamedTuple):
         ]
 
     def is_quickest(self, path: Sequence[str]) -> bool:
-        """Whether the path takes the least minutes; any other is a reroute."""
+        """Tell a quickest path from a reroute.
+
+        Args:
+            path: The names of its nodes.
+
+        Returns:
+            Whether it takes the least minutes.
+        """
         return not any(lost for _, _, lost, _ in self.arcs(path))
 
     def quickest_paths(self) -> "Network":
-        """The network without its detours."""
+        """Leave out the detours.
+
+        Returns:
+            The network of the quickest paths.
+        """
         used = {len(self.nodes) - 1}
         for head in range(len(self.nodes) - 1, 0, -1):
             if head in used:
@@ -82,6 +111,11 @@ class Network(NamedTuple):
         )
 
     def leg_periods(self) -> dict[tuple[str, str], int]:
+        """List the legs.
+
+        Returns:
+            The periods of each, by the names of its tail and its head.
+        """
         return {
             (self.nodes[tail], head): periods
             for head, legs in zip(self.nodes, self.incoming, strict=True)

@@ -2,18 +2,19 @@
 
 import dataclasses
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
+from airslack.arguments import described
 from airslack.errors import InputError, Problem
 from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight, Timing
 from airslack.model.route import Network, Route
 from airslack.model.settings import KEYS, Settings
-from airslack.model.validation import find_problems
+from airslack.model.validation import find_problems, moment
 from airslack.runtime.collector import collector_paused
 from airslack.wording import suggestion
 
@@ -56,8 +57,15 @@ class Scenario:
         self._validate()
 
     def _validate(self, sound: Collection[str] = ()) -> None:
-        for name in ("flights", "routes", "capacities"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for name, kind in (("flights", Flight), ("routes", Route), ("capacities", Capacity)):
+            if name not in sound:
+                object.__setattr__(self, name, _objects(name, getattr(self, name), kind))
+        if not isinstance(self.settings, Settings):
+            remedy = "Give a Settings, such as Settings(max_delay_min=60)"
+            raise InputError(Problem(f"settings is {described(self.settings)}", remedy))
+        if not isinstance(self.areas, Mapping):
+            remedy = "Give a dict with a list of members for each area"
+            raise InputError(Problem(f"areas is {described(self.areas)}", remedy))
         # A lone name is one member, not a sequence of letters.
         areas = {a: (m,) if isinstance(m, str) else tuple(m) for a, m in self.areas.items()}
         object.__setattr__(self, "areas", areas)
@@ -99,7 +107,7 @@ class Scenario:
             vars(new)[name] = parts.get(name, getattr(self, name))
             if getattr(new, name) is getattr(self, name):
                 same.add(name)
-        if new.settings.period_min != self.settings.period_min:
+        if getattr(new.settings, "period_min", None) != self.settings.period_min:
             same -= {"flights", "capacities"}
         new._validate(sound=same)
         if new.settings.reroute == self.settings.reroute:
@@ -121,15 +129,20 @@ class Scenario:
         first = min(flight.departure for flight in self.flights).astimezone(UTC)
         return first.replace(minute=0, second=0, microsecond=0)
 
-    def period_of(self, time: datetime) -> int:
+    def period_of(self, time: datetime | str) -> int:
         """Turn a time into a period.
 
         Args:
-            time: With a time zone.
+            time: With a time zone, or as text.
 
         Returns:
             The period that holds it. Period 0 begins at `start`.
+
+        Raises:
+            InputError: It is no such time.
         """
+        if not isinstance(time, datetime) or time.tzinfo is None:
+            time = moment("time", time)
         return int((time - self.start).total_seconds() // (60 * self.settings.period_min))
 
     def time_of(self, period: int) -> datetime:
@@ -191,6 +204,20 @@ class Scenario:
             while chain[-1].name in following:
                 chain.append(following[chain[-1].name])
         return tuple(tuple(chain) for chain in chains)
+
+
+def _objects(name: str, given: Any, kind: type) -> tuple[Any, ...]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    items = tuple(given) if is_list and not hasattr(given, "columns") else (given,)
+    for item in items:
+        if not isinstance(item, kind):
+            remedy = (
+                f"Give a list of {kind.__name__} objects, or give tables to `scenario_from_frames`"
+            )
+            if kind is Capacity:
+                remedy += ". Shares and events go to `solve` or `changes_for`"
+            raise InputError(Problem(f"{name} cannot hold {described(item)}", remedy))
+    return items
 
 
 def first_period_from(scenario: Scenario, time: datetime) -> int:

@@ -5,6 +5,8 @@ from datetime import datetime
 from numbers import Real
 from typing import Literal
 
+from airslack.times import read_times_of
+
 Flexibility = Literal["total", "fair"]
 
 
@@ -55,6 +57,7 @@ class Settings:
     reroute: bool = True
 
     def __post_init__(self) -> None:
+        read_times_of(self, "start")
         for key, value in vars(self).items():  # 15.0 from a data frame is as good as 15
             if key.endswith("_min") and isinstance(value, Real) and not isinstance(value, bool):
                 object.__setattr__(
@@ -83,3 +86,4 @@ class Settings:
 
 
 KEYS = tuple(field.name for field in fields(Settings))
+LABELS = ("name", "note", "start")  # they change no rule; a shifted start shows in the blocks

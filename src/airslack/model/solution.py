@@ -13,7 +13,13 @@ SLOT_TOLERANCE_MIN = (-5, 10)  # around a European calculated take-off time
 
 
 class Window(NamedTuple):
-    """The first and last period in which a flight may pass a node."""
+    """When a flight may pass a node, as `Plan.assignment` gives it.
+
+    Attributes:
+        node: Its name on the route.
+        first: The first period.
+        last: The last period.
+    """
 
     node: str
     first: int
@@ -21,6 +27,7 @@ class Window(NamedTuple):
 
     @property
     def width(self) -> int:
+        """In periods."""
         return self.last - self.first + 1
 
 

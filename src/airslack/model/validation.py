@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from numbers import Real
 
-from airslack.errors import Fault, Problem
+from airslack.errors import Fault, InputError, Problem
 from airslack.model import maxima
 from airslack.model.capacity import KINDS, Capacity, Row, Share
 from airslack.model.flight import Flight
 from airslack.model.route import Route, location_of
 from airslack.model.settings import Settings
+from airslack.times import as_time, time_remedy
 from airslack.wording import suggestion
 
 
@@ -23,9 +24,6 @@ def find_problems(
     sound: Collection[str] = (),
 ) -> list[Problem]:
     """Every problem. The parts named in `sound` have passed together before, with this period."""
-    if others := [row for row in capacities if not isinstance(row, Capacity)]:
-        message = f"a scenario holds rows in whole numbers, not a {type(others[0]).__name__}"
-        return [Problem(message, "Give it to `solve` or `changes_for`", "capacities")]
     for table, size, most in (
         ("flights", len(flights), maxima.MAX_FLIGHTS),
         ("routes", sum(len(route.legs) for route in routes), maxima.MAX_LEGS),
@@ -73,10 +71,20 @@ def _number(name: str, value: object, low: float, high: float, step: int = 0) ->
 
 
 def _time(name: str, value: object) -> Iterator[Fault]:
-    if not isinstance(value, datetime) or value.tzinfo is None:
+    if isinstance(value, str):
+        yield f"{name} is {value!r}", time_remedy(value)
+    elif not isinstance(value, datetime) or value.tzinfo is None:
         yield f"{name} is {value!r}", "Give a date and time with a zone"
     elif not 1900 <= value.year <= 2200:
         yield f"{name} is in the year {value.year}", "Give a year from 1900 to 2200"
+
+
+def moment(name: str, value: object) -> datetime:
+    """An argument that is a time with a zone, or text that states one. Raises InputError."""
+    time: datetime = as_time(value)
+    if faults := list(_time(name, time)):
+        raise InputError(Problem(*faults[0]))
+    return time
 
 
 def _name(name: str, value: object) -> Iterator[Fault]:

@@ -55,7 +55,7 @@ def cluster_pool(address: str) -> Iterator[WorkerPool]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            Problem("--scheduler needs Dask", 'Install it with pip install ".[cluster]"')
+            Problem("`scheduler` needs Dask", 'Install it with pip install ".[cluster]"')
         ) from None
     try:
         client: Any = Client(address, timeout=SCHEDULER_TIMEOUT, set_as_default=False)  # type: ignore[no-untyped-call]
@@ -88,7 +88,7 @@ def cluster_pool(address: str) -> Iterator[WorkerPool]:
             yield WorkerPool(submit, room)
         except futures.CancelledError:
             message = f"the Dask scheduler at {address} was lost, or cancelled the study"
-            remedy = "Once it is back, run the study again: the cases finished in --out are kept"
+            remedy = "Once it is back, run the study again: the cases finished in `out` are kept"
             raise InputError(Problem(message, remedy)) from None
 
 

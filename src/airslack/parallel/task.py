@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
+from airslack.runtime.memory import SHORT_OF_MEMORY, is_for_want_of_memory
+
 
 class Task(Protocol):
     """It is self-contained and can be pickled, so that a worker needs no shared disk."""
@@ -27,5 +29,8 @@ def key_for(options: str, files: Mapping[str, bytes]) -> str:
     return digest.hexdigest()[:24]
 
 
-def failure(error: Exception) -> dict[str, Any]:
-    return {"status": "failed", "message": f"{type(error).__name__}: {error}"}
+def failure(error: BaseException) -> dict[str, Any]:
+    message = (
+        SHORT_OF_MEMORY if is_for_want_of_memory(error) else f"{type(error).__name__}: {error}"
+    )
+    return {"status": "failed", "message": str(message)}

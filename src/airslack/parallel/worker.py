@@ -14,7 +14,8 @@ import threading
 from contextlib import suppress
 from typing import IO, Any
 
-from airslack.parallel.task import Task
+from airslack.parallel.task import Task, failure
+from airslack.runtime.memory import is_for_want_of_memory
 
 log = logging.getLogger("airslack")
 
@@ -87,7 +88,13 @@ def serve() -> None:
         case, level = waiting.get()
         log.setLevel(level)
         log.info("started in process %d", os.getpid())
-        _send(answers, case.run())
+        try:
+            figures = case.run()
+        except BaseException as error:  # a panic in polars is no Exception
+            if not is_for_want_of_memory(error):
+                raise
+            figures = failure(error)
+        _send(answers, figures)
 
 
 def _send(pipe: IO[bytes], message: object) -> None:

@@ -6,9 +6,10 @@ from html import escape
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
+from airslack.arguments import public
 from airslack.errors import InputError, Problem
-from airslack.model.scenario import Scenario
-from airslack.plan import Plan
+from airslack.files.scenario_folder import ScenarioOrPath
+from airslack.plan import PlanOrPath, planned
 from airslack.report.profiles import Drawn
 from airslack.wording import suggestion
 
@@ -38,7 +39,9 @@ class Figures:
         InputError: The plan does not belong to the scenario.
     """
 
-    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+    @public
+    def __init__(self, scenario: ScenarioOrPath, plan: PlanOrPath) -> None:
+        scenario, plan = planned(scenario, plan)
         self._drawn, self._plan = Drawn(scenario, plan), plan
 
     def map(self) -> go.Figure:
@@ -86,6 +89,7 @@ class Figures:
         )
         return figure.update_layout(showlegend=False, yaxis_scaleanchor="x")
 
+    @public
     def heat_map(self, places: int = 30) -> go.Figure:
         """Draw the width that the worst places take away, by hour.
 
@@ -110,6 +114,7 @@ class Figures:
             type="category", categoryarray=[escape(name) for name in worst[::-1]]
         )
 
+    @public
     def load(self, place: str, kind: str | None = None) -> go.Figure:
         """Draw demand, planned load and capacity over time, for a place's first limit.
 
@@ -166,6 +171,7 @@ class Figures:
             )
         return figure.update_yaxes(tickformat=".0%")
 
+    @public
     def flight(self, name: str) -> go.Figure:
         """Draw a flight's windows on a time line, with their reasons.
 

@@ -11,10 +11,11 @@ from airslack.analysis.comparison.differences import compared
 from airslack.analysis.explanation import Stories
 from airslack.analysis.gaps import gap_in_words, objectives
 from airslack.analysis.verdicts import VERDICTS, Verdicts
-from airslack.files.output import check_file, write_file
+from airslack.arguments import public
+from airslack.files.output import check_file, check_suffix, write_file
+from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.model.capacity import limit_in_words
-from airslack.model.scenario import Scenario
-from airslack.plan import RANKINGS, Plan, status_in_words
+from airslack.plan import RANKINGS, Plan, PlanOrPath, as_plan, planned, status_in_words
 from airslack.report.page_data import page_data
 from airslack.report.profiles import Drawn
 from airslack.report.templates import render
@@ -23,13 +24,14 @@ from airslack.runtime.collector import collector_paused
 PLACES_RANKED = 6
 
 
+@public
 @collector_paused()
 def write_report(
-    scenario: Scenario,
-    plan: Plan,
+    scenario: ScenarioOrPath,
+    plan: PlanOrPath,
     path: str | PathLike[str],
     *,
-    before: Plan | None = None,
+    before: PlanOrPath | None = None,
     airline: str | None = None,
     critical: Verdicts | None = None,
 ) -> None:
@@ -46,9 +48,12 @@ def write_report(
 
     Raises:
         InputError: A plan does not match the scenario, there is no such airline, or the file is
-            not an earlier report.
+            not an earlier report or has the suffix of another format.
     """
+    scenario, plan = planned(scenario, plan)
+    check_suffix(Path(path), ".html")
     check_file(Path(path))
+    before = None if before is None else as_plan(before)
     drawn = Drawn(scenario, plan, before)
     stories = Stories(drawn.traffic, plan, airline, critical)
     plan = with_delays_caused(drawn.traffic, plan, stories.causes)

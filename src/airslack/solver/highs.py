@@ -197,14 +197,18 @@ class Program:
 
     def _branch_and_bound(self, run: Run) -> Any:
         def poll(event: Any) -> None:
-            event.interrupt(run.over)
+            event.interrupt(abandoned or run.over)
 
+        abandoned = False
         self.set_options(time_limit=float(run.remaining))
         self._highs.cbMipInterrupt.subscribe(poll)
         try:
-            return self._run()
-        finally:
-            self._highs.cbMipInterrupt.unsubscribe(poll)
+            status = self._run()
+        except KeyboardInterrupt:
+            abandoned = True  # HiGHS is still at work on its thread, and only `poll` can stop it
+            raise
+        self._highs.cbMipInterrupt.unsubscribe(poll)
+        return status
 
     def _run(self) -> Any:
         done: Future[Any] = Future()

@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from airslack.analysis.verdicts import VERDICTS
+from airslack.arguments import out_of_range, public
 from airslack.errors import InputError, Problem
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.parallel.running import OnProgress
@@ -40,6 +41,7 @@ FIXED_SECONDS = 3.0  # fixed windows crowd the sky so much that some cases are s
 JUDGED_INSTANCES, JUDGING_SECONDS = 10, 20.0  # verdicts take far longer than a solve
 
 
+@public
 def reproduce(
     out: str | PathLike[str],
     *,
@@ -68,8 +70,8 @@ def reproduce(
         InputError: An argument is wrong, `out` cannot be written, or the scheduler does not
             answer or is lost.
     """
-    if not 1 <= instances <= 10_000:
-        raise InputError(Problem(f"instances is {instances}", "Give 1 to 10,000"))
+    if problems := out_of_range(instances=(instances, 1, 10_000)):
+        raise InputError(problems)
     folder = Path(out)
     check_folder(folder, "reproduction", [*(f"{name}.csv" for name in NAMES), "index.html"])
     variants = (
@@ -102,7 +104,7 @@ def _tables(results: pl.DataFrame) -> dict[str, pl.DataFrame]:
     solved = results.filter(col("delay_cost").is_not_null())
     if solved.is_empty():
         raise InputError(
-            Problem(f"no case was solved ({results['message'][0]})", "Raise --time-limit")
+            Problem(f"no case was solved ({results['message'][0]})", "Raise `time_limit`")
         )
     joint = solved.filter(method="joint", min_window_min=5)
     tightest = joint.filter(capacity=11).rename({"seed": "instance"})

@@ -2,19 +2,22 @@
 
 import inspect
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import product
+from itertools import chain, product
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from airslack.arguments import public
 from airslack.errors import InputError, Problem
 from airslack.files.columns import COLUMNS
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.files.replacement import current_files
-from airslack.generators.grid import generate
+from airslack.files.scenario_folder import ScenarioOrPath, scenario_files
+from airslack.generators.grid import generate_grid
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
+from airslack.model.scenario import Scenario
 from airslack.model.settings import KEYS
 from airslack.parallel.running import OnProgress, run_tasks, worker_problems
 from airslack.studies.cases import DELAYS, FIGURES, Case
@@ -23,17 +26,18 @@ from airslack.wording import suggestion
 MAX_CASES = 1_000_000
 GENERATOR_KEYS = {
     name: type(parameter.default)
-    for name, parameter in inspect.signature(generate).parameters.items()
+    for name, parameter in inspect.signature(generate_grid).parameters.items()
     if parameter.kind is parameter.KEYWORD_ONLY
-}
+} | {"day": str}
 
 
+@public
 def run_study(
-    scenarios: Sequence[str | PathLike[str]] = (),
+    scenarios: ScenarioOrPath | Sequence[ScenarioOrPath] = (),
     *,
     seeds: Sequence[int] = (),
     vary: Mapping[str, Sequence[Any]] | None = None,
-    methods: Sequence[str] = ("joint",),
+    methods: str | Sequence[str] = ("joint",),
     time_limit: float = DEFAULT_TIME_LIMIT,
     gap: float = 0.0,
     out: str | PathLike[str] | None = None,
@@ -46,7 +50,7 @@ def run_study(
     Ctrl-C drops the cases under way. With `out`, the same call then goes on where it stopped.
 
     Args:
-        scenarios: Folders or workbooks.
+        scenarios: One or several, each a `Scenario`, a folder or a workbook.
         seeds: For `generate`: each is one more scenario.
         vary: The values to try, by setting or by argument of `generate`.
         methods: Names that `solve` takes.
@@ -64,24 +68,32 @@ def run_study(
         InputError: An argument is wrong, `out` cannot be written, or the scheduler does not
             answer or is lost.
     """
-    vary = dict(vary or {})
+    scenarios = [scenarios] if isinstance(scenarios, Scenario | str | PathLike) else scenarios
+    methods = [methods] if isinstance(methods, str) else methods
+    lone = str | int | float
+    vary = {key: [v] if isinstance(v, lone) else [*v] for key, v in (vary or {}).items()}
     _check(scenarios, seeds, vary, methods, workers)
     for_generator = _combinations({k: v for k, v in vary.items() if k in GENERATOR_KEYS})
     for_solve = _combinations({k: v for k, v in vary.items() if k not in GENERATOR_KEYS})
 
     def cases() -> Iterator[Case]:
         # Folders are read as their turn comes, so that a season of days is never in memory.
-        sources = [(str(path), None) for path in scenarios]
-        generated = [
-            (f"grid seed {seed}", {"seed": seed, **values})
-            for seed in seeds
-            for values in for_generator
-        ]
-        for name, generator in [*sources, *generated]:
-            files = {} if generator else _files(Path(name))
+        sources: Iterator[tuple[str, dict[str, bytes], dict[str, Any]]] = chain(
+            (
+                (day.name, scenario_files(day), {})
+                if isinstance(day, Scenario)
+                else (str(day), _files(Path(day)), {})
+                for day in scenarios
+            ),
+            (
+                (f"grid seed {seed}", {}, {"seed": seed, **values})
+                for seed, values in product(seeds, for_generator)
+            ),
+        )
+        for name, files, generator in sources:
             for settings, method in product(for_solve, methods):
                 options = {"method": method, "time_limit": time_limit, "gap": gap}
-                yield Case(name, files, generator or {}, settings, options)
+                yield Case(name, files, generator, settings, options)
 
     total = (len(scenarios) + len(seeds) * len(for_generator)) * len(for_solve) * len(methods)
     folder = None if out is None else Path(out)
@@ -94,7 +106,7 @@ def run_study(
 
 
 def _check(
-    scenarios: Sequence[str | PathLike[str]],
+    scenarios: Sequence[ScenarioOrPath],
     seeds: Sequence[int],
     vary: Mapping[str, Sequence[Any]],
     methods: Sequence[str],
@@ -104,7 +116,7 @@ def _check(
     problems = [
         Problem("no such folder or file", "Check the path", str(p))
         for p in scenarios
-        if not Path(p).exists()
+        if not (isinstance(p, Scenario) or Path(p).exists())
     ]
     problems += [
         Problem(f"the method is {m!r}", f"Choose from {', '.join(METHODS)}")
@@ -120,12 +132,12 @@ def _check(
                 )
             )
         elif key in GENERATOR_KEYS and not seeds:
-            problems.append(Problem(f"{key!r} belongs to the generator", "Give --seeds"))
+            problems.append(Problem(f"{key!r} belongs to the generator", "Give `seeds`"))
     if not 0 < size <= MAX_CASES:
         problems.append(
             Problem(
                 f"the study has {size:,} cases",
-                f"Give scenarios or --seeds, for up to {MAX_CASES:,} cases",
+                f"Give scenarios or `seeds`, for up to {MAX_CASES:,} cases",
             )
         )
     problems += worker_problems(workers)

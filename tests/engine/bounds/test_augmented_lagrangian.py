@@ -6,6 +6,7 @@ from airslack.engine.bounds.column_generation import ColumnGeneration
 from airslack.engine.heuristics.annealing import Length
 from airslack.engine.heuristics.construction import round_relaxation
 from airslack.engine.heuristics.restricted_master import solve_restricted
+from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, OVERLOAD
 from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
@@ -43,3 +44,21 @@ def test_the_multipliers_reach_the_simplex_bound_and_rounding_comes_close(settin
     branched = best.pricer.criteria(solve_restricted(columns, 1))
     assert annealed[OVERLOAD] == branched[OVERLOAD] == 0
     assert max(annealed[COST], branched[COST]) <= 1.08 * columns.bound < best.criteria[COST]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(3))
+def test_where_nothing_fits_the_multipliers_stay_finite_and_prove_it(seed):
+    layout, run = Layout(airslack.generate(seed, flights=60, capacity=1, max_delay_min=15)), Run()
+    pricer = search.prepare(layout, run)
+    best, start = (
+        Incumbent(layout, pricer, pricer.unhindered()[0], run),
+        Duals.free(COST, len(pricer.capacity)),
+    )
+    relaxation = AugmentedLagrangian(best, COST, start, 1.0, pricer.capacity)
+    relaxation.solve(400, 1e-4)
+    price = relaxation.guide.price
+    assert price.max() < 1e6 and relaxation.bound < 1e9
+    paid = pricer.price(pricer.rotations, 0 * start.weights, price, pricer.blank()).sum()
+    assert paid > price @ pricer.capacity + price.max()
+    round_relaxation(relaxation, 1.0, Length(3), best.random, run)  # its rows are single precision

@@ -1,13 +1,17 @@
 """An impossible day gets its true cause, and a remedy that works."""
 
 import re
+from collections import Counter
 from dataclasses import replace
+from datetime import datetime, timedelta
+from random import Random
 
 import pytest
 
 import airslack
 from airslack import Capacity, Flight, NoPlanError
-from tiny import START, at, queue
+from airslack.engine.exact.infeasibility import TRAFFIC
+from tiny import RULES, START, at, queue, tiny_scenario
 
 
 def refusal(scenario):
@@ -61,3 +65,45 @@ def test_an_impossible_turnaround_names_both_flights_and_the_delay_needed():
     assert error.flights == ("BACK",)
     assert "F0 cannot be down before 06:20" in str(error) and "max_delay_min of 50" in str(error)
     assert airslack.solve(scenario, settings={"max_delay_min": 50}).status == "optimal"
+
+
+RAISE = re.compile(
+    r"  (\w+) (\w+)(?: from (\S+))?(?: to (\S+))? (\d\d:\d\d)-(\d\d:\d\d) UTC on (\S+?)"
+    r"(?: \(a block begins every (\d+) min\))?: from \d+ to (\d+)"
+)
+
+
+def rows_asked_for(message):
+    """What a reader of the message would write in a table."""
+    kinds = {plural: kind for kind, (plural, _) in TRAFFIC.items()}
+    for place, what, origin, destination, since, until, day, step, to in RAISE.findall(message):
+        since, until = (datetime.fromisoformat(f"{day}T{time}Z") for time in (since, until))
+        per_min = (until - since).seconds // 60
+        step = int(step or per_min)
+        span = since, since + timedelta(minutes=step)
+        yield Capacity(
+            place, kinds[what], int(to), per_min, step, *span, origin or None, destination or None
+        )
+
+
+def test_a_clash_names_the_flow():
+    rows = [Capacity("A", "departure", 20, 15), Capacity("A", "departure", 1, 15, destination="B")]
+    assert "A departures to B 06:00-06:45 UTC on 2030-01-01: 4 flights" in str(
+        refusal(queue(4, rows))
+    )
+
+
+@pytest.mark.filterwarnings("ignore::airslack.InputWarning")
+def test_doing_as_the_message_says_gives_a_plan_under_any_kind_of_limit():
+    seen = Counter()
+    for seed in range(150):
+        day = tiny_scenario(Random(seed), RULES - {"cancel"})
+        try:
+            airslack.solve(day)
+        except NoPlanError as error:
+            if (rows := [*rows_asked_for(str(error))]) and "more, which" not in str(error):
+                assert airslack.solve(day, capacities=rows).status == "optimal", seed
+                seen["flow"] += any(row.origin or row.destination for row in rows)
+                seen["rolling"] += any(row.step_min != row.per_min for row in rows)
+                seen["area"] += any(row.location in day.areas for row in rows)
+    assert min(seen["flow"], seen["rolling"], seen["area"]) > 0, seen

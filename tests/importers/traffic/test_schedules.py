@@ -89,7 +89,7 @@ def test_every_row_is_accounted_for_and_tails_become_rotations(imported):
 
 def test_a_month_needs_a_date_and_the_message_lists_the_days(imported):
     rows = "".join(f"2024-07-0{day},XX,1,N1,JFK,BOS,0800,70,0,\n" for day in (1, 2, 3))
-    with pytest.raises(InputError, match="--date from: 2024-07-01, 2024-07-02, 2024-07-03"):
+    with pytest.raises(InputError, match="`day` from: 2024-07-01, 2024-07-02, 2024-07-03"):
         imported(BTS + rows)
 
 
@@ -115,7 +115,7 @@ def test_any_table_with_mapped_columns_and_icao_codes(imported):
         "2024-07-13 09:00",
     ]
     assert take_offs(imported(text, columns=columns, taxi_min=0, utc=True))[0] == "2024-07-13 08:00"
-    with pytest.raises(InputError, match="--column origin=NAME"):
+    with pytest.raises(InputError, match=r'columns=\{"origin": "NAME"'):
         imported(text.replace("Ab", "departure"))
 
 
@@ -185,7 +185,7 @@ def test_one_time_zone_for_all(imported):
     assert times == ["2030-07-01 15:00", "2030-07-01 15:00", "2030-07-01 20:00"]
     with pytest.raises(InputError, match="America/Chicago"):
         imported(text, time_zone="America/Chicgo")
-    with pytest.raises(InputError, match="--utc and --time-zone"):
+    with pytest.raises(InputError, match="`utc` and `time_zone`"):
         imported(text, time_zone="America/Chicago", utc=True)
 
 

@@ -1,6 +1,8 @@
 """Two plans side by side."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 import polars as pl
 
@@ -11,8 +13,9 @@ from airslack.analysis.comparison.narrative import narrative
 from airslack.analysis.gaps import gaps_table
 from airslack.analysis.load_curves import Curves
 from airslack.analysis.traffic import Traffic
-from airslack.model.scenario import Scenario
-from airslack.plan import RANKINGS, Plan, flights_with_figures
+from airslack.arguments import public
+from airslack.files.scenario_folder import ScenarioOrPath
+from airslack.plan import RANKINGS, Plan, PlanOrPath, as_plan, flights_with_figures, planned
 from airslack.runtime.collector import collector_paused
 
 FIGURES = (
@@ -24,14 +27,9 @@ FIGURES = (
 _PER_FLIGHT = ("ground_delay_min", "landing_delay_min", "detour_min")
 
 
-class _Tables(NamedTuple):
-    figures: pl.DataFrame
-    flights: pl.DataFrame
-    places: pl.DataFrame
-
-
-class Comparison(_Tables):
-    """What `compare` finds. It unpacks as its first three tables; print it for the story.
+@dataclass(eq=False)
+class Comparison:
+    """What `compare` finds. Print it for the story.
 
     Each `change` is plan B less plan A. The largest changes come first.
 
@@ -46,6 +44,9 @@ class Comparison(_Tables):
         story: All that in a few sentences.
     """
 
+    figures: pl.DataFrame
+    flights: pl.DataFrame
+    places: pl.DataFrame
     airlines: pl.DataFrame
     gaps: pl.DataFrame
     event: pl.DataFrame | None = None
@@ -55,15 +56,35 @@ class Comparison(_Tables):
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
         """All its tables, by name."""
-        found = self._asdict() | vars(self)
-        return {name: table for name, table in found.items() if isinstance(table, pl.DataFrame)}
+        return {
+            name: table for name, table in vars(self).items() if isinstance(table, pl.DataFrame)
+        }
 
     def __str__(self) -> str:
         return "\n".join(self.story)
 
+    # It was released as a named tuple of its first three tables, so it still serves as one.
+    _fields = "figures", "flights", "places"
 
+    def __getitem__(self, index: Any) -> Any:
+        return (self.figures, self.flights, self.places)[index]
+
+    def __iter__(self) -> Iterator[pl.DataFrame]:
+        return iter(self[:])
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def _asdict(self) -> dict[str, pl.DataFrame]:
+        return dict(zip(self._fields, self, strict=True))
+
+    def _replace(self, **tables: Any) -> "Comparison":
+        return replace(self, **tables)
+
+
+@public
 @collector_paused()
-def compare(a: Plan, b: Plan, *, scenario: Scenario | None = None) -> Comparison:
+def compare(a: PlanOrPath, b: PlanOrPath, *, scenario: ScenarioOrPath | None = None) -> Comparison:
     """Set two plans side by side.
 
     Args:
@@ -78,8 +99,10 @@ def compare(a: Plan, b: Plan, *, scenario: Scenario | None = None) -> Comparison
     Raises:
         InputError: The plans do not belong to the scenario, or have different periods.
     """
+    a, b = as_plan(a), as_plan(b)
     if scenario is None:
         return compared(a, b)
+    scenario = planned(scenario, b)[0]
     after = Traffic.of(scenario, b)
     before = earlier_traffic(scenario, a, after)
     a, b = with_delays_caused(before, a), with_delays_caused(after, b)
@@ -94,8 +117,8 @@ def compared(
     figures = pl.DataFrame(
         rows, {"figure": pl.String, "a": pl.Float64, "b": pl.Float64}, orient="row"
     ).with_columns(change=pl.col("b") - pl.col("a"))
-    found = Comparison(figures, _flights(a, b), _places(a, b))
-    found.airlines, found.gaps = _airlines(a, b, found.flights), gaps_table(a.summary, b.summary)
+    flights, gaps = _flights(a, b), gaps_table(a.summary, b.summary)
+    found = Comparison(figures, flights, _places(a, b), _airlines(a, b, flights), gaps)
     if counted:
         before, after, curves = counted
         found.event = event_table(after.scenario, curves)

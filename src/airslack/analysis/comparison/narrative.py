@@ -13,7 +13,7 @@ from airslack.wording import counted, some
 NAMED = 3
 _STALE = (
     "A plan was made for another version of the scenario, so the event is known only as far as it "
-    "was given with --capacities, and the bounds cannot be compared."
+    "was given to the solve, and the bounds cannot be compared."
 )
 
 
@@ -34,7 +34,7 @@ def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame], stale: bool)
     if b.summary.moved_flights is None and len(tables["flights"]):
         parts.append(
             "The second plan was solved afresh, so flights may differ by search noise alone. "
-            "Solving it with --from-plan moves only those that must move."
+            "Solving it from the first plan moves only those that must move."
         )
     elif len(tables["flights"]) and differences:
         parts.append(

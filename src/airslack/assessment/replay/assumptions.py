@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from airslack.errors import InputError, Problem
+from airslack.arguments import out_of_range
+from airslack.errors import InputError
 from airslack.model.solution import SLOT_TOLERANCE_MIN
 
 ISSUE_MIN = 120  # before a flight expects to leave, it is told its windows or its slot
@@ -39,17 +40,12 @@ class Assumptions:
     two_sided: bool = False
 
     def __post_init__(self) -> None:
-        ranges = {
-            "interval_min": (1, 720),
-            "horizon_min": (self.interval_min, 1440),
-            "notice_min": (0, 1440),
-            "error": (0, 1),
-            "noise": (0, 0.2),
-            "seed": (0, 2**31 - 1),
-        }
-        if problems := [
-            Problem(f"{name} is {getattr(self, name)}", f"Give {least:,} to {most:,}")
-            for name, (least, most) in ranges.items()
-            if not least <= getattr(self, name) <= most
-        ]:
+        if problems := out_of_range(
+            interval_min=(self.interval_min, 1, 720),
+            horizon_min=(self.horizon_min, self.interval_min, 1440),
+            notice_min=(self.notice_min, 0, 1440),
+            error=(self.error, 0, 1),
+            noise=(self.noise, 0, 0.2),
+            seed=(self.seed, 0, 2**31 - 1),
+        ):
             raise InputError(problems)

@@ -17,6 +17,7 @@ from airslack.errors import InputError, InputWarning
 from airslack.files.scenario_folder import scenario_in
 from airslack.files.values import UTC_TIME
 from airslack.importers.actuals import Actuals
+from airslack.model.capacity import Flow
 from airslack.parallel.task import failure, key_for
 from airslack.version import __version__
 
@@ -122,6 +123,10 @@ def records_of(day: Day) -> TrialTables:
             "until": utc([day.period * (block.begin + block.length) for block in blocks]),
             "capacity": day.bookings.capacity[over],
             "overload": day.bookings.overloads()[over],
+            **{
+                end: pl.Series([block.flow.as_written[k] for block in blocks], dtype=pl.String)
+                for k, end in enumerate(Flow._fields)
+            },
         }
     )
     return TrialTables(by_flight, by_node, overloads)

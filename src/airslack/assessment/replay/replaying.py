@@ -8,22 +8,28 @@ from typing import Any
 
 import polars as pl
 
+from airslack.arguments import public
 from airslack.assessment.replay.assumptions import Assumptions
 from airslack.assessment.replay.policies import POLICIES
 from airslack.assessment.replay.records import Trial, TrialTables
 from airslack.assessment.replay.results import TABLES, Replay, Roster, tables_of
 from airslack.assessment.replay.world import LATE_SHARE, MEAN_LATE_MIN, made_up_actuals
 from airslack.errors import InputError, Problem
-from airslack.events.interpretation import Events, changes_for
+from airslack.events.interpretation import changes_for
+from airslack.events.reading import Events, as_items
 from airslack.files.output import check_folder, csv_bytes, write_folder
-from airslack.files.scenario_folder import read_scenario, scenario_files
-from airslack.files.values import DateOrder
+from airslack.files.scenario_folder import (
+    ScenarioOrPath,
+    as_scenario,
+    scenario_files,
+)
 from airslack.importers.actuals import actuals_for, read_records
+from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
 from airslack.parallel.running import OnProgress, run_tasks, worker_problems
 from airslack.report.replay_page import replay_page
+from airslack.times import DateOrder
 
-Source = Scenario | str | PathLike[str]
 FILES = ("index.html", *(f"{name}.csv" for name in TABLES))
 MADE_UP = (
     f"The delays are made up, as no actuals were given: {LATE_SHARE:.0%} of flights are late, "
@@ -36,14 +42,15 @@ RECORDED = (
 MODELLED = "What the planner hears of a delay, and how flying times vary, are modelled."
 
 
+@public
 def replay(
-    scenarios: Source | Sequence[Source],
+    scenarios: ScenarioOrPath | Sequence[ScenarioOrPath],
     actuals: str | PathLike[str] | pl.DataFrame | None = None,
     *,
-    policies: Sequence[str] = (*POLICIES,),
+    policies: str | Sequence[str] = (*POLICIES,),
     assumptions: Assumptions | None = None,
     settings: Mapping[str, Any] | None = None,
-    capacities: Events = (),
+    capacities: Events | Changes = (),
     columns: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
     out: str | PathLike[str] | None = None,
@@ -87,13 +94,11 @@ def replay(
     recorded = None if table is None else read_records(table, columns or {}, date_order)
 
     # Every day is read and matched first, so that a fault in the last does not cost an hour.
+    events = capacities if isinstance(capacities, Changes) else as_items(capacities)
     rosters, trials = dict[str, Roster](), list[Trial]()
     for source in sources:
-        if isinstance(source, Scenario):
-            scenario = source
-        else:
-            scenario = read_scenario(source, date_order=date_order, settings=settings)
-        changes = changes_for(scenario, capacities, settings=settings, date_order=date_order)
+        scenario = as_scenario(source, settings, date_order)
+        changes = changes_for(scenario, events, settings=settings, date_order=date_order)
         scenario = changes.apply(scenario)
         name = next(name for name in _names(source, scenario) if name not in rosters)
         if recorded is None:
@@ -117,7 +122,7 @@ def replay(
     return result
 
 
-def _check(sources: Sequence[Source], policies: Sequence[str], workers: int | None) -> None:
+def _check(sources: Sequence[ScenarioOrPath], policies: Sequence[str], workers: int | None) -> None:
     listed = f"Choose from {', '.join(POLICIES)}"
     problems = [Problem(f"the policy is {p!r}", listed) for p in policies if p not in POLICIES]
     if not (sources and policies):
@@ -127,7 +132,7 @@ def _check(sources: Sequence[Source], policies: Sequence[str], workers: int | No
         raise InputError(problems)
 
 
-def _names(source: Source, scenario: Scenario) -> Iterator[str]:
+def _names(source: ScenarioOrPath, scenario: Scenario) -> Iterator[str]:
     """Ever less handy names for a day, of which the first that is free is taken."""
     name = scenario.name if isinstance(source, Scenario) else Path(source).resolve().name
     yield name
@@ -140,5 +145,5 @@ def _records(row: Mapping[str, Any]) -> TrialTables:
         return TrialTables.unpacked(row["records"])
     where = f"{row['scenario']}, policy {row['policy']}"
     raise InputError(
-        Problem(row["message"].rstrip("."), "What is finished in --out is kept", where)
+        Problem(row["message"].rstrip("."), "What is finished in `out` is kept", where)
     )

@@ -2,6 +2,9 @@
 
 A round mixes each rotation's columns against prices that rise with the overload, and beside that
 prices new columns at the last round's multipliers. Pricing is exact, so each round gives a bound.
+
+Where no fractional plan fits, the multipliers of the delay cost would grow without end. Only their
+proportions tell anything then, so they are safeguarded by scaling all of them back together.
 """
 
 import logging
@@ -15,7 +18,15 @@ from airslack.engine.bounds.column_pool_kernel import ColumnPool, admit_columns,
 from airslack.engine.bounds.descent_kernel import Reduced, descend, reduce_pool, restore_pool
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, CRITERIA, OVERLOAD, Floats, Ints, Records
+from airslack.engine.problem.arrays import (
+    COST,
+    CRITERIA,
+    OVERLOAD,
+    Floats,
+    Ints,
+    Records,
+    dearest_flight,
+)
 from airslack.engine.problem.objective import Duals
 
 log = logging.getLogger(__name__)
@@ -36,6 +47,7 @@ class MultiplierParameters:
     watched_rounds: int = 10  # for which a block stays a row after it was last full
     weight_step: float = 3.0  # the first factor by which a budget's weight changes
     least_gain: float = 1e-7  # of a new column
+    least_safeguard: int = 1_000  # times the dearest flight: the highest multiplier on a small day
 
 
 PARAMETERS = MultiplierParameters()
@@ -60,6 +72,9 @@ class AugmentedLagrangian:
         self._gain, self._last_change = np.ones(len(self._excess)), np.zeros(len(self._excess))
         self._last_full = np.full(len(self._excess), -PARAMETERS.watched_rounds)
         self._weight_steps = np.full(CRITERIA, PARAMETERS.weight_step)
+        # One more slot cannot usefully be worth more than all the flights that it could help.
+        most = max(PARAMETERS.least_safeguard, len(pricer.instance.flights))
+        self._safeguard = most * dearest_flight(pricer.instance) if criterion == COST else np.inf
         self._rounds, self._trial = 0, pricer.blank()
         self._random = best.random.spawn(1)[0]
         self.pool = new_pool(pricer)
@@ -168,6 +183,8 @@ class AugmentedLagrangian:
         gain = self._gain[blocks] * tuning.gain_step ** np.where(same_way, 1, -2)
         self._gain[blocks] = gain.clip(1, tuning.most_gain)
         self._multiplier[blocks], self._last_change[blocks] = rows["multiplier"], change
+        if (highest := self._multiplier.max(initial=0)) > self._safeguard:
+            self._multiplier *= self._safeguard / highest
 
     def _admit(self, rotations: Ints, windows: Records) -> None:
         instance = self.pricer.instance

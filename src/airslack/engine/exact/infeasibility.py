@@ -12,6 +12,7 @@ from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import CRITERIA, OVERLOAD, Flags, Floats, Ints, Records, spans
 from airslack.engine.problem.layout import Layout
 from airslack.errors import NoPlanError
+from airslack.model.capacity import ALL_FLIGHTS, limit_in_words
 from airslack.model.flight import Flight
 from airslack.wording import counted
 
@@ -94,13 +95,15 @@ def explain_clash(best: Incumbent) -> NoPlanError:
         for block in overloaded.tolist()
     ]
     if len(raises) > SHOWN:
-        raises[SHOWN:] = [f"  ... and {len(raises) - SHOWN:,} more, which --allow-overload lists."]
+        raises[SHOWN:] = [f"  ... and {len(raises) - SHOWN:,} more, which `allow_overload` lists."]
+    if any(layout.blocks[block].flow != ALL_FLIGHTS for block in overloaded.tolist()):
+        raises.append("The limit of a flow is raised by a row with its origin and destination.")
     message = [
         "No plan exists (proved).",
         *lines,
         "A plan exists once these capacities are raised:",
         *raises,
-        "Or plan with --allow-overload, a cancel_cost, or more max_delay_min for those flights.",
+        "Or plan with `allow_overload`, a cancel_cost, or more max_delay_min for those flights.",
     ]
     return NoPlanError("\n".join(message), proved=True, flights=[f.name for f in flights])
 
@@ -130,8 +133,8 @@ def explain_dead_end(best: Incumbent) -> NoPlanError:
         f"No plan was found {cause}, though one may exist. The closest attempt was "
         f"{best.criteria[OVERLOAD]:,.0f} above capacity:",
         *lines,
-        "Raise --time-limit, or those capacities; give those flights more max_delay_min or a "
-        "cancel_cost; or plan with --allow-overload.",
+        "Raise `time_limit`, or those capacities; give those flights more max_delay_min or a "
+        "cancel_cost; or plan with `allow_overload`.",
     ]
     flights = _flights_in(best, best.windows, excess > 0)
     return NoPlanError("\n".join(message), flights=[flight.name for flight in flights])
@@ -154,17 +157,17 @@ class _Certificate:
 
     def smallest_clash(self) -> Floats:
         """Drop whole limits, then single blocks, for as long as the proof stands."""
-        price, places = self.price, defaultdict(list)
+        price, limits = self.price, defaultdict(list)
         for number in np.flatnonzero(price).tolist():
-            places[self.best.layout.blocks[number][:2]].append(number)
-        for blocks in places.values():
+            limits[self.best.layout.blocks.series_of(number)].append(number)
+        for blocks in limits.values():
             alone = np.zeros_like(price)
             alone[blocks] = 1.0
             if self.excess(alone) > 0:
                 price = alone
                 break
         singles = [[number] for number in np.flatnonzero(price)[::-1]]
-        for blocks in [*places.values(), *singles]:
+        for blocks in [*limits.values(), *singles]:
             fewer = price.copy()
             fewer[blocks] = 0
             if price[blocks].any() and not self.best.run.over and self.excess(fewer) > 0:
@@ -229,7 +232,9 @@ def _span(layout: Layout, blocks: Sequence[int]) -> str:
     begin = layout.scenario.time_of(first.begin)
     end = layout.scenario.time_of(last.begin + last.length)
     when = f"{begin:%H:%M}-{end:%H:%M} UTC on {begin:%Y-%m-%d}"
-    return f"{first.location} {TRAFFIC[first.kind][0]} {when}"
+    if first.step != first.length:
+        when += f" (a block begins every {first.step * layout.scenario.settings.period_min} min)"
+    return f"{first.location} {limit_in_words(TRAFFIC[first.kind][0], *first.flow)} {when}"
 
 
 def _time(layout: Layout, period: int) -> str:

@@ -12,7 +12,7 @@ from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.engine.heuristics.annealing import Annealer, Length
 from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, CRITERIA, Instance, Records
+from airslack.engine.problem.arrays import COST, CRITERIA, Instance, Records, dearest_flight
 from airslack.runtime.run import Run
 
 FINISHING = 0.03  # of the time, left for clearing overloads and polishing
@@ -96,11 +96,7 @@ def round_relaxation(
 
 def _clear_overloads(sweeper: Sweeper, tuning: ClearingParameters, run: Run) -> None:
     """Make overloads dearer pass by pass, until none is left or their cost outweighs any delay."""
-    instance, flights = sweeper.instance, sweeper.instance.flights
-    held = instance.ground_weight * len(instance.arrival_cost) + instance.airborne_weight
-    late = 1 + instance.departure_cost[-1] + instance.arrival_cost[-1] + held
-    cancelled = flights["cancel_cost"][np.isfinite(flights["cancel_cost"])].max(initial=0)
-    dearest = max(1.0, cancelled, flights["weight"].max() * (late + instance.legs["cost"].max()))
+    dearest = dearest_flight(sweeper.instance)
     overload_cost, last = (
         tuning.first_overload_cost,
         tuning.last_overload_cost * dearest / sweeper.unit,

@@ -107,3 +107,13 @@ def spans(starts: Ints, ends: Ints) -> Ints:
 
 def slots_of(instance: Instance, rotations: Ints) -> Ints:
     return spans(instance.slot_start[rotations], instance.slot_start[rotations + 1])
+
+
+def dearest_flight(instance: Instance) -> float:
+    """About the most that one flight can cost, and at least 1."""
+    flights = instance.flights
+    held = instance.ground_weight * len(instance.arrival_cost) + instance.airborne_weight
+    late = 1 + instance.departure_cost[-1] + instance.arrival_cost[-1] + held
+    cancelled = flights["cancel_cost"][np.isfinite(flights["cancel_cost"])].max(initial=0)
+    flown = flights["weight"].max() * (late + instance.legs["cost"].max())
+    return float(max(1.0, cancelled, flown))

@@ -126,9 +126,7 @@ class Layout:
         cancel_cost = np.inf if timing.cancel_cost is None or openings else timing.cancel_cost
         if standing:
             departure, take_off_by, cancel_cost = standing[0].first, standing[0].last, np.inf
-            # Where the schedule has moved under a flight in the air, what was issued stays legal.
-            land_by = max(land_by, take_off_by, issued[-1].last - timing.shortest)
-            land_by = min(land_by, departure + max_extra - 1)
+            land_by = departure + max_extra - 1  # in the air, its maximum delay no longer holds
         elif openings:
             departure = openings[0].first
         elif openings is not None:  # cancelled for good

@@ -1,6 +1,7 @@
 """The first use of the kernels, which may have to compile them."""
 
 import time
+import warnings
 from datetime import UTC, datetime
 from functools import cache
 from typing import Any
@@ -14,6 +15,7 @@ from airslack.engine.heuristics.annealing import Length
 from airslack.engine.heuristics.construction import round_relaxation
 from airslack.engine.heuristics.local_search import find_picks
 from airslack.engine.incumbent import Incumbent
+from airslack.engine.jit import cache_faults
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.arrays import COST
 from airslack.engine.problem.layout import Layout
@@ -39,13 +41,19 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 def load_kernels(run: Run) -> None:
-    """Compiling happens once, so the clock stops for it."""
+    """Compiling happens once as a rule, so the clock stops for it."""
     began, announcer = time.perf_counter(), _Announcer(run)
     with event.install_listener("numba:compile", announcer):
         _call_each_kernel()
     if announcer.compiled:
         run.phase_seconds["compiling"] = time.perf_counter() - began
         run.began += run.phase_seconds["compiling"]
+        if cache_faults:
+            message = (
+                f"the compiled kernels cannot be kept ({cache_faults[0]}), so the next run will "
+                "compile them again. Set NUMBA_CACHE_DIR to a folder that can be written."
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 @cache

@@ -96,7 +96,7 @@ def _bands(levels: Mapping[Any, Any], paths: Sequence[Path]) -> dict[Path, tuple
             path for path in paths if str(name) in (path.name, path.name.partition(".")[0])
         ]
         if not named:
-            message = f"--levels names {str(name)!r}, which is not among --sectors"
+            message = f"`levels` names {str(name)!r}, which is not among `sectors`"
             raise InputError(
                 Problem(
                     message, f"Choose from: {some(path.name for path in paths)}" if paths else ""
@@ -106,7 +106,7 @@ def _bands(levels: Mapping[Any, Any], paths: Sequence[Path]) -> dict[Path, tuple
             bands |= dict.fromkeys(named, parse_band(band))
         except ValueError:
             remedy = "Give a floor and a higher ceiling, such as 240-350, GND-FL240 or FL350-UNL"
-            raise InputError(Problem(f"--levels gives {name} {band!r}", remedy)) from None
+            raise InputError(Problem(f"`levels` gives {name} {band!r}", remedy)) from None
     return bands
 
 
@@ -117,7 +117,7 @@ def _say_levels(
     without = [*dict.fromkeys(part.name for part in parts if part[2:4] == (None, None))]
     share = f"{len(without):,} of {counted(len(names), 'sector')}"
     if not without:
-        own = "their own levels" + ", so --levels has no effect" * bool(band)
+        own = "their own levels" + ", so `levels` has no effect" * bool(band)
         account.note(f"All sectors of {path.name} have {own}.")
     elif band:
         given = " to ".join(map(level_text, band))
@@ -126,7 +126,7 @@ def _say_levels(
         account.note(f"In {path.name}, {share} have no levels, and so hold all levels.")
         if several or len(without) < len(names):
             message = f"{share} are without levels, and so hold all levels: {some(without)}"
-            remedy = f"Give them the file's with --levels {path.name}=FLOOR-CEILING"
+            remedy = f"""Give them the file's with `levels={{"{path.name}": "FLOOR-CEILING"}}`"""
             account.warn(Problem(message, remedy, str(path)))
 
 

@@ -33,4 +33,4 @@ class AirspaceFormat(NamedTuple):
 
     title: str
     fits: Callable[[str], bool]  # given how the file's text begins
-    read: Callable[[Sequence[Path], str | None, Account], list[Part]]  # with --sector-name
+    read: Callable[[Sequence[Path], str | None, Account], list[Part]]  # with `sector_name`

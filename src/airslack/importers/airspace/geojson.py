@@ -53,7 +53,7 @@ def _name_key(path: Path, rows: list[dict[str, Any]], wanted: str | None) -> str
         return key_of(wanted)
     message = f"has no property {wanted!r}" if wanted else "has no property that is clearly a name"
     offered = ", ".join(key for key in present if not is_about_levels(key))
-    remedy = f"Choose with --sector-name from: {offered}" if offered else "Give each a name"
+    remedy = f"Choose with `sector_name` from: {offered}" if offered else "Give each a name"
     raise InputError(Problem(message, remedy, str(path)))
 
 
@@ -78,7 +78,7 @@ def _warn_of_namesakes(
         message = (
             f"features that share a name are one sector, though they differ in {keys}: {shared}"
         )
-        remedy = "If they are separate, give them names of their own, or choose with --sector-name"
+        remedy = "If they are separate, give them names of their own, or choose with `sector_name`"
         account.warn(Problem(message, remedy, str(path)))
 
 

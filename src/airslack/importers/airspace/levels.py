@@ -226,7 +226,7 @@ def _warn_of_unread(
                 unread.setdefault(key, f"{key} ({str(value)[:30]!r})")
     if unread:
         message = f"has properties that look like levels but were not read: {some(unread.values())}"
-        remedy = "Name a sector's levels floor and ceiling, or give the file's with --levels"
+        remedy = "Name a sector's levels floor and ceiling, or give the file's with `levels`"
         account.warn(Problem(message, remedy, source))
 
 

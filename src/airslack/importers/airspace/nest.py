@@ -101,7 +101,7 @@ class _Reader:
                 problems.append(Problem(f"{sector} subtracts a volume", remedy, str(path), row))
             elif block not in shapes:
                 message = f"the outline {block!r} is in no file"
-                remedy = "Add the .are or .gar file to --sectors"
+                remedy = "Add the .are or .gar file to `sectors`"
                 problems.append(Problem(message, remedy, str(path), row))
         if problems:
             raise InputError(problems)
@@ -146,7 +146,7 @@ def _warn_of_overlaps(parts: list[Part], account: Account) -> None:
         message = (
             f"has overlapping airspaces, such as {'; '.join(pairs)}; the smallest has the flight"
         )
-        remedy = "Add the .gsl file to --sectors, whose types say which are elementary sectors"
+        remedy = "Add the .gsl file to `sectors`, whose types say which are elementary sectors"
         account.warn(Problem(message, remedy, str(next(iter(pairs.values())))))
 
 

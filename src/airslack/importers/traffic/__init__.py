@@ -6,7 +6,7 @@ from pathlib import Path
 
 from airslack.errors import InputError, Problem
 from airslack.importers.discovery import formats_in
-from airslack.importers.reading import Flown, Reading
+from airslack.importers.reading import Flown, Reading, naming
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 from airslack.wording import some, suggestion
 
@@ -23,9 +23,10 @@ def read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
     """
     roles = [*dict.fromkeys(role for format in formats() for role in format.roles)]
     if unknown := [role for role in reading.columns if role not in roles]:
-        listed = f"Write OURS=YOURS, ours one of {', '.join(roles)}"
+        listed = f"Begin with our name for it, one of {', '.join(roles)}"
         raise InputError(
-            Problem(f"--column names {role!r}", suggestion(role, roles, listed)) for role in unknown
+            Problem(f"`columns` names {role!r}", suggestion(role, roles, listed))
+            for role in unknown
         )
     known = [*(name for format in formats() for name in format.columns), *reading.columns.values()]
     files = [TrafficFile(path, known) for path in paths]
@@ -39,9 +40,9 @@ def read_traffic(paths: Sequence[Path], reading: Reading) -> Flown:
         message = f"the files are not of one kind: {kinds or 'none given'}"
         raise InputError(Problem(message, "Import one kind at a time"))
     (format,) = found
-    unused = [f"--column {role}" for role in reading.columns if role not in format.roles]
+    unused = [f"`columns` {role}" for role in reading.columns if role not in format.roles]
     unused += [
-        f"--{flag.replace('_', '-')}"
+        f"`{flag}`"
         for flag in ("time_zone", "altitude_unit")
         if getattr(reading, flag) and flag not in format.flags
     ]
@@ -61,10 +62,11 @@ def _format_of(file: TrafficFile, reading: Reading) -> TrafficFormat:
         return best
     source = str(file.path)
     if isinstance(file.document, dict) and file.document.keys() & {"features", "geometry"}:
-        remedy = "Give airspace after --sectors, and routes after --routes"
+        remedy = "Give airspace as `sectors`, and routes as `routes`"
         raise InputError(Problem("is GeoJSON, not traffic", remedy, source))
     names = [*file.header.headers.values(), *file.header.unread]
     seen = f" (its columns: {some((name[:30] for name in names), 8)})" if len(names) > 1 else ""
     titles = "; ".join(format.title for format in formats())
-    remedy = f"These can be read: {titles}. For a table with other names, use --column OURS=YOURS"
+    other = naming("OURS", "YOURS")
+    remedy = f"These can be read: {titles}. For a table with other names, use {other}"
     raise InputError(Problem(f"is in no layout that airslack knows{seen}", remedy, source))

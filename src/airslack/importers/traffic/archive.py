@@ -6,12 +6,12 @@ import polars as pl
 
 from airslack.errors import InputError, Problem
 from airslack.files.table import Table
-from airslack.files.values import order_shown_by
 from airslack.importers.account import rows_of
 from airslack.importers.airports import between_airports, located
 from airslack.importers.reading import Flown, Reading
 from airslack.importers.tracks.flights import from_trajectories
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
+from airslack.times import order_shown_by
 
 ID = "ECTRL ID"
 _NEEDED = {
@@ -80,7 +80,7 @@ def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
     day = account.drop(day, ~col("key").is_first_distinct(), "repeats an earlier row")
     day = day.with_columns(track=pl.int_range(pl.len()))
     if not crossings and not points:
-        account.note(f"Take-off is {reading.taxi_min:g} min after off-block (--taxi-min).")
+        account.note(f"Take-off is {reading.taxi_min:g} min after off-block (`taxi_min`).")
         return Flown(between_airports(day.with_columns(departure=_taxied(reading)), account))
 
     parts = []

@@ -9,7 +9,7 @@ from airslack.files.table import Table, key_of
 from airslack.files.values import says_its_zone
 from airslack.importers.account import rows_of
 from airslack.importers.airports import between_airports
-from airslack.importers.reading import Flown, Reading, given
+from airslack.importers.reading import Flown, Reading, given, naming
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 ROLES = {
@@ -48,7 +48,7 @@ def _flights(table: Table, reading: Reading) -> pl.DataFrame:
     column = {role: reading.find(table, role, ROLES[role]) or f"no {role}" for role in ROLES}
     if missing := [end for end in ("origin", "destination") if column[end] not in table]:
         raise InputError(
-            Problem(f"has no column for the {end}", f"Use --column {end}=NAME", table.source)
+            Problem(f"has no column for the {end}", f"Use {naming(end)}", table.source)
             for end in missing
         )
     text = {role: given(table.text(column[role])) for role in ROLES}

@@ -84,5 +84,5 @@ class TrafficFormat(NamedTuple):
     fit: Callable[[TrafficFile, Reading], Fit]
     read: Callable[[Sequence[TrafficFile], Reading], Flown]
     columns: tuple[str, ...] = ()  # the names that it knows
-    roles: tuple[str, ...] = ()  # what `--column` may name
+    roles: tuple[str, ...] = ()  # what `columns` may name
     flags: tuple[str, ...] = ()  # which of `time_zone` and `altitude_unit` it heeds

@@ -12,7 +12,7 @@ from airslack.files.table import Table, key_of
 from airslack.files.values import UTC_TIME, read_flags, says_its_zone
 from airslack.importers.account import rows_of
 from airslack.importers.airports import in_space
-from airslack.importers.reading import AltitudeUnit, Flown, Reading, given
+from airslack.importers.reading import AltitudeUnit, Flown, Reading, given, naming
 from airslack.importers.tracks.flights import from_surveillance
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 from airslack.wording import some
@@ -63,9 +63,7 @@ def _positions(file: TrafficFile, reading: Reading) -> pl.DataFrame:
     }
     if missing := [role for role in ("time", "track") if column[role] not in table]:
         raise InputError(
-            Problem(
-                f"has no column for the {role}", f"Name it with --column {role}=NAME", table.source
-            )
+            Problem(f"has no column for the {role}", f"Name it with {naming(role)}", table.source)
             for role in missing
         )
     text = {
@@ -115,7 +113,7 @@ def _clock_times(table: Table, column: dict[str, str], reading: Reading) -> pl.S
         midnight = reading.times(table, column["date"]).dt.truncate("1d")
     elif reading.day is None:
         message = f"{table.header(clock)} holds times of day without a date"
-        raise InputError(Problem(message, "Give the first day with --date", table.source))
+        raise InputError(Problem(message, "Give the first day with `day`", table.source))
     else:
         midnight = pl.Series([datetime.combine(reading.day, time(), UTC)], dtype=UTC_TIME)
         rows = pl.DataFrame({"at": seconds, "key": table.text(column["track"])})
@@ -139,7 +137,7 @@ def _altitude_column(header: Table, reading: Reading) -> str:
         if _LIKE_AN_ALTITUDE.search(key_of(name)) and not _NOT_THE_ALTITUDE.search(key_of(name))
     ]
     alike = [name for name in alike if "baro" in key_of(name)] or alike
-    remedy = "Name it with --column altitude=NAME"
+    remedy = f"Name it with {naming('altitude')}"
     if len(alike) > 1:
         raise InputError(Problem(f"the altitude could be {some(alike)}", remedy, header.source))
     if not alike:
@@ -172,7 +170,7 @@ def _in_flight_levels(
     rows = rows.with_columns(pl.col("level") / per_level)
     if top is None and len(rows):
         message = f"{header} is empty, so all its flights are at FL350"
-        remedy = "Name another column with --column altitude=NAME"
+        remedy = f"Name another column with {naming('altitude')}"
         reading.account.warn(Problem(message, remedy, table.source))
     if top is not None and reading.altitude_unit is None:
         likely = None
@@ -182,7 +180,7 @@ def _in_flight_levels(
             likely = "m" if top > 600 else "fl"
         if likely and _UNITS[likely][0] != word:
             message = f"{header} was read as {word}, but its values look like {_UNITS[likely][0]}"
-            remedy = f"If they are, give --altitude-unit {likely}"
+            remedy = f'If they are, give `altitude_unit="{likely}"`'
             reading.account.warn(Problem(message, remedy, table.source))
     return rows
 

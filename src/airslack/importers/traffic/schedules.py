@@ -11,7 +11,7 @@ from airslack.files.table import Table, key_of
 from airslack.files.values import UTC_TIME, read_flags, read_minutes, read_times, says_its_zone
 from airslack.importers.account import rows_of
 from airslack.importers.airports import between_airports
-from airslack.importers.reading import Flown, Reading, given
+from airslack.importers.reading import Flown, Reading, given, naming
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 from airslack.wording import some
 
@@ -93,9 +93,9 @@ def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
     )
     if not flights["in_utc"].all():
         zone = reading.time_zone and f"{reading.time_zone} time"
-        local = "local at the origin (see --utc and --time-zone)"
+        local = "local at the origin (see `utc` and `time_zone`)"
         account.note(f"Times without an offset were read as {zone or local}.")
-    account.note(f"Take-off is {reading.taxi_min:g} min after the scheduled time (--taxi-min).")
+    account.note(f"Take-off is {reading.taxi_min:g} min after the scheduled time (`taxi_min`).")
     return Flown(
         flights.with_columns(scheduled_departure=gate).with_columns(
             track=pl.int_range(pl.len()),
@@ -120,7 +120,7 @@ def _missing(table: Table, role: str) -> Problem:
     message = f"has no column for the {role}"
     if role == "departure" and "dep_time" in table:
         message = "has no scheduled times: its DEP_TIME is when flights actually left"
-    remedy = f"Name it with --column {role}=NAME"
+    remedy = f"Name it with {naming(role)}"
     if any(column in table for column in _FROM_BTS):
         remedy = f"From BTS, download it again with {_DOWNLOAD[role]}; or n{remedy[1:]}"
     elif table.unread:
@@ -184,7 +184,7 @@ def _dates(table: Table, reading: Reading) -> pl.Series:
         midnight = datetime(reading.day.year, reading.day.month, reading.day.day, tzinfo=UTC)
         return pl.Series([midnight] * len(table), dtype=UTC_TIME)
     problem = _missing(table, "date")
-    raise InputError(Problem(problem.message, f"{problem.remedy}; or give --date", problem.source))
+    raise InputError(Problem(problem.message, f"{problem.remedy}; or give `day`", problem.source))
 
 
 def flights_in(table: Table, reading: Reading, needed: bool = True) -> pl.DataFrame:
