@@ -8,10 +8,15 @@ LOWEST ?= build/lowest
 COMPILE := -c "import airslack; airslack.solve(airslack.generate(flights=10))"
 PYTEST := -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: demo test test-lowest lint docs bench pins
+.PHONY: demo quick test test-lowest lint docs bench pins
 
 demo: $(READY)
 	$(BIN)/airslack demo
+
+# For the inner loop: all but the tests that start processes or a browser, or try very many cases.
+quick: $(READY)
+	$(BIN)/python $(COMPILE)
+	$(BIN)/python $(PYTEST) -m "not slow"
 
 test: $(READY)
 	$(BIN)/python $(COMPILE)

@@ -68,35 +68,41 @@ def _rank(scenario, outcome):
 
 def every_outcome(scenario, allow_overload, issued, now):
     """The figures of every plan that no other beats both in cost and in what comes after."""
-    # The figures so far for each state: the loads, and when the aircraft in hand is down.
-    states = {(frozenset(), None): [(0.0, 0, 0)]}
+    # The figures so far for each state: the overload, the loads, and when the aircraft is down.
+    states = {(0, frozenset(), None): [(0.0, 0, 0)]}
     for rotation in scenario.rotations:
         for flight in rotation:
             old = (issued or {}).get(flight.name, ())
             departed = bool(old) and now is not None and old[0][1] <= now
             choices = _best_of_a_kind(options(scenario, flight, old, now))
             turnaround = scenario.timings[flight.name].turnaround
+            is_last = flight is scenario.rotations[-1][-1]  # then the loads no longer matter
             following = defaultdict(list)
-            for (loads, down), known in states.items():
+            for (overload, held, down), known in states.items():
+                loads = dict(held)
                 for option in choices:
                     if flight.previous and option.windows and not departed:
                         too_soon = down is None or option.windows[0][1] < down + turnaround
                         if too_soon:
                             continue
-                    total = Counter(dict(loads)) + option.counts
-                    if not allow_overload and _overload(total.items()):
+                    over, raised = overload, {}
+                    for block, count in option.counts.items():
+                        raised[block] = load = loads.get(block, 0) + count
+                        if load > block[-1]:
+                            over += min(count, load - block[-1])
+                    if over and not allow_overload:
                         continue
-                    last = flight is rotation[-1] or not option.windows
-                    state = frozenset(total.items()), None if last else option.windows[-1][2]
-                    following[state] += [
+                    ends = flight is rotation[-1] or not option.windows
+                    total = frozenset(() if is_last else (loads | raised).items())
+                    following[over, total, None if ends else option.windows[-1][2]] += [
                         (cost + option.cost, moved + option.moved, width_loss + option.width_loss)
                         for cost, moved, width_loss in known
                     ]
             states = {state: _unbeaten(known, tuple) for state, known in following.items()}
     scale = -scenario.settings.period_min if scenario.settings.flexibility == "total" else 1
     return [
-        Optimum(_overload(loads), cost, moved, scale * width_loss)
-        for (loads, _), known in states.items()
+        Optimum(overload, cost, moved, scale * width_loss)
+        for (overload, _, _), known in states.items()
         for cost, moved, width_loss in known
     ]
 
@@ -254,7 +260,3 @@ def _unbeaten(candidates, figures):
         if not kept or (cost < figures(kept[0])[0] + 10 and later < list(figures(kept[-1])[1:])):
             kept.append(candidate)
     return kept
-
-
-def _overload(loads):
-    return sum(max(0, load - block[-1]) for block, load in loads)

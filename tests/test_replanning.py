@@ -15,6 +15,7 @@ CLOSURE = Capacity("X", "entry", 0, 15, None, at(0), at(30))
 DAY = queue(4, [Capacity("A", "departure", 4, 15)], max_delay_min=60)
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(
     scenarios(RULES, most_flights=3), st.integers(-5, 25), st.sampled_from("AXB"), st.integers(1, 6)

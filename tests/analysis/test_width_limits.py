@@ -46,6 +46,7 @@ def widen(scenario, flight, path, position, way):
     return ends
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(scenarios(RULES), st.sampled_from(["joint", "fpfs"]))
 def test_widening_a_window_does_what_its_reason_says(scenario, method):

@@ -76,6 +76,7 @@ def assert_true(seed, scenario, plan, table):
         assert extra == pytest.approx(least, abs=2e-6 + 2e-9 * plan.delay_cost, rel=2e-9), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["joint", "fpfs"])
 def test_verdicts_and_costs_equal_brute_force(method):
     seen = set()
@@ -88,6 +89,7 @@ def test_verdicts_and_costs_equal_brute_force(method):
     assert len(seen) == 4  # chosen, and forced by flexibility, by cost and by the rules
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alone", ["exact search", "re-solves"])
 def test_each_search_is_right_without_the_others(alone, monkeypatch):
     """On tiny scenarios the prices and ejection would else leave them little to do."""

@@ -58,6 +58,7 @@ def crowded():
     return day.replace(ground_weight=1, detour_weight=0.4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
     random = Random(seed)
@@ -221,3 +222,17 @@ def test_what_is_heard_comes_with_notice_and_closes_in_on_the_truth():
 def test_assumptions_out_of_range_are_refused(wrong):
     with pytest.raises(InputError, match=f"{next(iter(wrong))} is"):
         Assumptions(**wrong)
+
+
+def test_a_flight_is_critical_in_a_replay_just_as_in_a_plan():
+    day = queue(2, [Capacity("A", "departure", 0, 5, None, at(65), at(200))], max_window_min=10)
+    # The first may be no narrower than 10 minutes, and the closure holds the second to 5.
+    first, second = day.flights
+    day = day.replace(
+        flights=[replace(first, min_window_min=10), replace(second, departure=at(60))]
+    )
+    flown = Day(
+        day, Actuals({"F0": 0, "F1": 0}), POLICIES["windows"], airslack.Assumptions(noise=0)
+    )
+    flown.fly()
+    assert flown.critical.tolist() == [*airslack.solve(day).flights["critical"]] == [False, True]

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 
 import airslack
 from airslack import Capacity, Flight, InputError, NoPlanError, Route, Scenario, Settings
+from airslack.importers.actuals import read_records
 from tiny import RULES, START, at, queue, scenarios
 
 EVERY_MINUTE = Settings(start=START, on_time_min=5, max_window_min=5, max_delay_min=240)
@@ -54,3 +55,22 @@ def test_simulate_flies_either_baseline():
     assert table["planned_delay_cost"][1] == pytest.approx(plan.delay_cost)
     with pytest.raises(InputError, match="fpfs or casa"):
         airslack.simulate(day, plan, baseline="joint")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "flight,Dep Delay Minutes\nF0,90\nF1,0\n",
+        "flight,delay\nF0,1h 30m\nF1,0 min\n",
+        "flight,crs_dep_time,dep_time\nF0,2300,0030\nF1,0600,0600\n",
+    ],
+)
+def test_delays_are_read_as_a_replay_reads_them(tmp_path, text):
+    (path := tmp_path / "delays.csv").write_text(text)
+    assert airslack.read_delays(path) == read_records(path, {}, None)["delay"].to_list() == [90, 0]
+
+
+def test_of_two_columns_of_delays_the_one_that_is_read_is_named(tmp_path):
+    (path := tmp_path / "delays.csv").write_text("delay_min,dep_delay\n1,2\n")
+    with pytest.warns(airslack.InputWarning, match="from dep_delay, not delay_min"):
+        assert airslack.read_delays(path) == [2]

@@ -195,6 +195,7 @@ def test_an_unclear_local_time_gets_its_reason(rows, time, message):
         rows(f"location,capacity,from\nA,50%,{time}")
 
 
+@pytest.mark.slow
 def test_a_few_shares_make_the_national_storm(shared, rows):
     day, storm = (airslack.read_scenario(shared / "scenarios" / n) for n in ("us-day", "us-storm"))
     calm = day.replace(capacities=[row for row in day.capacities if not row.since])

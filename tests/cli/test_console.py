@@ -61,6 +61,7 @@ def test_on_a_terminal_the_log_is_escaped_and_clears_the_live_line_first(tmp_pat
     assert re.search(rf"\x1b\[(2K|\?25l)[\d:]{{8}}  {re.escape(ESCAPED)}\r\n", shown)
 
 
+@pytest.mark.slow
 def test_a_study_shows_the_log_of_its_workers(cli):
     errors = cli("study", "--seeds", 4, "--vary", "flights=10", "--out", "study", "-v")[2]
     case = "grid seed 4 grid_flights=10 method=joint"

@@ -103,6 +103,7 @@ def test_names_are_neither_markup_nor_terminal_codes(cli):
     assert cli("explain", "day", "plan", name)[1].startswith(r"[bold]\x1b[2Jx: A to B")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
     [

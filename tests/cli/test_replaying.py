@@ -10,6 +10,8 @@ from airslack import Capacity
 from airslack.assessment.replay.policies import POLICIES
 from tiny import queue
 
+pytestmark = pytest.mark.slow
+
 
 def test_replay_csv_can_be_counted_again_from_flown_csv_and_the_run_resumes(cli):
     day = airslack.generate(3, flights=80, capacity=3, horizon_min=100, continued=0.3)

@@ -83,6 +83,7 @@ def shifted(day):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_changes_of_form_change_no_optimum(seed):
     day = timed_day(seed)
@@ -128,6 +129,7 @@ def test_what_cannot_fit_is_refused_with_the_setting_to_change(monkeypatch):
         airslack.solve(line(1900, 1, 2, **WIDEST))
 
 
+@pytest.mark.slow
 def test_the_kernels_stay_inside_their_arrays():
     """numba checks indices only on request. The tiny routes have detours longer than any band."""
     environment = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1"}

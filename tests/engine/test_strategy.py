@@ -1,15 +1,20 @@
 """The searches for days on which many blocks bind, each against what the exact ones give."""
 
+import logging
+
 import pytest
 
 import airslack
 from airslack import NoPlanError
+from airslack.engine.exact import reduced_cost_search
+from airslack.engine.exact.enumeration import TooManyOptions
+from airslack.engine.pricing import pricer
 from airslack.engine.problem.arrays import COST
 from airslack.engine.problem.layout import Layout
-from airslack.engine.strategy import search
+from airslack.engine.strategy import proof, search
 from airslack.replanning import commitments_from
 from airslack.runtime.run import Run
-from tiny import queue
+from tiny import figures, queue
 
 
 def test_a_stormy_plan_does_not_depend_on_the_threads():
@@ -39,3 +44,35 @@ def test_a_replan_starts_from_the_stored_prices(busy):
     price = Layout(scenario, commitments_from(scenario, plan, None)).earlier_prices()
     stored = plan.bottlenecks["price"].drop_nulls()
     assert len(stored) and sorted(price[price > 0]) == sorted(stored)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_hopeless_day_is_proved_so_by_the_multipliers_and_gets_its_least_overload(caplog):
+    day = airslack.generate(1, flights=100, capacity=1, max_delay_min=15)
+    with caplog.at_level(logging.INFO, "airslack"), pytest.raises(NoPlanError) as refusal:
+        airslack.solve(day)
+    assert refusal.value.proved and "multipliers" in caplog.text and "simplex" not in caplog.text
+    plan = airslack.solve(day, allow_overload=True, gap=0.2)
+    assert plan.summary.overload == plan.summary.overload_bound > 100
+    assert plan.bottlenecks["price"].is_finite().all()
+
+
+def test_the_road_to_a_proof_of_large_days_leads_to_the_same_optimum(monkeypatch, caplog):
+    day = airslack.generate(2, flights=70, capacity=3, horizon_min=60, max_delay_min=90)
+    small = airslack.solve(day)
+    monkeypatch.setattr(pricer, "FEW_FLIGHTS", 0)
+    monkeypatch.setattr(proof, "dive", lambda columns, *_, **__: columns.best.windows)
+    with caplog.at_level(logging.INFO, "airslack"):
+        large = airslack.solve(day)
+    assert "restricted master" in caplog.text
+    assert large.status == small.status == "optimal" and figures(large) == figures(small)
+
+
+def test_an_exact_search_that_runs_out_of_effort_proves_nothing_until_it_has_more(monkeypatch):
+    day = airslack.generate(2, flights=70, capacity=3, horizon_min=60, max_delay_min=90)
+    usual, refusals = airslack.solve(day), []
+    monkeypatch.setattr(proof, "dive", lambda columns, *_, **__: columns.best.windows)
+    monkeypatch.setattr(reduced_cost_search, "OPTIONS_PER_EFFORT", 500)
+    monkeypatch.setattr(TooManyOptions, "__init__", lambda error: refusals.append(error))
+    starved = airslack.solve(day)
+    assert refusals and starved.status == "optimal" and figures(starved) == figures(usual)

@@ -61,6 +61,7 @@ def old_and_new(tmp_path):
     return tmp_path / "old", tmp_path / "new"
 
 
+@pytest.mark.slow
 def test_a_kill_at_every_step_leaves_one_whole_set(old_and_new, disk):
     old, new = old_and_new
     wholes, folders = [contents(old), contents(new)], kill(new, old, "steps", disk)
@@ -74,6 +75,7 @@ def test_a_kill_at_every_step_leaves_one_whole_set(old_and_new, disk):
         assert listing(folder) == listing(new) and contents(folder) == wholes[1]
 
 
+@pytest.mark.slow
 def test_a_second_kill_during_the_recovery_does_too(old_and_new, disk):
     old, new = old_and_new
     wholes = [contents(old), contents(new)]
@@ -94,6 +96,7 @@ def test_a_second_kill_during_the_recovery_does_too(old_and_new, disk):
     assert contents(midway) == wholes[0] | {"added.csv": b"typed by hand"}
 
 
+@pytest.mark.slow
 def test_fifty_kills_at_random_moments_each_leave_a_plan_that_opens(tmp_path, disk):
     old = airslack.read_plan(STORED / "plan")
     new = airslack.Plan(old.summary, {name: table.head(1) for name, table in old.tables.items()})
@@ -108,6 +111,7 @@ def test_fifty_kills_at_random_moments_each_leave_a_plan_that_opens(tmp_path, di
         assert listing(folder) == before  # so a read-only folder opens too
 
 
+@pytest.mark.slow
 def test_a_scenario_opens_after_a_kill_at_every_step(tmp_path, disk):
     old = airslack.read_scenario(STORED / "scenario")
     new = old.replace(flights=old.flights[:2], geometry=None, max_delay_min=45)
@@ -118,6 +122,7 @@ def test_a_scenario_opens_after_a_kill_at_every_step(tmp_path, disk):
         assert (found, found.geometry) in [(old, old.geometry), (new, None)]
 
 
+@pytest.mark.slow
 def test_a_single_file_is_whole_after_a_kill_at_every_step(tmp_path):
     old, new = (f"{SIGNATURE} {age}".encode() for age in ("old", "new"))
     write_file(tmp_path / "out" / "page.html", old)

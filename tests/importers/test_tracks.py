@@ -151,6 +151,7 @@ def clean_day(random, step_s, stand_min):
     return pl.concat(legs)
 
 
+@pytest.mark.slow
 def with_glitches(day, random):
     """Bursts of every fault at once, which may overlap. Lift-off and touchdown are spared."""
 

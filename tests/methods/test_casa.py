@@ -85,6 +85,7 @@ def test_past_the_maximum_delay_a_flight_is_cancelled_or_named():
         holds(queue(4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_at_one_limit_the_total_is_the_least_possible(seed):
     draw = random.Random(seed)

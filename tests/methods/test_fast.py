@@ -14,6 +14,7 @@ def attempt(scenario, method):
         return None
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(scenarios(RULES, flexibility=["total"], most_flights=5))
 def test_fast_has_the_same_cost_and_fpfs_no_less(scenario):

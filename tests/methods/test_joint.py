@@ -25,12 +25,14 @@ def test_a_queue_that_can_be_checked_by_hand():
     assert plan.summary.critical_flights == 2
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(scenarios(most_flights=3))
 def test_both_objectives_equal_brute_force(scenario):
     assert_optimal(scenario)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", sorted(RULES))
 @settings(max_examples=10)
 @given(data=st.data())
@@ -38,12 +40,14 @@ def test_each_further_rule_equals_brute_force(rule, data):
     assert_optimal(data.draw(scenarios({rule}, most_flights=3)))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(scenarios(RULES - {"cancel"}, most_flights=3))
 def test_allowed_overload_is_the_least_possible(scenario):
     assert_optimal(scenario, allow_overload=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(scenarios(RULES, most_flights=3))
 def test_the_exact_search_reaches_the_optimum_unaided(scenario):
@@ -58,6 +62,7 @@ def test_the_exact_search_reaches_the_optimum_unaided(scenario):
         assert_optimal(scenario, allow_overload=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(scenario=scenarios(RULES))
 def test_the_referee_accepts_plans_under_every_rule(referee, scenario):
@@ -68,6 +73,7 @@ def test_the_referee_accepts_plans_under_every_rule(referee, scenario):
     referee(scenario, plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(30))
 def test_the_benchmark_grids_are_proved_at_their_known_values(shared, referee, number):
     known = json.loads((shared / "scenarios/known.json").read_text())[f"grid-{number:02}"]
@@ -92,12 +98,15 @@ def test_the_plan_depends_on_the_seed_but_not_on_the_threads(large):
     assert one.windows.equals(two.windows)
 
 
-def test_bounds_of_an_unfinished_solve_hold_for_the_optimum():
-    scenario = airslack.generate(5, flexibility="fair")
+@pytest.mark.parametrize("seed", range(3))
+def test_bounds_of_an_unfinished_solve_hold_for_the_optimum(seed):
+    crowded = {"flights": 70, "capacity": 3, "horizon_min": 60, "max_delay_min": 90}
+    scenario = airslack.generate(seed, flexibility="fair", **crowded)
     rough, exact = airslack.solve(scenario, gap=0.5), airslack.solve(scenario)
     assert rough.status == "feasible" and exact.status == "optimal"
-    assert rough.summary.delay_cost_bound <= exact.delay_cost <= rough.delay_cost
-    assert rough.summary.shortfall_bound <= exact.shortfall
+    # Strictly, or the test would have no unfinished solve to judge.
+    assert 0 < rough.summary.delay_cost_bound < exact.delay_cost < rough.delay_cost
+    assert 0 < rough.summary.shortfall_bound < exact.shortfall
 
 
 def test_ctrl_c_returns_the_best_plan_so_far(large):

@@ -19,6 +19,7 @@ def attempt(scenario, method):
         return None
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(scenarios(MILP_RULES, most_flights=6))
 def test_the_milp_and_the_engine_agree(scenario):

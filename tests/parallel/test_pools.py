@@ -18,11 +18,25 @@ import airslack
 from airslack.parallel import pools
 from airslack.parallel.running import JOURNAL
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"flights": [40], "horizon_min": [40], "capacity": [4, 5]}
 OBJECTIVES = ("scenario", "capacity", "status", "delay_cost", "total_width_min")
-PATIENCE = 120  # seconds, for what should take a few; an endless case would take an hour
-# A quick case, then two that are far from any proof.
-ENDLESS = "study --out out --seeds 0 --vary flights=20,900,901 --vary capacity=30 --time-limit 3600"
+PATIENCE = 60  # seconds, for what should take a few
+ENDLESS = "study --out out --seeds 0 --vary flights=20,21,22"
+# All but the first case go on for ever, however fast the engine becomes.
+NEVER_DONE = """
+import time
+from airslack.methods import joint
+
+def solve(scenario, run, quickly=joint.solve):
+    while len(scenario.flights) > 20:
+        run.report("delay cost")
+        time.sleep(0.05)
+    return quickly(scenario, run)
+
+joint.solve = solve
+"""
 
 
 def wait_until(condition):
@@ -63,6 +77,12 @@ def start(tmp_path):
 
 
 @pytest.fixture
+def endless(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(NEVER_DONE)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+
+
+@pytest.fixture
 def cluster(start):
     """Starts Dask on this machine, and returns a client, the scheduler and the workers."""
     distributed = pytest.importorskip("distributed")
@@ -90,7 +110,7 @@ def cluster(start):
     [(1, os.killpg, signal.SIGINT), (2, os.kill, signal.SIGINT), (1, os.kill, signal.SIGKILL)],
     ids=["from a terminal", "from a notebook", "killed"],
 )
-def test_ctrl_c_stops_a_study_and_its_workers(start, tmp_path, workers, send, number):
+def test_ctrl_c_stops_a_study_and_its_workers(endless, start, tmp_path, workers, send, number):
     study = start(
         "-m", "airslack", *ENDLESS.split(), f"--workers={workers}", stderr=subprocess.PIPE
     )
@@ -104,7 +124,7 @@ def test_ctrl_c_stops_a_study_and_its_workers(start, tmp_path, workers, send, nu
     assert finished(tmp_path / "out") == 1
 
 
-def test_ctrl_c_frees_the_workers_of_a_cluster(start, cluster, tmp_path):
+def test_ctrl_c_frees_the_workers_of_a_cluster(endless, start, cluster, tmp_path):
     client, _, _ = cluster(1)
     address = client.scheduler.address
     study = start(

@@ -21,11 +21,15 @@ DOCUMENTED = api.public() | {
 }
 
 
-def errors_of(function, callers=()):
+FOUND = {}
+
+
+def errors_of(function):
     """Our errors that it raises, or lets through from our functions that it calls by name."""
     function = inspect.unwrap(function)
-    if function in callers or not function.__module__.startswith("airslack"):
-        return set()
+    if function in FOUND or not function.__module__.startswith("airslack"):
+        return FOUND.get(function, set())
+    FOUND[function] = set()  # which is what a call of itself adds
 
     def walk(node):
         if isinstance(node, ast.Try):
@@ -40,10 +44,11 @@ def errors_of(function, callers=()):
             if called is inspect.unwrap(airslack.solve):
                 found |= ERRORS
             elif inspect.isfunction(called):  # a method's NoPlanError depends on its arguments
-                found |= errors_of(called, (*callers, function)) - {"NoPlanError"}
+                found |= errors_of(called) - {"NoPlanError"}
         return found
 
-    return walk(ast.parse(textwrap.dedent(inspect.getsource(function))))
+    FOUND[function] = walk(ast.parse(textwrap.dedent(inspect.getsource(function))))
+    return FOUND[function]
 
 
 def test_errors_are_found_behind_other_functions():

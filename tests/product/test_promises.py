@@ -23,6 +23,7 @@ def test_no_name_or_flag_has_changed(release, part):
     assert list(promises.broken(PROMISED[release][part], getattr(promises, part)())) == []
 
 
+@pytest.mark.slow
 def test_the_commands_write_every_key_and_column_that_they_wrote(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     written = promises.files([*PROMISED][-1])  # each release has the commands of those before it

@@ -18,6 +18,8 @@ from arbitrary import arbitrary_day
 from stormy import plan_for, stormy
 from tiny import at, queue
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</script><b>x"
 
 

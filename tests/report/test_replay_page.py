@@ -1,7 +1,11 @@
 from dataclasses import replace
 
+import pytest
+
 import airslack
 from tiny import queue
+
+pytestmark = pytest.mark.slow
 
 NAME = "<img src=x onerror=alert(1)>"
 

@@ -3,6 +3,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def test_reproduce(cli):
     assert cli("reproduce", "--instances", 1, "--time-limit", 20, "--out", "paper")[0] == 0

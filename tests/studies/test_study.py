@@ -7,6 +7,8 @@ import airslack
 from airslack.studies.study import _files
 from tiny import queue
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"flights": [40], "horizon_min": [40], "capacity": [4, 5]}
 
 

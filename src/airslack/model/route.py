@@ -79,17 +79,6 @@ class Network(NamedTuple):
             for tail, head in pairwise(path)
         ]
 
-    def is_quickest(self, path: Sequence[str]) -> bool:
-        """Tell a quickest path from a reroute.
-
-        Args:
-            path: The names of its nodes.
-
-        Returns:
-            Whether it takes the least minutes.
-        """
-        return not any(lost for _, _, lost, _ in self.arcs(path))
-
     def quickest_paths(self) -> "Network":
         """Leave out the detours.
 

@@ -93,6 +93,7 @@ def test_a_clash_names_the_flow():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::airslack.InputWarning")
 def test_doing_as_the_message_says_gives_a_plan_under_any_kind_of_limit():
     seen = Counter()

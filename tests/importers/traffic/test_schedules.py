@@ -135,6 +135,7 @@ def test_from_a_zip_to_a_plan_with_capacities_that_leave_it_solvable(cli):
     assert "JFK" in cli("demand", "day", "--top", 100)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "day", "flights"),
     [("custom_2024", None, 399), ("kaggle_2015", None, 363), ("prezipped", date(2026, 7, 4), 1)],
