@@ -13,7 +13,7 @@ PYTEST := -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 demo: $(READY)
 	$(BIN)/airslack demo
 
-# For the inner loop: all but the tests that start processes or a browser, or try very many cases.
+# For the inner loop: all but the tests that take a second or more.
 quick: $(READY)
 	$(BIN)/python $(COMPILE)
 	$(BIN)/python $(PYTEST) -m "not slow"

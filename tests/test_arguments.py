@@ -29,11 +29,11 @@ PUBLIC = {name: getattr(airslack, name) for name in airslack.__all__}
 FUNCTIONS = {name: thing for name, thing in PUBLIC.items() if inspect.isfunction(thing)}
 
 
-@pytest.fixture
-def stored(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    airslack.write_scenario(DAY, "day")
-    airslack.solve(DAY, capacities=Share("X", 50)).write("plan")
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    airslack.write_scenario(DAY, (folder := tmp_path_factory.mktemp("stored")) / "day")
+    airslack.solve(DAY, capacities=Share("X", 50)).write(folder / "plan")
+    return folder
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,8 @@ def stored(tmp_path, monkeypatch):
         ),
     ],
 )
-def test_a_path_does_for_a_scenario_or_a_plan(stored, call):
+def test_a_path_does_for_a_scenario_or_a_plan(stored, monkeypatch, call):
+    monkeypatch.chdir(stored)
     by_path = call("day", Path("plan"))
     by_object = call(airslack.read_scenario("day"), airslack.read_plan("plan"))
     assert by_path.equals(by_object) if isinstance(by_path, pl.DataFrame) else by_path == by_object

@@ -231,6 +231,7 @@ def comparable(violations):
     return sorted(plain(v) for v in violations if "mean_hold_min" not in v.detail)
 
 
+@pytest.mark.slow
 def test_the_check_finds_what_its_slow_twin_finds():
     seen = set()
     for seed in range(120):

@@ -88,6 +88,7 @@ def test_a_route_that_contradicts_the_path_flown_is_bad_input():
         airslack.solve(changed, from_plan=airslack.solve(scenario), now=at(12))
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(scenarios(RULES))
 def test_a_what_if_that_changes_nothing_moves_no_flight(scenario):
@@ -168,8 +169,9 @@ def test_a_headwind_does_not_leave_a_flight_in_the_air_without_a_plan():
     assert (again.status, again.delay_cost) == ("optimal", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::airslack.InputWarning")
-@pytest.mark.parametrize("first", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in (20, 40))])
+@pytest.mark.parametrize("first", [0, 20, 40])
 def test_shares_settings_and_replans_together_equal_brute_force(first):
     seen = Counter(map(try_changes, range(first, first + 20)))
     assert seen["agreed"] > 8 and seen["held in the air"]

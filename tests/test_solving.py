@@ -3,6 +3,7 @@ import pytest
 import airslack
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["joint", "milp", "fast", "fpfs"])
 def test_the_referee_accepts_every_method(referee, method):
     scenario = airslack.generate(

@@ -17,6 +17,7 @@ from stormy import stormy
 CAUSED = ["flights_delayed", "delay_caused_min", "delay_cost_caused"]
 
 
+@pytest.mark.slow
 def test_the_blocks_in_the_way_are_those_found_one_take_off_at_a_time():
     seen = Counter()
     for seed in range(120):

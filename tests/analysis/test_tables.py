@@ -43,6 +43,7 @@ def days():
     return [planned(seed) for seed in range(DAYS)]
 
 
+@pytest.mark.slow
 def test_reasons_and_losses_are_those_of_the_slow_twin(days):
     seen = set()
     for seed, (scenario, windows, issued, plan) in enumerate(days):

@@ -13,6 +13,7 @@ from tiny import at, queue
 DAY = queue(2, [Capacity("A", "departure", 2, 15)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

@@ -109,6 +109,7 @@ def test_each_search_is_right_without_the_others(alone, monkeypatch):
             assert extra <= least * (1 + 2e-9) + 2e-6 + 2e-9 * plan.delay_cost, (seed, name)
 
 
+@pytest.mark.slow
 def test_neither_seed_nor_threads_change_a_verdict():
     scenario = airslack.generate(seed=3, flights=80, capacity=4)
     plans = [airslack.solve(scenario, seed=seed, threads=1) for seed in (0, 1)]

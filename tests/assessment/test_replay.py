@@ -89,6 +89,7 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
     assert not (calm.flights["missed_take_off"] | calm.flights["missed_en_route"]).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["slots", *WINDOWS])
 def test_with_no_delays_and_no_noise_nothing_is_overloaded_or_missed(crowded, policy):
     assert fly(crowded, "none").overloads["overload"].sum() > 20
@@ -98,6 +99,7 @@ def test_with_no_delays_and_no_noise_nothing_is_overloaded_or_missed(crowded, po
     assert not (records.flights["missed_take_off"] | records.flights["missed_en_route"]).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["slots", "windows"])
 def test_a_delay_changes_nothing_before_it_is_heard_of(crowded, policy):
     delays, assumed = made_up_actuals(crowded, 1).delay_min, Assumptions()

@@ -12,6 +12,7 @@ EVERY_MINUTE = Settings(start=START, on_time_min=5, max_window_min=5, max_delay_
 ONE_A_PERIOD = [Capacity("X", "entry", 1, 5)]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(scenarios(RULES))
 def test_no_draw_inside_the_windows_overloads_anything(scenario):

@@ -48,6 +48,7 @@ def test_the_library_keeps_even_warnings_to_itself(tmp_path):
     assert "enough" in errors and "flight" not in errors
 
 
+@pytest.mark.slow
 def test_on_a_terminal_the_log_is_escaped_and_clears_the_live_line_first(tmp_path):
     ours, theirs = pytest.importorskip("pty").openpty()
     airslack.write_scenario(queue(1), tmp_path)

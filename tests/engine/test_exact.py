@@ -21,7 +21,9 @@ from tiny import START, at, figures, queue
 pytestmark = pytest.mark.filterwarnings("ignore::airslack.InputWarning")
 
 
-@pytest.mark.parametrize("first", range(0, 160, 40))
+@pytest.mark.parametrize(
+    "first", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in (40, 80, 120))]
+)
 def test_tiny_scenarios_under_every_rule_equal_brute_force(first):
     for seed in range(first, first + 40):
         try_seed(seed)
@@ -138,6 +140,7 @@ def test_the_kernels_stay_inside_their_arrays():
     assert done.stdout.endswith("60 passed, 0 failed\n"), done.stdout + done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "cost", "width"),
     [
@@ -157,6 +160,7 @@ def test_the_outside_cases(shared, case, cost, width):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ctop-0", "ctop-1", "ctop-2"])
 def test_a_public_benchmark_is_proved_at_its_published_value(shared, referee, name):
     known = json.loads((shared / "scenarios/known.json").read_text())[name]

@@ -17,6 +17,7 @@ from airslack.runtime.run import Run
 from tiny import figures, queue
 
 
+@pytest.mark.slow
 def test_a_stormy_plan_does_not_depend_on_the_threads():
     layout, found = Layout(airslack.generate(1, day="storm", flights=3000)), []
     for threads in (1, 2):

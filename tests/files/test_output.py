@@ -134,6 +134,7 @@ def test_a_single_file_is_whole_after_a_kill_at_every_step(tmp_path):
         assert contents(folder) == {"page.html": new}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [OSError(28, "No space left on device"), KeyboardInterrupt()])
 def test_a_write_that_fails_at_any_step_says_what_is_there(old_and_new, disk, error):
     old, new = old_and_new

@@ -28,6 +28,7 @@ def test_our_own_files_need_no_table_reader(tmp_path, monkeypatch):
     assert airslack.read_plan(tmp_path).flights["airline"][0] == 'Süd, "West"'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [

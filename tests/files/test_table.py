@@ -19,6 +19,7 @@ CELLS = ["1", " x ", "", "é", "e\u0301", "'=1", "a", "\u00a0b", "#"]
 ODD_LINES = ["", "# a comment", "a,b,c", "1,2", "1,2,3,", "1,2,3,4", '"1\n2",3,4', "1,2,3,,5"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_splitting_many_lines_at_once_reads_what_the_csv_module_does(tmp_path, monkeypatch, seed):
     draw = random.Random(seed)

@@ -34,6 +34,7 @@ def without(text, *columns):
     return "\n".join(",".join(c for k, c in enumerate(row) if k not in columns) for row in rows)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::airslack.InputWarning")
 @pytest.mark.parametrize(
     ("text", "utc"),

@@ -184,6 +184,7 @@ def with_glitches(day, random):
     return pl.concat([day, repeated]).sample(fraction=1, shuffle=True, seed=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_glitches_change_no_flight(load, seed):
     random = np.random.default_rng(seed)

@@ -83,6 +83,7 @@ SAVED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", SAVED)
 def test_every_format_gives_the_same_flight(load, how):
     with no_warning():

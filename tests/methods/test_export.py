@@ -6,6 +6,7 @@ from airslack import Capacity
 from tiny import START, at, queue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
 @pytest.mark.parametrize("flexibility", ["total", "fair"])
 def test_an_exported_step_has_the_same_optimum(cli, suffix, flexibility):

@@ -92,12 +92,14 @@ def large():
     )
 
 
+@pytest.mark.slow
 def test_the_plan_depends_on_the_seed_but_not_on_the_threads(large):
     one, two = (airslack.solve(large, gap=0.004, threads=n, time_limit=600) for n in (1, 2))
     assert one.summary.stopped == "gap" and one.summary.flexibility_gap <= 0.004
     assert one.windows.equals(two.windows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_bounds_of_an_unfinished_solve_hold_for_the_optimum(seed):
     crowded = {"flights": 70, "capacity": 3, "horizon_min": 60, "max_delay_min": 90}

@@ -28,6 +28,7 @@ def relaxed(scenario):
     return best, relaxation
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings", [{}, {"cancel_cost": 12}, {"ground_weight": 1, "airborne_weight": 3}]
 )
