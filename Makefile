@@ -13,7 +13,7 @@ PYTEST := -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 demo: $(READY)
 	$(BIN)/airslack demo
 
-# For the inner loop: all but the tests that take a second or more.
+# For the inner loop: all but the tests that take over half a second.
 quick: $(READY)
 	$(BIN)/python $(COMPILE)
 	$(BIN)/python $(PYTEST) -m "not slow"

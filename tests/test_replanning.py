@@ -131,6 +131,7 @@ def test_changes_that_are_kept_or_given_again_are_not_dropped():
     assert airslack.solve(DAY, from_plan=stormy, **eased).delay_cost < stormy.delay_cost
 
 
+@pytest.mark.slow
 def test_new_events_follow_those_kept(cli):
     airslack.write_scenario(DAY, "day")
     Path("half.csv").write_text("location,capacity\nA,50%\n")

@@ -13,6 +13,7 @@ from stormy import plan_for, stormy
 from tiny import at, queue
 
 
+@pytest.mark.slow
 def test_an_airline_s_list():
     day, _, after = stormy()
     own = airslack.airline_list(day, after, "aa")
@@ -51,6 +52,7 @@ def test_without_the_column_airlines_come_from_flight_numbers():
         assert airlines_of(pl.DataFrame({"flight": names})) is None
 
 
+@pytest.mark.slow
 def test_each_airline_gets_a_file_whatever_its_name(cli):
     day = queue(3, [])
     names = "../x", "../X", "=1+1"

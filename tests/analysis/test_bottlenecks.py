@@ -26,6 +26,7 @@ def plan_of(scenario, *paths):
     return build_plan(scenario, Solution(windows), Run(), method="any")
 
 
+@pytest.mark.slow
 def test_flows_and_areas_are_told_apart_from_the_place(tmp_path):
     rows = [
         Capacity("X", "entry", 2, 60),

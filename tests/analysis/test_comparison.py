@@ -127,6 +127,7 @@ def test_gaps_in_words(objective, words):
     assert words in gap_in_words(Objective(*objective))
 
 
+@pytest.mark.slow
 def test_the_commands(cli):
     day, before, after = stormy()
     airslack.write_scenario(day, "day")

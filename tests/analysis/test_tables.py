@@ -72,6 +72,7 @@ def test_reasons_and_losses_are_those_of_the_slow_twin(days):
     assert len(seen) == 10, seen
 
 
+@pytest.mark.slow
 def test_loads_costs_and_windows_are_the_model_s(days):
     for scenario, windows, _, plan in days:
         traffic = Traffic(scenario, windows)

@@ -35,6 +35,7 @@ def test_every_command_says_so_first(cli, command):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "words"),
     [

@@ -12,6 +12,7 @@ from stormy import stormy
 from tiny import at, queue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "words"),
     [
@@ -35,6 +36,7 @@ def test_verdicts_from_a_frame_or_a_file(tmp_path, row, words):
     assert airslack.airline_list(day, after, "AA", critical=frame).row(0)[-3:-1] == row[:2]
 
 
+@pytest.mark.slow
 def test_verdicts_as_a_spreadsheet_saves_them_and_wrong_ones(cli):
     day, _, after = stormy()
     airslack.write_scenario(day, "day")

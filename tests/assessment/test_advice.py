@@ -22,6 +22,7 @@ def test_advice_on_an_unproved_plan_credits_the_slot_and_not_the_search():
     assert best["delay_cost_saved"] == gain < poor.delay_cost - airslack.solve(scenario).delay_cost
 
 
+@pytest.mark.slow
 def test_advice_is_what_a_fresh_solve_gains(busy):
     scenario, plan = busy
     advice = airslack.advise(scenario, plan, top=2)

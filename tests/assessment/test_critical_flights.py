@@ -188,6 +188,7 @@ def test_a_stale_plan_is_warned_of_and_refused_only_if_it_breaks_a_rule():
         airslack.critical(queue(2), plan)
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_plain_table_that_only_it_replaces(cli):
     day = squeezed()
     day = day.replace(flights=[replace(f, name=f"={f.name}") for f in day.flights])

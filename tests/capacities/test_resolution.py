@@ -36,6 +36,7 @@ def rows(tmp_path):
     return rows
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.randoms(use_true_random=True))
 def test_shares_scale_each_block_as_one_would_by_hand(dice):
@@ -137,6 +138,7 @@ def test_a_scenario_built_in_python_says_where_shares_go():
         queue(4, [Share("A", 50)])
 
 
+@pytest.mark.slow
 def test_every_command_takes_several_files_and_the_plan_keeps_plain_rows(cli):
     airslack.write_scenario(queue(4, [Capacity("A", "departure", 8, 15)]), "day")
     Path("half.csv").write_text("location,capacity\nA,50%\n")
@@ -253,8 +255,8 @@ def test_a_kept_share_holds_for_a_flight_that_is_added_later():
     assert airslack.solve(more, from_plan=plan, keep_changes=True).summary.held_flights == 1
 
 
-def test_shares_past_the_limit_are_refused_at_the_row_that_passes_it(rows, monkeypatch):
+def test_shares_past_the_limit_are_refused_as_soon_as_that_is_certain(rows, monkeypatch):
     monkeypatch.setattr(resolution, "MAX_SCALED", 100)
     assert len(rows("location,capacity\n" + "*,200%\n*,50%\n" * 25)) == 100
-    with pytest.raises(InputError, match=r"row 52: .* over 100 capacities"):
+    with pytest.raises(InputError, match=r"row 2: .* over 100 capacities"):
         rows("location,capacity\n" + "*,100%\n" * 20_000)

@@ -41,6 +41,7 @@ def test_the_log_shows_only_when_asked_for(cli, monkeypatch):
         assert (printed, re.findall("DEBUG|INFO", errors)) == ("", shown)
 
 
+@pytest.mark.slow
 def test_the_library_keeps_even_warnings_to_itself(tmp_path):
     airslack.write_scenario(queue(1), tmp_path)
     command = [sys.executable, "-c", LOGGING_SOLVE, "solve", tmp_path, "--out", tmp_path / "plan"]

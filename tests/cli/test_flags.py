@@ -10,6 +10,7 @@ from airslack.cli.flags import FLAGS, with_flags
 from tiny import queue
 
 
+@pytest.mark.slow
 def test_no_text_outside_the_commands_names_a_flag():
     package = Path(airslack.__file__).parent
     texts = [

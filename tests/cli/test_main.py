@@ -12,6 +12,7 @@ import airslack
 from tiny import queue
 
 
+@pytest.mark.slow
 def test_a_name_that_the_output_cannot_encode_is_escaped(tmp_path):
     command = [sys.executable, "-m", "airslack", "generate", "--out", tmp_path / "Łódź"]
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
@@ -19,6 +20,7 @@ def test_a_name_that_the_output_cannot_encode_is_escaped(tmp_path):
     assert b"\\u0141" in done.stdout
 
 
+@pytest.mark.slow
 def test_demo(cli):
     code, printed, progress = cli("demo")
     assert code == 0 and "optimal" in printed and "total width" in progress
@@ -36,6 +38,7 @@ def test_exit_codes(cli):
     assert cli("check", "day", "plan")[0] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [
@@ -84,6 +87,7 @@ def test_a_run_s_changes_are_recorded_and_judged_by(cli):
     assert code == 1 and "capacity" in printed and "width" in printed
 
 
+@pytest.mark.slow
 def test_replanning_in_place(cli):
     airslack.write_scenario(queue(3), "day")
     cli("solve", "day", "--out", "plan")
@@ -128,6 +132,7 @@ def test_every_public_name_can_be_imported():
     assert all(getattr(airslack, name) for name in airslack.__all__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "name", "code"),
     [

@@ -47,6 +47,7 @@ def test_a_replan_starts_from_the_stored_prices(busy):
     assert len(stored) and sorted(price[price > 0]) == sorted(stored)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_a_hopeless_day_is_proved_so_by_the_multipliers_and_gets_its_least_overload(caplog):
     day = airslack.generate(1, flights=100, capacity=1, max_delay_min=15)

@@ -126,6 +126,7 @@ def test_two_full_days_are_no_typo(read):
     assert not read(flights=FILES["flights"] + second)[1]
 
 
+@pytest.mark.slow
 def test_blocks_shorter_than_a_period_need_only_settings(read, cli):
     with pytest.raises(InputError, match="set both period_min and min_window_min to 1"):
         read(capacities=FILES["capacities"].replace("2,15", "1,3"))

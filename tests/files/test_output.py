@@ -196,6 +196,7 @@ def test_nothing_is_made_in_a_private_folder(tmp_path, disk, monkeypatch):
     assert modes == {stat.S_IMODE((tmp_path / "ordinary").stat().st_mode)}
 
 
+@pytest.mark.slow
 def test_the_working_folder_can_be_the_output(tmp_path, disk, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED / "scenario", tmp_path / "day"))
     scenario, plan = airslack.read_scenario("."), airslack.read_plan(STORED / "plan")

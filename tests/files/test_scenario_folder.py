@@ -59,6 +59,7 @@ def reversed_columns(text):
     return "\n".join(",".join(line.split(",")[::-1]) for line in text.splitlines())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

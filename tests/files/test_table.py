@@ -81,6 +81,7 @@ UNUSED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", UNUSED)
 def test_an_unused_parquet_column_of_any_type_stops_no_read(tmp_path, kind):
     day = queue(2)

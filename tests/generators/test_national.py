@@ -26,6 +26,7 @@ def test_the_seed_decides_the_traffic_and_the_day_the_capacities():
     assert 3 < len(calm.flights) / len(calm.rotations) < 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day", national.DAYS)
 @pytest.mark.parametrize("flights", [1, 30, 800])
 def test_a_plan_exists(day, flights):

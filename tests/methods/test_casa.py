@@ -102,6 +102,7 @@ def test_at_one_limit_the_total_is_the_least_possible(seed):
     assert sum(holds(day)) == pytest.approx(5 * best.delay_cost / 2)  # late at both ends
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(150))
 def test_no_limit_is_broken_and_no_flight_could_leave_earlier(seed):
     day = tiny_scenario(random.Random(seed), RULES, most_flights=12)

@@ -1,5 +1,6 @@
 """The one pass over capacity rows as they were written, which turns shares into plain rows."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -39,13 +40,14 @@ class Resolution(NamedTuple):
         return tuple(row for _, own in self.effects for effect in own for row in effect.plain)
 
 
-def resolve(places: Places, earlier: Iterable[Capacity], entries: Iterable[Entry]) -> Resolution:
+def resolve(places: Places, earlier: Iterable[Capacity], entries: Sequence[Entry]) -> Resolution:
     """Apply each entry to the limits that the `earlier` rows and the entries before it leave.
 
     Raises:
         InputError: The shares scale more than MAX_SCALED values.
     """
     timelines, effects, scaled = Timelines(places, earlier), [], 0
+    to_come = Counter(_scope(row) for entry in entries for row in entry.rows)
     for entry in entries:
         own = []
         for row in entry.rows:
@@ -57,7 +59,10 @@ def resolve(places: Places, earlier: Iterable[Capacity], entries: Iterable[Entry
                 for stretch in timelines.of[limit].within(row.since, row.until)
             ]
             if isinstance(row, Share):
-                if (scaled := scaled + len(before)) > MAX_SCALED:
+                # Each later share of this scope will scale these limits too: no need to wait.
+                to_come[_scope(row)] -= 1
+                scaled += len(before)
+                if scaled + to_come[_scope(row)] * len(limits) > MAX_SCALED:
                     raise _too_many(entry.origin)
                 after = _scaled(before, row.percent)
                 plain = [limit.row(most or 0, *span) for limit, (*span, most) in after]
@@ -74,6 +79,10 @@ def resolve(places: Places, earlier: Iterable[Capacity], entries: Iterable[Entry
     return Resolution(effects, timelines)
 
 
+def _scope(row: Row) -> tuple[object, ...]:
+    return type(row), row.location, row.kind, row.per_min, row.step_min, row.flow
+
+
 def _scaled(values: list[tuple[Limit, Stretch]], percent: float) -> list[tuple[Limit, Stretch]]:
     """The values that a share changes, rounded up. In floats, 7% of 100 would come to 8."""
     above, below = (Fraction(str(percent)) / 100).as_integer_ratio()
@@ -85,6 +94,8 @@ def _scaled(values: list[tuple[Limit, Stretch]], percent: float) -> list[tuple[L
 
 
 def _too_many(origin: Origin) -> InputError:
-    message = f"the shares up to here scale over {MAX_SCALED:,} capacities, which is the limit"
+    message = (
+        f"this share and the others would scale over {MAX_SCALED:,} capacities, which is the limit"
+    )
     remedy = "Name fewer places than a pattern does, or join rows that follow one another"
     return InputError(Problem(message, remedy, *origin))

@@ -45,6 +45,7 @@ def _root(
     ] = False,
 ) -> None:
     """Time windows for air traffic: the least delay, then the most slack. Start with `demo`."""
+    economise()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -57,7 +58,6 @@ def main(arguments: list[str] | None = None) -> None:
         tell_once = cache(tell)  # a file may be read twice
         warnings.showwarning = lambda message, *_, **__: tell_once(f"Warning: {message}")
         try:
-            economise()
             app(arguments, prog_name="airslack")
         except InputError as error:
             count = len(error.problems)

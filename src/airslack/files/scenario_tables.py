@@ -183,7 +183,7 @@ def scenario_from_tables(
         ]
     if problems:
         raise InputError(sorted(problems, key=lambda problem: (problem.source, problem.row or 0)))
-    entries = (Entry([row], origin) for row, origin in written)
+    entries = [Entry([row], origin) for row, origin in written]
     resolution = resolve(Places.on_any_route(scenario), (), entries)
     doubts = *doubtful_flights(scenario), *doubtful_members(scenario)
     warn([*map(located, doubts), *row_warnings(scenario, resolution, what_if=False)])

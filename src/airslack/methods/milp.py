@@ -80,7 +80,8 @@ def _least_cost(formulation: Formulation, run: Run) -> _Step1:
         if found and result.ending == Ending.OPTIMAL:
             raise SolverError("HiGHS cannot tell costs this far apart from each other")
     if found is None:
-        cause = f": {run.failure}" if run.failure else " in time"
+        when = " before the interrupt" if run.interrupted else " in time"
+        cause = f": {run.failure}" if run.failure else when
         raise NoPlanError(f"No plan was found{cause}. One may exist: try the joint method.")
     return found
 

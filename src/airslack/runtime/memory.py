@@ -15,7 +15,7 @@ from typing import NamedTuple
 from airslack.errors import InputError, Problem
 
 SMALL = 64 << 20  # bytes that are not worth asking the system about
-LIBRARIES = 10**9  # bytes of address space
+LIBRARIES = 1_100_000_000  # bytes of address space
 SHORT_OF_MEMORY = Problem("memory is short", "Free some, allow more, or plan fewer flights at once")
 _M_ARENA_MAX = -8  # from glibc's malloc.h
 _SYMPTOMS = r"map segment|allocate|start new thread|temporarily unavailable|bad_alloc"

@@ -47,6 +47,7 @@ def test_the_multipliers_reach_the_simplex_bound_and_rounding_comes_close(settin
     assert max(annealed[COST], branched[COST]) <= 1.08 * columns.bound < best.criteria[COST]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(3))
 def test_where_nothing_fits_the_multipliers_stay_finite_and_prove_it(seed):

@@ -33,6 +33,7 @@ def test_gives_up_where_no_picks_fit():
     assert search(np.array([[0.0, 2.0]]), np.array([[1.0, 1.0]]), np.array([[0, 2]] * 3)) is None
 
 
+@pytest.mark.slow
 def test_meets_the_bound_without_dives_or_the_integer_program(monkeypatch):
     scenario = airslack.generate(1)
     expected = airslack.solve(scenario).summary

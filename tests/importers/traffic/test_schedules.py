@@ -27,6 +27,7 @@ def take_offs(result):
     return [f"{flight.departure:%Y-%m-%d %H:%M}" for flight in result.scenario.flights]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("day", "origin", "clock", "take_off"),
     [
@@ -119,6 +120,7 @@ def test_any_table_with_mapped_columns_and_icao_codes(imported):
         imported(text.replace("Ab", "departure"))
 
 
+@pytest.mark.slow
 def test_from_a_zip_to_a_plan_with_capacities_that_leave_it_solvable(cli):
     rows = "".join(f"2024-07-01,XX,{k},,JFK,ORD,0800,150,0,\n" for k in range(40))
     with zipfile.ZipFile("month.zip", "w") as archive:
@@ -154,6 +156,7 @@ def two_legs(elapsed="120", cancelled="1"):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("elapsed", "cancelled"),
     [("120 min", "Cancelled"), ("2:00", "TRUE"), ("1h 60m", "annulé"), ("2 h", "ja")],
@@ -199,6 +202,7 @@ def test_an_airport_is_one_place_under_any_of_its_codes(imported):
     assert result.account.repairs["mentions of SXF, another code of BER"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "weights"),
     [
