@@ -24,12 +24,8 @@ WIDTH = 100
 
 
 def public() -> dict[str, Any]:
-    """Functions, then classes, with those that are only ever returned."""
+    """Functions, then classes."""
     things = {name: getattr(airslack, name) for name in airslack.__all__ if name[0] != "_"}
-    for function in filter(inspect.isfunction, list(things.values())):
-        result = inspect.signature(function).return_annotation
-        if inspect.isclass(result) and result.__module__.startswith("airslack"):
-            things[result.__name__] = result
     return dict(sorted(things.items(), key=lambda item: (inspect.isclass(item[1]), item[0])))
 
 

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 import airslack
 from airslack.cli.main import main
+from made_up import FILES, warned
 
 # Tiny scenarios come from one seed each, so there is nothing to shrink.
 settings.register_profile(
@@ -67,3 +68,15 @@ def busy():
     plan = airslack.solve(scenario)
     assert plan.status == "optimal" and plan.delay_cost > 0
     return scenario, plan
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads three flights, with some tables replaced. Returns the scenario and the warnings."""
+
+    def read(encoding="utf-8", **tables):
+        for name, text in (FILES | tables).items():
+            (tmp_path / f"{name}.csv").write_bytes(text.encode(encoding))
+        return warned(lambda: airslack.read_scenario(tmp_path))
+
+    return read

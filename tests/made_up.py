@@ -73,3 +73,18 @@ def no_warning():
     with warnings.catch_warnings():
         warnings.simplefilter("error", InputWarning)
         yield
+
+
+FILES = {
+    "flights": "flight,origin,destination,departure,route\n"
+    + "".join(f"F{number},A,B,2030-01-01 06:00,R\n" for number in range(3)),
+    "routes": "route,from,to,minutes\nR,A,X,10\nR,X,B,60\n",
+    "capacities": "location,kind,capacity,per_min\nA,departure,2,15\n",
+}
+
+
+def warned(action):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = action()
+    return result, "\n".join(str(warning.message) for warning in caught)

@@ -57,3 +57,20 @@ def stormy():
     before = plan_for(day, calm, optimal=True, delay_cost_bound=0, flexibility_bound=63)
     after = plan_for(day, calm | hit | {"UA3": None, "UA4": None}, CLOSURE, issued=before)
     return day, before, after
+
+
+def plan_of(scenario, *paths):
+    """Each path is the sector, the three opening periods and the width."""
+    windows = {
+        flight.name: [
+            Window(node, first, first + width - 1)
+            for node, first in zip(("A", sector, "B"), firsts, strict=True)
+        ]
+        for flight, (sector, *firsts, width) in zip(scenario.flights, paths, strict=True)
+    }
+    return build_plan(scenario, Solution(windows), Run(), method="any")
+
+
+def with_flights(scenario, *changes):
+    pairs = zip(scenario.flights, changes, strict=True)
+    return scenario.replace(flights=[replace(flight, **change) for flight, change in pairs])

@@ -5,11 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from hypothesis import strategies as st
 
-from airslack.model.capacity import Capacity, Share
-from airslack.model.flight import Flight
-from airslack.model.route import Route
-from airslack.model.scenario import Scenario
-from airslack.model.settings import Settings
+import airslack
+from airslack import Capacity, Flight, NoPlanError, Route, Scenario, Settings, Share
 
 START = datetime(2030, 1, 1, 6, tzinfo=UTC)
 
@@ -205,3 +202,26 @@ def figures(plan):
     fair = plan.summary.settings.flexibility == "fair"
     flexibility = plan.shortfall if fair else plan.total_width_min
     return plan.summary.overload, round(plan.delay_cost, 6), flexibility
+
+
+EVERY_MINUTE = Settings(start=START, on_time_min=5, max_window_min=5, max_delay_min=240)
+
+
+ONE_A_PERIOD = [Capacity("X", "entry", 1, 5)]
+
+
+def through_x(flights, capacities=ONE_A_PERIOD, **settings):
+    """Flights given as (departure, minutes to X), each from an airport of its own to B."""
+    return Scenario(
+        [Flight(f"F{k}", f"A{k}", "B", at(time), f"R{k}") for k, (time, _) in enumerate(flights)],
+        [Route(f"R{k}", [(f"A{k}", "X", m), ("X", "B", 10)]) for k, (_, m) in enumerate(flights)],
+        capacities,
+        replace(EVERY_MINUTE, **settings),
+    )
+
+
+def attempt(scenario, method):
+    try:
+        return airslack.solve(scenario, method=method)
+    except NoPlanError:
+        return None

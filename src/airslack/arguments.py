@@ -29,12 +29,23 @@ _CALLED: dict[Any, str] = {
 
 
 def public(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """`checked`, for a function that may use polars, which a fork can leave unable to work."""
+    inner = checked(function)
+
+    @wraps(function)
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        refuse_a_broken_fork()
+        return inner(*arguments, **keywords)
+
+    return call
+
+
+def checked(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """Check each call's arguments. 5.0 passes for a whole number, and any iterable for a list."""
     signature = inspect.signature(function)
 
     @wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
-        refuse_a_broken_fork()
         given, problems = signature.bind(*arguments, **keywords), []
         for name, value in given.arguments.items():
             parameter = signature.parameters[name]

@@ -4,26 +4,11 @@ import pytest
 import airslack
 from airslack import Capacity, InputError
 from airslack.analysis.bottlenecks import promising_blocks, with_delays_caused
-from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
-from airslack.model.solution import Solution, Window
-from airslack.runtime.run import Run
-from stormy import plan_for
+from stormy import plan_for, plan_of
 from tiny import at, queue
 
 CAUSED = ["flights_delayed", "delay_caused_min", "delay_cost_caused"]
-
-
-def plan_of(scenario, *paths):
-    """Each path is the sector, the three opening periods and the width."""
-    windows = {
-        flight.name: [
-            Window(node, first, first + width - 1)
-            for node, first in zip(("A", sector, "B"), firsts, strict=True)
-        ]
-        for flight, (sector, *firsts, width) in zip(scenario.flights, paths, strict=True)
-    }
-    return build_plan(scenario, Solution(windows), Run(), method="any")
 
 
 @pytest.mark.slow

@@ -1,44 +1,9 @@
-from dataclasses import replace
-
 import pytest
 
 import airslack
-from airslack import Capacity, Route
-from airslack.analysis.tables import build_plan
-from airslack.model.solution import Solution, Window
-from airslack.runtime.run import Run
-from stormy import CLOSURE, plan_for, stormy
+from airslack import Route
+from stormy import CLOSURE, plan_for, plan_of, stormy
 from tiny import at, queue
-
-
-def plan_of(scenario, *paths):
-    """Each path is the sector, the three opening periods and the width."""
-    windows = {
-        flight.name: [
-            Window(node, first, first + width - 1)
-            for node, first in zip(("A", sector, "B"), firsts, strict=True)
-        ]
-        for flight, (sector, *firsts, width) in zip(scenario.flights, paths, strict=True)
-    }
-    return build_plan(scenario, Solution(windows), Run(), method="any")
-
-
-def with_flights(scenario, *changes):
-    pairs = zip(scenario.flights, changes, strict=True)
-    return scenario.replace(flights=[replace(flight, **change) for flight, change in pairs])
-
-
-@pytest.fixture(scope="module")
-def day():
-    """F0 is due at 06:04 and not held. F1 is held 10 minutes; F2 25, and goes round by Y."""
-    legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 10), ("Y", "B", 13.5)]
-    scenario = with_flights(
-        queue(3, [Capacity("A", "departure", 1, 10)]).replace(routes=[Route("A-B", legs)]),
-        {"departure": at(4), "extra": {"airline": "XX"}},
-        {"extra": {"airline": "XX"}},
-        {"extra": {"airline": "YY", "detour_min": "mine"}},
-    )
-    return scenario, plan_of(scenario, ("X", 0, 2, 4, 2), ("X", 2, 4, 6, 1), ("Y", 5, 7, 10, 1))
 
 
 def test_explain_tells_of_holds_detours_and_rounding(day):

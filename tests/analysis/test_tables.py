@@ -1,20 +1,19 @@
 """The array work, against the same done one window at a time."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 from pathlib import Path
 from random import Random
 
 import pytest
 
 import airslack
-from airslack import Capacity, Route
 from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
-from airslack.model.solution import Solution, Window, delay_cost
+from airslack.model.solution import Solution, delay_cost
 from airslack.runtime.run import Run
 from arbitrary import arbitrary_day, arbitrary_path, load_of
 from slow.reasons import Reasons, main_reason
+from stormy import plan_of, with_flights
 from tiny import at, queue
 
 STORED = Path(__file__).parents[1] / "released" / "9127b5f"
@@ -80,36 +79,6 @@ def test_loads_costs_and_windows_are_the_model_s(days):
         costs = [delay_cost(scenario, flight, windows[flight.name]) for flight in scenario.flights]
         assert plan.flights["delay_cost"].to_list() == pytest.approx(costs, abs=1e-6)
         assert plan.assignment(scenario) == windows
-
-
-def plan_of(scenario, *paths):
-    """Each path is the sector, the three opening periods and the width."""
-    windows = {
-        flight.name: [
-            Window(node, first, first + width - 1)
-            for node, first in zip(("A", sector, "B"), firsts, strict=True)
-        ]
-        for flight, (sector, *firsts, width) in zip(scenario.flights, paths, strict=True)
-    }
-    return build_plan(scenario, Solution(windows), Run(), method="any")
-
-
-def with_flights(scenario, *changes):
-    pairs = zip(scenario.flights, changes, strict=True)
-    return scenario.replace(flights=[replace(flight, **change) for flight, change in pairs])
-
-
-@pytest.fixture(scope="module")
-def day():
-    """F0 is due at 06:04 and not held. F1 is held 10 minutes; F2 25, and goes round by Y."""
-    legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 10), ("Y", "B", 13.5)]
-    scenario = with_flights(
-        queue(3, [Capacity("A", "departure", 1, 10)]).replace(routes=[Route("A-B", legs)]),
-        {"departure": at(4), "extra": {"airline": "XX"}},
-        {"extra": {"airline": "XX"}},
-        {"extra": {"airline": "YY", "detour_min": "mine"}},
-    )
-    return scenario, plan_of(scenario, ("X", 0, 2, 4, 2), ("X", 2, 4, 6, 1), ("Y", 5, 7, 10, 1))
 
 
 def test_the_figures_of_flights_airlines_and_the_day(day):

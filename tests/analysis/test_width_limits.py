@@ -8,9 +8,7 @@ from hypothesis import strategies as st
 
 import airslack
 from airslack import Capacity, NoPlanError, Plan
-from airslack.analysis.tables import build_plan
-from airslack.model.solution import Solution, Window
-from airslack.runtime.run import Run
+from stormy import plan_of
 from tiny import RULES, at, queue, scenarios
 
 # The rule of `check_plan` that each reason claims would be broken.
@@ -114,18 +112,6 @@ def test_a_window_downstream_is_traced_to_the_block_at_the_root():
     )
     text = airslack.explain(queue(2), plan, late)
     assert "5 min late at take-off" in text and "meets a full block: A departure" in text
-
-
-def plan_of(scenario, *paths):
-    """Each path is the sector, the three opening periods and the width."""
-    windows = {
-        flight.name: [
-            Window(node, first, first + width - 1)
-            for node, first in zip(("A", sector, "B"), firsts, strict=True)
-        ]
-        for flight, (sector, *firsts, width) in zip(scenario.flights, paths, strict=True)
-    }
-    return build_plan(scenario, Solution(windows), Run(), method="any")
 
 
 def test_a_reason_names_the_flow():

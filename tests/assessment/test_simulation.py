@@ -1,15 +1,10 @@
-from dataclasses import replace
-
 import pytest
 from hypothesis import given, settings
 
 import airslack
-from airslack import Capacity, Flight, InputError, NoPlanError, Route, Scenario, Settings
+from airslack import InputError, NoPlanError
 from airslack.importers.actuals import read_records
-from tiny import RULES, START, at, queue, scenarios
-
-EVERY_MINUTE = Settings(start=START, on_time_min=5, max_window_min=5, max_delay_min=240)
-ONE_A_PERIOD = [Capacity("X", "entry", 1, 5)]
+from tiny import RULES, queue, scenarios, through_x
 
 
 @pytest.mark.slow
@@ -36,16 +31,6 @@ def test_the_simulation_does_see_overloads_and_missed_windows(busy, tmp_path):
     assert airslack.simulate(queue(3), airslack.solve(queue(3)), delays=delays)[
         "flights_missing"
     ].to_list() == [2, 0]
-
-
-def through_x(flights, capacities=ONE_A_PERIOD, **settings):
-    """Flights given as (departure, minutes to X), each from an airport of its own to B."""
-    return Scenario(
-        [Flight(f"F{k}", f"A{k}", "B", at(time), f"R{k}") for k, (time, _) in enumerate(flights)],
-        [Route(f"R{k}", [(f"A{k}", "X", m), ("X", "B", 10)]) for k, (_, m) in enumerate(flights)],
-        capacities,
-        replace(EVERY_MINUTE, **settings),
-    )
 
 
 def test_simulate_flies_either_baseline():

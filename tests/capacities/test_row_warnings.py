@@ -1,35 +1,11 @@
-import warnings
-
 import pytest
 
 import airslack
 from airslack import Capacity
+from made_up import warned
 from tiny import at
 
-FILES = {
-    "flights": "flight,origin,destination,departure,route\n"
-    + "".join(f"F{number},A,B,2030-01-01 06:00,R\n" for number in range(3)),
-    "routes": "route,from,to,minutes\nR,A,X,10\nR,X,B,60\n",
-    "capacities": "location,kind,capacity,per_min\nA,departure,2,15\n",
-}
 TIMED = "location,kind,capacity,per_min,from,until\n"
-
-
-def warned(action):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        result = action()
-    return result, "\n".join(str(warning.message) for warning in caught)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(encoding="utf-8", **tables):
-        for name, text in (FILES | tables).items():
-            (tmp_path / f"{name}.csv").write_bytes(text.encode(encoding))
-        return warned(lambda: airslack.read_scenario(tmp_path))
-
-    return read
 
 
 @pytest.mark.parametrize(

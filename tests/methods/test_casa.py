@@ -6,25 +6,12 @@ from dataclasses import replace
 import pytest
 
 import airslack
-from airslack import Capacity, Flight, NoPlanError, Route, Scenario, Settings
+from airslack import Capacity, Flight, NoPlanError, Route
 from airslack.methods import casa
 from airslack.methods.slots import blocks_with_a_day_to_spare
 from airslack.model.solution import on_shortest_path
 from arbitrary import load_of
-from tiny import RULES, START, at, queue, tiny_scenario
-
-EVERY_MINUTE = Settings(start=START, on_time_min=5, max_window_min=5, max_delay_min=240)
-ONE_A_PERIOD = [Capacity("X", "entry", 1, 5)]
-
-
-def through_x(flights, capacities=ONE_A_PERIOD, **settings):
-    """Flights given as (departure, minutes to X), each from an airport of its own to B."""
-    return Scenario(
-        [Flight(f"F{k}", f"A{k}", "B", at(time), f"R{k}") for k, (time, _) in enumerate(flights)],
-        [Route(f"R{k}", [(f"A{k}", "X", m), ("X", "B", 10)]) for k, (_, m) in enumerate(flights)],
-        capacities,
-        replace(EVERY_MINUTE, **settings),
-    )
+from tiny import ONE_A_PERIOD, RULES, at, queue, through_x, tiny_scenario
 
 
 def holds(scenario, method="casa"):

@@ -2,16 +2,8 @@ import pytest
 from hypothesis import given, settings
 
 import airslack
-from airslack import NoPlanError
 from airslack.model.solution import tolerance
-from tiny import RULES, queue, scenarios
-
-
-def attempt(scenario, method):
-    try:
-        return airslack.solve(scenario, method=method)
-    except NoPlanError:
-        return None
+from tiny import RULES, attempt, queue, scenarios
 
 
 @pytest.mark.slow

@@ -4,19 +4,10 @@ import pytest
 from hypothesis import given, settings
 
 import airslack
-from airslack import Capacity, InputError, NoPlanError, Route
-from tiny import RULES, figures, queue, scenarios
-
-ONE_A_PERIOD = [Capacity("X", "entry", 1, 5)]
+from airslack import Capacity, InputError, Route
+from tiny import ONE_A_PERIOD, RULES, attempt, figures, queue, scenarios
 
 MILP_RULES = RULES - {"occupancy", "cancel"}
-
-
-def attempt(scenario, method):
-    try:
-        return airslack.solve(scenario, method=method)
-    except NoPlanError:
-        return None
 
 
 @pytest.mark.slow

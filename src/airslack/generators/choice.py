@@ -3,14 +3,14 @@
 import inspect
 from typing import Any
 
-from airslack.arguments import public
+from airslack.arguments import checked
 from airslack.errors import InputError, Problem
 from airslack.generators.grid import generate_grid
 from airslack.generators.national import DAYS, generate_national_day
 from airslack.model.scenario import Scenario
 
 
-@public
+@checked
 def generate(seed: int = 0, *, day: str = "grid", **options: Any) -> Scenario:
     """Make up a scenario with `generate_grid` or `generate_national_day`.
 

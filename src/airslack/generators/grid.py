@@ -5,7 +5,7 @@ from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from airslack.arguments import out_of_range, public
+from airslack.arguments import checked, out_of_range
 from airslack.errors import InputError, Problem
 from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight
@@ -20,7 +20,7 @@ SLOT_MIN = 5  # departures are scheduled on this grid
 Cell = tuple[int, int]
 
 
-@public
+@checked
 def generate_grid(
     seed: int = 0,
     *,

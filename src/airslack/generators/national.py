@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from airslack.analysis.demand import shares_of_peaks
-from airslack.arguments import out_of_range, public
+from airslack.arguments import checked, out_of_range
 from airslack.errors import InputError
 from airslack.generators.country import (
     CELL_KM,
@@ -51,7 +51,7 @@ STORM_SECTORS, STORM_DEPARTURES = 0.14, 0.07  # the shares of each that lie unde
 KM_A_DEGREE = 111.2
 
 
-@public
+@checked
 @collector_paused()
 def generate_national_day(
     seed: int = 0,

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from airslack.arguments import public
+from airslack.arguments import checked
 from airslack.errors import InputError
 from airslack.model.capacity import Capacity
 from airslack.model.scenario import Scenario
@@ -49,7 +49,7 @@ class Changes:
             (*self.caveats, *later.caveats),
         )
 
-    @public
+    @checked
     def apply(self, scenario: Scenario) -> Scenario:
         """Change a scenario. Applying twice gives the same rules as applying once.
 

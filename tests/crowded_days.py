@@ -1,0 +1,23 @@
+"""Days on which many blocks bind, and their relaxations."""
+
+import airslack
+from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.engine.problem.arrays import COST
+from airslack.engine.problem.layout import Layout
+from airslack.engine.problem.objective import Duals
+from airslack.engine.strategy import search
+from airslack.runtime.run import Run
+
+
+def crowded(seed, **settings):
+    return airslack.generate(
+        seed, flights=150, capacity=3, continued=0.3, max_delay_min=180, **settings
+    )
+
+
+def relaxed(scenario):
+    best = search.first_plan(Layout(scenario), Run())
+    start = Duals.free(COST, len(best.pricer.capacity))
+    relaxation = AugmentedLagrangian(best, COST, start, 1.0, best.pricer.capacity)
+    relaxation.solve(300, 1e-4)
+    return best, relaxation
