@@ -6,6 +6,8 @@ LOWEST ?= build/lowest
 
 # One small solve compiles the kernels, or each of pytest's workers would.
 COMPILE := -c "import airslack; airslack.solve(airslack.generate(flights=10))"
+# pytest has a worker on each core, so a library's own threads would only be in the way.
+ALONE := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1
 PYTEST := -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 .PHONY: demo quick test test-lowest lint docs bench pins
@@ -16,11 +18,11 @@ demo: $(READY)
 # For the inner loop: all but the tests that take over half a second.
 quick: $(READY)
 	$(BIN)/python $(COMPILE)
-	$(BIN)/python $(PYTEST) -m "not slow"
+	$(ALONE) $(BIN)/python $(PYTEST) -m "not slow"
 
 test: $(READY)
 	$(BIN)/python $(COMPILE)
-	$(BIN)/python $(PYTEST)
+	$(ALONE) $(BIN)/python $(PYTEST)
 
 # The tests again, under the lowest versions that pyproject.toml allows.
 test-lowest: export NUMBA_CACHE_DIR = $(abspath $(LOWEST))/kernels

@@ -74,7 +74,8 @@ def every_outcome(scenario, allow_overload, issued, now):
         for flight in rotation:
             old = (issued or {}).get(flight.name, ())
             departed = bool(old) and now is not None and old[0][1] <= now
-            choices = _best_of_a_kind(options(scenario, flight, old, now))
+            linked = bool(flight.previous), flight is not rotation[-1]
+            choices = _best_of_a_kind(options(scenario, flight, old, now), *linked)
             turnaround = scenario.timings[flight.name].turnaround
             is_last = flight is scenario.rotations[-1][-1]  # then the loads no longer matter
             following = defaultdict(list)
@@ -243,11 +244,14 @@ def _all_windows(scenario, flight, route, standing, now):
         yield from extend((window,))
 
 
-def _best_of_a_kind(choices):
+def _best_of_a_kind(choices, follows, is_followed):
     """Of options that the other flights cannot tell apart, only the best can be in an optimum."""
     kinds = defaultdict(list)
     for option in choices:
-        ends = option.windows and (option.windows[0][1], option.windows[-1][2])
+        ends = option.windows and (
+            option.windows[0][1] * follows,
+            option.windows[-1][2] * is_followed,
+        )
         kinds[frozenset(option.counts.items()), ends].append(option)
     return [one for alike in kinds.values() for one in _unbeaten(alike, lambda option: option[1:4])]
 
