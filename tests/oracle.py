@@ -80,6 +80,12 @@ def try_changes(seed):
     day = tiny_scenario(draw, rules, most_flights=3).replace(reroute=draw.random() < 0.5)
     rows = [*day.capacities, Capacity("Y", "entry", 2, 10), tiny_share(draw, day)]
     settings, share = tiny_settings(draw, day), tiny_share(draw, day)
+    if draw.random() < 0.2:  # X is closed, and a share cuts Y, which only the setting lets it reach
+        rows += Capacity("X", "entry", 0, 15), Share("Y", draw.choice([0, 0, 50]))
+        day, settings["reroute"] = (
+            day.replace(routes=[*map(_by_x_or_y, day.routes)], reroute=False),
+            True,
+        )
     day, truth = _read(day, rows), as_written(day.replace(**settings), [*rows, share])
     given = {"allow_overload": True, "time_limit": TIME_LIMIT}
     try:
@@ -121,7 +127,8 @@ def try_changes(seed):
         return "no plan"
     except InputError as error:  # the part flown is no longer allowed
         assert now is not None and "has departed" in str(error), error
-        assert day.routes != routes_before or not truth.settings.reroute
+        narrower = truth.settings.max_window_min < earlier.summary.settings.max_window_min
+        assert narrower or day.routes != routes_before or not truth.settings.reroute
         return "refused"
     assert_best(truth, plan, True, issued, period)
     assert_proved(plan)
@@ -131,6 +138,12 @@ def try_changes(seed):
         if (plan.flights["arrival_delay_min"] > pl.Series(allowed)).any()
         else "agreed"
     )
+
+
+def _by_x_or_y(route):
+    origin, *_, destination = route.ordered_nodes()
+    legs = (origin, "X", 5), ("X", destination, 5), (origin, "Y", 5), ("Y", destination, 7)
+    return airslack.Route(route.name, legs)
 
 
 def _read(day, rows):
