@@ -4,6 +4,7 @@ import random
 import warnings
 from datetime import date, time, timedelta
 from decimal import Decimal
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -76,6 +77,9 @@ UNUSED = {
     "time": pl.Series([time(6), time(7)]),
     "date": pl.Series([date(2030, 1, 1), None]),
     "enum": pl.Series(["a", "b"], dtype=pl.Enum(["a", "b"])),
+    "infinity": pl.Series([2**63 - 1, 0]).cast(pl.Datetime("us")),
+    "last day": pl.Series([2**31 - 1, 0], dtype=pl.Int32).cast(pl.Date),
+    "for ever": pl.Series([2**63 - 1, 0]).cast(pl.Duration("ms")),
     "null": pl.Series([None, None]),
     "half": pl.Series([1.5, None], dtype=pl.Float16),
 }
@@ -117,3 +121,10 @@ def test_a_column_that_is_used_is_read_or_refused_whatever_its_type():
     frames["flights"] = frames["flights"].with_columns(weight=pl.Series([[2], [3]]))
     with pytest.raises(airslack.InputError, match=r"row 1: weight is '\[2\]'"):
         airslack.scenario_from_frames(**frames)
+
+
+def test_parquet_that_polars_cannot_write_itself():
+    """Saved by pyarrow: 06:00 UTC in the zone +05:30, and a decimal of 50 digits."""
+    with pytest.warns(airslack.InputWarning, match="'fare' is of a type that cannot be read"):
+        table = read_table(Path(__file__).with_name("pyarrow.parquet"), ["departure"])
+    assert read_times(table, "departure", None).to_list() == [START]

@@ -7,6 +7,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from os import PathLike
@@ -15,8 +16,8 @@ from typing import IO, Any
 
 import polars as pl
 
-from airslack.errors import InputError, InputWarning, Problem
-from airslack.files.cells import as_text
+from airslack.errors import InputError, InputWarning, Problem, warn
+from airslack.files.cells import as_text, offsets_as_zones
 from airslack.files.streams import open_bytes, read_text_with
 
 ROW = "#row"  # the column of row numbers; `key_of` never yields a "#"
@@ -108,12 +109,7 @@ def read_table(
     try:
         if magic != b"PAR1":
             return _read_workbook(content, sheet, request)
-        every = list(pl.read_parquet_schema(content))
-        names = [name for name in every if not only_known or key_of(name) in request.known]
-        frame = pl.read_parquet(
-            content, columns=names or None, n_rows=1 if header_only else most_rows + 1
-        )
-        return replace(table_from_frame(frame, source, most_rows), unread=request.unread(every))
+        return _read_parquet(content, request)
     except InputError:
         raise
     except Exception as error:  # each library has its own classes for a damaged file
@@ -157,6 +153,29 @@ def _columns_of(frame: Any, source: str) -> tuple[list[str], list[pl.Series | li
         pass
     message = f"a {type(frame).__name__} like this is not a table"
     raise InputError(Problem(message, "Give a polars or pandas frame, or a dict of lists", source))
+
+
+@offsets_as_zones()
+def _read_parquet(content: bytes, request: _Request) -> Table:
+    def read(names: list[str]) -> pl.DataFrame:
+        rows = 1 if request.header_only else request.most_rows + 1
+        return pl.read_parquet(content, columns=names or None, n_rows=rows)
+
+    def is_readable(name: str) -> bool:
+        with suppress(pl.exceptions.PolarsError):
+            return read([name]).width == 1
+        message = f"the column {name!r} is of a type that cannot be read, and is left out"
+        warn([Problem(message, "It is not used for planning", request.source)])
+        return False
+
+    every = list(pl.read_parquet_schema(content))
+    names = [name for name in every if not request.only_known or key_of(name) in request.known]
+    try:
+        frame = read(names)
+    except pl.exceptions.PolarsError:
+        frame = read([name for name in names if key_of(name) in request.known or is_readable(name)])
+    table = table_from_frame(frame, request.source, request.most_rows)
+    return replace(table, unread=request.unread(every))
 
 
 def _read_workbook(content: bytes, sheet: str | None, request: _Request) -> Table:
