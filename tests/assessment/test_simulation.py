@@ -60,3 +60,9 @@ def test_of_two_columns_of_delays_the_one_that_is_read_is_named(tmp_path):
     (path := tmp_path / "delays.csv").write_text("delay_min,dep_delay\n1,2\n")
     with pytest.warns(airslack.InputWarning, match="from dep_delay, not delay_min"):
         assert airslack.read_delays(path) == [2]
+
+
+def test_a_total_is_not_drawn_as_a_delay(tmp_path):
+    (path := tmp_path / "delays.csv").write_text("flight,dep_delay\nF0,10\nF1,20\nTotal,30\n")
+    with pytest.warns(airslack.InputWarning, match="row 4: 'Total' is taken for a total"):
+        assert airslack.read_delays(path) == [10, 20]

@@ -71,7 +71,6 @@ def main(arguments: list[str] | None = None) -> None:
                 tell(f"Error: {SHORT_OF_MEMORY}")
                 sys.exit(BAD_INPUT)
             if arguments is None and getattr(error, "code", None) == INTERRUPTED:
-                os._exit(
-                    INTERRUPTED
-                )  # or Python would wait until HiGHS next looks up from its work
+                # Python would wait for HiGHS, which looks up from its work only now and then.
+                os._exit(INTERRUPTED)
             raise

@@ -67,10 +67,10 @@ def changes_for(
 
 
 def interpret(scenario: Scenario, events: Located, *, what_if: bool = True) -> Changes:
-    """The changes that events make, with a warning for each doubt and each caveat."""
-    changes, doubts = _interpret(scenario, events, what_if)
-    warn(doubts)
-    for caveat in changes.caveats:  # unlike doubts, no two are alike, so none is left off
+    """The changes that events make, with the warnings of their rows and their caveats."""
+    changes, problems = _interpret(scenario, events, what_if)
+    warn(problems)
+    for caveat in changes.caveats:  # no two are alike, so none is left off
         warnings.warn(caveat, InputWarning, stacklevel=3)
     return changes
 

@@ -1,1 +1,1 @@
-"""Tables as people save them, and the scenario and plan folders."""
+"""Reading tables, settings and maps as people save them, and writing without loss."""

@@ -83,7 +83,7 @@ def prepared(table: Table, name: str, problems: list[Problem]) -> Table:
             if remedy
         ]
     )
-    return _without_totals(table, required)
+    return without_totals(table, required)
 
 
 def _with_synonyms(table: Table) -> Table:
@@ -106,9 +106,14 @@ def _unused_remedy(header: str, table: Table, name: str) -> str:
     return suggestion(meant.get(key_of(header), header), absent, otherwise)
 
 
-def _without_totals(table: Table, required: Sequence[str]) -> Table:
-    """A total or a footnote lacks required cells, and has nothing but numbers beside its label."""
-    gaps = table.frame.filter(pl.any_horizontal(pl.col(map(key_of, required)).is_null()))
+def without_totals(table: Table, required: Sequence[str] = ()) -> Table:
+    """A total or a footnote has nothing but numbers beside its label, and lacks required cells.
+
+    In a table that requires none, the label alone gives it away.
+    """
+    labelled = pl.exclude(ROW).str.contains(_TOTAL)
+    signs = pl.col(map(key_of, required)).is_null() if required else labelled
+    gaps = table.frame.filter(pl.any_horizontal(signs, False))
     labels = {}
     for row, *cells in gaps.select(ROW, pl.exclude(ROW)).iter_rows():
         words = [cell for cell in cells if cell and not re.fullmatch(r"[\d\s.,:+-]+", cell)]

@@ -15,7 +15,7 @@ from airslack.capacities.row_warnings import row_warnings
 from airslack.errors import InputError, Origin, Problem, warn
 from airslack.files.capacity_table import capacities_frame, rows_from
 from airslack.files.columns import COLUMNS, prepared, read_columns, whole
-from airslack.files.scenario_warnings import doubtful_flights, doubtful_members
+from airslack.files.scenario_warnings import area_warnings, flight_warnings
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
 from airslack.files.values import UTC_TIME
@@ -185,8 +185,8 @@ def scenario_from_tables(
         raise InputError(sorted(problems, key=lambda problem: (problem.source, problem.row or 0)))
     entries = [Entry([row], origin) for row, origin in written]
     resolution = resolve(Places.on_any_route(scenario), (), entries)
-    doubts = *doubtful_flights(scenario), *doubtful_members(scenario)
-    warn([*map(located, doubts), *row_warnings(scenario, resolution, what_if=False)])
+    unlikely = *flight_warnings(scenario), *area_warnings(scenario)
+    warn([*map(located, unlikely), *row_warnings(scenario, resolution, what_if=False)])
     has_shares = len(capacities) < len(written)
     return scenario.replace(capacities=resolution.rows) if has_shares else scenario
 

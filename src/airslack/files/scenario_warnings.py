@@ -17,7 +17,7 @@ LONELY_GAP = timedelta(hours=18)
 LONELY_SHARE = 1 / 3  # of the largest group of flights
 
 
-def doubtful_flights(scenario: Scenario) -> Iterator[Problem]:
+def flight_warnings(scenario: Scenario) -> Iterator[Problem]:
     """Flights that leave on another day than the rest."""
     flights = scenario.flights
     order = sorted(range(len(flights)), key=lambda index: flights[index].departure)
@@ -36,7 +36,7 @@ def doubtful_flights(scenario: Scenario) -> Iterator[Problem]:
         yield Problem(message, "Check the date", "flights", group[0] + 1)
 
 
-def doubtful_members(scenario: Scenario) -> Iterator[Problem]:
+def area_warnings(scenario: Scenario) -> Iterator[Problem]:
     """Members of areas that match nothing, and areas spelt two ways."""
     if not scenario.areas:
         return

@@ -11,6 +11,7 @@ import polars as pl
 
 from airslack.arguments import public
 from airslack.errors import InputError, Problem, warn
+from airslack.files.columns import without_totals
 from airslack.files.table import ROW, Table, read_table, table_from_frame
 from airslack.files.values import UTC_TIME, given_text, read_flags, read_minutes, read_numbers
 from airslack.importers.account import Account
@@ -64,7 +65,7 @@ def read_delays(path: str | PathLike[str]) -> list[float]:
     Raises:
         InputError: The file cannot be read, or has no delays.
     """
-    table = read_table(Path(path), (*schedules.COLUMNS, *DELAYS), only_known=True)
+    table = without_totals(read_table(Path(path), (*schedules.COLUMNS, *DELAYS), only_known=True))
     if (delays := _delays(table, Reading(_Strict())).drop_nulls()).is_empty():
         raise InputError(Problem("has only empty cells for delays", "Give minutes", table.source))
     return delays.to_list()

@@ -1,1 +1,1 @@
-"""The HTML page."""
+"""Pages and figures that show a plan, a replay or the paper's experiments."""
