@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import islice
-from os import PathLike
 from pathlib import Path
 from typing import Literal
 
@@ -92,7 +91,7 @@ class Plan:
         return harmful.sort(keys, descending=True, maintain_order=True)
 
     @public
-    def write(self, folder: str | PathLike[str]) -> None:
+    def write(self, folder: AnyPath) -> None:
         """Write the plan. Even after a kill, the folder has the earlier plan or this one, whole.
 
         Args:
@@ -155,7 +154,7 @@ class Plan:
 
 
 @public
-def read_plan(folder: str | PathLike[str], *, date_order: DateOrder | None = None) -> Plan:
+def read_plan(folder: AnyPath, *, date_order: DateOrder | None = None) -> Plan:
     """Read back what `Plan.write` wrote, or another tool's plan.
 
     Args:

@@ -96,7 +96,7 @@ class Causes:
         """The room in each block if every window closed as soon as it may."""
         traffic, paths = self._traffic, self._traffic.paths
         closes = paths.first + paths.timings.min_window[paths.flight] - 1
-        return np.asarray(traffic.blocks.capacity - traffic.counts.load(paths.first, closes))
+        return np.asarray(traffic.blocks.capacity - traffic.counts.load_if(paths.first, closes))
 
     def _at_worst_limit(self, full: pl.DataFrame) -> pl.DataFrame:
         """Of the full blocks, one for each trial that meets the flight's most penalising limit."""

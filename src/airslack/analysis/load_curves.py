@@ -58,7 +58,7 @@ class Curves:
         for paths in set(self._paths):
             counts = Counts(paths, blocks)
             self.met[paths.flight[counts.window[changed[counts.high] > changed[counts.low]]]] = True
-            loads[paths] = counts.load(paths.first, paths.last)
+            loads[paths] = counts.load()
         columns: list[NDArray[Any]] = [*(loads[paths] for paths in self._paths), before, after]
         for series in blocks.series:
             yield Curve(series, *(c[series.offset : series.offset + series.size] for c in columns))

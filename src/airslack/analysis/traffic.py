@@ -22,6 +22,9 @@ from airslack.model.solution import Assignment, Window, on_shortest_path
 from airslack.plan import Plan
 from airslack.wording import counted
 
+SHOWN = 3
+_LONGEST = 200  # characters: a violation of capacity lists all the flights counted
+
 
 class Traffic:
     """An assignment with the load that it puts on each block.
@@ -36,7 +39,7 @@ class Traffic:
         ends = (paths.first.min() - margin, paths.last.max() + margin) if len(paths) else ()
         self.blocks = Blocks(scenario, also=map(int, ends))
         self.counts = Counts(paths, self.blocks)
-        self.load = self.counts.load(paths.first, paths.last)
+        self.load = self.counts.load()
         self.misfits: list[str] = []
 
     @classmethod
@@ -149,10 +152,6 @@ def as_scheduled(scenario: Scenario) -> dict[str, list[Window]]:
         flight.name: on_shortest_path(scenario, flight, scenario.timings[flight.name].departure, 1)
         for flight in scenario.flights
     }
-
-
-SHOWN = 3
-_LONGEST = 200  # characters: a violation of capacity lists all the flights counted
 
 
 def misfits(scenario: Scenario, plan: Plan, overloads: Ints, listed: Ints) -> list[str]:

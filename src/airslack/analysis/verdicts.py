@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import polars as pl
 
+from airslack.arguments import AnyPath
 from airslack.errors import InputError, Problem
 from airslack.files.capacity_table import capacities_frame
 from airslack.files.table import Table, key_of, read_table, table_from_frame
@@ -16,7 +17,7 @@ from airslack.files.values import read_numbers
 from airslack.model.settings import KEYS, LABELS
 from airslack.plan import Plan
 
-Verdicts: TypeAlias = pl.DataFrame | str | PathLike[str]
+Verdicts: TypeAlias = pl.DataFrame | AnyPath
 VERDICTS = ("forced", "chosen", "unknown")
 COLUMNS: dict[str, Any] = {
     "flight": pl.String,

@@ -161,4 +161,4 @@ class _Draws:
 
     def load(self, times: Array) -> Array:
         periods = np.floor(times).astype(int)
-        return self._counts.load(periods, periods)
+        return self._counts.load_if(periods, periods)

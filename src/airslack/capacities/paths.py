@@ -160,11 +160,17 @@ class Counts:
         low = low.clip(0, size)
         return offset + low, offset + high.clip(low, size)
 
-    def load(self, first: Ints, last: Ints) -> Ints:
+    def load(self) -> Ints:
+        """The counts in each block."""
+        return self._added_up(self.low, self.high)
+
+    def load_if(self, first: Ints, last: Ints) -> Ints:
         """The counts in each block, if the windows ran from `first` to `last`."""
         spans = first[self.window], last[self.window + self.is_occupancy]
-        ends = self.touched(slice(None), *spans)
-        begun, ended = (np.bincount(end, minlength=self._blocks + 1) for end in ends)
+        return self._added_up(*self.touched(slice(None), *spans))
+
+    def _added_up(self, low: Ints, high: Ints) -> Ints:
+        begun, ended = (np.bincount(end, minlength=self._blocks + 1) for end in (low, high))
         return np.cumsum(begun - ended)[:-1]
 
 

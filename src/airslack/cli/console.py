@@ -153,11 +153,12 @@ def case_progress(counted: str = "cases done") -> Iterator[Callable[[int, int], 
 
     if not sys.stderr.isatty():
         pace = _Pace()
-        yield (
-            lambda done, total: (
-                tell(f"{done} of {total} {counted}") if done == total or pace.is_due() else None
-            )
-        )
+
+        def show(done: int, total: int) -> None:
+            if done == total or pace.is_due():
+                tell(f"{done} of {total} {counted}")
+
+        yield show
         return
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
     with progress.Progress(*columns, console=Console(stderr=True)) as bar:

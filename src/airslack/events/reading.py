@@ -33,7 +33,7 @@ _TABLE_HEADER = re.compile(r"(?im)^(?=.*\blocation\b)(?=.*\bcapacity\b).*[,;\t|]
 
 @public
 def read_capacities(
-    path: str | PathLike[str], *, date_order: DateOrder | None = None, period_min: int = 1
+    path: AnyPath, *, date_order: DateOrder | None = None, period_min: int = 1
 ) -> list[Event]:
     """Read a file of events, for the `capacities` of `solve` or `changes_for`.
 
@@ -55,12 +55,12 @@ def read_capacities(
 
 def as_items(given: Events | None) -> list[Any]:
     """One thing needs no list around it."""
+    if given is None:
+        return []
     is_one = isinstance(given, str | Mapping) or any(
         hasattr(given, mark) for mark in ("columns", "__geo_interface__")
     )
-    return (
-        [] if given is None else [*given] if isinstance(given, Iterable) and not is_one else [given]
-    )
+    return [*given] if isinstance(given, Iterable) and not is_one else [given]
 
 
 def located(given: Events | None, date_order: DateOrder | None) -> Located:

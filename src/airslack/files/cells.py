@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+_TIMES = (pl.Date, pl.Datetime, pl.Duration)
 _PER_DAY = {"days": 1, "ms": 864e5, "us": 864e8, "ns": 864e11}
 _MOST_DAYS = 3_000_000  # from 1970 to after the year 9999
 
@@ -27,11 +28,7 @@ def offsets_as_zones() -> Iterator[None]:
 
 def as_text(cells: pl.Series | list[Any]) -> pl.Series:
     """Null where a cell is empty. A duration reads `1:30:00`."""
-    if isinstance(cells, pl.Series) and cells.dtype.base_type() in (
-        pl.Date,
-        pl.Datetime,
-        pl.Duration,
-    ):
+    if isinstance(cells, pl.Series) and cells.dtype.base_type() in _TIMES:
         return _times_as_text(cells)
     with suppress(TypeError, ValueError, OverflowError, pl.exceptions.PolarsError):
         series = cells if isinstance(cells, pl.Series) else _typed(cells)
@@ -51,10 +48,8 @@ def _times_as_text(series: pl.Series) -> pl.Series:
     days = counts / _PER_DAY[getattr(dtype, "time_unit", "days")]
     endless = (days.abs() > _MOST_DAYS).fill_null(False)
     series = counts.set(endless, None).cast(dtype)
-    is_duration = isinstance(dtype, pl.Duration)
-    return (as_text(series.to_list()) if is_duration else series.cast(pl.String)).set(
-        endless, "endless"
-    )
+    texts = as_text(series.to_list()) if isinstance(dtype, pl.Duration) else series.cast(pl.String)
+    return texts.set(endless, "endless")
 
 
 def _typed(cells: list[Any]) -> pl.Series:

@@ -4,7 +4,6 @@ import dataclasses
 import json
 import tempfile
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +45,7 @@ _MOST_ROWS = {
 @public
 @collector_paused()
 def read_scenario(
-    path: str | PathLike[str],
+    path: AnyPath,
     *,
     date_order: DateOrder | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -176,7 +175,7 @@ def _read_map(path: Path | None) -> dict[str, Any] | None:
 
 
 @public
-def write_scenario(scenario: ScenarioOrPath, folder: str | PathLike[str]) -> None:
+def write_scenario(scenario: ScenarioOrPath, folder: AnyPath) -> None:
     """Write a folder that `read_scenario` reads back.
 
     Args:

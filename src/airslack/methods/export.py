@@ -1,10 +1,9 @@
 """The paper's MILP as a file for another solver."""
 
 import tempfile
-from os import PathLike
 from pathlib import Path
 
-from airslack.arguments import public
+from airslack.arguments import AnyPath, public
 from airslack.errors import InputError, Problem, SolverError
 from airslack.files.output import SIGNATURE, check_file, write_file
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
@@ -16,7 +15,7 @@ _COMMENT = {".mps": "*", ".lp": "\\"}
 @public
 def export(
     scenario: ScenarioOrPath,
-    path: str | PathLike[str],
+    path: AnyPath,
     *,
     step: int = 1,
     delay_cost: float | None = None,

@@ -67,8 +67,11 @@ def rises_needed(scenario: Scenario) -> Counter[tuple[str, Kind]]:
         ready = queue.ready(flight)
         in_time = range(ready, last_take_off(scenario.timings[flight.name]) + 1)
         take_off = next((t for t in in_time if not queue.full_blocks(flight, t)), None)
-        full = queue.full_blocks(flight, ready) if take_off is None else []
-        queue.take(flight, ready if take_off is None else take_off)
+        if take_off is not None:
+            queue.take(flight, take_off)
+            continue
+        full = queue.full_blocks(flight, ready)
+        queue.take(flight, ready)
         for block in full:
             series, rise = queue.blocks.series_of(block), max(0, -queue.spare[block])
             rises[series[:2]] += rise
@@ -110,6 +113,7 @@ class _Queue:
     def full_blocks(self, flight: Flight, take_off: int) -> list[int]:
         """Those that lack room for this take-off."""
         spare, blocks = self.spare, self._blocks_of(flight, take_off)
+        # A flight may count in a block several times, which matters only where little is left.
         tight = [block for block in blocks if spare[block] < len(blocks)]
         return [*dict.fromkeys(block for block in tight if spare[block] < blocks.count(block))]
 

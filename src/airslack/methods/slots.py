@@ -18,9 +18,7 @@ from airslack.runtime.run import Run
 class Slots(NamedTuple):
     windows: dict[str, list[Window]]
     excess: dict[str, int]  # periods beyond the maximum delay, for the flights that need them
-    held_by: dict[
-        str, Counter[tuple[str, Kind]]
-    ]  # the limits that refused each flight, and how often
+    held_by: dict[str, Counter[tuple[str, Kind]]]  # how often each limit refused each flight
 
 
 def refuse_excess(scenario: Scenario, excess: Mapping[str, int], method: str) -> None:

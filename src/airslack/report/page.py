@@ -1,6 +1,5 @@
 """The report: one HTML file that needs no network."""
 
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from airslack.analysis.comparison.differences import compared
 from airslack.analysis.explanation import Stories
 from airslack.analysis.gaps import gap_in_words, objectives
 from airslack.analysis.verdicts import VERDICTS, Verdicts
-from airslack.arguments import public
+from airslack.arguments import AnyPath, public
 from airslack.files.output import check_file, check_suffix, write_file
 from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.model.capacity import limit_in_words
@@ -29,7 +28,7 @@ PLACES_RANKED = 6
 def write_report(
     scenario: ScenarioOrPath,
     plan: PlanOrPath,
-    path: str | PathLike[str],
+    path: AnyPath,
     *,
     before: PlanOrPath | None = None,
     airline: str | None = None,

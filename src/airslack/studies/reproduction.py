@@ -1,13 +1,12 @@
 """The paper's experiments, and the two that it leaves for later, on generated instances."""
 
 from itertools import product
-from os import PathLike
 from pathlib import Path
 
 import polars as pl
 
 from airslack.analysis.verdicts import VERDICTS
-from airslack.arguments import out_of_range, public
+from airslack.arguments import AnyPath, out_of_range, public
 from airslack.errors import InputError, Problem
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.parallel.running import OnProgress
@@ -43,7 +42,7 @@ JUDGED_INSTANCES, JUDGING_SECONDS = 10, 20.0  # verdicts take far longer than a 
 
 @public
 def reproduce(
-    out: str | PathLike[str],
+    out: AnyPath,
     *,
     instances: int = 30,
     time_limit: float = 60.0,

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from airslack.arguments import public
+from airslack.arguments import AnyPath, public
 from airslack.errors import InputError, Problem
 from airslack.files.columns import COLUMNS
 from airslack.files.output import check_folder, csv_bytes, write_folder
@@ -40,7 +40,7 @@ def run_study(
     methods: str | Sequence[str] = ("joint",),
     time_limit: float = DEFAULT_TIME_LIMIT,
     gap: float = 0.0,
-    out: str | PathLike[str] | None = None,
+    out: AnyPath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from airslack.arguments import public
+from airslack.arguments import AnyPath, public
 from airslack.assessment.replay.assumptions import Assumptions
 from airslack.assessment.replay.policies import POLICIES
 from airslack.assessment.replay.records import Trial, TrialTables
@@ -45,7 +45,7 @@ MODELLED = "What the planner hears of a delay, and how flying times vary, are mo
 @public
 def replay(
     scenarios: ScenarioOrPath | Sequence[ScenarioOrPath],
-    actuals: str | PathLike[str] | pl.DataFrame | None = None,
+    actuals: AnyPath | pl.DataFrame | None = None,
     *,
     policies: str | Sequence[str] = (*POLICIES,),
     assumptions: Assumptions | None = None,
@@ -53,7 +53,7 @@ def replay(
     capacities: Events | Changes = (),
     columns: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
-    out: str | PathLike[str] | None = None,
+    out: AnyPath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
