@@ -4,8 +4,8 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 LOWEST ?= build/lowest
 
-# One small solve compiles the kernels, or each of pytest's workers would.
-COMPILE := -c "import airslack; airslack.solve(airslack.generate(flights=10))"
+# A small solve and a replay compile the kernels, or each of pytest's workers would.
+COMPILE := tests/compiling.py
 # pytest has a worker on each core, so a library's own threads would only be in the way.
 ALONE := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1
 PYTEST := -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal

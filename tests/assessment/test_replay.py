@@ -1,29 +1,37 @@
-"""The closed loop, policy by policy. The command has its tests in test_replay_command."""
+"""The closed loop, policy by policy. The command has its tests in cli/test_replaying."""
 
+import os
 from collections import Counter
 from dataclasses import replace
+from datetime import timedelta
 from random import Random
 
+import numpy as np
 import polars as pl
 import pytest
 
 import airslack
 from airslack import Assumptions, Capacity, Flight, InputError, Route
 from airslack.assessment.replay.loop import Day
-from airslack.assessment.replay.policies import POLICIES
 from airslack.assessment.replay.records import records_of
 from airslack.assessment.replay.world import World, made_up_actuals
 from airslack.importers.actuals import Actuals
+from airslack.live.arrays import NEVER
+from airslack.live.policies import POLICIES
 from brute_force import counts
-from tiny import RULES, START, at, queue, tiny_scenario
+from tiny import RULES, START, at, queue, through_x, tiny_scenario
 
-CALM = Assumptions(error=0, noise=0)
-WINDOWS = [name for name in POLICIES if name.startswith("windows")]
+CALM = Assumptions(error=0, noise=0, scatter_min=0)
+CONTROLS = [name for name in POLICIES if name != "none"]
 
 
-def fly(scenario, policy, delays=(), assumed=CALM, cancelled=()):
+def day_of(scenario, policy, delays=(), assumed=CALM, cancelled=(), **more):
     actuals = Actuals(dict(delays), frozenset(cancelled))
-    day = Day(scenario, actuals, POLICIES[policy], assumed)
+    return Day(scenario, actuals, POLICIES[policy], assumed, **more)
+
+
+def fly(*arguments, **more):
+    day = day_of(*arguments, **more)
     day.fly()
     return records_of(day)
 
@@ -59,7 +67,7 @@ def crowded():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", 60))))
 def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
     random = Random(seed)
     scenario, policy = tiny_scenario(random, RULES, most_flights=8), random.choice([*POLICIES])
@@ -72,8 +80,22 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
         noise=random.choice([0, 0.2]),
         seed=seed,
         two_sided=seed % 2 == 0,
+        scatter_min=random.choice([0, 6.75, 30]),
+        issue_min=random.choice([0, 30, 120]),
+        revision_min=random.choice([1, 5, 45]),
+        announce_min=random.choice([None, 0, 10]),
     )
-    records = fly(scenario, policy, delays, assumed, cancelled=["F1"] * (seed % 5 == 0))
+    own = random.randint(0, len(scenario.capacities))
+    day = day_of(
+        *(scenario.replace(capacities=scenario.capacities[:own]), policy, delays, assumed),
+        cancelled=["F1"] * (seed % 5 == 0),
+        cuts=scenario.capacities[own:],
+        plan_for=random.choice([100, 100, 60, 150]),
+    )
+    day.fly()
+    records = records_of(day)
+    if policy != "none":
+        assert_the_books_hold_what_was_flown(day)
     assert records.overloads["overload"].sum() == overload_of(scenario, records.flown)
     ready, take_off, landing = (minutes(records, key) for key in ("ready", "take_off", "landing"))
     for flight in (f for f in scenario.flights if f.name in ready):
@@ -81,26 +103,39 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
         assert due <= ready[flight.name] <= take_off[flight.name]
         if flight.previous in landing:
             assert ready[flight.name] >= landing[flight.previous] + flight.turnaround_min - 1e-9
-    if policy in WINDOWS and not records.flights["missed_en_route"].any():
-        assert records.overloads.is_empty()
 
-    calm = fly(scenario, random.choice(WINDOWS), assumed=replace(assumed, noise=0))
-    assert calm.overloads.is_empty() and overload_of(scenario, calm.flown) == 0
-    assert not (calm.flights["missed_take_off"] | calm.flights["missed_en_route"]).any()
+    for policy in random.sample(CONTROLS, 3):
+        calm = fly(scenario, policy, assumed=replace(assumed, noise=0, scatter_min=0))
+        assert calm.overloads.is_empty() and overload_of(scenario, calm.flown) == 0
+        assert not (calm.flights["missed_take_off"] | calm.flights["missed_en_route"]).any()
+
+
+def assert_the_books_hold_what_was_flown(day):
+    """So no booking was left behind, and the kernels count blocks as `Blocks` does."""
+    day._update(10**7, replan=False)
+    books, period = day.planner._books, 60 * day.scenario.settings.period_min
+    load = np.zeros(len(books.blocks), dtype=int)
+    for flown in day.flown.values():
+        points = zip(flown.itinerary.nodes, flown.times, strict=True)
+        path = [(node, time // period, time // period) for node, time in points]
+        np.add.at(load, day.outlook.blocks.touched(path), 1)
+    for key in ("load", "firm"):
+        assert np.array_equal(books.blocks[key], load * books.times.shape[1])
+    assert not (books.blocks["variance"].any() or books.blocks["firm_variance"].any())
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("policy", ["slots", *WINDOWS])
-def test_with_no_delays_and_no_noise_nothing_is_overloaded_or_missed(crowded, policy):
+@pytest.mark.parametrize("policy", CONTROLS)
+def test_with_no_delays_noise_or_scatter_nothing_is_overloaded_or_missed(crowded, policy):
     assert fly(crowded, "none").overloads["overload"].sum() > 20
-    records = fly(crowded, policy, assumed=Assumptions(noise=0))
+    records = fly(crowded, policy, assumed=Assumptions(noise=0, scatter_min=0))
     assert len(records.flights) == 150 and records.flights["added_delay_min"].sum() > 0
     assert overload_of(crowded, records.flown) == 0
     assert not (records.flights["missed_take_off"] | records.flights["missed_en_route"]).any()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("policy", ["slots", "windows"])
+@pytest.mark.parametrize("policy", ["slots", "slots-all", "windows"])
 def test_a_delay_changes_nothing_before_it_is_heard_of(crowded, policy):
     delays, assumed = made_up_actuals(crowded, 1).delay_min, Assumptions()
     late = sorted(crowded.flights, key=lambda flight: flight.departure)[-40:]
@@ -155,7 +190,7 @@ def test_a_held_aircraft_holds_its_next_flight_and_a_cancelled_one_does_not(poli
     [
         *(("windows", 14, False), ("windows", 15, True)),
         *(("windows-narrow", 4, False), ("windows-narrow", 5, True)),
-        *(("slots", 14, False), ("slots", 15, True)),
+        *(("slots-all", 14, False), ("slots-all", 15, True)),
     ],
 )
 def test_a_flight_that_misses_gets_a_new_time_at_once_where_there_is_room(policy, late, missed):
@@ -166,7 +201,7 @@ def test_a_flight_that_misses_gets_a_new_time_at_once_where_there_is_room(policy
     assert flight["added_delay_min"] == 0
 
 
-@pytest.mark.parametrize("policy", ["slots", "windows"])
+@pytest.mark.parametrize("policy", ["slots-all", "windows"])
 def test_without_room_it_waits_and_notice_spares_it_the_miss(policy):
     flights = [Flight(f"F{k}", "A", "B", at(15 * k), "A-B") for k in (1, 2)]
     day = queue(1).replace(flights=flights)
@@ -179,7 +214,7 @@ def test_without_room_it_waits_and_notice_spares_it_the_miss(policy):
 def test_a_late_slot_can_overload_where_a_window_cannot():
     flights = [Flight("F0", "A", "B", at(10), "A-B"), Flight("F1", "A", "B", at(15), "A-B")]
     day, unheard = queue(1).replace(flights=flights), replace(CALM, notice_min=0, interval_min=60)
-    slots, windows = (fly(day, policy, {"F0": 8}, unheard) for policy in ("slots", "windows"))
+    slots, windows = (fly(day, policy, {"F0": 8}, unheard) for policy in ("slots-all", "windows"))
     assert slots.overloads["overload"].sum() == 1 and not slots.flights["missed_take_off"].any()
     assert windows.overloads.is_empty() and windows.flights["missed_take_off"][0]
     assert windows.flights["critical"].to_list() == [True, False]
@@ -193,6 +228,7 @@ def test_only_windows_reroutes():
     assert {p: (f["added_delay_min"], f["detour_min"]) for p, f in flown.items()} == {
         "none": (0, 0),
         "slots": (20, 0),
+        "slots-all": (20, 0),
         "windows": (0, 5),
         "windows-narrow": (0, 5),
         "windows-no-reroute": (20, 0),
@@ -220,7 +256,18 @@ def test_what_is_heard_comes_with_notice_and_closes_in_on_the_truth():
     assert errors == pytest.approx([20, 20, 10, 0], rel=0.1)
 
 
-@pytest.mark.parametrize("wrong", [{"noise": 0.5}, {"horizon_min": 10}, {"error": float("nan")}])
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"noise": 0.5},
+        {"horizon_min": 10},
+        {"error": float("nan")},
+        {"scatter_min": -1},
+        {"announce_min": -5},
+        {"revision_min": 0},
+        {"issue_min": 1e9},
+    ],
+)
 def test_assumptions_out_of_range_are_refused(wrong):
     with pytest.raises(InputError, match=f"{next(iter(wrong))} is"):
         Assumptions(**wrong)
@@ -233,8 +280,186 @@ def test_a_flight_is_critical_in_a_replay_just_as_in_a_plan():
     day = day.replace(
         flights=[replace(first, min_window_min=10), replace(second, departure=at(60))]
     )
-    flown = Day(
-        day, Actuals({"F0": 0, "F1": 0}), POLICIES["windows"], airslack.Assumptions(noise=0)
+    critical = fly(day, "windows").flights["critical"]
+    assert [*critical] == [*airslack.solve(day).flights["critical"]] == [False, True]
+
+
+def spied(day):
+    """Flies it. For each call of the planner: the time, and the clearances before and after."""
+    calls, everyone = [], np.arange(len(day.scenario.flights))
+
+    def watch(name, place):
+        method = getattr(day.planner, name)
+
+        def watched(*arguments):
+            before, result = day.planner.clearances(everyone), method(*arguments)
+            calls.append((arguments[place], before, day.planner.clearances(everyone)))
+            return result
+
+        setattr(day.planner, name, watched)
+
+    for name, place in (("update", 0), ("request", 1), ("depart", 1)):
+        watch(name, place)
+    day.fly()
+    return calls
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("issue_min", [30, 120])
+@pytest.mark.parametrize("policy", ["slots", "slots-all", "windows"])
+def test_what_is_issued_stands_unless_it_cannot_be_made_or_is_improved(policy, issue_min):
+    scenario = airslack.generate(3, flights=200, capacity=3, horizon_min=300, continued=0)
+    delays = made_up_actuals(scenario, 1).delay_min
+    day = day_of(scenario, policy, delays, Assumptions(issue_min=issue_min))
+    detour, reasons = day.planner._books.paths["detour"], Counter()
+    for now, before, after in spied(day):
+        for flight in np.flatnonzero((before != after) & (before["closes"] < NEVER)):
+            (path, opens, closes), (new_path, new_opens, new_closes) = before[flight], after[flight]
+            if max(now, day.world.heard(now)[flight]) >= closes:
+                reasons["cannot make it"] += 1
+            else:
+                assert new_opens < opens and max(now, day.world.heard(now)[flight]) < new_closes
+                assert new_opens + detour[new_path] <= opens + detour[path]
+                reasons["improved"] += 1
+    assert len(reasons) == 2
+    assert 0 < records_of(day).flights["reissued"].sum() <= reasons.total()
+    for flight, flown in day.flown.items():
+        assert np.array_equal(flown.itinerary.closes, day.planner.itinerary(flight).closes)
+        assert day.let_go[flight] >= flown.itinerary.opens[0]
+
+
+@pytest.mark.slow
+def test_a_flight_is_slowed_only_within_the_width_that_it_left_unused(crowded):
+    day = day_of(crowded, "windows", made_up_actuals(crowded, 1).delay_min, Assumptions())
+    day.fly()
+    slowed = [flown for flown in day.flown.values() if flown.slowed > 1]
+    assert len(slowed) > 5
+    assert all(flown.times[0] + flown.slowed < flown.itinerary.closes[0] for flown in slowed)
+    widths = np.concatenate([f.itinerary.closes - f.itinerary.opens for f in day.flown.values()])
+    assert set(widths / 60) == {5, 10, 15}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("policy", ["slots", "windows"])
+def test_scatter_and_pace_change_nothing_before_they_show(crowded, policy):
+    one, two = (day_of(crowded, policy, assumed=Assumptions()) for _ in range(2))
+    calls, now = spied(one), 150 * 60
+    # Whoever has not yet taken off is slower to do so, and so is whoever has passed no node since.
+    for flight, flown in one.flown.items():
+        two.world.scatter[flight] += 200 * (flown.times[0] > now)
+        two.world.pace[flight] += 0.1 * (flown.times[1] > now)
+    others = spied(two)
+    same = [np.array_equal(a[2], b[2]) for a, b in zip(calls, others, strict=False)]
+    early = sum(time <= now for time, _, _ in calls)
+    assert early > 100 and all(same[:early]) and not all(same)
+
+
+def test_scatter_is_in_the_take_off_but_is_not_added_delay():
+    day = queue(400, [])
+    for policy in ("none", "slots-all", "windows-narrow"):
+        flights = fly(day, policy, assumed=Assumptions(noise=0)).flights
+        assert flights["added_delay_min"].sum() == 0 and flights["ready"].equals(
+            flights["take_off"]
+        )
+        late = (flights["take_off"] - flights["schedule"]).dt.total_seconds() / 60
+        assert [*late] == pytest.approx([*flights["scatter_min"]])
+        assert (late**2).mean() ** 0.5 == pytest.approx(6.75, rel=0.1)
+        outside = late >= {"none": 99, "slots-all": 15, "windows-narrow": 5}[policy]
+        assert [*flights["left_outside"]] == [*flights["missed_take_off"]] == [*outside]
+        assert outside.any() == (policy != "none")
+
+
+def test_only_flights_that_meet_too_much_demand_are_regulated():
+    times = [0, 1, 60, 120]
+    day = queue(1).replace(flights=[Flight(f"F{t}", "A", "B", at(t), "A-B") for t in times])
+    for policy, told in (("slots", [True, True, False, False]), ("slots-all", [True] * 4)):
+        flights = fly(day, policy).flights
+        assert [*flights["told"].is_not_null()] == told
+        assert [*flights["added_delay_min"]] == [0, 14, 0, 0]
+
+
+@pytest.mark.parametrize("policy", ["slots", "slots-all"])
+def test_slots_serve_a_limit_in_the_planned_order_there(policy):
+    # F0 leaves first, and gets its slot first, but comes to X after the others.
+    day = through_x([(4, 60), (51, 10), (52, 10)], on_time_min=15)
+    casa = airslack.solve(day, method="casa").flights["ground_delay_min"]
+    take_offs = minutes(fly(day, policy), "take_off")
+    assert [*casa] == [10, 0, 5] and take_offs == {"F0": 10, "F1": 51, "F2": 55}
+
+
+@pytest.mark.parametrize("policy", ["slots", "slots-all", "windows"])
+def test_a_held_flight_moves_up_when_another_is_cancelled(policy):
+    assumed = replace(CALM, notice_min=10, issue_min=120)
+    flights = fly(queue(2), policy, assumed=assumed, cancelled=["F0"]).flights
+    assert fly(queue(2), policy, assumed=assumed).flights["added_delay_min"].sum() == 15
+    assert flights.select("added_delay_min", "reissued").rows() == [(0, 1)]
+
+
+@pytest.mark.parametrize("policy", ["slots", "slots-all", "windows"])
+@pytest.mark.parametrize("exempt", [0, 1, 2])
+def test_an_exempt_flight_is_served_first(policy, exempt):
+    flights = [Flight(f"F{k}", "A", "B", at(k), "A-B") for k in range(3)]
+    flights[exempt] = replace(flights[exempt], max_delay_min=0)
+    held = fly(queue(1).replace(flights=flights), policy).flights["added_delay_min"]
+    assert [minutes == 0 for minutes in held] == [k == exempt for k in range(3)]
+
+
+@pytest.mark.parametrize("heavy", [0, 1])
+def test_under_windows_the_lighter_flight_waits(heavy):
+    flights = [replace(f, weight=1 + 9 * (k == heavy)) for k, f in enumerate(queue(2).flights)]
+    capacities = [Capacity("A", "departure", 1, 5)]
+    held = fly(queue(2, capacities).replace(flights=flights), "windows").flights["added_delay_min"]
+    assert (held[heavy], held[1 - heavy]) == (0, 5)
+
+
+CLOSURE = [Capacity("B", "arrival", 0, 5, since=at(80), until=at(90))]
+
+
+@pytest.mark.parametrize(
+    ("policy", "announce_min", "held", "slowed", "overload", "reissued"),
+    [
+        *((policy, None, 10, 0, 0, 0) for policy in ("slots-all", "windows")),
+        *((policy, 30, 10, 0, 0, 1) for policy in ("slots-all", "windows")),  # it holds a time
+        ("slots-all", 15, 0, 0, 1, 0),  # it is in the air, where slots do not reach
+        ("windows", 15, 0, 10, 0, 0),
+        ("none", None, 0, 0, 1, 0),
+    ],
+)
+def test_a_cut_is_met_as_well_as_its_notice_allows(
+    policy, announce_min, held, slowed, overload, reissued
+):
+    flights = [Flight("F0", "A", "B", at(60), "A-B"), Flight("F1", "B", "A", at(85), "B-A", "F0")]
+    assumed = replace(CALM, announce_min=announce_min)
+    records = fly(queue(1, []).replace(flights=flights), policy, assumed=assumed, cuts=CLOSURE)
+    flight = records.flights.row(0, named=True)
+    assert [flight[key] for key in ("added_delay_min", "slowed_min", "reissued")] == [
+        *(held, slowed, reissued)
+    ]
+    assert records.overloads["overload"].sum() == overload
+    assert minutes(records, "ready")["F1"] == max(85, 80 + held + slowed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("policy", ["slots", "windows"])
+def test_a_cut_changes_nothing_before_it_is_announced(crowded, policy):
+    since = crowded.time_of(36)
+    cut = [Capacity("*", "entry", 1, 15, since=since, until=crowded.time_of(48))]
+    plain, announced, known = (
+        fly(crowded, policy, assumed=Assumptions(announce_min=ahead), cuts=cuts).flown.filter(
+            pl.col("time") < since - timedelta(minutes=20)
+        )
+        for cuts, ahead in (([], None), (cut, 20), (cut, None))
     )
-    flown.fly()
-    assert flown.critical.tolist() == [*airslack.solve(day).flights["critical"]] == [False, True]
+    assert len(plain) > 200 and plain.equals(announced) and not plain.equals(known)
+
+
+@pytest.mark.slow
+def test_windows_fly_less_overload_for_less_delay_than_slots():
+    day = airslack.generate(1, flights=1500, capacity=9, horizon_min=900, continued=0.3)
+    day = day.replace(ground_weight=1, detour_weight=0.4, airborne_weight=3)
+    delays, found = made_up_actuals(day, 0).delay_min, {}
+    for policy, share in (("slots", 90), ("slots-all", 90), ("windows", 100)):
+        flights, _, overloads = fly(day, policy, delays, Assumptions(), plan_for=share)
+        added = flights.select("added_delay_min", "detour_min", "slowed_min").to_numpy().sum()
+        found[policy] = np.array([added, overloads["overload"].sum()])
+    assert all((found["windows"] < found[slots]).all() for slots in ("slots", "slots-all")), found

@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 from hypothesis import given, settings
 
@@ -66,3 +67,20 @@ def test_a_total_is_not_drawn_as_a_delay(tmp_path):
     (path := tmp_path / "delays.csv").write_text("flight,dep_delay\nF0,10\nF1,20\nTotal,30\n")
     with pytest.warns(airslack.InputWarning, match="row 4: 'Total' is taken for a total"):
         assert airslack.read_delays(path) == [10, 20]
+
+
+@pytest.mark.parametrize(
+    "spread", [{"scatter_min": 10, "noise": 0}, {"scatter_min": 0, "noise": 0.2}]
+)
+def test_flights_miss_as_often_as_in_a_replay(spread):
+    day = queue(1000, [], max_window_min=5)
+    flown = airslack.replay(
+        day,
+        pl.DataFrame({"flight": [flight.name for flight in day.flights], "dep_delay": 0}),
+        policies="windows",
+        assumptions=airslack.Assumptions(**spread, issue_min=0),
+        workers=1,
+    ).tables["flights"]
+    late = (flown["landing"] - flown["schedule"]).dt.total_seconds() >= 25 * 60
+    simulated = airslack.simulate(day, airslack.solve(day), draws=5, **spread)
+    assert 150 < late.sum() == pytest.approx(simulated["flights_missing"][0], rel=0.15)

@@ -171,7 +171,7 @@ def test_more_workers_than_windows_lets_a_process_pool_have(monkeypatch):
         alive = True
         kill = close = lambda self: None
 
-        def run(self, case):
+        def run(self, case, on_steps):
             everybody.wait()
             return {"status": "optimal"}
 

@@ -8,9 +8,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
-from airslack.arguments import public
+from airslack.arguments import out_of_range, public
 from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
+from airslack.live.flight_model import MOST_NOISE, MOST_SCATTER_MIN, Spread, reached, take_off
 from airslack.methods import casa, fpfs
 from airslack.model.maxima import DAY_MIN
 from airslack.model.solution import SLOT_TOLERANCE_MIN, delay_cost
@@ -30,12 +31,15 @@ def simulate(
     noise_min: float = 0.0,
     delays: Sequence[float] | None = None,
     baseline: str = "fpfs",
+    scatter_min: float = 0.0,
+    noise: float = 0.0,
 ) -> pl.DataFrame:
     """Fly a plan many times, beside a baseline's take-off slots, and count the overloads.
 
     Undisturbed, flights act anywhere inside their windows, or within the slot tolerance. With
     `noise_min` (the mean of an exponential delay) or a sample of `delays`, each flight is ready
-    that long after its window opens or its slot is due, and then waits only for windows to open.
+    that long after its window opens or its slot is due. It then flies as in `replay`, with any
+    `scatter_min` and `noise`, but nothing is re-planned.
 
     Args:
         scenario: The scenario that was planned.
@@ -45,6 +49,8 @@ def simulate(
         noise_min: The mean of a random departure delay.
         delays: Departure delays in minutes to draw from, in place of `noise_min`.
         baseline: The method that allots the slots, "fpfs" or "casa". It may pass maximum delays.
+        scatter_min: The spread of the time from being let go to taking off, as in `Assumptions`.
+        noise: The spread of the share by which flights are slower than planned, likewise.
 
     Returns:
         A row for the plan and one for the baseline, with means over the draws.
@@ -62,9 +68,13 @@ def simulate(
                 "Give 1 to 100,000 draws, and noise of 0 to 1,440 min or delays",
             )
         )
-    margin = (
-        1 + (DAY_MIN if noise_min or delays else 10) // plan.rules(scenario).settings.period_min
-    )
+    if problems := out_of_range(
+        scatter_min=(scatter_min, 0, MOST_SCATTER_MIN), noise=(noise, 0, MOST_NOISE)
+    ):
+        raise InputError(problems)
+    spread = Spread(noise=noise, scatter_min=scatter_min)
+    disturbed = bool(noise_min or delays or scatter_min or noise)
+    margin = 1 + (DAY_MIN if disturbed else 10) // plan.rules(scenario).settings.period_min
     ours = Traffic.of(scenario, plan, margin)
     scenario, flights = ours.scenario, ours.scenario.flights
     allotted = Traffic(scenario, BASELINES[baseline](scenario).windows, margin)
@@ -74,15 +84,19 @@ def simulate(
         (f"{baseline}, -5/+10 min", allotted, True),
     ):
         day, random = _Draws(traffic, slots), np.random.default_rng(seed)
+        ways = np.random.default_rng([seed, 1])
         missed, overload, blocks = np.zeros((3, draws))
         for draw in range(draws):
-            if noise_min or delays:  # the same seed gives both plans the same delays
+            if disturbed:  # the same seed gives both plans the same delays
                 late = (
                     random.choice(delays, len(flights))
                     if delays
                     else random.exponential(noise_min, len(flights))
                 )
-                times = day.disturbed(late[day.flown] / scenario.settings.period_min)
+                normal = ways.standard_normal((2, len(flights)))[:, day.flown]
+                minutes = np.stack([late[day.flown], spread.scatters_min(normal[0])])
+                late, scatter = minutes / scenario.settings.period_min
+                times = day.disturbed(late, scatter, spread.paces(normal[1]))
             else:
                 times = day.undisturbed(random)
             excess = np.maximum(0, day.load(times) - traffic.blocks.capacity)
@@ -116,7 +130,7 @@ class _Draws:
         if slots:
             period = traffic.scenario.settings.period_min
             self._opens, self._closes = (self._due + m / period for m in SLOT_TOLERANCE_MIN)
-        self._take_offs = paths.take_off[paths.flies]
+        self._take_offs, self._is_take_off = paths.take_off[paths.flies], paths.is_take_off
         self._flight = np.cumsum(paths.is_take_off) - 1
 
         # Each window waits for the one before it, and a take-off for the aircraft's last landing.
@@ -130,27 +144,29 @@ class _Draws:
             earlier[linked] = reached
         depth = earlier[paths.flight] + paths.seq
         order = np.argsort(depth, kind="stable")
-        self._waves = np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)[1:]
+        self._waves = np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)
 
     def undisturbed(self, random: np.random.Generator) -> Array:
         share = random.random(len(self._opens))
         if self._slots:  # a slot governs only the take-off
             share = share[self._take_offs][self._flight]
         times = self._opens + share * (self._closes - self._opens)
-        return self._in_order(times, turnarounds=False)
+        for wave in self._waves[1:]:
+            wave = wave[~self._is_take_off[wave]]  # a turnaround is between periods, not moments
+            times[wave] = reached(times[self._before[wave]], self._leg[wave], 1, times[wave])
+        return times
 
-    def disturbed(self, late: Array) -> Array:
-        times = self._opens.copy()
-        ready = self._due[self._take_offs] + late
-        times[self._take_offs] = np.maximum(times[self._take_offs], ready)
-        return self._in_order(times, turnarounds=True)
-
-    def _in_order(self, times: Array, turnarounds: bool) -> Array:
-        """Put off whatever comes sooner than the flying time, or the turnaround, allows."""
-        for wave in self._waves:
-            if not turnarounds:  # the rule holds between periods, not between moments
-                wave = wave[self._flight[wave] == self._flight[self._before[wave]]]
-            times[wave] = np.maximum(times[wave], times[self._before[wave]] + self._leg[wave])
+    def disturbed(self, late: Array, scatter: Array, pace: Array) -> Array:
+        """Each argument has an element for each flight that flies."""
+        times = np.zeros_like(self._opens)
+        for number, wave in enumerate(self._waves):
+            off, on = wave[self._is_take_off[wave]], wave[~self._is_take_off[wave]]
+            ready = self._due[off] + late[self._flight[off]]
+            if number:
+                ready = np.maximum(ready, times[self._before[off]] + self._leg[off])
+            times[off] = take_off(ready, self._opens[off], scatter[self._flight[off]])
+            before = times[self._before[on]]
+            times[on] = reached(before, self._leg[on], pace[self._flight[on]], self._opens[on])
         return times
 
     def missed(self, times: Array) -> int:

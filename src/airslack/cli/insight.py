@@ -203,6 +203,12 @@ def simulate(
     delays: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of real delays to draw from.")
     ] = None,
+    scatter_min: Annotated[
+        float, typer.Option(help="The spread of the time from being let go to taking off.")
+    ] = 0.0,
+    noise: Annotated[
+        float, typer.Option(metavar="SHARE", help="By which flights are slower than planned.")
+    ] = 0.0,
     baseline: Annotated[str, typer.Option(help="Who allots the slots: fpfs or casa.")] = "fpfs",
     out: options.TableFolder = None,
     date_order: options.DateOrder = None,
@@ -218,10 +224,12 @@ def simulate(
         noise_min=noise_min,
         delays=sample,
         baseline=baseline,
+        scatter_min=scatter_min,
+        noise=noise,
     )
     how = (
         "with departure delays"
-        if noise_min or delays
+        if noise_min or delays or scatter_min or noise
         else "inside the windows, or the slot tolerance"
     )
     say(

@@ -9,12 +9,13 @@ import airslack
 from airslack.assessment.replay.assumptions import Assumptions
 from airslack.cli import options
 from airslack.cli.console import case_progress, resumable, say, say_table
+from airslack.errors import InputError, Problem
 
 app = typer.Typer()
 DEFAULT = Assumptions()
 SHOWN = (
-    *("policy", "flights", "added_delay_min", "overload", "missed", "reissued"),
-    "landing_delay_min",
+    *("policy", "plan_for", "flights", "added_delay_min", "all_added_min"),
+    *("overload", "missed", "reissued"),
 )
 
 
@@ -35,7 +36,16 @@ def replay(
         list[str] | None,
         typer.Option(
             metavar="A,B",
-            help="none, slots, windows, windows-narrow or windows-no-reroute. Default: all.",
+            help="none, slots, slots-all, windows, windows-narrow or windows-no-reroute. "
+            "Default: all.",
+        ),
+    ] = None,
+    plan_for: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PERCENT,...",
+            help="The share of each capacity that the planner counts on. Several give a curve. "
+            "Default: 100.",
         ),
     ] = None,
     interval_min: Annotated[
@@ -44,6 +54,12 @@ def replay(
     horizon_min: Annotated[
         int, typer.Option(help="A re-plan takes the flights that leave within this.")
     ] = DEFAULT.horizon_min,
+    issue_min: Annotated[
+        float, typer.Option(help="How long before it is ready a flight gets its window or slot.")
+    ] = DEFAULT.issue_min,
+    revision_min: Annotated[
+        int, typer.Option(help="How often windows and slots are issued and improved.")
+    ] = DEFAULT.revision_min,
     notice_min: Annotated[
         float, typer.Option(help="How long before the schedule a delay is heard of.")
     ] = DEFAULT.notice_min,
@@ -56,9 +72,16 @@ def replay(
     two_sided: Annotated[
         bool, typer.Option("--two-sided", help="Let half of them be faster instead.")
     ] = False,
+    scatter_min: Annotated[
+        float, typer.Option(help="The spread of the time from being let go to taking off.")
+    ] = DEFAULT.scatter_min,
     seed: options.Seed = DEFAULT.seed,
     set_: options.Set = None,
     capacities: options.ExtraCapacities = None,
+    announce_min: Annotated[
+        float | None,
+        typer.Option(help="How long ahead each of --capacities is heard of. Default: all day."),
+    ] = None,
     column: Annotated[
         list[str] | None,
         typer.Option(metavar="OURS=YOURS", help="Name a column of the actuals. May be repeated."),
@@ -69,15 +92,17 @@ def replay(
     verbose: options.Verbose = 0,
 ) -> None:
     """Fly days with their recorded delays, under windows, slots and no control. It resumes."""
-    from airslack.assessment.replay.policies import POLICIES
+    from airslack.live.policies import POLICIES
 
-    with resumable(), case_progress("days and policies done") as show:
+    with resumable(), case_progress("re-plans done") as show:
         result = airslack.replay(
             scenarios,
             actuals,
             policies=[name.strip() for names in policy or POLICIES for name in names.split(",")],
+            plan_for=[_percent(part) for text in plan_for or ["100"] for part in text.split(",")],
             assumptions=Assumptions(
-                interval_min, horizon_min, notice_min, error, noise, seed, two_sided
+                *(interval_min, horizon_min, notice_min, error, noise, seed, two_sided),
+                *(scatter_min, issue_min, revision_min, announce_min),
             ),
             settings=options.settings_from(set_, date_order),
             capacities=capacities or (),
@@ -92,6 +117,16 @@ def replay(
     say()
     table = result.tables["replay"]
     table = table.select(*SHOWN, *["stranded"] * table["stranded"].gt(0).any())
-    say_table(table.with_columns(table[name].round().cast(int) for name in SHOWN if "_min" in name))
-    say("\n" + "\n".join(result.notes))
+    say_table(
+        table.with_columns(table[name].round().cast(int) for name in SHOWN if "_min" in name),
+        len(table),
+    )
+    say(f"\n{result.headline}\n\n" + "\n".join(result.notes))
     say(f"Wrote the tables to {out}; open {out / 'index.html'}")
+
+
+def _percent(text: str) -> float:
+    try:
+        return float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise InputError(Problem(f"--plan-for is {text!r}", "Give a percent, such as 95")) from None

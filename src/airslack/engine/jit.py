@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -11,15 +12,7 @@ from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCES = sorted(
-    path
-    for pattern in ("*/*_kernel.py", "*/lanes.py", "*/arrays.py", "*/scratch.py", "jit.py")
-    for path in Path(__file__).parent.glob(pattern)
-)
-# numba's cache does not tell kernels with the bounds check from those without.
-_DIGEST = zlib.crc32(
-    b"".join(path.read_bytes() for path in _SOURCES), bool(numba.config.BOUNDSCHECK)
-)
+_SOURCES = "*_kernel.py", "arrays.py", "flight_model.py", "lanes.py", "scratch.py", "tuning.py"
 _INNER = {
     "_nrt": False,
     "error_model": "numpy",
@@ -52,6 +45,16 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             cache_faults.append(f"{self.cache_path} cannot be written: {reason}")
 
 
+@cache
+def _digest(package: str) -> int:
+    """Of the files that a package's kernels are compiled from."""
+    here = Path(__file__)
+    sources = sorted(path for p in _SOURCES for path in (here.parents[1] / package).rglob(p))
+    content = b"".join(path.read_bytes() for path in (here, *sources))
+    # numba's cache does not tell kernels with the bounds check from those without.
+    return zlib.crc32(content, bool(numba.config.BOUNDSCHECK))
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and may not allocate.
 
@@ -59,7 +62,8 @@ def kernel(function: Function) -> Function:
     the arithmetic whenever a tuple of arrays is passed on.
     """
     # numba notices edits to the kernel's own file only; this renames the cache after any other.
-    function.__qualname__ += f"_{_DIGEST:08x}"
+    package = function.__module__.removeprefix("airslack.").partition(".")[0]
+    function.__qualname__ += f"_{_digest(package):08x}"
     options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
     if not numba.config.DISABLE_JIT:

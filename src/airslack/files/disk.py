@@ -4,7 +4,7 @@ import errno
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,13 +13,18 @@ if sys.platform != "win32":
 
 # Longer than any write. A lock held for more is another program's, as in `flock out airslack ...`.
 LOCK_PATIENCE = 20.0  # seconds
+Content = bytes | Iterable[bytes]  # a large file comes in pieces, which can be gone through again
 _UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.EBADF)
 
 
-def write_flushed(path: Path, content: bytes) -> None:
+def pieces(content: Content) -> Iterable[bytes]:
+    return [content] if isinstance(content, bytes) else content
+
+
+def write_flushed(path: Path, content: Content) -> None:
     """Make a new file. Its name is safe only once the folder is flushed too."""
     with path.open("xb") as file:
-        file.write(content)
+        file.writelines(pieces(content))
         file.flush()
         _flush(file.fileno())
 

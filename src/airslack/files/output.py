@@ -4,14 +4,14 @@ import hashlib
 import json
 import os
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
 
 from airslack.errors import InputError, Problem
-from airslack.files.disk import flush_folders, locked, make_folder, write_flushed
+from airslack.files.disk import Content, flush_folders, locked, make_folder, pieces, write_flushed
 from airslack.files.replacement import STAGE, checksum, current_files, recover, replace_files
 from airslack.files.table import FORMULA
 
@@ -44,7 +44,7 @@ _FORMATS = {".csv": "CSV text", ".html": "a web page", ".htm": "a web page"} | d
 ISO_TIME = "%Y-%m-%dT%H:%M:%SZ"
 
 
-def csv_bytes(frame: pl.DataFrame) -> bytes:
+def csv_bytes(frame: pl.DataFrame, header: bool = True) -> bytes:
     """CSV in which a leading apostrophe keeps a spreadsheet from running text as a formula."""
 
     def guarded(text: pl.Expr) -> pl.Expr:
@@ -54,14 +54,23 @@ def csv_bytes(frame: pl.DataFrame) -> bytes:
     headers = pl.DataFrame({"name": frame.columns}).select(guarded(pl.col("name")).alias("name"))
     safe = pl.DataFrame(
         {
-            header: column.to_frame("cell").select(guarded(pl.col("cell"))).to_series()
+            name: column.to_frame("cell").select(guarded(pl.col("cell"))).to_series()
             if column.dtype == pl.String
             else column
-            for header, column in zip(headers["name"], frame, strict=True)
+            for name, column in zip(headers["name"], frame, strict=True)
         }
     )
-    text = safe.write_csv(datetime_format=ISO_TIME)
-    return text.encode()
+    return safe.write_csv(include_header=header, datetime_format=ISO_TIME).encode()
+
+
+class CsvParts:
+    """A CSV file that is never in memory whole. Each call of `frames` gives all its parts."""
+
+    def __init__(self, frames: Callable[[], Iterable[pl.DataFrame]]) -> None:
+        self._frames = frames
+
+    def __iter__(self) -> Iterator[bytes]:
+        return (csv_bytes(frame, not number) for number, frame in enumerate(self._frames()))
 
 
 def check_folder(folder: Path, kind: str, names: Iterable[str]) -> list[str]:
@@ -88,7 +97,7 @@ def check_folder(folder: Path, kind: str, names: Iterable[str]) -> list[str]:
     return ours
 
 
-def write_folder(folder: Path, kind: str, files: Mapping[str, bytes]) -> None:
+def write_folder(folder: Path, kind: str, files: Mapping[str, Content]) -> None:
     """Replace an earlier `kind` in the folder by these files, and leave all else alone.
 
     The last file is the one that readers look for first.
@@ -98,10 +107,17 @@ def write_folder(folder: Path, kind: str, files: Mapping[str, bytes]) -> None:
         recover(folder)
         earlier = check_folder(folder, kind, files)
         present = current_files(folder)
-        sums = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+        sums = {name: _digest(content) for name, content in files.items()}
         manifest = json.dumps({**_manifest(present), kind: sums}, indent=1).encode()
         leaving = [*[MANIFEST] * (MANIFEST in present), *earlier]
         replace_files(folder, leaving, {MANIFEST: manifest, **files})
+
+
+def _digest(content: Content) -> str:
+    digest = hashlib.sha256()
+    for piece in pieces(content):
+        digest.update(piece)
+    return digest.hexdigest()
 
 
 def check_suffix(path: Path, suffix: str) -> None:

@@ -21,7 +21,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from airslack.files.disk import flush_folders, write_flushed
+from airslack.files.disk import Content, flush_folders, write_flushed
 
 STAGE = ".airslack-writing"
 _OLD, _NEW, _POINTER, _JOURNAL, _SPARE = (
@@ -29,7 +29,7 @@ _OLD, _NEW, _POINTER, _JOURNAL, _SPARE = (
 )
 
 
-def replace_files(folder: Path, earlier: Sequence[str], files: Mapping[str, bytes]) -> None:
+def replace_files(folder: Path, earlier: Sequence[str], files: Mapping[str, Content]) -> None:
     """Put `files` in place of `earlier`, in a folder that is locked and recovered.
 
     Each has last the file that readers look for first. Without links it leaves first and arrives
@@ -86,7 +86,10 @@ def finder(folder: Path) -> Callable[[str], Path]:
 
 
 def checksum(path: Path) -> str | None:
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _point_at_earlier(folder: Path, earlier: Sequence[str]) -> bool:
@@ -104,7 +107,7 @@ def _point_at_earlier(folder: Path, earlier: Sequence[str]) -> bool:
     return True
 
 
-def _switch_by_links(folder: Path, earlier: Sequence[str], files: Mapping[str, bytes]) -> None:
+def _switch_by_links(folder: Path, earlier: Sequence[str], files: Mapping[str, Content]) -> None:
     def link(path: Path, target: str | Path) -> None:
         (folder / _SPARE).symlink_to(target)
         (folder / _SPARE).replace(path)
@@ -124,8 +127,8 @@ def _is_our_link(path: Path) -> bool:
     return path.is_symlink() and path.readlink() == _POINTER / path.name
 
 
-def _switch_by_moves(folder: Path, earlier: Sequence[str], files: Mapping[str, bytes]) -> None:
-    sums = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+def _switch_by_moves(folder: Path, earlier: Sequence[str], files: Mapping[str, Content]) -> None:
+    sums = {name: checksum(folder / _NEW / name) for name in files}
     journal = json.dumps({"old": list(earlier), "new": sums}).encode()
     write_flushed(folder / _JOURNAL, journal)
     flush_folders(folder / STAGE)

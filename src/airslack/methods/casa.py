@@ -8,12 +8,11 @@ and a slot that is given up goes to the flights that were waiting for it.
 import heapq
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
 
-from airslack.capacities.blocks import NO_LIMIT, Blocks
+from airslack.capacities.blocks import NO_LIMIT
 from airslack.methods.slots import (
     Footprint,
     Footprints,
@@ -47,13 +46,6 @@ class Precedence(IntEnum):
 Claim = tuple[Precedence, float, int]  # then the planned time at the place, and the flight's number
 
 
-class Filed(NamedTuple):
-    """When a flight wants to leave."""
-
-    timing: Timing
-    planned: float  # the departure in periods, with its fraction; it gives the place in a queue
-
-
 @dataclass(eq=False, slots=True)
 class _SlotRequest:
     """A flight's demand for a take-off, and what it has been given."""
@@ -84,16 +76,17 @@ def solve(scenario: Scenario, run: Run) -> Solution:
 
 def allot(scenario: Scenario, run: Run | None = None) -> Slots:
     """Give every flight a slot, however late, or cancel it where that is allowed and needed."""
-    blocks, period = blocks_with_a_day_to_spare(scenario), scenario.settings.period_min
-    demand = {}
-    for flight in scenario.flights:
-        minutes = (flight.departure - scenario.start).total_seconds() / 60
-        demand[flight.name] = Filed(scenario.timings[flight.name], minutes / period)
-    take_offs = Rationing(scenario, blocks).take_offs(demand, blocks.capacity.tolist(), run)
+    blocks = blocks_with_a_day_to_spare(scenario)
+    with collector_paused():
+        requests = _requests(scenario, Footprints(scenario, blocks))
+        lists = _SlotLists(blocks.capacity.tolist(), requests, run)
+        lists.settle(request for request in requests if not request.before)
+        lists.compressing = True
+        lists.settle(each for each in requests if each.take_off != each.timing.departure)
     slots = Slots({}, {}, {})
-    for flight in scenario.flights:
-        timing, slots.windows[flight.name] = scenario.timings[flight.name], []
-        if (take_off := take_offs[flight.name]) is not None:
+    for request in requests:
+        flight, timing, slots.windows[request.flight.name] = request.flight, request.timing, []
+        if (take_off := request.take_off) is not None and not request.cancelled:
             path = on_shortest_path(scenario, flight, take_off, timing.min_window)
             slots.windows[flight.name] = path
             if (excess := take_off - last_take_off(timing)) > 0:
@@ -101,48 +94,23 @@ def allot(scenario: Scenario, run: Run | None = None) -> Slots:
     return slots
 
 
-class Rationing:
-    """For the whole day, or again and again for the flights that have yet to leave."""
-
-    def __init__(self, scenario: Scenario, blocks: Blocks) -> None:
-        self._scenario, self._footprints = scenario, Footprints(scenario, blocks)
-
-    @collector_paused()
-    def take_offs(
-        self, demand: Mapping[str, Filed], capacity: list[int], run: Run | None = None
-    ) -> dict[str, int | None]:
-        """By flight, or None if it is cancelled. `capacity` is what these flights may use."""
-        requests = self._requests(demand)
-        lists = _SlotLists(capacity, requests, run)
-        lists.settle(request for request in requests if not request.before)
-        lists.compressing = True
-        lists.settle(each for each in requests if each.take_off != each.timing.departure)
-        return {each.flight.name: None if each.cancelled else each.take_off for each in requests}
-
-    def _requests(self, demand: Mapping[str, Filed]) -> list[_SlotRequest]:
-        requests: dict[str, _SlotRequest] = {}
-        for flight in self._scenario.flights:
-            if flight.name in demand:
-                timing, planned = demand[flight.name]
-                cancellable = timing.cancel_cost is not None
-                requests[flight.name] = _SlotRequest(
-                    *(
-                        len(requests),
-                        flight,
-                        timing,
-                        self._footprints.of(flight, timing.min_window),
-                    ),
-                    planned=planned,
-                    latest=last_take_off(timing),
-                    protected=not cancellable or flight.max_delay_min == 0,
-                    cancellable=cancellable,
-                )
-        for rotation in self._scenario.rotations:
-            for flight in rotation[:0:-1]:
-                following, request = requests.get(flight.name), requests.get(flight.previous or "")
-                if following and request:
-                    _link(request, following)
-        return list(requests.values())
+def _requests(scenario: Scenario, footprints: Footprints) -> list[_SlotRequest]:
+    requests: dict[str, _SlotRequest] = {}
+    for flight in scenario.flights:
+        timing = scenario.timings[flight.name]
+        minutes = (flight.departure - scenario.start).total_seconds() / 60
+        cancellable = timing.cancel_cost is not None
+        requests[flight.name] = _SlotRequest(
+            *(len(requests), flight, timing, footprints.of(flight, timing.min_window)),
+            planned=minutes / scenario.settings.period_min,
+            latest=last_take_off(timing),
+            protected=not cancellable or flight.max_delay_min == 0,
+            cancellable=cancellable,
+        )
+    for rotation in scenario.rotations:
+        for flight in rotation[:0:-1]:
+            _link(requests[flight.previous or ""], requests[flight.name])
+    return list(requests.values())
 
 
 def _link(request: _SlotRequest, following: _SlotRequest) -> None:

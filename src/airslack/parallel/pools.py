@@ -12,10 +12,12 @@ from airslack.parallel.worker import Worker
 from airslack.runtime.cores import usable_cores
 
 SCHEDULER_TIMEOUT = 15  # seconds
+OnSteps = Callable[[int], None]
 
 
 class WorkerPool(NamedTuple):
-    submit: Callable[[Task], futures.Future[dict[str, Any]]]
+    # With a function for the steps done so far, which only a local pool calls, from any thread.
+    submit: Callable[[Task, OnSteps], futures.Future[dict[str, Any]]]
     room: Callable[[], int]  # how many cases may be under way
 
 
@@ -26,18 +28,18 @@ def local_pool(workers: int | None) -> Iterator[WorkerPool]:
     started: dict[int, Worker] = {}
     starting, stopped = threading.Lock(), False
 
-    def run(case: Task) -> dict[str, Any]:
+    def run(case: Task, on_steps: OnSteps) -> dict[str, Any]:
         with starting:
             if stopped:
                 raise futures.CancelledError
             worker = started.get(thread := threading.get_ident())
             if worker is None or not worker.alive:
                 worker = started[thread] = Worker()
-        return worker.run(case)
+        return worker.run(case, on_steps)
 
     threads = futures.ThreadPoolExecutor(count)
     try:
-        yield WorkerPool(lambda case: threads.submit(run, case), lambda: count)
+        yield WorkerPool(lambda case, on_steps: threads.submit(run, case, on_steps), lambda: count)
     finally:
         with starting:
             stopped = True
@@ -73,7 +75,7 @@ def cluster_pool(address: str) -> Iterator[WorkerPool]:
                 raise
             raise futures.CancelledError from error
 
-    def submit(case: Task) -> futures.Future[dict[str, Any]]:
+    def submit(case: Task, _: OnSteps) -> futures.Future[dict[str, Any]]:
         with connected():
             future: futures.Future[dict[str, Any]] = executor.submit(_run_while_wanted, case)
             return future

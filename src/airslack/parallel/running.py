@@ -5,6 +5,7 @@ import logging
 import os
 from collections.abc import Callable, Iterable
 from concurrent import futures
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,33 +34,35 @@ def run_tasks(
     scheduler: str | None,
     on_progress: OnProgress | None,
 ) -> list[dict[str, Any]]:
-    """Each task's labels and figures, in order. Those in the folder's journal are not run again."""
-    journal, rows, done = _Journal(folder), list[dict[str, Any]](), 0
-    running: dict[futures.Future[dict[str, Any]], tuple[dict[str, Any], str, str]] = {}
+    """Each task's labels and figures, in order. Those in the folder's journal are not run again.
 
-    def record(row: dict[str, Any], figures: dict[str, Any]) -> None:
-        nonlocal done
-        row |= figures
-        done += 1
-        if on_progress:
-            on_progress(done, total)
+    `total` is the sum of their steps.
+    """
+    journal, rows, progress = _Journal(folder), list[dict[str, Any]](), _Steps(total, on_progress)
+    running: dict[futures.Future[dict[str, Any]], tuple[int, str, Task]] = {}
+
+    def record(number: int, task: Task, figures: dict[str, Any]) -> None:
+        rows[number] |= figures
+        progress.finish(number, task.steps)
 
     def collect() -> None:
         for future in futures.wait(running, WAKE_EVERY, futures.FIRST_COMPLETED).done:
             figures = _outcome(future)
-            row, key, name = running.pop(future)
+            number, key, task = running.pop(future)
             journal.add(key, figures)
-            log.info("%s: %s", name, figures.get("message") or figures["status"])
-            record(row, figures)
+            log.info("%s: %s", task, figures.get("message") or figures["status"])
+            record(number, task, figures)
+        progress.show()
 
     with cluster_pool(scheduler) if scheduler else local_pool(workers) as pool:
         try:
-            for task in tasks:
+            for number, task in enumerate(tasks):
                 rows.append(task.labels)
                 if (key := task.key) in journal.known:
-                    record(rows[-1], journal.known[key])
+                    record(number, task, journal.known[key])
                     continue
-                running[pool.submit(task)] = rows[-1], key, str(task)
+                on_steps = partial(progress.advance, number, task.steps)
+                running[pool.submit(task, on_steps)] = number, key, task
                 while len(running) >= pool.room():
                     collect()
             while running:
@@ -69,6 +72,29 @@ def run_tasks(
                 if future.done() and not future.cancelled() and not future.exception():
                     journal.add(key, future.result())
     return rows
+
+
+class _Steps:
+    """Workers' threads count the steps, and only the caller's thread shows them."""
+
+    def __init__(self, total: int, on_progress: OnProgress | None) -> None:
+        self._total, self._on_progress = total, on_progress
+        self._finished = self._shown = 0
+        self._under_way: dict[int, int] = {}
+
+    def advance(self, number: int, steps: int, done: int) -> None:
+        self._under_way[number] = min(done, steps - 1)  # the last is counted with the result
+
+    def finish(self, number: int, steps: int) -> None:
+        self._under_way.pop(number, None)
+        self._finished += steps
+        self.show()
+
+    def show(self) -> None:
+        done = self._finished + sum(self._under_way.copy().values())
+        if self._on_progress and done > self._shown:
+            self._shown = done
+            self._on_progress(done, self._total)
 
 
 def _outcome(future: futures.Future[dict[str, Any]]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import queue
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
 
@@ -25,7 +26,7 @@ from {__name__} import serve; serve()  # a worker of an airslack study"""
 
 
 class Worker:
-    """Cases go down the process's stdin. Its log, then the figures, come up its stdout."""
+    """Cases go down the process's stdin. Its log, its steps and the figures come up its stdout."""
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
@@ -39,13 +40,16 @@ class Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def run(self, case: Task) -> dict[str, Any]:
+    def run(self, case: Task, on_steps: Callable[[int], None]) -> dict[str, Any]:
         cases, answers = self._process.stdin, self._process.stdout
         assert cases and answers
         try:
             _send(cases, (case, log.getEffectiveLevel()))
-            while isinstance(answer := pickle.load(answers), tuple):
-                log.log(answer[0], "%s: %s", case, answer[1])
+            while not isinstance(answer := pickle.load(answers), dict):
+                if isinstance(answer, int):
+                    on_steps(answer)
+                else:
+                    log.log(answer[0], "%s: %s", case, answer[1])
         except (EOFError, OSError, pickle.UnpicklingError):
             self.close()
             code = self._process.returncode
@@ -82,6 +86,10 @@ def serve() -> None:
         def emit(self, record: logging.LogRecord) -> None:
             _send(answers, (record.levelno, self.format(record)))
 
+    def poll(progress: object) -> None:
+        if isinstance(progress, int):
+            _send(answers, progress)
+
     log.addHandler(Forward())
     threading.Thread(target=listen, daemon=True).start()
     while True:
@@ -89,7 +97,7 @@ def serve() -> None:
         log.setLevel(level)
         log.info("started in process %d", os.getpid())
         try:
-            figures = case.run()
+            figures = case.run(poll)
         except BaseException as error:  # a panic in polars is no Exception
             if not is_for_want_of_memory(error):
                 raise

@@ -11,6 +11,7 @@ from airslack.report.templates import render
 COLOURS = {  # told apart with any colour vision
     "none": "#56626d",
     "slots": "#d55e00",
+    "slots-all": "#e69f00",
     "windows": "#0072b2",
     "windows-narrow": "#009e73",
     "windows-no-reroute": "#cc79a7",
@@ -51,25 +52,30 @@ class Plot(NamedTuple):
 
 
 def replay_page(
-    tables: Mapping[str, pl.DataFrame], assumed: Mapping[str, Any], notes: Sequence[str]
+    tables: Mapping[str, pl.DataFrame],
+    assumed: Mapping[str, Any],
+    notes: Sequence[str],
+    headline: str,
 ) -> str:
-    totals, days = tables["replay"], tables["days"]
-    flights = col("flights").clip(1)
-    each_day = days.select(
-        "policy", x=col("added_delay_min") / flights, y="overload", label="scenario"
+    curve, shares = tables["curve"], tables["replay"]["plan_for"].unique().to_list()
+    share = min(sorted(shares), key=lambda share: abs(share - 100))  # that the rest is shown for
+    totals, days, hourly, airlines = (
+        tables[name].filter(plan_for=share) for name in ("replay", "days", "hours", "airlines")
+    )
+    points = curve.sort("plan_for", maintain_order=True).select(
+        "policy", x="overload", y="all_added_min", label=pl.format("planned for {}%", "plan_for")
     )
     hours = pl.DataFrame({"x": range(24)}, {"x": pl.Int8})
     by_hour = (
         totals.select("policy")
         .join(hours, how="cross")
-        .join(tables["hours"].with_columns(x=col("hour").dt.hour()), ["policy", "x"], "left")
+        .join(hourly.with_columns(x=col("hour").dt.hour()), ["policy", "x"], "left")
         .group_by("policy", "x")
         .agg(col("added_delay_min", "overload").sum() / len(tables["matches"]))
         .sort("policy", "x")
         .with_columns(x=col("x") + 0.5, label=pl.lit(""))
     )
     clock = Axis(24, [0, 6, 12, 18, 24])
-    airlines = tables["airlines"]
     largest = airlines.group_by("airline").agg(col("flights").max())
     largest = largest.sort("flights", "airline", descending=[True, False]).head(MOST_AIRLINES)
     by_airline = airlines.pivot("policy", index="airline", values="added_delay_per_flight_min")
@@ -78,7 +84,11 @@ def replay_page(
         "replay.html",
         totals=totals.with_columns(airborne_min=col("detour_min") + col("slowed_min")).to_dicts(),
         colours={policy: COLOURS[policy] for policy in totals["policy"]},
-        trade=Plot.of(each_day),
+        headline=headline,
+        share=share,
+        shares=len(shares),
+        trade=Plot.of(points),
+        curve=_curve_table(curve),
         delay_by_hour=Plot.of(by_hour.rename({"added_delay_min": "y"}), clock),
         overload_by_hour=Plot.of(by_hour.rename({"overload": "y"}), clock),
         delays=totals.select(
@@ -102,3 +112,16 @@ def replay_page(
         assumed=assumed,
         notes=notes,
     )
+
+
+def _curve_table(curve: pl.DataFrame) -> pl.DataFrame:
+    bound = pl.when(col("reading") != "equal").then(col("reading")).otherwise(pl.lit(""))
+    return curve.select(
+        "policy",
+        percent_planned_for="plan_for",
+        overload="overload",
+        delay_added_min=col("all_added_min").round().cast(pl.Int64),
+        slots_need=bound,
+        slots_delay_min=col("slots_need_min").round().cast(pl.Int64),
+        ratio=col("ratio").round(1),
+    ).rename({"slots_need": " "})

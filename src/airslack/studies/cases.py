@@ -44,7 +44,7 @@ class Case:
         """Changes with anything that could change the result."""
         options = repr((self.name, self.generator, self.settings, self.options, FIGURES))
         judging = repr(self.judging_seconds) if self.judging_seconds else ""
-        return key_for(options + airslack.__version__ + judging, self.files)
+        return key_for(options + judging, self.files)
 
     @property
     def labels(self) -> dict[str, Any]:
@@ -54,6 +54,10 @@ class Case:
     def __str__(self) -> str:
         varied = (f"{k}={v}" for k, v in self.labels.items() if k not in ("scenario", "seed"))
         return " ".join([self.name, *varied])
+
+    @property
+    def steps(self) -> int:
+        return 1
 
     def run(self, poll: Callable[[object], None] | None = None) -> dict[str, Any]:
         """The case's figures. A case that cannot be solved is a result too."""

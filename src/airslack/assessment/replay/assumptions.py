@@ -4,13 +4,9 @@ from dataclasses import dataclass
 
 from airslack.arguments import out_of_range
 from airslack.errors import InputError
-from airslack.model.solution import SLOT_TOLERANCE_MIN
+from airslack.live.flight_model import MOST_NOISE, MOST_SCATTER_MIN, Spread
 
-ISSUE_MIN = 120  # before a flight expects to leave, it is told its windows or its slot
-SLOT_MIN = SLOT_TOLERANCE_MIN[1] - SLOT_TOLERANCE_MIN[0]
 LONGEST_DELAY_MIN = 12 * 60  # a flight recorded as later than this counts as cancelled
-LONGEST_WAIT_MIN = 18 * 60  # a flight that is not off by this long after its schedule is stranded
-MOST_DEVIATIONS = 3.0  # at which the normal draws are cut
 
 
 @dataclass(frozen=True)
@@ -18,7 +14,7 @@ class Assumptions:
     """The modelled part of a replay. Every policy gets the same.
 
     Attributes:
-        interval_min: From one re-plan to the next.
+        interval_min: From one re-plan to the next. It plans the flights that hold nothing yet.
         horizon_min: A re-plan takes the flights that expect to leave within this.
         notice_min: How long before its schedule the planner hears of a flight's own delay.
         error: The standard deviation of what it hears, as a share of the time still to wait.
@@ -26,6 +22,12 @@ class Assumptions:
             this standard deviation.
         seed: The same seed gives the same draws.
         two_sided: Whether that share keeps its sign, so that half of the flights are faster.
+        scatter_min: A flight takes off the size of a normal draw after it is let go, of this
+            standard deviation. With the default, 5.6% of slotted flights leave outside their slot.
+        issue_min: How long before it expects to be ready a flight gets its window or slot.
+        revision_min: How often the planner takes in news, issues, and improves what it has issued.
+        announce_min: How long before it begins the planner hears of each of a replay's extra
+            `capacities`. By default it knows them all day.
 
     Raises:
         InputError: A value is out of range.
@@ -38,6 +40,10 @@ class Assumptions:
     noise: float = 0.03
     seed: int = 0
     two_sided: bool = False
+    scatter_min: float = 6.75
+    issue_min: float = 30
+    revision_min: int = 5
+    announce_min: float | None = None
 
     def __post_init__(self) -> None:
         if problems := out_of_range(
@@ -45,7 +51,15 @@ class Assumptions:
             horizon_min=(self.horizon_min, self.interval_min, 1440),
             notice_min=(self.notice_min, 0, 1440),
             error=(self.error, 0, 1),
-            noise=(self.noise, 0, 0.2),
+            noise=(self.noise, 0, MOST_NOISE),
             seed=(self.seed, 0, 2**31 - 1),
+            scatter_min=(self.scatter_min, 0, MOST_SCATTER_MIN),
+            issue_min=(self.issue_min, 0, 1440),
+            revision_min=(self.revision_min, 1, 720),
+            announce_min=(0 if self.announce_min is None else self.announce_min, 0, 1440),
         ):
             raise InputError(problems)
+
+
+def spread_of(assumed: Assumptions) -> Spread:
+    return Spread(assumed.error, assumed.noise, assumed.two_sided, assumed.scatter_min)

@@ -1,29 +1,32 @@
 """From scenarios and recorded delays to a replay's tables and its page."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from airslack.arguments import AnyPath, public
+from airslack.arguments import AnyPath, out_of_range, public
 from airslack.assessment.replay.assumptions import Assumptions
-from airslack.assessment.replay.policies import POLICIES
-from airslack.assessment.replay.records import Trial, TrialTables
-from airslack.assessment.replay.results import TABLES, Replay, Roster, tables_of
+from airslack.assessment.replay.curve import headline
+from airslack.assessment.replay.loop import replans_of
+from airslack.assessment.replay.records import Trial
+from airslack.assessment.replay.results import TABLES, Replay, ReplayTables, Roster, TrialRecords
 from airslack.assessment.replay.world import LATE_SHARE, MEAN_LATE_MIN, made_up_actuals
-from airslack.errors import InputError, Problem
+from airslack.errors import InputError, Problem, warn
 from airslack.events.interpretation import changes_for
 from airslack.events.reading import Events, as_items
-from airslack.files.output import check_folder, csv_bytes, write_folder
+from airslack.files.output import CsvParts, check_folder, write_folder
 from airslack.files.scenario_folder import (
     ScenarioOrPath,
     as_scenario,
     scenario_files,
 )
 from airslack.importers.actuals import actuals_for, read_records
+from airslack.live.policies import POLICIES
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
 from airslack.parallel.running import OnProgress, run_tasks, worker_problems
@@ -31,6 +34,8 @@ from airslack.report.replay_page import replay_page
 from airslack.times import DateOrder
 
 FILES = ("index.html", *(f"{name}.csv" for name in TABLES))
+COMPARED = "none", "slots", "windows", "windows-narrow", "windows-no-reroute"
+LEAST_PLAN_FOR, MOST_PLAN_FOR = 10, 200
 MADE_UP = (
     f"The delays are made up, as no actuals were given: {LATE_SHARE:.0%} of flights are late, "
     f"by an exponential time with a mean of {MEAN_LATE_MIN:.0f} min."
@@ -39,7 +44,9 @@ RECORDED = (
     "Departure delays are those of the actuals. Recorded ones already include what the flow "
     "managers of the day imposed, so every policy comes on top of theirs."
 )
-MODELLED = "What the planner hears of a delay, and how flying times vary, are modelled."
+MODELLED = (
+    "What the planner hears of a delay, and how take-offs and flying times vary, are modelled."
+)
 
 
 @public
@@ -47,7 +54,8 @@ def replay(
     scenarios: ScenarioOrPath | Sequence[ScenarioOrPath],
     actuals: AnyPath | pl.DataFrame | None = None,
     *,
-    policies: str | Sequence[str] = (*POLICIES,),
+    policies: str | Sequence[str] = COMPARED,
+    plan_for: float | Sequence[float] = 100,
     assumptions: Assumptions | None = None,
     settings: Mapping[str, Any] | None = None,
     capacities: Events | Changes = (),
@@ -66,16 +74,20 @@ def replay(
         scenarios: One day or several, each a `Scenario`, a folder or a workbook.
         actuals: The schedule that was imported, if it has departure delays, or a table of
             `flight` and `dep_delay` in minutes. Without any, delays are made up.
-        policies: Of "none", "slots", "windows", "windows-narrow" and "windows-no-reroute".
+        policies: Of "none", "slots", "slots-all", "windows", "windows-narrow" and
+            "windows-no-reroute".
+        plan_for: The percent of each capacity that the planner counts on, or several, which give
+            each policy's curve of delay against overload. Overload is counted against the whole.
         assumptions: The interval, the notice, the noise and the like.
         settings: Values for fields of `Settings`, for this run only.
-        capacities: Further limits or events, as `changes_for` takes them.
+        capacities: Further limits or events, as `changes_for` takes them. `assumptions` say when
+            the planner hears of them.
         columns: The actuals' own column names, by ours: `{"dep_delay": "Late"}`.
         date_order: How to read dates such as 01/02/2024.
         out: A folder for each table as CSV, and for index.html to look at.
         workers: How many local processes fly. By default, one for each usable core.
         scheduler: The address of a Dask scheduler, whose workers then fly instead.
-        on_progress: Called with the number of pairs of day and policy done, and of all.
+        on_progress: Called with the number of re-plans done, and of all.
 
     Returns:
         The tables.
@@ -86,7 +98,9 @@ def replay(
     """
     sources = [scenarios] if isinstance(scenarios, Scenario | str | PathLike) else [*scenarios]
     policies = [*dict.fromkeys([policies] if isinstance(policies, str) else policies)]
-    _check(sources, policies, workers)
+    shares = [*dict.fromkeys(plan_for if isinstance(plan_for, Iterable) else [plan_for])]
+    _check(sources, policies, shares, workers)
+    kind = int if all(share == int(share) for share in shares) else float
     assumed, folder = assumptions or Assumptions(), None if out is None else Path(out)
     if folder:
         check_folder(folder, "replay", FILES)
@@ -99,7 +113,9 @@ def replay(
     for source in sources:
         scenario = as_scenario(source, settings, date_order)
         changes = changes_for(scenario, events, settings=settings, date_order=date_order)
-        scenario = changes.apply(scenario)
+        _check_announcement(assumed, changes)
+        changes.apply(scenario)  # so that a row that does not fit is named now
+        scenario = Changes(changes.settings).apply(scenario)
         name = next(name for name in _names(source, scenario) if name not in rosters)
         if recorded is None:
             own = made_up_actuals(scenario, assumed.seed)
@@ -107,26 +123,50 @@ def replay(
             own = actuals_for(scenario, recorded)
         rosters[name], files = Roster.of(name, scenario, own), scenario_files(scenario)
         files.pop("map.geojson", None)
-        trials += [Trial(name, files, own, policy, assumed) for policy in policies]
+        steps = len(replans_of(scenario, assumed))
+        trials += [
+            Trial(name, files, changes.capacities, own, policy, kind(share), assumed, steps)
+            for policy in policies
+            for share in shares
+        ]
 
-    rows = run_tasks(trials, len(trials), folder, workers, scheduler, on_progress)
-    tables = tables_of({(row["scenario"], row["policy"]): _records(row) for row in rows}, rosters)
+    total = sum(trial.steps for trial in trials)
+    rows = run_tasks(trials, total, folder, workers, scheduler, on_progress)
+    tables = ReplayTables([_records(row, rosters) for row in rows])
     about = [*dict.fromkeys(filter(None, tables["matches"]["note"]))]
     if len(about) > 1:
         about = [f"{about[0]} Each day has its own such note in matches.csv."]
-    result = Replay(tables, assumed, (MADE_UP if recorded is None else RECORDED, MODELLED, *about))
+    notes = MADE_UP if recorded is None else RECORDED, MODELLED, *about
+    verdict = headline(tables["curve"], int(tables["replay"]["stranded"].sum()))
     if folder:
-        page = replay_page(tables, asdict(assumed), result.notes)
-        contents = [page.encode(), *(csv_bytes(tables[name]) for name in TABLES)]
-        write_folder(folder, "replay", dict(zip(FILES, contents, strict=True)))
-    return result
+        page = replay_page(tables, asdict(assumed), notes, verdict).encode()
+        parts = {f"{name}.csv": CsvParts(partial(tables.parts, name)) for name in TABLES}
+        write_folder(folder, "replay", {"index.html": page, **parts})
+    return Replay(tables, assumed, notes, verdict)
 
 
-def _check(sources: Sequence[ScenarioOrPath], policies: Sequence[str], workers: int | None) -> None:
+def _check_announcement(assumed: Assumptions, changes: Changes) -> None:
+    if assumed.announce_min is not None and not any(row.since for row in changes.capacities):
+        message = (
+            "`announce_min` changes nothing, as no extra capacity has a time at which it begins"
+        )
+        warn([Problem(message, "Give the cut in `capacities`, with the time that it is from")])
+
+
+def _check(
+    sources: Sequence[ScenarioOrPath],
+    policies: Sequence[str],
+    shares: Sequence[float],
+    workers: int | None,
+) -> None:
     listed = f"Choose from {', '.join(POLICIES)}"
     problems = [Problem(f"the policy is {p!r}", listed) for p in policies if p not in POLICIES]
-    if not (sources and policies):
-        problems.append(Problem("there is nothing to replay", "Give a scenario and a policy"))
+    if not (sources and policies and shares):
+        remedy = "Give a scenario, a policy and a share of capacity to plan for"
+        problems.append(Problem("there is nothing to replay", remedy))
+    for share in shares:
+        for problem in out_of_range(plan_for=(share, LEAST_PLAN_FOR, MOST_PLAN_FOR)):
+            problems.append(replace(problem, remedy=f"{problem.remedy}, in percent"))
     problems += worker_problems(workers)
     if problems:
         raise InputError(problems)
@@ -140,9 +180,10 @@ def _names(source: ScenarioOrPath, scenario: Scenario) -> Iterator[str]:
         yield f"{name} ({number})"
 
 
-def _records(row: Mapping[str, Any]) -> TrialTables:
+def _records(row: Mapping[str, Any], rosters: Mapping[str, Roster]) -> TrialRecords:
     if row["status"] == "done":
-        return TrialTables.unpacked(row["records"])
+        name = row["scenario"]
+        return TrialRecords(name, row["policy"], row["plan_for"], row["records"], rosters[name])
     where = f"{row['scenario']}, policy {row['policy']}"
     raise InputError(
         Problem(row["message"].rstrip("."), "What is finished in `out` is kept", where)

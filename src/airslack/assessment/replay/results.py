@@ -1,20 +1,39 @@
 """A replay's records summed up by policy, by day, by airline and by hour."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 
 from airslack.analysis.airlines import UNKNOWN, airlines_of
 from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, Assumptions
-from airslack.assessment.replay.records import TrialTables
+from airslack.assessment.replay.curve import WINDOWS, curve_of
+from airslack.assessment.replay.records import unpacked
 from airslack.importers.actuals import Actuals
+from airslack.live.policies import POLICIES
 from airslack.model.scenario import Scenario
 
-TABLES = ("flown", "flights", "overloads", "hours", "airlines", "matches", "days", "replay")
+TABLES = (
+    *("flown", "flights", "overloads", "hours", "airlines"),
+    *("matches", "days", "curve", "replay"),
+)
+TRIAL = "scenario", "policy", "plan_for"
 LARGE_AIRLINE = 0.02  # of the flights; the mean of a smaller one is mostly chance
 _MINUTES = ("added_delay_min", "knock_on_min", "detour_min", "slowed_min")
 col = pl.col
+_MISSED = col("missed_take_off") | col("missed_en_route")
+_SUMS = {
+    "flights": pl.len(),
+    **{name: col(name).sum() for name in (*_MINUTES, "unrounded_detour_min")},
+    **{name: col(name).sum() for name in ("recorded_delay_min", "own_delay_min")},
+    **{name: col(name).sum() for name in ("missed_take_off", "reissued", "left_outside")},
+    "missed": _MISSED.sum(),
+    "cleared": col("told").count(),
+    "longest_hold_min": col("added_delay_min").max(),
+    "critical_flights": col("critical").sum(),
+    "critical_missed": (col("critical") & _MISSED).sum(),
+}
 
 
 @dataclass(frozen=True)
@@ -22,14 +41,17 @@ class Replay:
     """What `replay` finds.
 
     Attributes:
-        tables: By the stem of their files. `replay` has a row for each policy.
+        tables: By the stem of their files. `replay` has a row for each policy and each share of
+            capacity planned for, and `curve` compares them at equal overload.
         assumptions: Those that it was run with.
         notes: What is real and what is modelled.
+        headline: Who won and by how much, in one sentence.
     """
 
     tables: Mapping[str, pl.DataFrame]
     assumptions: Assumptions
     notes: Sequence[str]
+    headline: str = ""
 
 
 @dataclass(frozen=True)
@@ -58,103 +80,146 @@ class Roster:
             "note": scenario.settings.note,
         }
         return cls(
-            flights.select("flight", scenario=pl.lit(name), airline=airline),
+            flights.select("flight", airline=airline),
             matches,
             count - len(actuals.cancelled) - too_late,
         )
 
 
-def tables_of(
-    records: Mapping[tuple[str, str], TrialTables], rosters: Mapping[str, Roster]
-) -> dict[str, pl.DataFrame]:
-    """`records` are by scenario and policy."""
-    flights, flown, overloads = (
-        pl.concat(
-            own[part].select(pl.lit(policy).alias("policy"), pl.all(), scenario=pl.lit(name))
-            for (name, policy), own in records.items()
-        )
-        for part in range(len(TrialTables._fields))
-    )
-    airlines = pl.concat(roster.airlines for roster in rosters.values())
-    flights = flights.join(airlines, ["scenario", "flight"], "left", maintain_order="left")
-    windowed = col("policy").str.starts_with("windows")
-    flights = flights.with_columns(pl.when(windowed).then("critical"))
-    trials = pl.DataFrame(
-        [(name, policy, rosters[name].flying) for name, policy in records],
-        ["scenario", "policy", "flying"],
-        orient="row",
-    )
-    tables = {
-        "flown": flown,
-        "flights": flights,
-        "overloads": overloads,
-        "hours": _hours(flights, overloads),
-        "airlines": _airlines(flights, ["policy"]),
-        "matches": pl.DataFrame([roster.matches for roster in rosters.values()]),
-        "days": _summary(trials, flights, overloads, ["scenario", "policy"]),
-        "replay": _summary(trials, flights, overloads, ["policy"]),
+class TrialRecords(NamedTuple):
+    """One day under one policy, with its tables still packed."""
+
+    scenario: str
+    policy: str
+    plan_for: float
+    packed: Mapping[str, str]
+    roster: Roster
+
+    def table(self, name: str) -> pl.DataFrame:
+        """Its rows of a table that has them for each flight, node or block."""
+        policy = pl.lit(self.policy).alias("policy")
+        frame = unpacked(self.packed[name]).select(policy, pl.all(), scenario=pl.lit(self.scenario))
+        if name == "flights":
+            frame = frame.join(self.roster.airlines, "flight", "left", maintain_order="left")
+            frame = frame.with_columns(pl.when(POLICIES[self.policy].windows).then("critical"))
+        kind = pl.Int64 if isinstance(self.plan_for, int) else pl.Float64
+        return frame.with_columns(plan_for=pl.lit(self.plan_for, kind))
+
+
+class ReplayTables(Mapping[str, pl.DataFrame]):
+    """Those with a row for each flight or node are put together only when they are asked for."""
+
+    def __init__(self, trials: Sequence[TrialRecords]) -> None:
+        self._trials = trials
+        self._tables = {name: _rounded(table) for name, table in _summed(trials).items()}
+
+    def __getitem__(self, name: str) -> pl.DataFrame:
+        if name in TABLES and name not in self._tables:
+            self._tables[name] = pl.concat(self.parts(name))
+        return self._tables[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in TABLES
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(TABLES)
+
+    def __len__(self) -> int:
+        return len(TABLES)
+
+    def __repr__(self) -> str:
+        return f"<the tables {', '.join(TABLES)}>"
+
+    def parts(self, name: str) -> Iterator[pl.DataFrame]:
+        """A table in pieces that are each small."""
+        if name in self._tables:
+            return iter([self._tables[name]])
+        return (_rounded(trial.table(name)) for trial in self._trials)
+
+
+def _rounded(table: pl.DataFrame) -> pl.DataFrame:
+    return table.with_columns(col(pl.Float64).round(3))
+
+
+def _summed(trials: Sequence[TrialRecords]) -> dict[str, pl.DataFrame]:
+    by_airline, by_hour, overloads = [], [], []
+    for trial in trials:
+        flights = trial.table("flights")
+        overloads.append(trial.table("overloads"))
+        by_airline.append(flights.group_by(*TRIAL, "airline", maintain_order=True).agg(**_SUMS))
+        by_hour.append(_hours(flights, overloads[-1]))
+    sums, blocks = pl.concat(by_airline), pl.concat(overloads)
+    rows = [(t.scenario, t.policy, t.plan_for, t.roster.flying) for t in trials]
+    runs = pl.DataFrame(rows, [*TRIAL, "flying"], orient="row")
+    totals = _summary(runs, sums, blocks, TRIAL[1:])
+    return {
+        "overloads": blocks,
+        "hours": pl.concat(by_hour).sort(*TRIAL, "hour").select(pl.exclude("plan_for"), "plan_for"),
+        "airlines": _airlines(sums, TRIAL[1:]).select(pl.exclude("plan_for"), "plan_for"),
+        "matches": pl.DataFrame([*{t.scenario: t.roster.matches for t in trials}.values()]),
+        "days": _summary(runs, sums, blocks, TRIAL),
+        "curve": curve_of(totals),
+        "replay": totals,
     }
-    return {name: tables[name].with_columns(col(pl.Float64).round(3)) for name in TABLES}
 
 
 def _summary(
-    trials: pl.DataFrame, flights: pl.DataFrame, overloads: pl.DataFrame, keys: list[str]
+    runs: pl.DataFrame, sums: pl.DataFrame, overloads: pl.DataFrame, keys: Sequence[str]
 ) -> pl.DataFrame:
-    missed = col("missed_take_off") | col("missed_en_route")
-    counts = {
-        "flights": pl.len(),
-        **{name: col(name).sum() for name in _MINUTES},
-        "missed": missed.sum(),
-        "missed_take_off": col("missed_take_off").sum(),
-        "reissued": col("reissued").sum(),
-        "longest_hold_min": col("added_delay_min").max(),
-        "recorded_delay_min": col("recorded_delay_min").sum(),
-        "own_delay_min": col("own_delay_min").sum(),
-    }
-    by_flight = flights.group_by(keys).agg(
-        **counts,
-        critical_flights=pl.when(col("critical").count() > 0).then(col("critical").sum()),
-        critical_missed_share=missed.filter("critical").mean(),
-        other_missed_share=missed.filter(~col("critical")).mean(),
+    by_flight = sums.group_by(keys).agg(
+        col(*_SUMS).exclude("longest_hold_min").sum(), col("longest_hold_min").max()
     )
     by_block = overloads.group_by(keys).agg(col("overload").sum(), overloaded_blocks=pl.len())
     large = col("flights") >= LARGE_AIRLINE * col("flights").sum().over(keys)
     each = col("added_delay_per_flight_min")
     spread = (
-        _airlines(flights, keys)
+        _airlines(sums, keys)
         .filter(large)
         .group_by(keys)
         .agg(airline_least_min=each.min(), airline_most_min=each.max())
     )
-    table = trials.group_by(keys, maintain_order=True).agg(col("flying").sum())
+    table = runs.group_by(keys, maintain_order=True).agg(col("flying").sum())
     for part in (by_flight, by_block, spread):
         table = table.join(part, keys, "left", maintain_order="left")
-    table = table.with_columns(col(*counts, "overload", "overloaded_blocks").fill_null(0))
-    first = *keys, "flights", "added_delay_min", "overload", "missed", "reissued"
-    late = pl.sum_horizontal("own_delay_min", *_MINUTES).alias("landing_delay_min")
-    stranded = (col("flying") - col("flights")).alias("stranded")
-    return table.select(*first, late, pl.exclude(*first, "flying"), stranded)
+    table = table.with_columns(col(*_SUMS, "overload", "overloaded_blocks").fill_null(0))
+    windowed, critical = col("policy").is_in(WINDOWS), col("critical_flights")
+    others, others_missed = col("flights") - critical, col("missed") - col("critical_missed")
+    return table.select(
+        *(key for key in keys if key != "plan_for"),
+        *("flights", "added_delay_min", "overload", "missed", "reissued", "plan_for"),
+        pl.sum_horizontal("added_delay_min", "detour_min", "slowed_min").alias("all_added_min"),
+        pl.sum_horizontal("own_delay_min", *_MINUTES).alias("landing_delay_min"),
+        *("knock_on_min", "detour_min", "slowed_min", "missed_take_off", "longest_hold_min"),
+        *("recorded_delay_min", "own_delay_min", pl.when(windowed).then(critical)),
+        pl.when(critical > 0)
+        .then(col("critical_missed") / critical)
+        .alias("critical_missed_share"),
+        pl.when(windowed & (others > 0)).then(others_missed / others).alias("other_missed_share"),
+        *("overloaded_blocks", "airline_least_min", "airline_most_min"),
+        (col("flying") - col("flights")).alias("stranded"),
+        *("cleared", "left_outside", "unrounded_detour_min"),
+    )
 
 
-def _airlines(flights: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+def _airlines(sums: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     return (
-        flights.sort("airline", maintain_order=True)
+        sums.sort("airline", maintain_order=True)
         .group_by(*keys, "airline", maintain_order=True)
         .agg(
-            flights=pl.len(),
-            added_delay_per_flight_min=col("added_delay_min").mean(),
-            missed=(col("missed_take_off") | col("missed_en_route")).sum(),
-            reissued=col("reissued").sum(),
+            col("flights").sum(),
+            (col("added_delay_min").sum() / col("flights").sum()).alias(
+                "added_delay_per_flight_min"
+            ),
+            col("missed", "reissued").sum(),
         )
     )
 
 
 def _hours(flights: pl.DataFrame, overloads: pl.DataFrame) -> pl.DataFrame:
     """Delay belongs to the hour in which the flight was ready."""
-    keys = ["scenario", "policy", "hour"]
     parts = (
-        flights.select(*keys[:2], "added_delay_min", hour=col("ready").dt.truncate("1h")),
-        overloads.select(*keys[:2], "overload", hour=col("from").dt.truncate("1h")),
+        flights.select(*TRIAL, "added_delay_min", hour=col("ready").dt.truncate("1h")),
+        overloads.select(*TRIAL, "overload", hour=col("from").dt.truncate("1h")),
     )
     sums = col("added_delay_min", "overload").sum()
-    return pl.concat(parts, how="diagonal").group_by(keys).agg(sums).sort(keys)
+    return pl.concat(parts, how="diagonal").group_by(*TRIAL, "hour").agg(sums)

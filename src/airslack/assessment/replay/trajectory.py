@@ -1,55 +1,54 @@
-"""One flight in the air. Times are whole seconds since the scenario's start."""
+"""The flights in the air. Times are seconds since the scenario's start."""
 
 from bisect import bisect_right
-from itertools import accumulate, pairwise
+from collections.abc import Iterator
+from itertools import pairwise
 
-from airslack.model.route import Network
-
-Windows = list[tuple[int, int, int]]  # the node's number, the first period and the last
+from airslack.live.flight_model import reached, seconds
+from airslack.live.planner import Itinerary
 
 
 class Trajectory:
-    """`times` is the truth. The planner may know only what `counted` and `expected` give.
+    """`times` is the truth, in whole seconds. The planner hears of each once it is past."""
 
-    If `bound`, the flight slows down to reach no window before it opens. It cannot speed up.
-    """
+    def __init__(self, itinerary: Itinerary, take_off: int, pace: float) -> None:
+        self._pace, self._reported, self._missed_before = pace, 1, False
+        self.times = [take_off]
+        self._fly(itinerary, take_off)
 
-    def __init__(
-        self, network: Network, path: Windows, period: int, take_off: int, pace: float, bound: bool
-    ) -> None:
-        self.path, self._period, self._bound = path, period, bound
-        nodes = [node - path[0][0] for node, _, _ in path]
-        self.legs = [
-            period * next(arc[1] for arc in network.incoming[head] if arc[0] == tail)
-            for tail, head in pairwise(nodes)
-        ]
-        flown = [round(pace * elapsed) for elapsed in accumulate(self.legs, initial=0)]
-        self.times = self._onward([take_off], [b - a for a, b in pairwise(flown)], take_off)
-        self.slowed = self.times[-1] - take_off - flown[-1]
-        self.detour = flown[-1] - round(pace * period * network.shortest)
+    def refit(self, itinerary: Itinerary, now: int) -> None:
+        """Fly the rest by new windows. One that closed before the flight came stays missed."""
+        self._missed_before |= any(closes <= now for closes in self._closes_missed())
+        del self.times[bisect_right(self.times, now) :]
+        self._fly(itinerary, now)
+
+    def passed(self, now: int) -> list[int]:
+        """The times at the nodes that it has passed since the last call."""
+        first, self._reported = self._reported, bisect_right(self.times, now)
+        return self.times[first : self._reported]
 
     @property
     def missed(self) -> bool:
-        """Whether it reaches some window after its close."""
-        late = (t // self._period > w[2] for t, w in zip(self.times, self.path, strict=True))
-        return self._bound and any(late)
+        """Whether it reaches some window after its take-off too late."""
+        return self._missed_before or any(True for _ in self._closes_missed())
 
-    def expected(self, now: int) -> list[int]:
-        """The times at the nodes that it has passed, and from there on at the planned pace."""
-        return self._onward(self.times[: bisect_right(self.times, now)], self.legs, now)
+    @property
+    def detour(self) -> float:
+        return self._pace * self.itinerary.detour
 
-    def counted(self, now: int) -> Windows:
-        """The windows ahead that it can still make, and else the periods in which it is due."""
-        path = []
-        for time, truth, (node, first, last) in zip(
-            self.expected(now), self.times, self.path, strict=True
-        ):
-            due = time // self._period
-            kept = self._bound and truth > now and due <= last
-            path.append((node, first, last) if kept else (node, due, due))
-        return path
+    @property
+    def slowed(self) -> int:
+        unhindered = seconds(self._pace * self.itinerary.elapsed[-1])
+        return max(0, self.times[-1] - self.times[0] - int(unhindered))
 
-    def _onward(self, times: list[int], legs: list[int], now: int) -> list[int]:
-        for leg, (_, first, _) in zip(legs[len(times) - 1 :], self.path[len(times) :], strict=True):
-            times.append(max(times[-1] + leg, now, first * self._period if self._bound else now))
-        return times
+    def _closes_missed(self) -> Iterator[float]:
+        later = zip(self.times[1:], self.itinerary.closes[1:].tolist(), strict=True)
+        return (closes for time, closes in later if time >= closes)
+
+    def _fly(self, itinerary: Itinerary, now: int) -> None:
+        self.itinerary, done = itinerary, len(self.times)
+        legs = [later - before for before, later in pairwise(itinerary.elapsed.tolist())]
+        times = [self.times[-1]]
+        for leg, opens in zip(legs[done - 1 :], itinerary.opens[done:].tolist(), strict=True):
+            times.append(reached(times[-1], leg, self._pace, max(opens, now)))
+        self.times += seconds(times[1:]).tolist()

@@ -5,9 +5,10 @@ Times are whole seconds since the scenario's start. Flights are in the order of 
 
 import numpy as np
 
-from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, MOST_DEVIATIONS, Assumptions
-from airslack.engine.problem.arrays import Flags, Floats, Ints
+from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, Assumptions, spread_of
+from airslack.engine.problem.arrays import Flags, Ints
 from airslack.importers.actuals import Actuals
+from airslack.live.flight_model import seconds
 from airslack.model.scenario import Scenario
 
 LATE_SHARE, MEAN_LATE_MIN = 0.3, 30.0  # of made-up delays
@@ -28,9 +29,6 @@ class World:
         flights = [flight for rotation in scenario.rotations for flight in rotation]
         self._notice, period = 60 * assumed.notice_min, 60 * scenario.settings.period_min
 
-        def seconds(values: list[float]) -> Ints:
-            return np.floor(np.add(values, 1e-6)).astype(np.int64)
-
         self.schedule = seconds([(f.departure - scenario.start).total_seconds() for f in flights])
         self.shortest = seconds([period * scenario.timings[f.name].shortest for f in flights])
         self.turnaround = seconds([60 * flight.turnaround_min for flight in flights])
@@ -38,7 +36,7 @@ class World:
         minutes = np.array([actuals.delay_min.get(flight.name, 0.0) for flight in flights])
         self.cancelled = np.array([flight.name in actuals.cancelled for flight in flights])
         self.cancelled |= minutes > LONGEST_DELAY_MIN
-        self.recorded = seconds(list(60 * minutes.clip(0, LONGEST_DELAY_MIN) * ~self.cancelled))
+        self.recorded = seconds(60 * minutes.clip(0, LONGEST_DELAY_MIN) * ~self.cancelled)
 
         # The replay makes knock-on delay again by itself, so that part of the record comes off.
         back = np.roll(self.schedule + self.recorded + self.shortest, 1) + self.turnaround
@@ -48,11 +46,10 @@ class World:
 
         # By name, so that the draws do not depend on the order of the rows.
         rank = np.argsort(np.argsort([flight.name for flight in flights]))
-        draws = np.random.default_rng([assumed.seed, 0]).standard_normal((2, len(flights)))
-        error, noise = draws[:, rank].clip(-MOST_DEVIATIONS, MOST_DEVIATIONS)
-        self._error: Floats = assumed.error * error
-        noise = noise if assumed.two_sided else np.abs(noise)
-        self.pace: Floats = 1 + assumed.noise * noise  # times the planned flying time
+        draws = np.random.default_rng([assumed.seed, 0]).standard_normal((3, len(flights)))[:, rank]
+        spread = spread_of(assumed)
+        self._error, self.pace = spread.errors(draws[0]), spread.paces(draws[1])
+        self.scatter = np.round(60 * spread.scatters_min(draws[2])).astype(np.int64)
 
     def heard(self, now: int) -> Ints:
         """When each flight is thought to be ready, its aircraft apart. Exact once it is past."""

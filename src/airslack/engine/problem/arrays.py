@@ -27,32 +27,32 @@ OVERLOAD, COST, MOVED, WIDTH_LOSS = range(4)
 CRITERIA = 4
 
 
-def _record(integers: str, floats: str = "") -> np.dtype[Any]:
+def record(integers: str, floats: str = "") -> np.dtype[Any]:
     fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
     return np.dtype(fields, align=True)
 
 
-WINDOW = _record("node first last")
+WINDOW = record("node first last")
 
 # The take-off opens from `departure` to `open_by`, and closes by `take_off_by`. `due` and
 # `land_by` leave out the shortest flying time, so that one clock serves every node.
 # The flight has `given` windows, from `first_given` on. Of the first `pinned` the opening is
 # fixed, and of the first `standing` the close too; `issued` ones are to be kept if possible.
-FLIGHT = _record(
+FLIGHT = record(
     "first_node nodes fewest_nodes first_slot slots scheduled departure open_by due take_off_by "
     "land_by shortest most_airborne turnaround min_window first_given given pinned standing issued",
     floats="weight cancel_cost most_leg_cost",
 )
 
 # Each `first_x`, `end_x` pair is a range of legs or series.
-NODE = _record("earliest first_leg end_leg first_series end_series first_occupancy end_occupancy")
+NODE = record("earliest first_leg end_leg first_series end_series first_occupancy end_occupancy")
 
 # `tail` counts from the flight's first node. `detour` is the periods lost against the quickest way
 # to the head, and `width_loss` is charged for the windows that the leg passes by. Its series count
 # the head's window only for flights that come this way: they are those of areas entered.
-LEG = _record("tail detour width_loss first_series end_series", floats="cost")
+LEG = record("tail detour width_loss first_series end_series", floats="cost")
 
-SERIES = _record("begin length step offset")
+SERIES = record("begin length step offset")
 
 
 class Instance(NamedTuple):

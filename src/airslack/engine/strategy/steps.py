@@ -81,7 +81,7 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
                 length = Length(PARAMETERS.annealing_rounds * effort)
                 best.offer(
                     round_relaxation(
-                        relaxation, first_temperature_scale(relaxation), length, best.random, run
+                        relaxation, _first_temperature_scale(relaxation), length, best.random, run
                     )
                 )
         if over():
@@ -92,7 +92,7 @@ def _temperature_scale(loss: float) -> float:
     return float(np.clip((loss / PARAMETERS.usual_loss) ** 0.5, *PARAMETERS.temperature_scale))
 
 
-def first_temperature_scale(relaxation: AugmentedLagrangian) -> float:
+def _first_temperature_scale(relaxation: AugmentedLagrangian) -> float:
     """Before any loss is known, the typical price hints at it."""
     price = relaxation.guide.price / relaxation.unit
     typical = float(np.median(price[price > 0])) if price.any() else 0.0
@@ -193,7 +193,9 @@ class Step:
             # What rounding has lost for each block so far shows how rough the landscape is.
             loss = gap / max(1, relaxation.binding) / relaxation.unit
             temperature_scale = (
-                _temperature_scale(loss) if self._iteration else first_temperature_scale(relaxation)
+                _temperature_scale(loss)
+                if self._iteration
+                else _first_temperature_scale(relaxation)
             )
             cool, hot = (
                 partial(round_relaxation, relaxation, temperature_scale * k) for k in (0.85, 1.15)
