@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
 from airslack.arguments import AnyPath, public
@@ -13,10 +13,12 @@ from airslack.errors import InputError, Problem
 from airslack.files.plan_folder import read_plan_folder, write_plan_folder
 from airslack.files.plan_tables import ADDED
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
+from airslack.files.values import coded
 from airslack.model.capacity import limit_of_row
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary
+from airslack.model.window_columns import WindowColumns
 from airslack.times import DateOrder
 
 RANKINGS = {"delay": ("delay_cost_caused", "delay_caused_min"), "width": ("width_lost_min",)}
@@ -130,21 +132,8 @@ class Plan:
         Raises:
             InputError: The windows do not fall on the scenario's periods.
         """
-        scenario = planned(scenario, self)[0]
-        step = 60 * scenario.settings.period_min
-        rows = self.windows.select(
-            "flight", "seq", "node", (pl.col("opens", "closes") - scenario.start).dt.total_seconds()
-        )
-        if (rows["opens"] % step + rows["closes"] % step).sum():
-            message = "the plan's windows do not fall on this scenario's periods"
-            raise InputError(Problem(message, "Use the same period_min and start for both"))
-        rows = rows.sort("flight", "seq", maintain_order=True)
-        columns = rows["node"], rows["opens"] // step, rows["closes"] // step - 1
-        flat = map(Window._make, zip(*(column.to_list() for column in columns), strict=True))
-        windows: dict[str, list[Window]] = {name: [] for name in self.flights["flight"].to_list()}
-        for size, flight in rows["flight"].rle().struct.unnest().iter_rows():
-            windows[flight] = list(islice(flat, size))
-        return windows
+        windows = windows_of(self, planned(scenario, self)[0])
+        return {flight: list(path) for flight, path in windows.items()}
 
     def __repr__(self) -> str:
         return f"<Plan: {self.status}, delay cost {self.delay_cost:,.2f}>"
@@ -183,6 +172,25 @@ def planned(
     """A scenario, and a plan that was made for it. Each is read if it is a path."""
     plan = as_plan(plan, date_order)
     return as_scenario(scenario, plan.summary.changes.settings, date_order), plan
+
+
+def windows_of(plan: Plan, scenario: Scenario) -> WindowColumns:
+    """`Plan.assignment`, as columns."""
+    step, rows = 60 * scenario.settings.period_min, plan.windows
+    opens, closes = (
+        (rows[end] - scenario.start).dt.total_seconds().to_numpy() for end in ("opens", "closes")
+    )
+    if (opens % step).any() or (closes % step).any():
+        message = "the plan's windows do not fall on this scenario's periods"
+        raise InputError(Problem(message, "Use the same period_min and start for both"))
+    flights, owner = coded(pl.concat([plan.flights["flight"], rows["flight"]]))
+    owner = owner[len(plan.flights) :]
+    order, size = (
+        np.lexsort((rows["seq"].to_numpy(), owner)),
+        np.bincount(owner, None, len(flights)),
+    )
+    node = coded(rows["node"]).at(order)
+    return WindowColumns(flights, size, node, opens[order] // step, closes[order] // step - 1)
 
 
 def flights_with_figures(plan: Plan) -> pl.DataFrame:

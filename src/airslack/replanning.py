@@ -1,16 +1,18 @@
 """What an earlier plan commits a later one to."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
-from itertools import pairwise
 
+import numpy as np
+
+from airslack.capacities.paths import Paths
 from airslack.errors import InputError, Problem
 from airslack.model.capacity import Block, Flow, limit_in_words
 from airslack.model.changes import Changes
-from airslack.model.flight import Flight
-from airslack.model.scenario import Scenario, first_period_from
-from airslack.model.solution import Commitments, Window
-from airslack.plan import Plan
+from airslack.model.scenario import Columns, Scenario, first_period_from
+from airslack.model.solution import Commitments
+from airslack.plan import Plan, windows_of
 from airslack.runtime.collector import collector_paused
 from airslack.wording import counted, some
 
@@ -21,24 +23,15 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime | None) -> Co
 
     Without `now` it is a what-if: nothing has flown.
     """
-    earlier = plan.assignment(scenario)
-    issued = {f.name: tuple(earlier[f.name]) for f in scenario.flights if f.name in earlier}
-    if not issued:
+    issued, names = windows_of(plan, scenario), Columns(scenario).flights.name
+    if not issued.has(names).any():
         message = "the earlier plan has none of this scenario's flights"
         raise InputError(Problem(message, "Flights are matched by name; check `from_plan`"))
     if now is None:
         return Commitments(issued=issued, prices=_prices(scenario, plan))
-    period = scenario.period_of(now)
-    standing, problems = {}, []
-    for flight in scenario.flights:
-        if opened := [window for window in issued.get(flight.name, ()) if window.first <= period]:
-            standing[flight.name] = opened
-            if fault := _contradiction(scenario, flight, opened):
-                message = f"{flight.name} has departed, but {fault}"
-                problems.append(
-                    Problem(message, "Keep the part flown as it was, or remove the flight")
-                )
-    if problems:
+    ours = issued.for_flights(names)
+    standing = ours.only(ours.first <= scenario.period_of(now))
+    if problems := [*_contradictions(scenario, Paths.of(scenario, standing))]:
         raise InputError(problems)
     first_free = first_period_from(scenario, now)
     return Commitments(
@@ -81,16 +74,24 @@ def dropped_changes(scenario: Scenario, given: Changes, earlier: Changes) -> lis
     return problems
 
 
-def _contradiction(scenario: Scenario, flight: Flight, opened: list[Window]) -> str | None:
-    network, settings = scenario.networks[flight.route], scenario.settings
-    if opened[0].node != network.nodes[0]:
-        return f"from {opened[0].node}, where its route no longer begins"
-    legs = network.leg_periods()
-    for tail, head in pairwise(opened):
-        leg = legs.get((tail.node, head.node))
-        if leg is None or min(head.first - tail.first, head.last - tail.last) < leg:
-            return f"its route no longer has the leg from {tail.node} to {head.node} as flown"
-    narrowest = scenario.timings[flight.name].min_window
-    if not all(narrowest <= window.width <= settings.max_window for window in opened):
-        return "the settings no longer allow the width of its open windows"
-    return None
+def _contradictions(scenario: Scenario, opened: Paths) -> Iterator[Problem]:
+    """For each flight whose open windows are no longer allowed, the first reason."""
+    day, flight = Columns(scenario), opened.flight
+    graph, nodes = day.graph, opened.node
+    elsewhere = opened.is_take_off & (opened.on_route != graph.first_node[day.route[flight]])
+    taken = np.minimum(np.diff(opened.first, prepend=0), np.diff(opened.last, prepend=0))
+    no_leg = ~opened.is_take_off & ((opened.arcs < 0) | (taken < graph.periods[opened.arcs]))
+    unfit = opened.width < opened.timings.min_window[flight]
+    unfit |= opened.width > scenario.settings.max_window
+    faults: dict[int, str] = {}
+    for flags, words in (
+        (elsewhere, "from {1}, where its route no longer begins"),
+        (no_leg, "its route no longer has the leg from {0} to {1} as flown"),
+        (unfit, "the settings no longer allow the width of its open windows"),
+    ):
+        for window in np.flatnonzero(flags).tolist():
+            leg = nodes.at(np.array([window - 1, window])).cells()
+            faults.setdefault(int(flight[window]), words.format(*leg))
+    for number, fault in sorted(faults.items()):
+        message = f"{day.flights.name[number]} has departed, but {fault}"
+        yield Problem(message, "Keep the part flown as it was, or remove the flight")

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
+import numpy as np
+
 from airslack.analysis.tables import build_plan
 from airslack.arguments import public
 from airslack.check import check_plan
@@ -14,9 +16,9 @@ from airslack.events.reading import Events
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
 from airslack.model.changes import Changes
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 from airslack.model.validation import moment
-from airslack.plan import Plan, PlanOrPath, as_plan
+from airslack.plan import Plan, PlanOrPath, as_plan, windows_of
 from airslack.replanning import commitments_from, dropped_changes
 from airslack.runtime.cores import usable_cores
 from airslack.runtime.interrupts import noting_interrupts
@@ -95,17 +97,15 @@ def solve(
         if allow_overload:
             options["allow_overload"] = True
         if warm_start is not None:
-            options["warm_start"] = as_plan(warm_start).assignment(scenario)
+            options["warm_start"] = windows_of(as_plan(warm_start), scenario)
         issued = None
         if from_plan is not None:
             commitments = commitments_from(scenario, from_plan, now)
             options |= {"commitments": commitments, "allow_overload": True}
             issued = commitments.issued
 
-        lengths = {
-            name: len(network.shortest_path()) for name, network in scenario.networks.items()
-        }
-        windows = sum(lengths[flight.route] for flight in scenario.flights)
+        day = Columns(scenario)
+        windows = int(np.diff(day.graph.shortest_paths[1])[day.route].sum())
         finish = on_this_machine(FINISH_SECONDS_PER_WINDOW * windows)
         run.time_limit = max((time_limit - finish) / OVERTIME, time_limit / 2)
         run.reserve = min(finish, time_limit - run.time_limit) / 2

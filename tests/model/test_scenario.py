@@ -1,11 +1,14 @@
 """A changed scenario is the same as one built afresh, though it reuses what it can."""
 
+import pickle
 import random
+from copy import deepcopy
 from dataclasses import fields, replace
 from functools import cached_property
 
 import pytest
 
+import airslack
 from airslack import Capacity, InputError, Route, Scenario
 from airslack.model.validation import _is_plain, _route_faults
 from tiny import RULES, at, queue, tiny_scenario
@@ -27,15 +30,29 @@ CHANGES = [
 ]
 
 
+def derived(day):
+    return [
+        repr(dict(day.networks) if n == "networks" else getattr(day, n))
+        for n in DERIVED
+        if n != "charged_routes"
+    ] + [day.charged_routes]
+
+
+def as_read(day):
+    return airslack.scenario_from_frames(**airslack.scenario_to_frames(day), **vars(day.settings))
+
+
+@pytest.mark.filterwarnings("ignore::airslack.InputWarning")
+@pytest.mark.parametrize("made", [as_read, lambda day: day])
 @pytest.mark.parametrize("change", CHANGES)
-def test_nothing_stale_is_carried_over(change):
+def test_nothing_stale_is_carried_over(change, made):
     for seed in range(20):
-        day = tiny_scenario(random.Random(seed), RULES)
-        before = [getattr(day, name) for name in DERIVED]
+        day = made(tiny_scenario(random.Random(seed), RULES))
+        before = derived(day)
         changed = day.replace(**change(day))
         afresh = Scenario(*(getattr(changed, part.name) for part in fields(changed)))
-        assert [getattr(changed, n) for n in DERIVED] == [getattr(afresh, n) for n in DERIVED]
-        assert [getattr(day, name) for name in DERIVED] == before
+        assert derived(changed) == derived(afresh)
+        assert derived(day) == before
 
 
 def test_new_capacities_leave_the_networks_and_timings_alone():
@@ -75,3 +92,18 @@ def test_the_quick_test_of_a_route_lets_no_fault_through():
             plain += 1
             assert not list(_route_faults(route, route.ordered_nodes()))
     assert plain > 300
+
+
+def test_a_day_that_was_read_is_planned_and_checked_without_objects(tmp_path):
+    airslack.write_scenario(built := queue(3, max_delay_min=60), tmp_path)
+    day, cut = (
+        airslack.read_scenario(tmp_path),
+        [Capacity("X", "entry", 0, 5, None, at(25), at(30))],
+    )
+    plan = airslack.solve(day, settings={"ground_weight": 1})
+    again = airslack.solve(day, from_plan=plan, now=at(5), capacities=cut, keep_changes=True)
+    assert again.summary.moved_flights and not airslack.check_plan(day, again)
+    assert not {"flights", "routes"} & {*vars(day), *vars(again.rules(day))}
+    for copy in (pickle.loads(pickle.dumps(day)), deepcopy(day), replace(day), day):
+        assert copy == built and hash(copy) == hash(built) and type(copy.flights) is tuple
+    assert day.routes is day.routes and not hasattr(day, "flight")

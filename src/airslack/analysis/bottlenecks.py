@@ -9,8 +9,8 @@ import polars as pl
 from airslack.analysis.delay_causes import Causes
 from airslack.analysis.traffic import Traffic
 from airslack.capacities.blocks import NO_LIMIT
-from airslack.capacities.paths import Ints
 from airslack.files.plan_tables import plan_table, typed_table
+from airslack.model.arrays import Ints
 from airslack.model.capacity import Block
 from airslack.plan import Plan
 

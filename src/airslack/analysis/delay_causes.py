@@ -10,7 +10,9 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.paths import Counts, Floats, Ints, spread
+from airslack.capacities.paths import Counts
+from airslack.model.arrays import Floats, Ints, spread
+from airslack.model.scenario import Columns
 
 MOST_TRIALS = 96  # take-offs tried for one flight: 8 hours of 5-minute periods
 # A block that only wide windows fill would make way for a flight, so it counts for little.
@@ -37,7 +39,7 @@ class Causes:
     def __init__(self, traffic: Traffic, flights: pl.DataFrame) -> None:
         self._traffic, paths = traffic, traffic.paths
         timings, flies = paths.timings, paths.flies
-        names = pl.DataFrame({"flight": [flight.name for flight in traffic.scenario.flights]})
+        names = pl.DataFrame({"flight": Columns(traffic.scenario).flights.name})
         own = names.join(flights.unique("flight"), on="flight", how="left", maintain_order="left")
         rerouted = own["rerouted"].fill_null(False).to_numpy()
         self.previous = previous = paths.previous

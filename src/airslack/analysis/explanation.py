@@ -15,6 +15,7 @@ from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
 from airslack.arguments import public
 from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
+from airslack.model.scenario import Columns
 from airslack.model.solution import delay_cost, on_shortest_path, tolerance
 from airslack.plan import Plan, PlanOrPath, flights_with_figures, planned
 from airslack.runtime.collector import collector_paused
@@ -71,7 +72,7 @@ class Stories:
         flights = with_airlines(flights_with_figures(plan), airline)
         self.flights = with_verdicts(flights, plan, critical)
         self.causes = Causes(traffic, plan.flights)
-        self.number = {flight.name: k for k, flight in enumerate(traffic.scenario.flights)}
+        self.number = Columns(traffic.scenario).flights.number
         self.name = cache(traffic.name)
         self._clock = cache(lambda period: f"{traffic.scenario.time_of(period):%H:%M}")
         self._in_the_way: dict[int, list[int]] = defaultdict(list)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
 from airslack.capacities.blocks import NO_LIMIT, Blocks, Series
-from airslack.capacities.paths import Counts, Flags, Ints
+from airslack.capacities.paths import Counts
+from airslack.model.arrays import Flags, Ints
 
 Capacities = NDArray[np.int32]
 
@@ -43,7 +44,7 @@ class Curves:
     def __init__(self, after: Traffic, before: Traffic | None = None) -> None:
         ones = np.ones_like(after.paths.size)
         scheduled = after.paths.shortest(ones > 0, after.paths.timings.departure, ones)
-        self.met = np.zeros(len(after.scenario.flights), dtype=np.bool_)
+        self.met = np.zeros(len(ones), dtype=np.bool_)
         self._paths = scheduled, (before or after).paths, after.paths
         blocks, earlier = after.blocks, (before or after).blocks
         capacity = _capacities(earlier, blocks) if before else blocks.capacity

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -14,12 +13,14 @@ from airslack.analysis.bottlenecks import bottleneck_tables, widths_by_phase
 from airslack.analysis.delay_causes import Causes
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.width_limits import Reasons, find_reasons
-from airslack.capacities.paths import Floats, delay_costs
+from airslack.capacities.paths import delay_costs
 from airslack.files.plan_tables import ADDED, SCHEMAS, typed_table
 from airslack.files.scenario_tables import passed_through
-from airslack.model.scenario import Scenario
+from airslack.model.arrays import Flags, Floats
+from airslack.model.scenario import Columns, Scenario
 from airslack.model.solution import Assignment, Solution, is_critical
 from airslack.model.summary import Summary
+from airslack.model.window_columns import WindowColumns
 from airslack.plan import Plan
 from airslack.runtime.collector import collector_paused
 from airslack.runtime.run import Run
@@ -51,10 +52,13 @@ def build_plan(
     """
     with run.phase("reasons"):
         traffic = Traffic(scenario, solution.windows)
-        reasons = find_reasons(traffic, now, issued)
+        kept = traffic.paths.as_columns().among(issued or {})
+        reasons = find_reasons(traffic, now, kept)
         windows = _windows_table(traffic, reasons)
         costs = delay_costs(traffic.paths)
-        flights = flights_table(traffic, costs, issued)
+        flights = flights_table(
+            traffic, costs, None if issued is None else _moved(traffic, issued, kept)
+        )
         causes = Causes(traffic, flights)
         tables = bottleneck_tables(traffic, reasons.block, solution.prices, causes)
     tables = {"windows": windows, "flights": flights, **tables, "phases": widths_by_phase(windows)}
@@ -95,9 +99,9 @@ def _windows_table(traffic: Traffic, reasons: Reasons) -> pl.DataFrame:
     paths, scenario = traffic.paths, traffic.scenario
     phase = np.where(paths.is_take_off, 0, 1 + paths.is_landing)
     columns = {
-        "flight": pl.Series([flight.name for flight in scenario.flights]).gather(paths.flight),
+        "flight": pl.Series(Columns(scenario).flights.name).gather(paths.flight),
         "seq": paths.seq,
-        "node": pl.Series(paths.node_names, dtype=pl.String).gather(paths.node),
+        "node": pl.Series(paths.node.names, dtype=pl.String).gather(paths.node.codes),
         "location": pl.Series(paths.place_names, dtype=pl.String).gather(paths.place),
         "kind": pl.Series(["departure", "entry", "arrival"]).gather(phase),
         "opens": traffic.times(paths.first),
@@ -129,31 +133,39 @@ TOTALS = {
 }
 
 
-def flights_table(traffic: Traffic, costs: Floats, issued: Assignment | None) -> pl.DataFrame:
+def _moved(traffic: Traffic, issued: Assignment, kept: Flags) -> Flags:
+    """By flight. One that is new since the earlier plan has not moved."""
+    paths, names, earlier = (
+        traffic.paths,
+        Columns(traffic.scenario).flights.name,
+        WindowColumns.of(issued),
+    )
+    same = np.bincount(paths.flight[kept], minlength=len(names))
+    differs: Flags = (same != paths.size) | (same != earlier.for_flights(names).size)
+    return earlier.has(names) & differs
+
+
+def flights_table(traffic: Traffic, costs: Floats, moved: Flags | None) -> pl.DataFrame:
     """Make the table `flights`.
 
     Args:
         traffic: The windows.
         costs: Each flight's delay cost.
-        issued: The windows that were issued before a re-plan.
+        moved: In a re-plan, whether each flight has other windows than those issued.
 
     Returns:
         A row for each flight of the scenario, with its own columns passed through.
     """
-    flights, flies = traffic.scenario.flights, traffic.paths.flies
-    moved: Sequence[bool | None] = [None] * len(flights)
-    if issued is not None:
-        planned = [(flight.name, tuple(traffic.windows[flight.name])) for flight in flights]
-        moved = [tuple(issued.get(name, path)) != path for name, path in planned]
+    flights, flies = Columns(traffic.scenario).flights, traffic.paths.flies
     table = pl.DataFrame(
         {
-            "flight": [flight.name for flight in flights],
-            "origin": [flight.origin for flight in flights],
-            "destination": [flight.destination for flight in flights],
-            "departure": [round(flight.departure.timestamp() * 1e6) for flight in flights],
+            "flight": flights.name,
+            "origin": flights.origin,
+            "destination": flights.destination,
+            "departure": flights.departure,
             "delay_cost": [round(cost, 6) for cost in costs.tolist()],
             "cancelled": ~flies,
-            "moved": pl.Series(moved, dtype=pl.Boolean),
+            "moved": pl.Series([None] * len(flights) if moved is None else moved, dtype=pl.Boolean),
         }
     )
     row = pl.Series(np.cumsum(flies) - 1).set(pl.Series(~flies), None)

@@ -9,17 +9,18 @@ import numpy as np
 import polars as pl
 
 from airslack.capacities.blocks import Blocks
-from airslack.capacities.paths import Counts, Ints, Paths
+from airslack.capacities.paths import Counts, Paths
 from airslack.check import check_plan
 from airslack.errors import InputError, InputWarning, Problem
 from airslack.files.plan_tables import typed_table
 from airslack.files.values import UTC_TIME
+from airslack.model.arrays import Ints
 from airslack.model.capacity import ALL_FLIGHTS, Block, Flow, limit_in_words, limit_of_row
 from airslack.model.changes import Changes
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 from airslack.model.settings import KEYS, LABELS
 from airslack.model.solution import Assignment, Window, on_shortest_path
-from airslack.plan import Plan
+from airslack.plan import Plan, windows_of
 from airslack.wording import counted
 
 SHOWN = 3
@@ -46,14 +47,10 @@ class Traffic:
     def of(cls, scenario: Scenario, plan: Plan, margin: int = 1) -> "Traffic":
         """Under the plan's own rules. Refuses a plan of other flights, and warns of a stale one."""
         scenario = plan.rules(scenario)
-        windows = plan.assignment(scenario)
-        strange = windows.keys() ^ {flight.name for flight in scenario.flights}
-        strange = strange or {
-            flight.name
-            for flight in scenario.flights
-            if not {w.node for w in windows[flight.name]}
-            <= set(scenario.networks[flight.route].nodes)
-        }
+        windows, names = windows_of(plan, scenario), Columns(scenario).flights.name
+        traffic = cls(scenario, windows, margin)
+        astray = np.unique(traffic.paths.flight[traffic.paths.on_route < 0]).tolist()
+        strange = {*windows.flights} ^ {*names} or {names[number] for number in astray}
         if strange:
             message = f"the plan does not match the scenario, for one at flight {min(strange)!r}"
             raise InputError(Problem(message, "Name the scenario that the plan was made from"))
@@ -62,7 +59,6 @@ class Traffic:
             raise InputError(
                 Problem(message, "Only `airslack.check_plan` reads other tools' plans")
             )
-        traffic = cls(scenario, windows, margin)
         traffic.warn_if_stale(plan, "the plan")
         return traffic
 
@@ -82,7 +78,7 @@ class Traffic:
 
     def in_order(self, windows: pl.DataFrame) -> pl.DataFrame:
         """A plan's table `windows` in the order of `paths`, however it was sorted."""
-        names = pl.DataFrame({"flight": [flight.name for flight in self.scenario.flights]})
+        names = pl.DataFrame({"flight": Columns(self.scenario).flights.name})
         return names.join(windows.sort("seq"), on="flight", maintain_order="left_right")
 
     def numbers(self, table: pl.DataFrame) -> Ints:

@@ -10,9 +10,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.paths import Flags, Floats, Ints, cost_at_ends, spread
-from airslack.model.scenario import first_period_from
-from airslack.model.solution import Assignment
+from airslack.capacities.paths import cost_at_ends
+from airslack.model.arrays import Flags, Floats, Ints, spread
+from airslack.model.scenario import Columns, first_period_from
 
 NONE = np.iinfo(np.int64).max
 
@@ -209,15 +209,13 @@ class _Obstacles(NamedTuple):
     text: pl.Series
 
 
-def find_reasons(
-    traffic: Traffic, now: datetime | None = None, issued: Assignment | None = None
-) -> Reasons:
+def find_reasons(traffic: Traffic, now: datetime | None, kept: Flags) -> Reasons:
     """Find what limits each end of each window, with all other flights as planned.
 
     Args:
         traffic: The windows, and the load that they make.
         now: The time of a re-plan.
-        issued: The windows that were issued before a re-plan.
+        kept: For each window, whether it is as it was issued before a re-plan.
 
     Returns:
         The reasons, in the order of `traffic.paths`.
@@ -227,7 +225,6 @@ def find_reasons(
     blank, block = pl.repeat(None, len(paths), dtype=pl.String, eager=True), np.full(len(paths), -1)
     if not len(asked):
         return Reasons(blank, blank, blank, block)
-    kept = _as_issued(traffic, issued or {})
     opens, closes = (
         _obstacles(traffic, Widening(traffic, asked, way), now, kept) for way in (-1, 1)
     )
@@ -236,16 +233,6 @@ def find_reasons(
     main = opens.text.zip_with(pl.Series(opens_tells), closes.text)
     texts = [blank.clone().scatter(asked, text) for text in (main, opens.text, closes.text)]
     return Reasons(texts[0], texts[1], texts[2], block)
-
-
-def _as_issued(traffic: Traffic, issued: Assignment) -> Flags:
-    if not issued:
-        return np.zeros(len(traffic.paths), dtype=np.bool_)
-    kept = []
-    for flight in traffic.scenario.flights:
-        earlier = set(issued.get(flight.name, ()))
-        kept += [window in earlier for window in traffic.windows[flight.name]]
-    return np.array(kept, dtype=np.bool_)
 
 
 def _obstacles(
@@ -269,10 +256,10 @@ def _obstacles(
     # Each distinct reason is put into words once.
     texts, index = [_TEXTS[each] for each in Rule], rule.copy()
     side = "after" if widening.way < 0 else "before"
-    flights = scenario.flights
+    names = Columns(scenario).flights.name
     details: tuple[tuple[Rule, Ints | Floats, Callable[[Any], str]], ...] = (
         (Rule.FULL, block, traffic.name),
-        (Rule.TURNAROUND, ends.neighbour, lambda other: f"{side} {flights[other].name}"),
+        (Rule.TURNAROUND, ends.neighbour, lambda other: f"{side} {names[other]}"),
         (Rule.DELAY_COST, ends.added_cost, "{:.4g}".format),
     )
     for each, values, words in details:

@@ -77,7 +77,7 @@ def critical(
     if (findings.forced & findings.chosen).any():
         raise RuntimeError("a bug in airslack: it found a plan that it had proved impossible")
     columns = (
-        [layout.flights[index].name for index in findings.flights],
+        [layout.names[index] for index in findings.flights],
         np.select([findings.forced, findings.chosen], ["forced", "chosen"], "unknown").tolist(),
         findings.extra_costs(),
         findings.exact,

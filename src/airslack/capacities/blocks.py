@@ -13,7 +13,7 @@ from airslack.capacities.timelines import Timelines
 from airslack.errors import InputError, Problem
 from airslack.model.capacity import ALL_FLIGHTS, Block, Flow, Kind
 from airslack.model.route import location_of
-from airslack.model.scenario import Scenario, first_period_from
+from airslack.model.scenario import Columns, Scenario, first_period_from
 
 NO_LIMIT = 1 << 30
 MAX_BLOCKS = 50_000_000
@@ -64,7 +64,7 @@ class Blocks:
         self._scenario = scenario
         self.places = places = Places.within_reach(scenario)
         timelines, period = Timelines(places, scenario.capacities), scenario.settings.period_min
-        first, last = _horizon(scenario, also)
+        first, last = periods_of(scenario, also)
         self._areas = {name: set(places.members(name)) for name in scenario.areas}
         ends = {end for limit in timelines.of for end in limit.flow}
         self._ends = {end: set(places.members(end, "movement")) for end in ends}
@@ -176,8 +176,8 @@ class Blocks:
         return series.offset + min(max(index, 0), series.size)
 
 
-def _horizon(scenario: Scenario, also: Iterable[int]) -> tuple[int, int]:
-    periods = list(also)
-    for timing in scenario.timings.values():
-        periods += (timing.departure, timing.arrival_due + timing.max_delay)
-    return min(periods), max(periods)
+def periods_of(scenario: Scenario, also: Iterable[int] = ()) -> tuple[int, int]:
+    """The first and the last of those that a valid plan can use, and of some others."""
+    timings, also = Columns(scenario).timings, list(also)
+    first, last = timings.departure.min(), (timings.arrival_due + timings.max_delay).max()
+    return int(min([first, *also])), int(max([last, *also]))

@@ -1,52 +1,26 @@
 """An assignment as flat arrays: the vector form of counting its windows, and of their cost."""
 
 from functools import cached_property
-from itertools import chain, islice
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from airslack.capacities.blocks import EN_ROUTE, LANDING, TAKE_OFF, Blocks, touched_range
+from airslack.capacities.blocks import EN_ROUTE, LANDING, TAKE_OFF, Blocks, Series, touched_range
+from airslack.capacities.places import places_of
+from airslack.model.arrays import Coded, Flags, Floats, Ints, spread
 from airslack.model.capacity import ALL_FLIGHTS
-from airslack.model.route import Arc, location_of
-from airslack.model.scenario import Scenario
+from airslack.model.flight_columns import Timings
+from airslack.model.scenario import Columns, Scenario
 from airslack.model.solution import Assignment
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-
-
-def spread(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
-    """The members of the ranges with these starts and sizes: each one's range, and its value."""
-    owner = np.repeat(np.arange(len(sizes)), sizes)
-    return owner, (starts - np.cumsum(sizes) + sizes)[owner] + np.arange(len(owner))
-
-
-def _ints(values: list[int]) -> Ints:
-    return np.array(values, dtype=np.int64)
-
-
-class Timings(NamedTuple):
-    """The fields of `Timing` that are periods, with an element for each flight."""
-
-    departure: Ints
-    shortest: Ints
-    departure_due: Ints
-    arrival_due: Ints
-    max_delay: Ints
-    turnaround: Ints
-    min_window: Ints
+from airslack.model.window_columns import WindowColumns
 
 
 class Paths:
     """All windows, in the order of the scenario's flights and then in flying order."""
 
     def __init__(
-        self, scenario: Scenario, size: Ints, node: Ints, names: list[str], first: Ints, last: Ints
+        self, scenario: Scenario, size: Ints, node: Coded, first: Ints, last: Ints
     ) -> None:
-        self.scenario = scenario
+        self.scenario, self._day = scenario, Columns(scenario)
 
         # For each flight. Where it does not fly, its ends mean nothing.
         self.size = size
@@ -56,77 +30,66 @@ class Paths:
 
         # For each window.
         self.flight, self.seq = spread(np.zeros_like(self.size), self.size)
-        self.node, self.first, self.last = node, first, last
+        self.node, self.first, self.last = node.compact(), first, last
         self.width = self.last - self.first + 1
         self.is_take_off = self.seq == 0
         self.is_landing = self.seq == self.size[self.flight] - 1
-        places: dict[str, int] = {}
-        place_of = [places.setdefault(location_of(name), len(places)) for name in names]
-        self.place = _ints(place_of)[self.node]
-        self.node_names, self.place_names = names, list(places)
+        self.place_names, self.place = places_of(self.node)
 
     @classmethod
     def of(cls, scenario: Scenario, windows: Assignment) -> "Paths":
-        paths = [windows.get(flight.name, ()) for flight in scenario.flights]
-        flat, names = list(chain.from_iterable(paths)), dict[str, int]()
-        node = _ints([names.setdefault(window[0], len(names)) for window in flat])
-        first, last = _ints([window[1] for window in flat]), _ints([window[2] for window in flat])
-        return cls(scenario, _ints([len(path) for path in paths]), node, list(names), first, last)
+        own = WindowColumns.of(windows).for_flights(Columns(scenario).flights.name)
+        return cls(scenario, own.size, own.node, own.first, own.last)
 
     def shortest(self, flies: Flags, take_off: Ints, width: Ints) -> "Paths":
         """`on_shortest_path` for the flagged flights of this scenario, each with its arguments."""
-        flights, networks = self.scenario.flights, self.scenario.networks
-        routes, names = dict[str, int](), dict[str, int]()
-        chosen = np.flatnonzero(flies)
-        route = _ints([routes.setdefault(flights[k].route, len(routes)) for k in chosen.tolist()])
-        ways = [(networks[name], networks[name].shortest_path()) for name in routes]
-        node = _ints([names.setdefault(n.nodes[k], len(names)) for n, way in ways for k in way])
-        flown = _ints([network.earliest[k] for network, way in ways for k in way])
-        lengths, size = _ints([len(way) for _, way in ways]), np.zeros_like(self.size)
-        size[chosen] = lengths[route]
-        owner, step = spread((np.cumsum(lengths) - lengths)[route], lengths[route])
-        first = take_off[chosen[owner]] + flown[step]
-        last = first + width[chosen[owner]] - 1
-        return Paths(self.scenario, size, node[step], list(names), first, last)
+        graph, route = self._day.graph, self._day.route
+        nodes, starts = graph.shortest_paths
+        size = np.diff(starts)[route] * flies
+        flight, step = spread(starts[route], size)
+        first = take_off[flight] + graph.earliest[nodes[step]]
+        last = first + width[flight] - 1
+        return Paths(self.scenario, size, graph.name.at(nodes[step]), first, last)
 
     def __len__(self) -> int:
         return len(self.flight)
 
-    @cached_property
+    @property
     def timings(self) -> Timings:
-        known = self.scenario.timings.values()
-        return Timings(*(np.array([getattr(t, key) for t in known]) for key in Timings._fields))
+        return self._day.timings
 
-    @cached_property
+    @property
     def weight(self) -> Floats:
         """Of each flight."""
-        return np.array([flight.weight for flight in self.scenario.flights], dtype=np.float64)
+        return self._day.flights.weight
 
-    @cached_property
+    @property
     def previous(self) -> Ints:
         """For each flight, the number of its aircraft's previous flight, or -1."""
-        flights = self.scenario.flights
-        number_of = {flight.name: number for number, flight in enumerate(flights)}
-        return np.array([number_of.get(flight.previous or "", -1) for flight in flights])
+        return self._day.flights.before
+
+    @cached_property
+    def on_route(self) -> Ints:
+        """Each window's node in the scenario's graph; -1 if its flight's route has none such."""
+        return self._day.graph.nodes(self._day.route[self.flight], self.node)
+
+    @cached_property
+    def arcs(self) -> Ints:
+        """The graph's arc into each window; -1 at take-off, or if the route has none such."""
+        tails = np.where(self.is_take_off, -1, np.roll(self.on_route, 1))
+        return self._day.graph.arcs(tails, self.on_route)
 
     @cached_property
     def legs(self) -> tuple[Ints, Floats, Floats]:
         """The periods, lost minutes and cost of the leg into each window; 0 at take-off."""
-        arcs: list[Arc] = []
-        names = (self.node_names[node] for node in self.node.tolist())
-        for flight, size in zip(self.scenario.flights, self.size.tolist(), strict=True):
-            nodes, _, incoming = self.scenario.networks[flight.route]
-            head = 0
-            for node in islice(names, size):
-                tail, head = head, nodes.index(node, head)
-                for arc in incoming[head] if head else ((0, 0, 0.0, 0.0),):
-                    if arc[0] == tail:
-                        arcs.append(arc)
-                        break
-                else:
-                    raise ValueError(f"the route of {flight.name} has no such leg to {node}")
-        table = np.fromiter(chain.from_iterable(arcs), np.float64).reshape(-1, 4)
-        return table[:, 1].astype(np.int64), table[:, 2], table[:, 3]
+        graph, arcs, flown = self._day.graph, self.arcs, ~self.is_take_off
+        if len(astray := np.flatnonzero(flown & (arcs < 0))):
+            flight, node = self._day.flights.name[self.flight[astray[0]]], self.node.at(astray)
+            raise ValueError(f"the route of {flight} has no such leg to {node.cells()[0]}")
+        return graph.periods[arcs] * flown, graph.lost[arcs] * flown, graph.cost[arcs] * flown
+
+    def as_columns(self) -> WindowColumns:
+        return WindowColumns(self._day.flights.name, self.size, self.node, self.first, self.last)
 
 
 class Counts:
@@ -174,23 +137,31 @@ class Counts:
         return np.cumsum(begun - ended)[:-1]
 
 
-def _pairs(paths: Paths, blocks: Blocks) -> tuple[Ints, Ints]:
-    """`Blocks` is asked once for all the windows that it cannot tell apart."""
-    names, place, size = paths.place_names, paths.place, len(paths.place_names)
+def limits_at(
+    blocks: Blocks, places: Coded, take_off: Ints, landing: Ints
+) -> tuple[list[tuple[Series, ...]], Ints]:
+    """`Blocks.at` for the nodes of paths or routes, each with the first and last node of its own.
+
+    It is asked once for all nodes that it cannot tell apart. Returns its answers, and each node's.
+    """
+    names, place, size = *places, len(places.names)
     with_flows = {series.location for series in blocks.series if series.flow != ALL_FLIGHTS}
     ends_matter = {at for name in with_flows for at in blocks.places.members(name)}
-    origin, destination = (place[ends[paths.flight]] for ends in (paths.take_off, paths.landing))
+    origin, destination, node = place[take_off], place[landing], np.arange(len(place))
     matters = np.array([name in ends_matter for name in names], dtype=np.bool_)[place]
-    role = np.where(paths.is_take_off, 0, 1 + paths.is_landing)
+    role = np.where(node == take_off, 0, 1 + (node == landing))
     key = (matters * (origin * size + destination) * size + place) * 3 + role
     _, samples, group = np.unique(key, return_index=True, return_inverse=True)
+    rows = np.stack([column[samples] for column in (place, role, origin, destination)], 1).tolist()
+    kinds = TAKE_OFF, EN_ROUTE, LANDING
+    return [blocks.at(names[at], kinds[k], names[a], names[b]) for at, k, a, b in rows], group
+
+
+def _pairs(paths: Paths, blocks: Blocks) -> tuple[Ints, Ints]:
+    names, place, size = paths.place_names, paths.place, len(paths.place_names)
+    ends = paths.take_off[paths.flight], paths.landing[paths.flight]
+    found, group = limits_at(blocks, Coded(names, place), *ends)
     number_of = {series.offset: number for number, series in enumerate(blocks.series)}
-    found = [
-        blocks.at(names[at], (TAKE_OFF, EN_ROUTE, LANDING)[kinds], names[start], names[end])
-        for at, kinds, start, end in np.stack([place, role, origin, destination], 1)[
-            samples
-        ].tolist()
-    ]
     numbers = np.array([number_of[s.offset] for own in found for s in own], dtype=np.int64)
     sizes = np.array([len(own) for own in found], dtype=np.int64)
     window, index = spread((np.cumsum(sizes) - sizes)[group], sizes[group])
@@ -198,7 +169,7 @@ def _pairs(paths: Paths, blocks: Blocks) -> tuple[Ints, Ints]:
     if not paths.scenario.areas:
         return window, series
 
-    onward = np.flatnonzero((role[window] == 1) & (paths.seq[window] > 1))
+    onward = np.flatnonzero(~paths.is_landing[window] & (paths.seq[window] > 1))
     steps, step = np.unique(series[onward] * size + place[window[onward] - 1], return_inverse=True)
     enters = [blocks.counts_entry_from(blocks.series[k // size], names[k % size]) for k in steps]
     counted = np.ones(len(window), dtype=np.bool_)
@@ -229,6 +200,6 @@ def delay_costs(paths: Paths) -> Floats:
     _, lost, charge = paths.legs
     on_legs = np.add.reduceat(scenario.settings.detour_weight * lost + charge, off)
     ends = paths.first[off], paths.last[off], paths.first[on], paths.last[on]
-    costs = np.array([t.cancel_cost or 0 for t in scenario.timings.values()], dtype=np.float64)
+    costs = np.nan_to_num(paths.timings.cancel_cost)
     costs[flying] = paths.weight[flying] * (cost_at_ends(paths, flying, *ends) + on_legs)
     return costs

@@ -1,11 +1,14 @@
 """Which places a name, a pattern or an area stands for."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
+import numpy as np
+
+from airslack.model.arrays import Coded, Ints
 from airslack.model.capacity import Kind
 from airslack.model.route import location_of
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 
 
 def matching(pattern: str, locations: Collection[str]) -> list[str]:
@@ -16,14 +19,21 @@ def matching(pattern: str, locations: Collection[str]) -> list[str]:
     return [location for location in locations if regex.fullmatch(location)]
 
 
-class Places:
-    """The places on some routes, each given as its nodes from origin to destination."""
+def places_of(nodes: Coded) -> Coded:
+    places = Coded.of([*map(location_of, nodes.names)])
+    return places.at(nodes.codes)
 
-    def __init__(self, routes: Iterable[Sequence[str]], areas: Mapping[str, Sequence[str]]) -> None:
-        routes = list(routes)
-        origins = {location_of(nodes[0]) for nodes in routes}
-        destinations = {location_of(nodes[-1]) for nodes in routes}
-        sectors = set(map(location_of, {node for nodes in routes for node in nodes[1:-1]}))
+
+class Places:
+    """The places on some routes. The nodes of each begin at its `first`, in flying order."""
+
+    def __init__(self, nodes: Coded, first: Ints, areas: Mapping[str, Sequence[str]]) -> None:
+        inner = np.ones(len(nodes.codes), dtype=np.bool_)
+        inner[first[:-1]] = inner[first[1:] - 1] = False
+        origins, destinations, sectors = (
+            set(map(location_of, nodes.at(own).compact().names))
+            for own in (first[:-1], first[1:] - 1, inner)
+        )
         self.areas, self.all = areas, origins | destinations | sectors
         self._with_traffic: dict[Kind | None, set[str]] = {
             None: self.all,
@@ -38,12 +48,18 @@ class Places:
     @classmethod
     def on_any_route(cls, scenario: Scenario) -> "Places":
         """No setting and no change of flights adds to these, so rows made for them stay right."""
-        return cls((route.ordered_nodes() for route in scenario.routes), scenario.areas)
+        return cls(*Columns(scenario).legs.nodes[:2], scenario.areas)
+
+    @classmethod
+    def on_routes_flown(cls, scenario: Scenario) -> "Places":
+        """Whatever the settings."""
+        return cls(*Columns(scenario).flown_legs.nodes[:2], scenario.areas)
 
     @classmethod
     def within_reach(cls, scenario: Scenario) -> "Places":
         """Those that some flight may pass under the scenario's settings."""
-        return cls((network.nodes for network in scenario.networks.values()), scenario.areas)
+        graph = Columns(scenario).graph
+        return cls(graph.name, graph.first_node, scenario.areas)
 
     def members(self, name: str, kind: Kind | None = None) -> list[str]:
         """The places with traffic of a kind, or of any, that a name stands for; sorted."""

@@ -1,19 +1,20 @@
 """Capacity rows that are valid, but probably not what was meant."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
-from airslack.capacities.places import Places
+import numpy as np
+
+from airslack.capacities.blocks import periods_of
+from airslack.capacities.places import Places, places_of
 from airslack.capacities.resolution import Effect, Resolution
 from airslack.capacities.timelines import Limit, Timelines
 from airslack.errors import Fault, Problem
 from airslack.model.capacity import ALL_FLIGHTS, Capacity, Flow, Kind, Share, limit_in_words
-from airslack.model.route import location_of
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 from airslack.wording import some, suggestion
 
 
@@ -43,9 +44,7 @@ class _Judge:
 
     def __init__(self, scenario: Scenario, timelines: Timelines) -> None:
         self._scenario, self._timelines = scenario, timelines
-        flown = {flight.route for flight in scenario.flights}
-        routes = (route.ordered_nodes() for route in scenario.routes if route.name in flown)
-        self._places = Places(routes, scenario.areas)
+        self._places = Places.on_routes_flown(scenario)
         self._of_flow: dict[Flow, list[Fault]] = {ALL_FLIGHTS: []}
 
     def row(self, effect: Effect, what_if: bool) -> Iterator[Fault]:
@@ -137,28 +136,26 @@ class _Judge:
 
     @cached_property
     def _day(self) -> tuple[datetime, datetime]:
-        timings = self._scenario.timings.values()
-        first = min(timing.departure for timing in timings)
-        last = max(timing.arrival_due + timing.max_delay for timing in timings)
+        first, last = periods_of(self._scenario)
         return self._scenario.time_of(first), self._scenario.time_of(last + 1)
 
     @cached_property
     def _in_use(self) -> dict[str, tuple[datetime, datetime]]:
         """For each sector, from the first possible entry until its last flight must have landed."""
-        scenario, firsts, lasts = self._scenario, defaultdict(list), defaultdict(list)
-        by_route = defaultdict(list)
-        for flight in scenario.flights:
-            by_route[flight.route].append(scenario.timings[flight.name])
-        for route, timings in by_route.items():
-            network, first = scenario.networks[route], min(t.departure for t in timings)
-            last = max(timing.arrival_due + timing.max_delay for timing in timings)
-            for node, earliest in zip(network.nodes[1:-1], network.earliest[1:-1], strict=True):
-                firsts[location_of(node)].append(first + earliest)
-                lasts[location_of(node)].append(last + 1)
-        return {
-            sector: (scenario.time_of(min(own)), scenario.time_of(max(lasts[sector])))
-            for sector, own in firsts.items()
-        }
+        scenario, day, far = self._scenario, Columns(self._scenario), np.iinfo(np.int64).max
+        graph, timings = day.graph, day.timings
+        leaves, lands = np.full(len(graph), far), np.full(len(graph), -far)
+        np.minimum.at(leaves, day.route, timings.departure)
+        np.maximum.at(lands, day.route, timings.arrival_due + timings.max_delay + 1)
+        inner = np.delete(
+            np.arange(len(graph.route)), [*graph.first_node[:-1], *graph.first_node[1:] - 1]
+        )
+        sectors = places_of(graph.name.at(inner).compact())
+        first, last = np.full(len(sectors.names), far), np.full(len(sectors.names), -far)
+        np.minimum.at(first, sectors.codes, leaves[graph.route[inner]] + graph.earliest[inner])
+        np.maximum.at(last, sectors.codes, lands[graph.route[inner]])
+        spans = zip(map(scenario.time_of, first), map(scenario.time_of, last), strict=True)
+        return dict(zip(sectors.names, spans, strict=True))
 
     def _flow_faults(self, flow: Flow) -> list[Fault]:
         ends: tuple[Kind, Kind] = ("departure", "arrival")
@@ -174,8 +171,9 @@ class _Judge:
             if not places.members(name, kind)
         ]
         origins, destinations = map(set, map(places.members, flow, ends))
-        flights = self._scenario.flights
-        if faults or any(f.origin in origins and f.destination in destinations for f in flights):
+        flights = Columns(self._scenario).flights
+        pairs = zip(flights.origin, flights.destination, strict=True)
+        if faults or any(start in origins and end in destinations for start, end in pairs):
             return faults
         message = f"no flight goes from {flow[0]!r} to {flow[1]!r}, so the row limits nothing"
         return [(message, "Check the origin and the destination")]

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airslack.check.legs import Flags, Floats, Ints, numbered, numbers_of, ranges
+from airslack.check.legs import ranges
 from airslack.check.violation import Violation
 from airslack.check.windows import PlanWindows, beginning
+from airslack.model.arrays import Flags, Floats, Ints, numbered, numbers_of
 from airslack.model.capacity import Capacity
 
 # Periods. A longer window breaks other rules, and is counted at its end only.
@@ -44,12 +45,11 @@ class _Counters:
 
     def __init__(self, given: PlanWindows) -> None:
         self._areas = given.scenario.areas
-        nodes = numbered(given.node)
-        origins = [flight.origin for flight in given.scenario.flights]
-        destinations = [flight.destination for flight in given.scenario.flights]
-        places = [node.split("#")[0] for node in nodes]
+        nodes = given.node.compact()
+        origins, destinations = given.flights.origin, given.flights.destination
+        places = [node.split("#")[0] for node in nodes.names]
         self._places = numbered([*places, *origins, *destinations])
-        self._place = numbers_of(places, self._places)[numbers_of(given.node, nodes)]
+        self._place = numbers_of(places, self._places)[nodes.codes]
         self._origin = numbers_of(origins, self._places)[given.flight]
         self._destination = numbers_of(destinations, self._places)[given.flight]
         self._by_place = np.argsort(self._place, kind="stable")
@@ -123,7 +123,7 @@ def _overloads(
             "capacity",
             f"{limit.kind} count of {loads[k]}{flow} in {limit.length * period} min, "
             f"capacity {capacities[k]:.0f}",
-            ", ".join(scenario.flights[number].name for number in inside.tolist()),
+            ", ".join(given.flights.name[number] for number in inside.tolist()),
             limit.counter,
             beginning(scenario, blocks[k] * limit.step),
         )

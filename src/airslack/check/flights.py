@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from airslack.check.legs import Flags, Ints, numbers_of
 from airslack.check.violation import Violation
 from airslack.check.windows import PlanWindows, beginning
+from airslack.model.arrays import Flags, Ints, numbers_of
 from airslack.plan import Plan
 
 _Fault = tuple[int, str, str]  # window, rule, detail
@@ -17,8 +17,8 @@ def flight_violations(given: PlanWindows, plan: Plan) -> list[Violation]:
     scenario, found = given.scenario, []
     for window, rule, detail in (*_paths(given), *_times(given, plan)):
         number, time = given.flight[window], beginning(scenario, given.first[window])
-        name = scenario.flights[number].name
-        found.append((number, Violation(rule, detail, name, given.node[window], time)))
+        name = given.flights.name[number]
+        found.append((number, Violation(rule, detail, name, given.node_at(window), time)))
     for number, listed in zip(given.grounded, given.listed_as_cancelled(plan.flights), strict=True):
         flight = scenario.flights[number]
         where = flight.name, flight.origin, flight.departure
@@ -34,7 +34,7 @@ def _where(flags: Flags) -> list[int]:
 
 
 def _paths(given: PlanWindows) -> Iterator[_Fault]:
-    settings, legs, node = given.scenario.settings, given.legs, given.node
+    settings, legs, node = given.scenario.settings, given.legs, given.node_at
     origin, destination = legs.origin[given.route], legs.destination[given.route]
     starts, ends = given.vertex[given.take_off], given.vertex[given.landing]
     for k in _where((starts != origin) | (ends != destination)):
@@ -46,15 +46,15 @@ def _paths(given: PlanWindows) -> Iterator[_Fault]:
         yield w, "width", f"{width[w]} min is outside {narrowest[w]:g} to {settings.max_window_min}"
 
     for w in _where(~given.is_take_off & (given.leg < 0)):
-        yield w, "path", f"the route has no leg from {node[w - 1]}"
+        yield w, "path", f"the route has no leg from {node(w - 1)}"
     needed, lost = legs.periods[given.leg], legs.lost[given.leg]
     taken = np.minimum(np.diff(given.first, prepend=0), np.diff(given.last, prepend=0))
     for w in _where((given.leg >= 0) & (taken < needed)):
         minutes = needed[w] * settings.period_min
-        yield w, "flying time", f"the leg from {node[w - 1]} takes {minutes} min"
+        yield w, "flying time", f"the leg from {node(w - 1)} takes {minutes} min"
     if not settings.reroute:
         for w in _where(lost > 0):
-            detail = f"the leg from {node[w - 1]} adds {lost[w]:g} min, and reroute is false"
+            detail = f"the leg from {node(w - 1)} adds {lost[w]:g} min, and reroute is false"
             yield w, "reroute", detail
 
 
@@ -79,16 +79,16 @@ def _times(given: PlanWindows, plan: Plan) -> Iterator[_Fault]:
 
 
 def _turnarounds(given: PlanWindows, opens: Ints, bound: Flags) -> Iterator[_Fault]:
-    flights = given.scenario.flights
-    previous = numbers_of((flight.previous for flight in flights), given.numbers)[given.flying]
+    flights = given.flights
+    previous = numbers_of(flights.previous, given.numbers)[given.flying]
     landing = np.full(len(flights), -1)
     landing[given.flying] = given.landing
     linked, arrives = bound & (previous >= 0), landing[previous] >= 0
     for k in _where(linked & ~arrives):
-        detail = f"its aircraft never arrives, as {flights[previous[k]].name} is not flown"
+        detail = f"its aircraft never arrives, as {flights.name[previous[k]]} is not flown"
         yield given.take_off[k], "turnaround", detail
     ground = (opens - given.last[landing[previous]]) * given.scenario.settings.period_min
     needed = given.own("turnaround_min")[given.flying]
     for k in _where(linked & arrives & (ground < needed)):
-        detail = f"{ground[k]} min after {flights[previous[k]].name}; at least {needed[k]:g}"
+        detail = f"{ground[k]} min after {flights.name[previous[k]]}; at least {needed[k]:g}"
         yield given.take_off[k], "turnaround", detail

@@ -1,33 +1,11 @@
 """The legs of all routes, as one graph."""
 
-from collections.abc import Iterable, Sequence
-from itertools import chain, repeat
-
 import numpy as np
-from numpy.typing import NDArray
 
-from airslack.model.route import Route
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from airslack.model.arrays import Coded, Floats, Ints, positions
+from airslack.model.leg_columns import LegColumns
 
 NOISE = 1e-9  # what adding up minutes may be off by
-
-
-def numbered(names: Iterable[str]) -> dict[str, int]:
-    """A number for each distinct name, in order of appearance."""
-    return {name: number for number, name in enumerate(dict.fromkeys(names))}
-
-
-def numbers_of(names: Iterable[str | None], known: dict[str, int]) -> Ints:
-    """The number of each name; -1 if it has none."""
-    return np.fromiter(map(known.get, names, repeat(-1)), np.int64)  # type: ignore[arg-type]
-
-
-def _positions(keys: Ints, ordered: Ints) -> Ints:
-    at = np.searchsorted(ordered, keys).clip(max=len(ordered) - 1)
-    return np.where(ordered[at] == keys, at, -1)
 
 
 def ranges(starts: Ints, sizes: Ints) -> Ints:
@@ -52,24 +30,16 @@ def _least_minutes(tail: Ints, head: Ints, minutes: Floats, nodes: int) -> Float
 class Legs:
     """Each route has its own nodes in the graph. An unknown node or leg has the number -1."""
 
-    def __init__(self, routes: Sequence[Route], period_min: int) -> None:
-        legs = list(chain.from_iterable(route.legs for route in routes))
-        ends = [leg[0] for leg in legs] + [leg[1] for leg in legs]
-        sizes = [len(route.legs) for route in routes]
-        route_of = np.repeat(np.arange(len(routes)), sizes)
-        self._numbers = numbered(ends)
-        self._names = list(self._numbers)
-        keys = np.tile(route_of, 2) * len(self._names) + numbers_of(ends, self._numbers)
+    def __init__(self, legs: LegColumns, period_min: int) -> None:
+        route_of = np.repeat(np.arange(len(legs.sizes)), legs.sizes)
+        self._names = legs.ends.names
+        keys = np.tile(route_of, 2) * len(self._names) + legs.ends.codes
         self._nodes, nodes = np.unique(keys, return_inverse=True)
         size = len(self._nodes)
         tail, head = np.split(nodes, 2)
-        cost = np.zeros(len(legs))
-        for route, end in zip(routes, np.cumsum(sizes).tolist(), strict=True):
-            if route.costs:
-                cost[end - len(route.legs) : end] = [route.costs.get(e[:2], 0) for e in route.legs]
+        cost = np.nan_to_num(legs.cost)
         self._legs, order = np.unique(tail * size + head, return_index=True)
-        tail, head = tail[order], head[order]
-        minutes = np.array([leg[2] for leg in legs], dtype=np.float64)[order]
+        tail, head, minutes = tail[order], head[order], legs.minutes[order]
 
         # By route: each has one node with no leg into it, and one with none out of it.
         self.origin = np.flatnonzero(np.bincount(head, minlength=size) == 0)
@@ -86,16 +56,16 @@ class Legs:
         self.lost = np.append(np.where(reached > least[head] + NOISE, reached - least[head], 0), 0)
         self.cost = np.append(cost[order], 0)
 
-    def nodes(self, routes: Ints, names: Iterable[str]) -> Ints:
+    def nodes(self, routes: Ints, names: Coded) -> Ints:
         """The numbers of the nodes with these names, each on its route."""
-        numbers = numbers_of(names, self._numbers)
+        numbers = names.codes_in(self._names)
         keys = np.where(numbers < 0, -1, routes * len(self._names) + numbers)
-        return _positions(keys, self._nodes)
+        return positions(keys, self._nodes)
 
     def between(self, tails: Ints, heads: Ints) -> Ints:
         """The numbers of the legs that join these nodes."""
         known = (tails >= 0) & (heads >= 0)
-        return _positions(np.where(known, tails * len(self._nodes) + heads, -1), self._legs)
+        return positions(np.where(known, tails * len(self._nodes) + heads, -1), self._legs)
 
     def name(self, node: int) -> str:
         """A node's name."""

@@ -6,9 +6,11 @@ from datetime import datetime, timedelta
 import numpy as np
 import polars as pl
 
-from airslack.check.legs import Floats, Legs, numbered, numbers_of
+from airslack.check.legs import Legs
 from airslack.check.violation import Violation
-from airslack.model.scenario import Scenario
+from airslack.files.values import coded
+from airslack.model.arrays import Floats, numbered, numbers_of
+from airslack.model.scenario import Columns, Scenario
 
 
 def _seconds(scenario: Scenario, times: pl.Series) -> pl.Series:
@@ -34,7 +36,7 @@ def window_violations(scenario: Scenario, windows: pl.DataFrame) -> Iterator[Vio
         else:
             detail = f"width_min {row['width_min']} is not closes less opens"
             yield Violation("width", detail, *where)
-    known = {flight.name for flight in scenario.flights}
+    known = set(Columns(scenario).flights.name)
     for name in sorted(set(windows["flight"].unique().to_list()) - known):
         yield Violation("flight", "is not in the scenario", name)
 
@@ -46,23 +48,23 @@ class PlanWindows:
     """
 
     def __init__(self, scenario: Scenario, windows: pl.DataFrame) -> None:
-        self.scenario, settings, flights = scenario, scenario.settings, scenario.flights
+        self.scenario, settings, legs = scenario, scenario.settings, Columns(scenario).legs
+        self.flights = flights = Columns(scenario).flights
         step = 60 * settings.period_min
-        self.numbers = numbered(flight.name for flight in flights)
-        owner = numbers_of(windows["flight"].to_list(), self.numbers)
+        self.numbers = numbered(flights.name)
+        owner = coded(windows["flight"]).codes_in(flights.name)
         order = np.lexsort((windows["seq"].to_numpy(), owner))[np.count_nonzero(owner < 0) :]
 
         # For each window.
         self.flight = owner[order]
-        self.node: list[str] = windows["node"].gather(order).to_list()
+        self.node = coded(windows["node"]).at(order)
         self.first = _seconds(scenario, windows["opens"]).to_numpy()[order] // step
         self.last = _seconds(scenario, windows["closes"]).to_numpy()[order] // step - 1
         self.width_min = (self.last - self.first + 1) * settings.period_min
         self.is_take_off = np.diff(self.flight, prepend=-1) != 0
         self.is_landing = np.diff(self.flight, append=-1) != 0
-        routes = numbered(route.name for route in scenario.routes)
-        route = numbers_of((flight.route for flight in flights), routes)
-        self.legs = Legs(scenario.routes, settings.period_min)
+        route = numbers_of(flights.route, numbered(legs.routes))
+        self.legs = Legs(legs, settings.period_min)
         self.vertex = self.legs.nodes(route[self.flight], self.node)
         tails = np.where(self.is_take_off, -1, np.roll(self.vertex, 1))
         self.leg = self.legs.between(tails, self.vertex)  # that leads to the window
@@ -72,8 +74,8 @@ class PlanWindows:
         self.flying = self.flight[self.take_off]
         self.route = route[self.flying]
         self.shortest = self.legs.shortest[self.route]
-        start, period = scenario.start, timedelta(seconds=step)
-        self.scheduled = np.array([(f.departure - start) // period for f in flights])[self.flying]
+        since_start = flights.departure[self.flying] - round(scenario.start.timestamp() * 1e6)
+        self.scheduled = since_start // (step * 1_000_000)
         due = self.scheduled + settings.on_time_min // settings.period_min - 1
         self.late_off = (self.last[self.take_off] - due).clip(min=0)
         self.late_in = (self.last[self.landing] - due - self.shortest).clip(min=0)
@@ -83,10 +85,13 @@ class PlanWindows:
     def own(self, key: str) -> Floats:
         """Each flight's own value or else the setting of that name; NaN if there is neither."""
         default = getattr(self.scenario.settings, key, None)
-        values = (getattr(flight, key) for flight in self.scenario.flights)
-        return np.array([default if v is None else v for v in values], dtype=np.float64)
+        values = getattr(self.flights, key)
+        return np.where(np.isnan(values), np.array(default, dtype=np.float64), values)
+
+    def node_at(self, window: int) -> str:
+        return self.node.names[int(self.node.codes[window])]
 
     def listed_as_cancelled(self, flights: pl.DataFrame) -> list[bool]:
         """For each flight in `grounded`, whether the plan's table of flights cancels it."""
         listed = set(flights["flight"].filter(flights["cancelled"]).to_list())
-        return [self.scenario.flights[number].name in listed for number in self.grounded]
+        return [self.flights.name[number] in listed for number in self.grounded]

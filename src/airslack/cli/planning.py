@@ -93,6 +93,7 @@ def solve(
     began = time.perf_counter()
     from airslack.files.output import check_folder
     from airslack.files.plan_folder import PLAN_FILES
+    from airslack.model.scenario import Columns
     from airslack.times import order_shown_by, parse_time, time_remedy
 
     order = options.order_of(date_order)
@@ -104,7 +105,7 @@ def solve(
     kept = earlier.summary.changes if earlier and keep_changes else None
     day, changes = options.changed(scenario, set_, capacities, date_order, kept)
     solver = airslack.solve  # its imports take time too
-    outside = on_this_machine(START_SECONDS + WRITE_SECONDS_PER_FLIGHT * len(day.flights))
+    outside = on_this_machine(START_SECONDS + WRITE_SECONDS_PER_FLIGHT * len(Columns(day).flights))
     left = max(
         time_limit - outside - (time.perf_counter() - began), min(time_limit, time_limit / 4)
     )

@@ -65,7 +65,8 @@ def rows_from(table: Table, problems: list[Problem], date_order: DateOrder | Non
         zoned = [time and with_zone(time, zone) for time, zone in pairs]
         table = table.with_text(column, pl.Series(zoned, dtype=pl.String))
     optional = dict.fromkeys(("kind", "per_min"), is_share)
-    columns = read_columns(table, "capacities", problems, date_order, optional).values()
+    read = read_columns(table, "capacities", problems, date_order, optional)
+    columns = [column.to_list() for column in read.values()]
     rows: list[Row] = []
     for share, place, kind, count, per, step, *rest in zip(is_share, *columns, strict=True):
         kind, blocks = kind and kind.lower(), (whole(per), whole(step), *rest)

@@ -130,8 +130,8 @@ def read_columns(
     problems: list[Problem],
     date_order: DateOrder | None = None,
     may_be_empty: Mapping[str, pl.Series] | None = None,
-) -> dict[str, list[Any]]:
-    """Each column's values, None where empty or unreadable.
+) -> dict[str, pl.Series]:
+    """Each column's values, null where empty or unreadable.
 
     `may_be_empty` flags the rows that need no value in a required column.
     """
@@ -157,7 +157,7 @@ def read_columns(
                 table.problem(k, f"{column} is empty", "Fill it in") for k in lacking.arg_true()
             ]
             problems += [problem for problem in empty if problem.row not in reported]
-        columns[column] = values.to_list()
+        columns[column] = values
     return columns
 
 

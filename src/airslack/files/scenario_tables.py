@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from airslack.arguments import public
@@ -14,15 +15,16 @@ from airslack.capacities.resolution import Entry, resolve
 from airslack.capacities.row_warnings import row_warnings
 from airslack.errors import InputError, Origin, Problem, warn
 from airslack.files.capacity_table import capacities_frame, rows_from
-from airslack.files.columns import COLUMNS, prepared, read_columns, whole
+from airslack.files.columns import COLUMNS, prepared, read_columns
 from airslack.files.scenario_warnings import area_warnings, flight_warnings
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
-from airslack.files.values import UTC_TIME
+from airslack.files.values import UTC_TIME, coded
+from airslack.model.arrays import Floats
 from airslack.model.capacity import Capacity, Row, Share
-from airslack.model.flight import Flight
-from airslack.model.route import Leg, Route
-from airslack.model.scenario import Scenario
+from airslack.model.flight_columns import NO_TIME, FlightColumns
+from airslack.model.leg_columns import LegColumns
+from airslack.model.scenario import Columns, Scenario, scenario_of
 from airslack.model.settings import Settings
 from airslack.model.validation import capacity_faults
 from airslack.runtime.collector import collector_paused
@@ -99,7 +101,7 @@ def frames_of(scenario: Scenario) -> dict[str, pl.DataFrame]:
     )
     legs = [(r.name, *leg, r.costs.get(leg[:2])) for r in scenario.routes for leg in r.legs]
     schema = dict(zip(COLUMNS["routes"], [text, text, text, number, number], strict=True))
-    own = passed_through(scenario.flights, flights.columns)
+    own = passed_through(Columns(scenario).flights, flights.columns)
     frames = {
         "flights": _without_unused(flights, "min_window_min").hstack(own),
         "routes": _without_unused(pl.DataFrame(legs, schema, orient="row", strict=False), "cost"),
@@ -114,15 +116,14 @@ def _without_unused(frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
     return frame.drop(columns) if all(frame[c].is_null().all() for c in columns) else frame
 
 
-def passed_through(flights: Sequence[Flight], taken: Sequence[str]) -> list[pl.Series]:
+def passed_through(flights: FlightColumns, taken: Sequence[str]) -> list[pl.Series]:
     """The flights' own columns. One whose name is `taken` gets the prefix `input_`."""
     keys, columns = set(map(key_of, taken)), []
-    for name in dict.fromkeys(name for flight in flights for name in flight.extra):
+    for name, cells in flights.extra.items():
         header = name
         while key_of(header) in keys:
             header = f"input_{header}"
         keys.add(key_of(header))
-        cells = [flight.extra.get(name) for flight in flights]
         columns.append(pl.Series(header, cells, pl.String, strict=False))
     return columns
 
@@ -156,7 +157,7 @@ def scenario_from_tables(
         if isinstance(row, Share) and origin not in unread:
             problems += [Problem(*fault, *origin) for fault in capacity_faults(row, 1)]
     areas, area_rows = _areas(tables["areas"], problems) if "areas" in tables else ({}, [])
-    rows = {
+    rows: dict[str, Any] = {
         "flights": flight_rows,
         "routes": leg_rows,
         "capacities": capacity_rows,
@@ -171,7 +172,8 @@ def scenario_from_tables(
         return dataclasses.replace(problem, source=tables[problem.source].source, row=row)
 
     try:
-        scenario = Scenario(flights, routes, capacities, Settings(**settings), geometry, areas)
+        rest = {"capacities": capacities, "geometry": geometry, "areas": areas}
+        scenario = scenario_of(flights, routes, settings=Settings(**settings), **rest)
     except InputError as error:
         # A cell that could not be read would only be reported again, as missing.
         known = {(problem.source, problem.row) for problem in problems if problem.row}
@@ -191,49 +193,45 @@ def scenario_from_tables(
     return scenario.replace(capacities=resolution.rows) if has_shares else scenario
 
 
+def _numbers(values: pl.Series, default: float = np.nan) -> Floats:
+    return values.cast(pl.Float64).fill_null(default).to_numpy()
+
+
 def _flights(
     table: Table, problems: list[Problem], date_order: DateOrder | None
-) -> tuple[list[Flight], list[int]]:
+) -> tuple[FlightColumns, pl.Series]:
+    """With the row of each."""
     columns = read_columns(table, "flights", problems, date_order)
     known = set(map(key_of, COLUMNS["flights"]))
-    extra = {
-        name: table.frame[key].to_list() for key, name in table.headers.items() if key not in known
-    }
-    names = set(columns["flight"])
-    flights = []
-    for index, row in enumerate(zip(*columns.values(), strict=True)):
-        name, origin, destination, departure, route, previous = row[:6]
-        turnaround, weight, delay, cancel, width = row[6:]
-        if previous not in names and str(previous).lower() in _NOTHING:
-            previous = None
-        flights.append(
-            Flight(
-                *(name or "", origin, destination, departure, route or "", previous),
-                turnaround_min=whole(turnaround or 0.0),
-                weight=1.0 if weight is None else weight,
-                max_delay_min=whole(delay),
-                cancel_cost=cancel,
-                extra={key: cells[index] for key, cells in extra.items() if cells[index]},
-                min_window_min=whole(width),
-            )
-        )
-    return flights, table.frame[ROW].to_list()
+    names, previous = columns["flight"], columns["previous"]
+    unlinked = previous.str.to_lowercase().is_in(_NOTHING) & ~previous.is_in(names.implode())
+    own = [table.frame[key].alias(name) for key, name in table.headers.items() if key not in known]
+    # As the flights themselves would have them: the filled ones, in the order of their first cell.
+    own = sorted((c for c in own if c.count()), key=lambda c: c.is_not_null().arg_max() or 0)
+    flights = FlightColumns(
+        name=names.fill_null("").to_list(),
+        origin=columns["origin"].to_list(),
+        destination=columns["destination"].to_list(),
+        departure=columns["departure"].dt.epoch("us").fill_null(NO_TIME).to_numpy(),
+        route=columns["route"].fill_null("").to_list(),
+        previous=previous.set(unlinked.fill_null(False), None).to_list(),
+        turnaround_min=_numbers(columns["turnaround_min"], 0),
+        weight=_numbers(columns["weight"], 1),
+        **{k: _numbers(columns[k]) for k in ("max_delay_min", "cancel_cost", "min_window_min")},
+        extra={column.name: column.to_list() for column in own},
+    )
+    return flights, table.frame[ROW]
 
 
-def _routes(table: Table, problems: list[Problem]) -> tuple[list[Route], list[int]]:
-    legs, rows = defaultdict(list), defaultdict(list)
-    costs: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    columns = read_columns(table, "routes", problems).values()
-    for row, name, tail, head, minutes, cost in zip(
-        table.frame[ROW].to_list(), *columns, strict=True
-    ):
-        if name and tail and head:
-            legs[name].append(Leg(tail, head, minutes))
-            rows[name].append(row)
-            if cost is not None:
-                costs[name][tail, head] = cost
-    routes = [Route(name, tuple(own), costs[name]) for name, own in legs.items()]
-    return routes, [row for own in rows.values() for row in own]
+def _routes(table: Table, problems: list[Problem]) -> tuple[LegColumns, pl.Series]:
+    """With the row of each leg."""
+    legs = pl.DataFrame(read_columns(table, "routes", problems)).with_columns(table.frame[ROW])
+    legs = legs.drop_nulls(["route", "from", "to"])
+    route = coded(legs["route"])
+    legs = legs[np.argsort(route.codes, kind="stable")]
+    ends, sizes = coded(pl.concat([legs["from"], legs["to"]])), np.bincount(route.codes)
+    numbers = _numbers(legs["minutes"]), _numbers(legs["cost"])
+    return LegColumns(route.names, sizes, ends, *numbers), legs[ROW]
 
 
 def _areas(table: Table, problems: list[Problem]) -> tuple[dict[str, list[str]], list[int]]:

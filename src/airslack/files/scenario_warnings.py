@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from datetime import timedelta
-from itertools import pairwise
+
+import numpy as np
 
 from airslack.capacities.places import matching
 from airslack.errors import Problem
+from airslack.model.flight_columns import MICROSECOND
 from airslack.model.route import location_of
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 from airslack.wording import some, suggestion
 
 # A few flights this long before or after all others have a mistyped date, as a rule.
@@ -19,19 +21,16 @@ LONELY_SHARE = 1 / 3  # of the largest group of flights
 
 def flight_warnings(scenario: Scenario) -> Iterator[Problem]:
     """Flights that leave on another day than the rest."""
-    flights = scenario.flights
-    order = sorted(range(len(flights)), key=lambda index: flights[index].departure)
-    groups = [order[:1]]
-    for before, index in pairwise(order):
-        if flights[index].departure - flights[before].departure > LONELY_GAP:
-            groups.append([])
-        groups[-1].append(index)
+    flights = Columns(scenario).flights
+    order = np.argsort(flights.departure, kind="stable")
+    gaps = np.diff(flights.departure[order]) > LONELY_GAP // MICROSECOND
+    groups = np.split(order, np.flatnonzero(gaps) + 1)
     main = max(groups, key=len)
-    for group in (group for group in groups if len(group) <= LONELY_SHARE * len(main)):
+    for group in (group.tolist() for group in groups if len(group) <= LONELY_SHARE * len(main)):
+        ours, theirs = (scenario.flights[k].departure for k in (group[0], main[len(main) // 2]))
         message = (
-            f"{some(flights[index].name for index in group)} leave{'s' * (len(group) == 1)} on "
-            f"{flights[group[0]].departure:%Y-%m-%d}, far from the {len(main):,} flights of "
-            f"{flights[main[len(main) // 2]].departure:%Y-%m-%d}"
+            f"{some(flights.name[index] for index in group)} leave{'s' * (len(group) == 1)} on "
+            f"{ours:%Y-%m-%d}, far from the {len(main):,} flights of {theirs:%Y-%m-%d}"
         )
         yield Problem(message, "Check the date", "flights", group[0] + 1)
 
@@ -40,8 +39,7 @@ def area_warnings(scenario: Scenario) -> Iterator[Problem]:
     """Members of areas that match nothing, and areas spelt two ways."""
     if not scenario.areas:
         return
-    nodes = {node for route in scenario.routes for leg in route.legs for node in leg[:2]}
-    places = set(map(location_of, nodes))
+    places = set(map(location_of, Columns(scenario).legs.ends.names))
     rows = [(area, member) for area, own in scenario.areas.items() for member in own]
     spelt: dict[str, str] = {}
     for number, (area, member) in enumerate(rows, start=1):

@@ -1,9 +1,11 @@
 """Numbers and times as people write them. What is ambiguous gets a message, never a guess."""
 
+import numpy as np
 import polars as pl
 
 from airslack.errors import InputError, Problem
 from airslack.files.table import Table
+from airslack.model.arrays import Coded
 from airslack.times import (
     NAMED_ZONE,
     DateOrder,
@@ -144,3 +146,12 @@ def says_its_zone(text: pl.Series) -> pl.Series:
 def with_zone(text: str, zone: str | None) -> str:
     """A time with the zone that is given beside it, unless it has its own."""
     return f"{text} {zone}" if zone and not says_its_zone(pl.Series([text]))[0] else text
+
+
+def coded(cells: pl.Series) -> Coded:
+    """Of text without nulls. The names are in order of appearance."""
+    names = cells.unique(maintain_order=True)
+    if names.is_empty():
+        return Coded([], np.zeros(0, dtype=np.int64))
+    codes = cells.cast(pl.Enum(names)).to_physical().to_numpy()
+    return Coded(names.to_list(), codes.astype(np.int64))

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airslack.capacities import paths
 from airslack.capacities.blocks import Blocks
 from airslack.engine.problem.arrays import Flags, Floats, Ints, Records
 from airslack.live import (
@@ -22,6 +21,7 @@ from airslack.live.books import empty_books, terms_of
 from airslack.live.flight_model import Spread
 from airslack.live.paths import PathTable
 from airslack.live.policies import Policy
+from airslack.model import arrays
 from airslack.model.scenario import Scenario
 
 
@@ -141,7 +141,7 @@ class LivePlanner:
     def _ration(self) -> None:
         books, flights = self._books, self._in_turn(PROVISIONAL)
         own = books.paths[books.flights["path"][flights]]
-        owner, counts = paths.spread(own["first_count"], own["end_count"] - own["first_count"])
+        owner, counts = arrays.spread(own["first_count"], own["end_count"] - own["first_count"])
         elapsed = books.elapsed[own["first_node"][owner] + books.counts["position"][counts]]
         due = books.flights["ready"][flights][owner] + books.draws[PACE, 0] * elapsed
         order = np.argsort(due, kind="stable")

@@ -7,7 +7,7 @@ every period of its range, which count as 0 before the range and keep their last
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.capacities.paths import spread
+from airslack.model.arrays import spread
 from airslack.model.route import Network
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window

@@ -172,23 +172,17 @@ class Route:
         elapsed, paid, earliest = [0.0], [0.0], [0]
         incoming: list[tuple[Arc, ...]] = [()]
         for legs in legs_into[1:]:
-            if len(legs) == 1:  # nine nodes in ten, so worth a way of their own
-                before, minutes, cost = legs[0]
-                least = elapsed[before] + minutes
-                periods = floor(least / period_min + HALF_UP)
-                incoming.append(((before, periods - earliest[before], 0.0, cost),))
-            else:
-                least = min([elapsed[tail] + minutes for tail, minutes, _ in legs])
-                periods = floor(least / period_min + HALF_UP)
-                arcs = []
-                for before, minutes, cost in legs:
-                    at = elapsed[before] + minutes
-                    lost = at - least if at > least + SAME_MINUTES else 0.0
-                    arrival = floor(at / period_min + HALF_UP)
-                    arcs.append((before, arrival - earliest[before], lost, cost))
-                arcs.sort(key=lambda arc: (arc[2], paid[arc[0]] + arc[3], arc[0]))
-                before, _, _, cost = arcs[0]
-                incoming.append(tuple(arcs))
+            least = min(elapsed[tail] + minutes for tail, minutes, _ in legs)
+            periods, arcs = floor(least / period_min + HALF_UP), []
+            for before, minutes, cost in legs:
+                at = elapsed[before] + minutes
+                lost = at - least if at > least + SAME_MINUTES else 0.0
+                arcs.append(
+                    (before, floor(at / period_min + HALF_UP) - earliest[before], lost, cost)
+                )
+            arcs.sort(key=lambda arc: (arc[2], paid[arc[0]] + arc[3], arc[0]))
+            before, _, _, cost = arcs[0]
+            incoming.append(tuple(arcs))
             elapsed.append(least)
             paid.append(paid[before] + cost)
             earliest.append(periods)

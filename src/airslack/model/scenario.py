@@ -1,23 +1,32 @@
 """A day to plan: flights, routes, capacities and settings."""
 
 import dataclasses
-import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
 
 from airslack.arguments import described
 from airslack.errors import InputError, Problem
+from airslack.model.arrays import Ints, numbered, numbers_of
 from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight, Timing
+from airslack.model.flight_columns import EPOCH, MICROSECOND, FlightColumns, Timings
+from airslack.model.graph import Graph
+from airslack.model.leg_columns import LegColumns
 from airslack.model.route import Network, Route
+from airslack.model.screening import flights_are_plain, flights_fit, legs_are_plain
 from airslack.model.settings import KEYS, Settings
-from airslack.model.validation import find_problems, moment
+from airslack.model.validation import find_problems, moment, settings_faults
 from airslack.runtime.collector import collector_paused
 from airslack.wording import suggestion
 
+# A scenario holds these parts as objects, as columns or as both, and makes one from the other.
+_COLUMNS = {"flights": "_flight_columns", "routes": "_leg_columns"}
 # What each cached property is worked out from. A new period counts as a change of the flights.
 _DERIVED = {
     "start": {"flights", "settings"},
@@ -25,6 +34,9 @@ _DERIVED = {
     "charged_routes": {"routes"},
     "timings": {"flights", "routes", "settings"},
     "rotations": {"flights"},
+    "_flown_legs": {"flights", "routes"},
+    "_route_numbers": {"flights", "routes"},
+    "_timing_columns": {"flights", "routes", "settings"},
 }
 
 
@@ -56,9 +68,18 @@ class Scenario:
     def __post_init__(self) -> None:
         self._validate()
 
-    def _validate(self, sound: Collection[str] = ()) -> None:
+    if not TYPE_CHECKING:  # or every misspelt name would pass
+
+        def __getattr__(self, name: str) -> Any:
+            if _COLUMNS.get(name) not in vars(self):
+                raise AttributeError(f"'Scenario' object has no attribute {name!r}")
+            with collector_paused():
+                return vars(self).setdefault(name, vars(self)[_COLUMNS[name]].objects())
+
+    def _validate(self, sound: Collection[str] = (), plain: bool = False) -> None:
+        """`plain` flights and routes have passed together, if not under these settings."""
         for name, kind in (("flights", Flight), ("routes", Route), ("capacities", Capacity)):
-            if name not in sound:
+            if name not in sound and name in vars(self):
                 object.__setattr__(self, name, _objects(name, getattr(self, name), kind))
         if not isinstance(self.settings, Settings):
             remedy = "Give a Settings, such as Settings(max_delay_min=60)"
@@ -69,15 +90,21 @@ class Scenario:
         # A lone name is one member, not a sequence of letters.
         areas = {a: (m,) if isinstance(m, str) else tuple(m) for a, m in self.areas.items()}
         object.__setattr__(self, "areas", areas)
-        parts = self.flights, self.routes, self.capacities, self.settings, self.areas
+        rest = self.capacities, self.settings, self.areas
+        plain = plain and not any(settings_faults(self.settings))
         with collector_paused():
-            if problems := find_problems(*parts, sound):
-                raise InputError(problems)
+            if plain and flights_fit(self._flight_columns, self.settings):
+                nodes = self._leg_columns.ends.names if self.areas else ()
+                problems = find_problems((), (), *rest, {*sound, *_COLUMNS}, nodes)
+            else:
+                problems = find_problems(self.flights, self.routes, *rest, sound)
+        if problems:
+            raise InputError(problems)
 
     def __repr__(self) -> str:
         return (
-            f"<Scenario {self.name!r}: {len(self.flights):,} flights, "
-            f"{len(self.routes):,} routes, {len(self.capacities):,} capacity rows>"
+            f"<Scenario {self.name!r}: {len(self._flight_columns):,} flights, "
+            f"{len(self._leg_columns.routes):,} routes, {len(self.capacities):,} capacity rows>"
         )
 
     def replace(self, **changes: Any) -> "Scenario":
@@ -102,17 +129,21 @@ class Scenario:
         if changes:
             parts["settings"] = dataclasses.replace(parts.get("settings", self.settings), **changes)
         new = object.__new__(type(self))
-        same = set()
+        same, known = set(), vars(self)
         for name in (part.name for part in dataclasses.fields(self)):
-            vars(new)[name] = parts.get(name, getattr(self, name))
-            if getattr(new, name) is getattr(self, name):
+            if name in parts and (name not in known or parts[name] is not known[name]):
+                vars(new)[name] = parts[name]
+            else:
+                vars(new).update(
+                    {k: known[k] for k in (name, _COLUMNS.get(name, "")) if k in known}
+                )
                 same.add(name)
+        plain = all(columns in vars(new) for columns in _COLUMNS.values())
         if getattr(new.settings, "period_min", None) != self.settings.period_min:
             same -= {"flights", "capacities"}
-        new._validate(sound=same)
+        new._validate(same, plain)
         if new.settings.reroute == self.settings.reroute:
             same.add("reroute")
-        known = vars(self)
         vars(new).update({k: known[k] for k, on in _DERIVED.items() if k in known and on <= same})
         return new
 
@@ -126,7 +157,7 @@ class Scenario:
         """The beginning of period 0, in UTC."""
         if self.settings.start is not None:
             return self.settings.start.astimezone(UTC)
-        first = min(flight.departure for flight in self.flights).astimezone(UTC)
+        first = EPOCH + int(self._flight_columns.departure.min()) * MICROSECOND
         return first.replace(minute=0, second=0, microsecond=0)
 
     def period_of(self, time: datetime | str) -> int:
@@ -157,53 +188,93 @@ class Scenario:
         return self.start + timedelta(minutes=int(period) * self.settings.period_min)
 
     @cached_property
-    @collector_paused()
     def networks(self) -> Mapping[str, Network]:
         """The routes that some flight takes, in periods, by name."""
-        used = {flight.route for flight in self.flights}
-        period = self.settings.period_min
-        networks = {r.name: r.network(period) for r in self.routes if r.name in used}
-        if self.settings.reroute:
-            return networks
-        return {name: network.quickest_paths() for name, network in networks.items()}
+        return Graph(self._flown_legs, self.settings.period_min, self.settings.reroute)
 
     @cached_property
     def charged_routes(self) -> frozenset[str]:
         """The names of the routes on which some leg has a cost."""
-        return frozenset(route.name for route in self.routes if any(route.costs.values()))
+        legs = self._leg_columns
+        return frozenset(legs.routes[route] for route in legs.route[legs.cost > 0].tolist())
 
     @cached_property
     @collector_paused()
     def timings(self) -> Mapping[str, Timing]:
         """Each flight's rules in periods, by name."""
-        settings, timings = self.settings, {}
-        period, grace = settings.period_min, settings.on_time - 1
-        shortest = {name: network.shortest for name, network in self.networks.items()}
-        for flight in self.flights:
-            departure, flying = self.period_of(flight.departure), shortest[flight.route]
-            delay = settings.max_delay_min if flight.max_delay_min is None else flight.max_delay_min
-            cancel = settings.cancel_cost if flight.cancel_cost is None else flight.cancel_cost
-            timings[flight.name] = Timing(
-                departure=departure,
-                shortest=flying,
-                departure_due=departure + grace,
-                arrival_due=departure + grace + flying,
-                max_delay=int(delay) // period,
-                turnaround=math.ceil(flight.turnaround_min / period),
-                cancel_cost=cancel,
-                min_window=int(flight.min_window_min or settings.min_window_min) // period,
-            )
-        return timings
+        rows = map(Timing._make, self._timing_columns.rows())
+        return dict(zip(self._flight_columns.name, rows, strict=True))
 
     @cached_property
     def rotations(self) -> tuple[tuple[Flight, ...], ...]:
         """The flights of each aircraft in flying order. An unlinked flight is a rotation of one."""
-        following = {flight.previous: flight for flight in self.flights if flight.previous}
-        chains = [[flight] for flight in self.flights if not flight.previous]
-        for chain in chains:
-            while chain[-1].name in following:
-                chain.append(following[chain[-1].name])
-        return tuple(tuple(chain) for chain in chains)
+        columns = self._flight_columns
+        flights = tuple(map(self.flights.__getitem__, columns.in_rotations.tolist()))
+        starts = np.flatnonzero(columns.before[columns.in_rotations] < 0).tolist()
+        return tuple(flights[first:end] for first, end in pairwise([*starts, len(flights)]))
+
+    @cached_property
+    def _flight_columns(self) -> FlightColumns:
+        return FlightColumns.of(self.flights)
+
+    @cached_property
+    def _leg_columns(self) -> LegColumns:
+        return LegColumns.of(self.routes)
+
+    @cached_property
+    def _flown_legs(self) -> LegColumns:
+        legs, flown = self._leg_columns, set(self._flight_columns.route)
+        return legs.only(np.array([route in flown for route in legs.routes]))
+
+    @cached_property
+    def _route_numbers(self) -> Ints:
+        return numbers_of(self._flight_columns.route, numbered(self._flown_legs.routes))
+
+    @cached_property
+    def _timing_columns(self) -> Timings:
+        shortest = Columns(self).graph.shortest[self._route_numbers]
+        return Timings.of(self._flight_columns, shortest, self.settings, self.start)
+
+
+class Columns:
+    """A scenario as columns, for work on a whole day. The scenario keeps each once it is made."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+
+    @property
+    def flights(self) -> FlightColumns:
+        return self._scenario._flight_columns
+
+    @property
+    def legs(self) -> LegColumns:
+        return self._scenario._leg_columns
+
+    @property
+    def flown_legs(self) -> LegColumns:
+        """Those of the routes that some flight takes."""
+        return self._scenario._flown_legs
+
+    @property
+    def graph(self) -> Graph:
+        return cast(Graph, self._scenario.networks)
+
+    @property
+    def route(self) -> Ints:
+        """Each flight's route in `graph` and in `flown_legs`."""
+        return self._scenario._route_numbers
+
+    @property
+    def timings(self) -> Timings:
+        return self._scenario._timing_columns
+
+
+def scenario_of(flights: FlightColumns, legs: LegColumns, **parts: Any) -> Scenario:
+    """From columns that are not yet validated, and all its other fields. Raises InputError."""
+    scenario = object.__new__(Scenario)
+    vars(scenario).update(parts, _flight_columns=flights, _leg_columns=legs)
+    scenario._validate(plain=legs_are_plain(legs) and flights_are_plain(flights, legs))
+    return scenario
 
 
 def _objects(name: str, given: Any, kind: type) -> tuple[Any, ...]:

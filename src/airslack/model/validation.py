@@ -22,8 +22,12 @@ def find_problems(
     settings: Settings,
     areas: Mapping[str, Sequence[str]],
     sound: Collection[str] = (),
+    nodes_elsewhere: Collection[str] = (),
 ) -> list[Problem]:
-    """Every problem. The parts named in `sound` have passed together before, with this period."""
+    """Every problem. The parts named in `sound` have passed together before, with this period.
+
+    Flights and routes that are sound under these settings may be left out, but for their nodes.
+    """
     for table, size, most in (
         ("flights", len(flights), maxima.MAX_FLIGHTS),
         ("routes", sum(len(route.legs) for route in routes), maxima.MAX_LEGS),
@@ -32,7 +36,7 @@ def find_problems(
     ):
         if size > most:
             return [Problem(f"{size:,} rows; the limit is {most:,}", "Split the scenario", table)]
-    problems = [Problem(*fault, "settings") for fault in _settings_faults(settings)]
+    problems = [Problem(*fault, "settings") for fault in settings_faults(settings)]
     period = 1 if any(_number("", settings.period_min, 1, 60, 1)) else int(settings.period_min)
 
     ends: dict[str, tuple[str, str] | None] = {}
@@ -54,7 +58,7 @@ def find_problems(
     for row, capacity in enumerate(() if "capacities" in sound else capacities, start=1):
         problems += [Problem(*f, "capacities", row) for f in capacity_faults(capacity, period)]
     if areas and ("areas" not in sound or "routes" not in sound):
-        problems += _area_problems(areas, routes)
+        problems += _area_problems(areas, routes, nodes_elsewhere)
     for row, capacity in enumerate(capacities if areas else (), start=1):
         problems += [Problem(*fault, "capacities", row) for fault in area_faults(capacity, areas)]
     return problems
@@ -92,7 +96,7 @@ def _name(name: str, value: object) -> Iterator[Fault]:
         yield f"{name} is {value!r}", "Give a name, as text without spaces around it"
 
 
-def _settings_faults(settings: Settings) -> Iterator[Fault]:
+def settings_faults(settings: Settings) -> Iterator[Fault]:
     bad_period = list(_number("period_min", settings.period_min, 1, 60, 1))
     yield from bad_period
     period = 1 if bad_period else int(settings.period_min)
@@ -265,9 +269,10 @@ def _width_problems(
 
 
 def _area_problems(
-    areas: Mapping[str, Sequence[str]], routes: Sequence[Route]
+    areas: Mapping[str, Sequence[str]], routes: Sequence[Route], more: Collection[str]
 ) -> Iterator[Problem]:
-    places = set(map(location_of, {node for r in routes for leg in r.legs for node in leg[:2]}))
+    nodes = {node for route in routes for leg in route.legs for node in leg[:2]}
+    places = set(map(location_of, nodes.union(more)))
     row = 1
     for name, members in areas.items():
         named, faults = f"area {name!r}", list(_name("area", name))

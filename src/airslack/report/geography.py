@@ -9,7 +9,7 @@ from typing import Any
 import airportsdata
 import numpy as np
 
-from airslack.capacities.paths import Floats
+from airslack.model.arrays import Floats
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 

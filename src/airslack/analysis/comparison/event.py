@@ -11,7 +11,7 @@ from airslack.errors import InputError, Problem
 from airslack.files.values import UTC_TIME
 from airslack.model.capacity import Flow
 from airslack.model.scenario import Scenario
-from airslack.plan import Plan
+from airslack.plan import Plan, windows_of
 
 _EVENT: dict[str, Any] = {
     **dict.fromkeys(("location", "kind"), pl.String),
@@ -45,7 +45,7 @@ def earlier_traffic(scenario: Scenario, before: Plan, after: Traffic) -> Traffic
     ):
         remedy = "Use the same period_min and start for both"
         raise InputError(Problem("the two plans have different periods", remedy))
-    windows = before.assignment(rules)
+    windows = windows_of(before, rules)
     if not windows.keys() & after.windows.keys():
         message = "the earlier plan has none of this scenario's flights"
         raise InputError(Problem(message, "Name two plans of the same day"))

@@ -13,12 +13,13 @@ import polars as pl
 from airslack.assessment.replay.assumptions import Assumptions
 from airslack.assessment.replay.loop import Day
 from airslack.assessment.replay.trajectory import Trajectory
-from airslack.capacities.paths import Counts, Ints, Paths, spread
+from airslack.capacities.paths import Counts, Paths
 from airslack.errors import InputError, InputWarning
 from airslack.files.scenario_folder import scenario_in
 from airslack.files.values import UTC_TIME
 from airslack.importers.actuals import Actuals
 from airslack.live.policies import POLICIES
+from airslack.model.arrays import Coded, Ints, spread
 from airslack.model.capacity import Capacity, Flow
 from airslack.model.solution import is_critical
 from airslack.parallel.task import failure, key_for
@@ -142,8 +143,7 @@ def _overloads(day: Day, sizes: Ints, nodes: list[str], times: Ints) -> pl.DataF
     blocks, period = day.outlook.blocks, 60 * day.scenario.settings.period_min
     excess = np.zeros(len(blocks), dtype=np.int64)
     if nodes:
-        names, node = np.unique(nodes, return_inverse=True)
-        paths = Paths(day.scenario, sizes, node, names.tolist(), times // period, times // period)
+        paths = Paths(day.scenario, sizes, Coded.of(nodes), times // period, times // period)
         excess = Counts(paths, blocks).load() - blocks.capacity
     numbers = np.flatnonzero(excess > 0)
     over = [blocks[number] for number in numbers.tolist()]

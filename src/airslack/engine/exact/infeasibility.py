@@ -66,7 +66,7 @@ def _lone_cause(layout: Layout, rotation: int) -> tuple[str, str]:
                 "a later departure or a cancel_cost would lift this."
             )
         down = close + timing.shortest
-    name = layout.flights[instance.rotation_start[rotation]].name
+    name = layout.names[instance.rotation_start[rotation]]
     return name, (
         f"{name} and the flights that follow it cannot all land in time from where it is. "
         "Raise max_delay_min or max_extra_duration_min."

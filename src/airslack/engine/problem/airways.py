@@ -1,107 +1,76 @@
 """A scenario's routes as flat arrays of nodes and legs, with the limits that count at each."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from airslack.capacities.blocks import EN_ROUTE, LANDING, TAKE_OFF, Blocks, Series
+from airslack.capacities.blocks import Blocks, Series
+from airslack.capacities.paths import limits_at
+from airslack.capacities.places import places_of
 from airslack.engine.problem import arrays
-from airslack.model.capacity import ALL_FLIGHTS
-from airslack.model.route import Network, location_of
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 
 _Span = tuple[int, int]  # of `series`
-_NONE = (0, 0)
-
-
-class Extent(NamedTuple):
-    """Where a route lies among the nodes, and how many nodes its paths have."""
-
-    first_node: int
-    nodes: int
-    fewest: int
-    most: int
 
 
 class Airways:
-    """A route fixes origin and destination, so flows only decide which limits its nodes have."""
+    """A route fixes origin and destination, so flows only decide which limits its nodes have.
+
+    Nodes and legs are numbered as in the scenario's graph.
+
+    Attributes:
+        fewest, most: By route, how many nodes its paths have.
+    """
 
     def __init__(self, scenario: Scenario, blocks: Blocks) -> None:
-        settings, self.blocks = scenario.settings, blocks
-        self._detour_weight = settings.detour_weight
-        self._lost_width = settings.max_window if settings.flexibility == "total" else 0
-        self._varies = bool(scenario.areas) or any(s.flow != ALL_FLIGHTS for s in blocks.series)
-        self._nodes: list[int] = []
-        self._legs: list[tuple[float, int, int, int, int, int]] = []
-        self._spans: dict[tuple[Series, ...], _Span] = {(): _NONE}
+        settings, self.blocks, self.graph = scenario.settings, blocks, Columns(scenario).graph
+        graph, tail, head = self.graph, self.graph.tail, self.graph.head
+        self._spans: dict[tuple[Series, ...], _Span] = {(): (0, 0)}
         self._series: list[Series] = []
-        self._in_sector: dict[str, tuple[int, int, int, int]] = {}
-        self.node_names: list[str] = []
-        self.routes = {name: self._add(network) for name, network in scenario.networks.items()}
+        origin, destination = graph.first_node[:-1], graph.first_node[1:] - 1
+        fewest, most = (
+            1 + graph.along(best, np.ones_like(tail)) for best in (np.minimum, np.maximum)
+        )
+        self.fewest, self.most = fewest[destination], most[destination]
 
-        self.nodes = np.array(self._nodes, dtype=np.int32).view(arrays.NODE)
-        self.legs = np.array(self._legs, dtype=arrays.LEG)
+        self.legs = legs = np.zeros(len(tail), dtype=arrays.LEG)
+        legs["cost"] = graph.cost + settings.detour_weight * graph.lost
+        legs["tail"] = tail - origin[graph.route[tail]]
+        legs["detour"] = graph.earliest[tail] + graph.periods - graph.earliest[head]
+        if settings.flexibility == "total":
+            legs["width_loss"] = settings.max_window * (most[head] - most[tail] - 1)
+
+        self.nodes = nodes = np.zeros(len(graph.route), dtype=arrays.NODE)
+        nodes["earliest"] = graph.earliest
+        nodes["first_leg"], nodes["end_leg"] = graph.first_arc[:-1], graph.first_arc[1:]
+        self._places = places_of(graph.name)
+        found, group = limits_at(
+            blocks, self._places, origin[graph.route], destination[graph.route]
+        )
+        for column, stays in (("series", False), ("occupancy", True)):
+            own = (tuple(s for s in each if (s.kind == "occupancy") == stays) for each in found)
+            spans = np.array([*map(self._span, own)])[group]
+            nodes[f"first_{column}"], nodes[f"end_{column}"] = spans.T
+        in_area = [
+            any(s.kind == "entry" and s.location in scenario.areas for s in f) for f in found
+        ]
+        for node in np.flatnonzero(np.array(in_area)[group]).tolist():
+            self._count_by_leg(node, [s for s in found[group[node]] if s.kind == "entry"])
         series = [(s.begin, s.length, s.step, s.offset) for s in self._series]
         self.series = np.array(series, dtype=arrays.SERIES)
-        del self._nodes, self._legs
 
-    def _add(self, network: Network) -> Extent:
-        names, earliest, nodes, legs = network.nodes, network.earliest, self._nodes, self._legs
-        ends = location_of(names[0]), location_of(names[-1])
-        fewest, most = [1], [1]
-        nodes += 0, 0, 0, *self._span(self.blocks.at(ends[0], TAKE_OFF, *ends)), *_NONE
-        for head in range(1, len(names)):
-            into, first_leg = network.incoming[head], len(legs)
-            if len(into) == 1:
-                fewest.append(1 + fewest[into[0][0]])
-                most.append(1 + most[into[0][0]])
-            else:
-                fewest.append(1 + min([fewest[arc[0]] for arc in into]))
-                most.append(1 + max([most[arc[0]] for arc in into]))
-            by_tail: dict[int, _Span] = {}
-            if head == len(names) - 1:
-                limits = *self._span(self.blocks.at(ends[1], LANDING, *ends)), *_NONE
-            elif self._varies or names[head] not in self._in_sector:
-                limits, by_tail = self._en_route(network, head, ends)
-                self._in_sector[names[head]] = limits
-            else:
-                limits = self._in_sector[names[head]]
-            for tail, periods, lost, cost in into:
-                legs.append(
-                    (
-                        cost + self._detour_weight * lost,
-                        tail,
-                        earliest[tail] + periods - earliest[head],
-                        self._lost_width * (most[head] - most[tail] - 1),
-                        *by_tail.get(tail, _NONE),
-                    )
-                )
-            nodes += earliest[head], first_leg, len(legs), *limits
-        self.node_names += names
-        return Extent(len(self.node_names) - len(names), len(names), fewest[-1], most[-1])
-
-    def _en_route(
-        self, network: Network, head: int, ends: tuple[str, str]
-    ) -> tuple[tuple[int, int, int, int], dict[int, _Span]]:
-        """The node's entry and occupancy limits; by tail, those that only some legs enter."""
-        found = self.blocks.at(location_of(network.nodes[head]), EN_ROUTE, *ends)
-        entries = [series for series in found if series.kind == "entry"]
-        entered = {
-            tail: [
-                series
-                for series in entries
-                if not tail
-                or self.blocks.counts_entry_from(series, location_of(network.nodes[tail]))
+    def _count_by_leg(self, node: int, entries: list[Series]) -> None:
+        """Move to the legs those of a node's limits that only some of them enter."""
+        entered = {}
+        for leg in range(*self.graph.first_arc[node : node + 2]):
+            before = self._places.names[self._places.codes[self.graph.tail[leg]]]
+            from_origin = not self.legs["tail"][leg]
+            entered[leg] = [
+                s for s in entries if from_origin or self.blocks.counts_entry_from(s, before)
             ]
-            for tail, *_ in network.incoming[head]
-        }
         always = tuple(s for s in entries if all(s in own for own in entered.values()))
-        by_tail = {
-            tail: self._span(tuple(series for series in own if series not in always))
-            for tail, own in entered.items()
-        }
-        stays = tuple(series for series in found if series.kind == "occupancy")
-        return (*self._span(always), *self._span(stays)), by_tail
+        self.nodes["first_series"][node], self.nodes["end_series"][node] = self._span(always)
+        for leg, own in entered.items():
+            span = self._span(tuple(series for series in own if series not in always))
+            self.legs["first_series"][leg], self.legs["end_series"][leg] = span
 
     def _span(self, series: tuple[Series, ...]) -> _Span:
         if (span := self._spans.get(series)) is None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.capacities.paths import spread
+from airslack.model.arrays import spread
 
 Records = NDArray[Any]
 Floats = NDArray[np.float64]

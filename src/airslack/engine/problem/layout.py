@@ -1,18 +1,18 @@
 """From a scenario to flat arrays, and between assignments and arrays of windows."""
 
-from collections.abc import Sequence
-from itertools import islice
+from functools import cached_property
 
 import numpy as np
 
 from airslack.capacities.blocks import NO_LIMIT, Blocks
 from airslack.engine.problem import arrays
 from airslack.engine.problem.airways import Airways
-from airslack.engine.problem.arrays import UNSET, UNUSED, Flags, Floats, Instance, Records
+from airslack.engine.problem.arrays import UNSET, UNUSED, Flags, Floats, Instance, Ints, Records
 from airslack.model.flight import Flight
-from airslack.model.scenario import Scenario
-from airslack.model.solution import Assignment, Commitments, Window, is_critical
-from airslack.runtime.collector import collector_paused
+from airslack.model.flight_columns import Timings
+from airslack.model.scenario import Columns, Scenario
+from airslack.model.solution import Assignment, Commitments, is_critical
+from airslack.model.window_columns import WindowColumns
 
 
 class Layout:
@@ -21,46 +21,42 @@ class Layout:
     `airways` are those of another layout of the scenario, to save building them again.
     """
 
-    @collector_paused()
     def __init__(
         self,
         scenario: Scenario,
         commitments: Commitments | None = None,
         airways: Airways | None = None,
     ) -> None:
-        self.scenario = scenario
+        self.scenario, self._day = scenario, Columns(scenario)
         self.commitments = commitments = commitments or Commitments()
         self._now = UNSET if commitments.now is None else commitments.now
-        reach = scenario.settings.max_extra_duration
-        airborne = [
-            windows[0].first + ahead
-            for name, windows in commitments.standing.items()
-            for ahead in (0, scenario.timings[name].shortest + reach)
-        ]
+        self._order = self._day.flights.in_rotations
+        self.names = [self._day.flights.name[number] for number in self._order.tolist()]
+        self._timings = Timings._make(column[self._order] for column in self._day.timings)
+        self._standing = standing = self._in_order(commitments.standing)
+        left = standing.first[standing.starts[:-1][standing.size > 0]]
+        reach = self._timings.shortest[standing.size > 0] + scenario.settings.max_extra_duration
+        airborne = [int(left.min()), int((left + reach).max())] if len(left) else []
         self.airways = airways or Airways(scenario, Blocks(scenario, also=airborne))
         self.blocks = self.airways.blocks
-        self.flights = [flight for rotation in scenario.rotations for flight in rotation]
-        self._node_numbers: dict[str, dict[str, int]] = {}
         self.instance = self._build()
 
-    @collector_paused()
-    def assignment(self, windows: Records) -> dict[str, tuple[Window, ...]]:
-        used = windows["node"] != UNUSED
-        counts = arrays.path_lengths(self.instance, windows)
-        nodes, firsts, lasts = (windows[part][used].tolist() for part in ("node", "first", "last"))
-        names = map(self.airways.node_names.__getitem__, nodes)
-        flat = map(Window._make, zip(names, firsts, lasts, strict=True))
-        return {
-            flight.name: tuple(islice(flat, count))
-            for flight, count in zip(self.flights, counts.tolist(), strict=True)
-        }
+    @cached_property
+    def flights(self) -> list[Flight]:
+        """In the order of the instance, as are `names`."""
+        return [self.scenario.flights[number] for number in self._order.tolist()]
+
+    def assignment(self, windows: Records) -> WindowColumns:
+        used = windows[windows["node"] != UNUSED]
+        node, first, last = (used[part].astype(np.int64) for part in ("node", "first", "last"))
+        size = arrays.path_lengths(self.instance, windows)
+        return WindowColumns(self.names, size, self._day.graph.name.at(node), first, last)
 
     def records(self, assignment: Assignment) -> Records:
         """The inverse of `assignment`."""
-        paths = [self._numbered(f, assignment[f.name], 0) for f in self.flights]
-        first_slot, used = self.instance.flights["first_slot"], np.array([*map(len, paths)])
+        flat, used = self._numbered(self._in_order(assignment), np.zeros_like(self._order))
+        first_slot = self.instance.flights["first_slot"]
         windows = arrays.no_windows(int(self.instance.slot_start[-1]))
-        flat = np.array([window for path in paths for window in path], dtype=arrays.WINDOW)
         windows[arrays.spans(first_slot, first_slot + used)] = flat
         return windows
 
@@ -85,11 +81,10 @@ class Layout:
 
     def _build(self) -> Instance:
         settings = self.scenario.settings
-        given: list[tuple[int, int, int]] = []
-        flights = np.array([self._flight(f, given) for f in self.flights], dtype=arrays.FLIGHT)
-        flights["first_slot"] = np.cumsum(flights["slots"]) - flights["slots"]
+        flights = self._flights()
+        given = self._commit(flights)
         # A flight that has departed waits for nothing, so it begins a rotation of its own.
-        heads = [not f.previous or f.name in self.commitments.standing for f in self.flights]
+        heads = (self._day.flights.before[self._order] < 0) | (flights["standing"] > 0)
         rotation_start = np.append(np.flatnonzero(heads), len(flights))
         missing = settings.max_window - np.arange(settings.max_window + 1.0)
         late = np.arange(max(0, (flights["land_by"] - flights["due"]).max()) + 1.0)
@@ -99,7 +94,7 @@ class Layout:
             nodes=self.airways.nodes,
             legs=self.airways.legs,
             series=self.airways.series,
-            given=np.array(given, dtype=arrays.WINDOW),
+            given=given,
             rotation_start=rotation_start,
             slot_start=np.append(flights["first_slot"], flights["slots"].sum())[rotation_start],
             width_loss=missing if total else missing**2,
@@ -112,45 +107,74 @@ class Layout:
             now=self._now,
         )
 
-    def _flight(self, flight: Flight, given: list[tuple[int, int, int]]) -> tuple[float, ...]:
-        """Its FLIGHT record. Its windows from an earlier plan are added to `given`."""
-        timing, commitments = self.scenario.timings[flight.name], self.commitments
-        max_extra = self.scenario.settings.max_extra_duration
-        first_node, nodes, fewest, most = self.airways.routes[flight.route]
-        standing = commitments.standing.get(flight.name, ())
-        issued = commitments.issued.get(flight.name, ())
-        openings = commitments.openings.get(flight.name)
-        own = self._numbered(flight, openings or issued, len(standing))
-        departure = max(timing.departure, self._now)
-        take_off_by = land_by = timing.departure_due + timing.max_delay
-        cancel_cost = np.inf if timing.cancel_cost is None or openings else timing.cancel_cost
-        if standing:
-            departure, take_off_by, cancel_cost = standing[0].first, standing[0].last, np.inf
-            land_by = departure + max_extra - 1  # in the air, its maximum delay no longer holds
-        elif openings:
-            departure = openings[0].first
-        elif openings is not None:  # cancelled for good
-            take_off_by = land_by = departure - 1
-        pinned = len(openings or standing)
-        given += own
-        return (
-            *(flight.weight, cancel_cost, np.inf, first_node, nodes, fewest, 0, most),
-            *(timing.departure, departure, departure if pinned else take_off_by),
-            *(timing.departure_due, take_off_by, land_by, timing.shortest, max_extra),
-            *(timing.turnaround, timing.min_window, len(given) - len(own), len(own), pinned),
-            *(len(standing), 0 if openings else len(own)),
+    def _flights(self) -> Records:
+        """The FLIGHT records, as if nothing were decided yet."""
+        timings, route, first = (
+            self._timings,
+            self._day.route[self._order],
+            self._day.graph.first_node,
         )
+        flights, slots = np.zeros(len(route), dtype=arrays.FLIGHT), self.airways.most[route]
+        latest = timings.departure_due + timings.max_delay
+        columns = {
+            "weight": self._day.flights.weight[self._order],
+            "cancel_cost": np.nan_to_num(timings.cancel_cost, nan=np.inf),
+            "most_leg_cost": np.inf,
+            "first_node": first[route],
+            "nodes": np.diff(first)[route],
+            "fewest_nodes": self.airways.fewest[route],
+            "first_slot": np.cumsum(slots) - slots,
+            "slots": slots,
+            "scheduled": timings.departure,
+            "departure": np.maximum(timings.departure, self._now),
+            "due": timings.departure_due,
+            **dict.fromkeys(("open_by", "take_off_by", "land_by"), latest),
+            "shortest": timings.shortest,
+            "most_airborne": self.scenario.settings.max_extra_duration,
+            "turnaround": timings.turnaround,
+            "min_window": timings.min_window,
+        }
+        for name, values in columns.items():
+            flights[name] = values
+        return flights
 
-    def _numbered(
-        self, flight: Flight, windows: Sequence[Window], standing: int
-    ) -> list[tuple[int, int, int]]:
-        """The windows by node number. The route may have changed; those out of reach are lost."""
-        if not windows:
-            return []
-        if (number := self._node_numbers.get(flight.route)) is None:
-            first = self.airways.routes[flight.route].first_node
-            names = self.scenario.networks[flight.route].nodes
-            number = self._node_numbers[flight.route] = {n: k for k, n in enumerate(names, first)}
-        known = [(number[node], first, last) for node, first, last in windows if node in number]
-        passed = known[standing - 1][0] if standing else UNUSED
-        return known[:standing] + sorted([w for w in known[standing:] if w[0] > passed])
+    def _commit(self, flights: Records) -> Records:
+        """Hold the flights to the commitments. Returns their windows from an earlier plan."""
+        commitments, standing = self.commitments, self._standing
+        earlier = self._in_order(commitments.openings or commitments.issued)
+        given, flights["given"] = self._numbered(earlier, standing.size)
+        flights["first_given"] = np.cumsum(flights["given"]) - flights["given"]
+        flights["standing"], pinned = standing.size, earlier if commitments.openings else standing
+        flights["pinned"], flights["issued"] = pinned.size, flights["given"] * (pinned is standing)
+        fixed = pinned.size > 0
+        take_off = pinned.starts[:-1][fixed]
+        flights["departure"][fixed] = flights["open_by"][fixed] = pinned.first[take_off]
+        flights["cancel_cost"][fixed] = np.inf
+        if pinned is standing:  # in the air, its maximum delay no longer holds
+            flights["take_off_by"][fixed] = pinned.last[take_off]
+            flights["land_by"][fixed] = pinned.first[take_off] + flights["most_airborne"][fixed] - 1
+        else:  # cancelled for good
+            gone = WindowColumns.of(commitments.openings).has(self.names) & ~fixed
+            for limit in ("open_by", "take_off_by", "land_by"):
+                flights[limit][gone] = flights["departure"][gone] - 1
+        return given
+
+    def _in_order(self, assignment: Assignment) -> WindowColumns:
+        return WindowColumns.of(assignment).for_flights(self.names)
+
+    def _numbered(self, windows: WindowColumns, standing: Ints) -> tuple[Records, Ints]:
+        """The windows by node number, and how many each flight has.
+
+        The route may have changed, and those out of reach are lost.
+        """
+        flight = windows.flight
+        node = self._day.graph.nodes(self._day.route[self._order][flight], windows.node)
+        stands = np.arange(len(node)) < (windows.starts[:-1] + standing)[flight]
+        passed = np.full(len(standing), UNUSED)
+        np.maximum.at(passed, flight[stands], node[stands])
+        kept = np.flatnonzero(stands | (node > passed[flight]))
+        kept = kept[np.lexsort((node[kept], flight[kept]))]
+        records = arrays.no_windows(len(kept))
+        for part, values in (("node", node), ("first", windows.first), ("last", windows.last)):
+            records[part] = values[kept]
+        return records, np.bincount(flight[kept], minlength=len(standing))

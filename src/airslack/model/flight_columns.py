@@ -1,0 +1,141 @@
+"""A day's flights as columns, in the scenario's order."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from airslack.model.arrays import Floats, Ints, numbered, numbers_of
+from airslack.model.flight import Flight
+from airslack.model.settings import Settings
+
+EPOCH, MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+NO_TIME = -(1 << 62)  # in place of a departure that could not be read
+
+
+def microseconds(time: datetime) -> int:
+    return (time - EPOCH) // MICROSECOND
+
+
+@dataclass(frozen=True, eq=False)
+class FlightColumns:
+    """The fields of `Flight`. A number that is not given is NaN."""
+
+    name: list[str]
+    origin: list[str]
+    destination: list[str]
+    departure: Ints  # in microseconds since 1970
+    route: list[str]
+    previous: list[str | None]
+    turnaround_min: Floats
+    weight: Floats
+    max_delay_min: Floats
+    cancel_cost: Floats
+    min_window_min: Floats
+    extra: Mapping[str, list[str | None]]
+
+    @classmethod
+    def of(cls, flights: Sequence[Flight]) -> "FlightColumns":
+        def texts(key: str) -> Any:
+            return [getattr(flight, key) for flight in flights]
+
+        numbers = "turnaround_min", "weight", "max_delay_min", "cancel_cost", "min_window_min"
+        keys = dict.fromkeys(key for flight in flights for key in flight.extra)
+        floats: dict[str, Any] = {key: np.array(texts(key), dtype=np.float64) for key in numbers}
+        return cls(
+            **{key: texts(key) for key in ("name", "origin", "destination", "route")},
+            departure=np.array([microseconds(f.departure) for f in flights], dtype=np.int64),
+            previous=[flight.previous or None for flight in flights],
+            **floats,
+            extra={key: [flight.extra.get(key) for flight in flights] for key in keys},
+        )
+
+    def objects(self) -> tuple[Flight, ...]:
+        times = {
+            time: None if time == NO_TIME else EPOCH + time * MICROSECOND
+            for time in set(self.departure.tolist())
+        }
+        cells = zip(*self.extra.values(), strict=True) if self.extra else [()] * len(self)
+        extra = [{k: v for k, v in zip(self.extra, row, strict=True) if v} for row in cells]
+        columns: tuple[Any, ...] = (
+            *(self.name, self.origin, self.destination, map(times.get, self.departure.tolist())),
+            *(self.route, self.previous, _whole(self.turnaround_min), self.weight.tolist()),
+            *(_whole(self.max_delay_min), _given(self.cancel_cost), extra),
+            _whole(self.min_window_min),
+        )
+        return tuple(map(Flight, *columns))
+
+    def __len__(self) -> int:
+        return len(self.name)
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        """Each flight's row, by its name."""
+        return numbered(self.name)
+
+    @cached_property
+    def before(self) -> Ints:
+        """The row of the aircraft's previous flight, or -1."""
+        return numbers_of(self.previous, self.number)
+
+    @cached_property
+    def chains(self) -> tuple[Ints, Ints]:
+        """The row of each flight's first in its rotation, and how many flights come before it."""
+        first = np.where(self.before < 0, np.arange(len(self)), self.before)
+        depth = (self.before >= 0).astype(np.int64)
+        for _ in range(len(self).bit_length()):  # each pass looks twice as far back
+            depth, first = depth + depth[first], first[first]
+        return first, depth
+
+    @cached_property
+    def in_rotations(self) -> Ints:
+        """The rows, aircraft by aircraft and in flying order."""
+        return np.lexsort(self.chains[::-1])
+
+    def own(self, key: str, settings: Settings) -> Floats:
+        """Each flight's own value or else the setting of that name; NaN if there is neither."""
+        values, default = getattr(self, key), getattr(settings, key, None)
+        return np.where(np.isnan(values), np.nan if default is None else float(default), values)
+
+
+def _given(values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]
+
+
+def _whole(values: Floats) -> list[float | None]:
+    return [int(v) if v is not None and v.is_integer() else v for v in _given(values)]
+
+
+class Timings(NamedTuple):
+    """The fields of `Timing`, with an element for each flight."""
+
+    departure: Ints
+    shortest: Ints
+    departure_due: Ints
+    arrival_due: Ints
+    max_delay: Ints
+    turnaround: Ints
+    cancel_cost: Floats  # NaN if it may not be cancelled
+    min_window: Ints
+
+    @classmethod
+    def of(
+        cls, flights: FlightColumns, shortest: Ints, settings: Settings, start: datetime
+    ) -> "Timings":
+        period = int(settings.period_min)
+        departure = (flights.departure - microseconds(start)) // (60_000_000 * period)
+        due = departure + int(settings.on_time) - 1
+        return cls(
+            *(departure, shortest, due, due + shortest),
+            max_delay=flights.own("max_delay_min", settings).astype(np.int64) // period,
+            turnaround=np.ceil(flights.turnaround_min / period).astype(np.int64),
+            cancel_cost=flights.own("cancel_cost", settings),
+            min_window=flights.own("min_window_min", settings).astype(np.int64) // period,
+        )
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        columns = [_given(c) if c is self.cancel_cost else c.tolist() for c in self]  # type: ignore[arg-type]
+        return list(zip(*columns, strict=True))

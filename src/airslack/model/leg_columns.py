@@ -1,0 +1,101 @@
+"""The legs of all routes as columns, and their nodes in flying order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from airslack.model.arrays import Coded, Flags, Floats, Ints, spread, starts_of
+from airslack.model.maxima import MAX_ROUTE_NODES
+from airslack.model.route import Leg, Route
+
+
+class Nodes(NamedTuple):
+    """Each route has its own. They are adjacent, and in the order of `Route.ordered_nodes`."""
+
+    name: Coded
+    first: Ints  # by route, with the end of the last
+    level: Ints  # the most legs by which a node is reached
+    tail: Ints  # by leg
+    head: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class LegColumns:
+    """The legs of a route are adjacent. A number that is not given is NaN."""
+
+    routes: list[str]
+    sizes: Ints  # by route
+    ends: Coded  # the tails of all legs, and then their heads
+    minutes: Floats
+    cost: Floats
+
+    @classmethod
+    def of(cls, routes: Sequence[Route]) -> "LegColumns":
+        legs = [leg for route in routes for leg in route.legs]
+        sizes = np.array([len(route.legs) for route in routes], dtype=np.int64)
+        cost = np.full(len(legs), np.nan)
+        for route, end in zip(routes, np.cumsum(sizes).tolist(), strict=True):
+            if route.costs:
+                cost[end - len(route.legs) : end] = [route.costs.get(e[:2]) for e in route.legs]
+        ends = Coded.of([leg[0] for leg in legs] + [leg[1] for leg in legs])
+        minutes = np.array([leg[2] for leg in legs], dtype=np.float64)
+        return cls([route.name for route in routes], sizes, ends, minutes, cost)
+
+    def objects(self) -> tuple[Route, ...]:
+        ends, size = self.ends.cells(), len(self.minutes)
+        minutes = [None if value != value else value for value in self.minutes.tolist()]
+        legs = list(map(Leg._make, zip(ends[:size], ends[size:], minutes, strict=True)))
+        costs: list[dict[tuple[str, str], float]] = [{} for _ in self.routes]
+        for k in np.flatnonzero(~np.isnan(self.cost)).tolist():
+            costs[self.route[k]][legs[k][:2]] = float(self.cost[k])
+        spans = pairwise(starts_of(self.sizes).tolist())
+        return tuple(map(Route, self.routes, (tuple(legs[a:b]) for a, b in spans), costs))
+
+    def only(self, routes: Flags) -> "LegColumns":
+        if routes.all():
+            return self
+        names, kept = [self.routes[k] for k in np.flatnonzero(routes).tolist()], routes[self.route]
+        ends = self.ends.at(np.tile(kept, 2)).compact()
+        return LegColumns(names, self.sizes[routes], ends, self.minutes[kept], self.cost[kept])
+
+    @cached_property
+    def route(self) -> Ints:
+        """By leg."""
+        return np.repeat(np.arange(len(self.routes)), self.sizes)
+
+    @cached_property
+    def sorted_nodes(self) -> Nodes | None:
+        """None if some route has a cycle, or a path with more nodes than are allowed."""
+        names = len(self.ends.names)
+        keys, ends = np.unique(
+            np.tile(self.route, 2) * names + self.ends.codes, return_inverse=True
+        )
+        tail, head = np.split(ends, 2)
+        by_tail, leaving = np.argsort(tail, kind="stable"), np.bincount(tail, minlength=len(keys))
+        first_leg, waiting = starts_of(leaving), np.bincount(head, minlength=len(keys))
+        waves, last_leg = [np.flatnonzero(waiting == 0)], np.zeros(len(keys), dtype=np.int64)
+        while len(front := waves[-1]) and len(waves) <= MAX_ROUTE_NODES:  # all routes at once
+            heads = head[by_tail[spread(first_leg[front], leaving[front])[1]]]
+            np.subtract.at(waiting, heads, 1)
+            last_leg[heads] = turn = np.arange(len(heads))
+            waves.append(heads[(waiting[heads] == 0) & (last_leg[heads] == turn)])
+        if len(front) or waiting.any():
+            return None
+        order, level = np.concatenate(waves), np.repeat(np.arange(len(waves)), [*map(len, waves)])
+        by_route = np.argsort(keys[order] // names, kind="stable")
+        order, number = order[by_route], np.empty_like(order)
+        number[order] = np.arange(len(order))
+        route, codes = np.divmod(keys[order], names)
+        first = starts_of(np.bincount(route, minlength=len(self.routes)))
+        name = Coded(self.ends.names, codes)
+        return Nodes(name, first, level[by_route], number[tail], number[head])
+
+    @property
+    def nodes(self) -> Nodes:
+        """Of routes that are valid."""
+        assert self.sorted_nodes is not None
+        return self.sorted_nodes
