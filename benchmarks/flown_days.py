@@ -26,7 +26,7 @@ def replayed(arguments: argparse.Namespace, seed: int, flags: list[str]) -> pl.D
         words = [
             *(sys.executable, "-m", "airslack", "replay", *arguments.scenarios, "--out", out),
             *("--actuals", arguments.actuals, "--seed", seed, *flags),
-            *("--policy", policies, "--plan-for", shares),
+            *("--policy", policies, "--plan-for", f"100,{shares}"),
         ]
         subprocess.run([*map(str, words)], check=True, stdout=sys.stderr)
         parts.append(pl.read_csv(out / "days.csv").with_columns(seed=seed))
@@ -84,8 +84,8 @@ def main() -> None:
     parser.add_argument("out", type=Path)
     parser.add_argument("scenarios", type=Path, nargs="+")
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1])
-    parser.add_argument("--slots", default="100,90,85,80,75", help="the shares to plan for")
-    parser.add_argument("--windows", default="110,105,100", help="likewise")
+    parser.add_argument("--slots", default="90,85,80,75", help="the shares to plan for beside 100")
+    parser.add_argument("--windows", default="105,110", help="likewise")
     cut = sys.argv.index("--") if "--" in sys.argv else len(sys.argv)
     arguments = parser.parse_args(sys.argv[1:cut])
     days = pl.concat(replayed(arguments, seed, sys.argv[cut + 1 :]) for seed in arguments.seeds)

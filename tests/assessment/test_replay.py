@@ -1,6 +1,5 @@
 """The closed loop, policy by policy. The command has its tests in cli/test_replaying."""
 
-import os
 from collections import Counter
 from dataclasses import replace
 from datetime import timedelta
@@ -67,7 +66,7 @@ def crowded():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", 60))))
+@pytest.mark.parametrize("seed", range(60))
 def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
     random = Random(seed)
     scenario, policy = tiny_scenario(random, RULES, most_flights=8), random.choice([*POLICIES])

@@ -98,7 +98,7 @@ def test_a_day_that_was_read_is_planned_and_checked_without_objects(tmp_path):
     airslack.write_scenario(built := queue(3, max_delay_min=60), tmp_path)
     day, cut = (
         airslack.read_scenario(tmp_path),
-        [Capacity("X", "entry", 0, 5, None, at(25), at(30))],
+        [Capacity("B", "arrival", 0, 5, None, at(30), at(45))],
     )
     plan = airslack.solve(day, settings={"ground_weight": 1})
     again = airslack.solve(day, from_plan=plan, now=at(5), capacities=cut, keep_changes=True)

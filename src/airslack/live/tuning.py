@@ -1,4 +1,4 @@
-"""The planner's tuned numbers. docs/replay.md says on which day, and what else was tried.
+"""The planner's tuned numbers. docs/live.md says on which day, and what else was tried.
 
 Costs are in minutes of waiting at the gate.
 """
