@@ -1,6 +1,7 @@
 """A plan: its summary and its tables."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -170,8 +171,17 @@ def planned(
     scenario: ScenarioOrPath, plan: PlanOrPath, date_order: DateOrder | None = None
 ) -> tuple[Scenario, Plan]:
     """A scenario, and a plan that was made for it. Each is read if it is a path."""
-    plan = as_plan(plan, date_order)
-    return as_scenario(scenario, plan.summary.changes.settings, date_order), plan
+    if isinstance(scenario, Scenario) or isinstance(plan, Plan):
+        plan = as_plan(plan, date_order)
+        return as_scenario(scenario, plan.summary.changes.settings, date_order), plan
+    with ThreadPoolExecutor(1) as aside:  # polars reads a plan without holding Python up
+        reading = aside.submit(as_plan, plan, date_order)
+        try:
+            return as_scenario(scenario, None, date_order), reading.result()
+        except InputError:
+            if not reading.result().summary.changes.settings:
+                raise
+    return planned(scenario, reading.result(), date_order)
 
 
 def windows_of(plan: Plan, scenario: Scenario) -> WindowColumns:
@@ -217,6 +227,7 @@ def status_in_words(summary: Summary) -> str:
         "finished": f"the {summary.method} method does not prove the joint optimum",
         "gap": "within the gap asked for",
         "time limit": "stopped by the time limit",
+        "little gain": "more time was bringing little; with a time limit it goes on",
         "interrupt": "interrupted",
         "solver failure": "HiGHS failed, so the proof is incomplete",
     }

@@ -20,13 +20,10 @@ from airslack.model.scenario import Columns, Scenario
 from airslack.model.validation import moment
 from airslack.plan import Plan, PlanOrPath, as_plan, windows_of
 from airslack.replanning import commitments_from, dropped_changes
+from airslack.runtime import shares
 from airslack.runtime.cores import usable_cores
 from airslack.runtime.interrupts import noting_interrupts
-from airslack.runtime.pace import on_this_machine
-from airslack.runtime.run import OVERTIME, Progress, Run
-
-# Explaining, checking and writing a plan take about this long, which the search must leave.
-FINISH_SECONDS_PER_WINDOW = 3.2e-5
+from airslack.runtime.run import Progress, Run
 
 
 @public
@@ -34,7 +31,7 @@ def solve(
     scenario: ScenarioOrPath,
     *,
     method: str = "joint",
-    time_limit: float = DEFAULT_TIME_LIMIT,
+    time_limit: float | None = None,
     gap: float = 0.0,
     threads: int | None = None,
     seed: int = 0,
@@ -54,7 +51,8 @@ def solve(
     Args:
         scenario: The day to plan.
         method: "joint" is the engine. The others are for comparison.
-        time_limit: Seconds for the whole call, but for compiling on first use.
+        time_limit: Seconds for the whole call, but for compiling on first use. Without any, the
+            search ends once more time brings little, and within 120 seconds.
         gap: A step may stop once it is proved this close: 0.01 is 1%.
         threads: By default, one for each usable core.
         seed: The same seed gives the same plan, unless the time limit cuts a step short.
@@ -77,13 +75,17 @@ def solve(
         InputError: An argument is wrong, or the scenario is beyond the method.
         NoPlanError: No plan exists, or none was found in time.
     """
+    impatient, time_limit = (
+        time_limit is None,
+        DEFAULT_TIME_LIMIT if time_limit is None else time_limit,
+    )
     special = allow_overload or from_plan is not None or warm_start is not None
     orphan = from_plan is None and (now is not None or keep_changes)
     _check_options(method, time_limit, gap, threads, seed, special, orphan)
     if isinstance(now, datetime):
         now = now.replace(tzinfo=now.tzinfo or UTC)
     now = None if now is None else moment("now", now).astimezone(UTC)
-    run = Run(time_limit, gap, seed, threads or usable_cores(), on_progress)
+    run = Run(time_limit, gap, seed, threads or usable_cores(), on_progress, impatient=impatient)
     with noting_interrupts(run):
         from_plan = None if from_plan is None else as_plan(from_plan)
         earlier = from_plan.summary.changes if from_plan else Changes()
@@ -106,10 +108,8 @@ def solve(
 
         day = Columns(scenario)
         windows = int(np.diff(day.graph.shortest_paths[1])[day.route].sum())
-        finish = on_this_machine(FINISH_SECONDS_PER_WINDOW * windows)
-        run.time_limit = max((time_limit - finish) / OVERTIME, time_limit / 2)
-        run.reserve = min(finish, time_limit - run.time_limit) / 2
-        solution = planner(method)(scenario, run, **options)
+        with run.until(time_limit - shares.finishing(time_limit, windows)):
+            solution = planner(method)(scenario, run, **options)
         plan = build_plan(scenario, solution, run, method=method, now=now, issued=issued)
         with run.phase("check"):
             _insist_on_rules(scenario, plan, "allow_overload" in options)

@@ -15,6 +15,7 @@ from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
 from airslack.arguments import public
 from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
+from airslack.model.flight_columns import microseconds
 from airslack.model.scenario import Columns
 from airslack.model.solution import delay_cost, on_shortest_path, tolerance
 from airslack.plan import Plan, PlanOrPath, flights_with_figures, planned
@@ -75,6 +76,16 @@ class Stories:
         self.number = Columns(traffic.scenario).flights.number
         self.name = cache(traffic.name)
         self._clock = cache(lambda period: f"{traffic.scenario.time_of(period):%H:%M}")
+        paths, timings = traffic.paths, traffic.paths.timings
+        opens = dict(
+            zip(*(a[paths.is_take_off].tolist() for a in (paths.flight, paths.first)), strict=True)
+        )
+        self._opens: dict[int, int] = opens  # by the number of a flight that flies
+        self._due, self._previous = timings.departure.tolist(), paths.previous.tolist()
+        self._columns = Columns(traffic.scenario).flights
+        self._ready, self._tried = self.causes.ready.tolist(), self.causes.tried.tolist()
+        early = self._columns.departure - microseconds(traffic.scenario.start)
+        self._early = (early % (60_000_000 * traffic.scenario.settings.period_min) / 1e6).tolist()
         self._in_the_way: dict[int, list[int]] = defaultdict(list)
         for flight, block in self.causes.in_the_way.select("flight", "block").iter_rows():
             self._in_the_way[flight].append(block)
@@ -91,8 +102,8 @@ class Stories:
         return " ".join(filter(None, (self._aircraft(row), self._way(row))))
 
     def _has_left(self, row: TableRow) -> bool:
-        now, path = self._summary.now, self._traffic.windows[row["flight"]]
-        return bool(now and path and path[0].first <= self._scenario.period_of(now))
+        now, opens = self._summary.now, self._opens.get(self.number[row["flight"]])
+        return bool(now and opens is not None and opens <= self._scenario.period_of(now))
 
     def _issue(self, row: TableRow) -> str:
         if self._has_left(row):
@@ -102,36 +113,30 @@ class Stories:
 
     def _aircraft(self, row: TableRow) -> str:
         number = self.number[row["flight"]]
-        flight, ready = self._scenario.flights[number], int(self.causes.ready[number])
-        if not flight.previous:
+        previous, ready = self._columns.previous[number], self._ready[number]
+        if not previous:
             return ""
-        if not self._traffic.windows[flight.previous]:
-            return f"Its aircraft's previous flight, {flight.previous}, is cancelled."
-        path = self._traffic.windows[flight.name]
+        if self._previous[number] not in self._opens:
+            return f"Its aircraft's previous flight, {previous}, is cancelled."
         # A flight that left before a re-plan may not have waited.
-        if ready == self._scenario.timings[flight.name].departure or (
-            path and path[0].first < ready
-        ):
+        if ready == self._due[number] or self._opens.get(number, ready) < ready:
             return ""
-        text = f"Its aircraft comes from {flight.previous}, and is not ready before "
+        text = f"Its aircraft comes from {previous}, and is not ready before "
         root = int(self.causes.block[self.causes.previous[number]])
         began = f" That flight is held up by {self.name(root)}." if root >= 0 else ""
         return f"{text}{self._clock(ready)}.{began}"
 
     def _way(self, row: TableRow) -> str:
-        number, path = self.number[row["flight"]], self._traffic.windows[row["flight"]]
-        causes, previous = self.causes, self._scenario.flights[number].previous
-        ready, tried, blocked = (
-            int(a[number]) for a in (causes.ready, causes.tried, causes.blocked)
-        )
-        if not tried or (previous and not self._traffic.windows[previous]):
+        number = self.number[row["flight"]]
+        ready, tried, previous = self._ready[number], self._tried[number], self._previous[number]
+        if not tried or (previous >= 0 and previous not in self._opens):
             return ""
-        parts, due = [], self._scenario.timings[row["flight"]].departure
+        parts, due, blocked = [], self._due[number], int(self.causes.blocked[number])
         if blocked:
             which = (
                 f"every take-off from {self._clock(ready)} to {self._clock(ready + blocked - 1)}"
             )
-            if blocked == tried and path and (ready, ready + blocked) == (due, path[0].first):
+            if blocked == tried and (ready, ready + blocked) == (due, self._opens.get(number)):
                 which = "every earlier take-off"
             elif blocked == 1:
                 which = f"a take-off at {self._clock(ready)}"
@@ -180,11 +185,8 @@ class Stories:
 
     def _rounding(self, row: TableRow) -> str:
         """Why the take-off window opens before the scheduled time, if it does."""
-        scenario, path = self._scenario, self._traffic.windows[row["flight"]]
-        flight = scenario.flights[self.number[row["flight"]]]
-        if not path or path[0].first != scenario.timings[flight.name].departure:
-            return ""
-        if not (early := (flight.departure - scenario.time_of(path[0].first)).total_seconds()):
+        scenario, number = self._scenario, self.number[row["flight"]]
+        if self._opens.get(number) != self._due[number] or not (early := self._early[number]):
             return ""
         return (
             f"Its take-off window opens {round(early / 60, 2):g} min early, as departures are "

@@ -10,14 +10,12 @@ import airslack
 from airslack.cli import options
 from airslack.cli.console import say, solve_progress
 from airslack.errors import InputError, Problem
-from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
-from airslack.runtime.pace import on_this_machine
+from airslack.methods import METHODS
 from airslack.wording import counted
 
 app = typer.Typer()
 DEMO_SEED = 3
-# What the time limit has to cover before and after `solve`.
-START_SECONDS, WRITE_SECONDS_PER_FLIGHT = 1.0, 8e-5
+START_SECONDS = 0.3  # for Python to start and to end, which no clock of ours sees
 DEMO_STORM = """\
 {
   "type": "Feature",
@@ -65,8 +63,12 @@ def solve(
         str, typer.Option(metavar="|".join(METHODS), help="All but joint are for comparison.")
     ] = "joint",
     time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="For the whole command.")
-    ] = DEFAULT_TIME_LIMIT,
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="For the whole command. Default: until more time brings little, 120 at most.",
+        ),
+    ] = None,
     gap: options.Gap = 0.0,
     threads: Annotated[int | None, typer.Option(help="Default: all cores.")] = None,
     seed: options.Seed = 0,
@@ -90,10 +92,9 @@ def solve(
     verbose: options.Verbose = 0,
 ) -> None:
     """Give every flight its windows. Ctrl-C writes the best plan so far."""
-    began = time.perf_counter()
+    began = time.perf_counter() - START_SECONDS
     from airslack.files.output import check_folder
     from airslack.files.plan_folder import PLAN_FILES
-    from airslack.model.scenario import Columns
     from airslack.times import order_shown_by, parse_time, time_remedy
 
     order = options.order_of(date_order)
@@ -105,15 +106,13 @@ def solve(
     kept = earlier.summary.changes if earlier and keep_changes else None
     day, changes = options.changed(scenario, set_, capacities, date_order, kept)
     solver = airslack.solve  # its imports take time too
-    outside = on_this_machine(START_SECONDS + WRITE_SECONDS_PER_FLIGHT * len(Columns(day).flights))
-    left = max(
-        time_limit - outside - (time.perf_counter() - began), min(time_limit, time_limit / 4)
-    )
+    if time_limit is not None and time_limit > 0:
+        time_limit = max(time_limit - (time.perf_counter() - began), time_limit / 4)
     with solve_progress() as show:
         plan = solver(
             day,
             method=method,
-            time_limit=left,
+            time_limit=time_limit,
             gap=gap,
             threads=threads,
             seed=seed,

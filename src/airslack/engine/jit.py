@@ -29,7 +29,9 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # numba would first import all that it can compile, which takes longer than the rest.
+            # Kernels need none of it, as they run without numba's runtime.
+            return self._load_overload(signature, context)
         except MemoryError:
             raise
         except Exception:  # unpickling damaged bytes can raise nearly anything

@@ -47,19 +47,13 @@ ISO_TIME = "%Y-%m-%dT%H:%M:%SZ"
 def csv_bytes(frame: pl.DataFrame, header: bool = True) -> bytes:
     """CSV in which a leading apostrophe keeps a spreadsheet from running text as a formula."""
 
-    def guarded(text: pl.Expr) -> pl.Expr:
-        runs = text.str.contains(f"^{FORMULA}") & ~text.str.contains(r"^-\d+(\.\d+)?$")
-        return pl.when(runs).then("'" + text).otherwise(text)
+    def guarded(text: pl.Series) -> pl.Series:
+        if text.dtype != pl.String or not (runs := text.str.contains(f"^{FORMULA}")).any():
+            return text
+        return ("'" + text).zip_with(runs & ~text.str.contains(r"^-\d+(\.\d+)?$"), text)
 
-    headers = pl.DataFrame({"name": frame.columns}).select(guarded(pl.col("name")).alias("name"))
-    safe = pl.DataFrame(
-        {
-            name: column.to_frame("cell").select(guarded(pl.col("cell"))).to_series()
-            if column.dtype == pl.String
-            else column
-            for name, column in zip(headers["name"], frame, strict=True)
-        }
-    )
+    headers = guarded(pl.Series(frame.columns))
+    safe = pl.DataFrame(dict(zip(headers, map(guarded, frame), strict=True)))
     return safe.write_csv(include_header=header, datetime_format=ISO_TIME).encode()
 
 

@@ -8,6 +8,7 @@ from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy import search
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Solution
+from airslack.runtime import shares
 from airslack.runtime.run import Run
 
 
@@ -19,9 +20,9 @@ def solve(scenario: Scenario, run: Run) -> Solution:
     with run.phase("set-up"):
         layout = Layout(scenario)
     classical = search.first_plan(layout, run)
-    with run.share(0.6):
+    with run.share(shares.FAST_DELAY_COST):
         search.improve(classical, [COST])
-    with run.phase("ties"), run.share(0.4):
+    with run.phase("ties"), run.share(shares.FAST_TIES):
         make_room(classical)
     first, stopped = search.solution(classical), run.stopped
 

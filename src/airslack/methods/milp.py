@@ -11,6 +11,7 @@ from airslack.errors import NoPlanError, SolverError
 from airslack.methods.formulation import Formulation
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Solution, delay_cost, tolerance
+from airslack.runtime import shares
 from airslack.runtime.run import Run
 from airslack.solver.highs import Ending, Result
 from airslack.solver.scaling import CostScale
@@ -56,7 +57,7 @@ def _least_cost(formulation: Formulation, run: Run) -> _Step1:
     costs = formulation.delay_cost()
     scale, found = CostScale(np.abs(costs).max(initial=0) / RESOLVED), None
     with run.despite_solver_failure():
-        with run.share(0.5):
+        with run.share(shares.MILP_STEP):
             result = _minimise(formulation, scale.factor * costs, run)
         if result.ending == Ending.STOPPED and result.values is None:
             result = _minimise(formulation, scale.factor * costs, run)
@@ -73,7 +74,7 @@ def _least_cost(formulation: Formulation, run: Run) -> _Step1:
             # Dear choices that nobody takes drowned the others. Now they can be clipped.
             found, scale = found._replace(bound=0.0), CostScale(cost)
             costs = formulation.delay_cost(scale.most)
-            with run.share(0.5):
+            with run.share(shares.MILP_STEP):
                 result = _minimise(
                     formulation, scale.factor * costs, run, found.values, integrality
                 )

@@ -9,9 +9,9 @@ from typing import Any
 import airportsdata
 import numpy as np
 
+from airslack.capacities.places import places_of
 from airslack.model.arrays import Floats
-from airslack.model.route import location_of
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 
 COAST_MARGIN = 25  # degrees of land around the places, for panning
 # Airports are taken to be real if nearly all codes are known, and flights go at an airliner's pace.
@@ -91,39 +91,32 @@ def _rings(geometry: Mapping[str, Any]) -> list[Floats]:
 
 def _estimate(scenario: Scenario) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Real airports by their codes, and each sector at the mean of where routes enter it."""
-    networks = list(scenario.networks.values())
-    ends = [(location_of(n.nodes[0]), location_of(n.nodes[-1])) for n in networks]
-    codes = {code for pair in ends for code in pair}
+    graph = Columns(scenario).graph
+    places = places_of(graph.name)
+    ends = places.at(graph.first_node[:-1]), places.at(graph.first_node[1:] - 1)
+    codes = {code for end in ends for code in end.compact().names}
     airports = _known_airports(codes)
     if len(airports) < KNOWN_SHARE * len(codes):
         return {}, {}
     lon, lat = np.radians(list(airports.values())).T
     vectors = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
-    number = {code: k for k, code in enumerate(airports)}
-    known = [(n, a, b) for n, (a, b) in zip(networks, ends, strict=True) if {a, b} <= number.keys()]
-    if not (known := [route for route in known if route[0].shortest]):
+    start, end = (own.codes_in([*airports]) for own in ends)
+    if not (known := (start >= 0) & (end >= 0) & (graph.shortest > 0)).any():
         return {}, {}
-    start, end, periods = np.array([(number[a], number[b], n.shortest) for n, a, b in known]).T
     km = EARTH_RADIUS_KM * np.arccos((vectors[start] * vectors[end]).sum(axis=1).clip(-1, 1))
-    if not KM_PER_MIN[0] < np.median(km / periods) / scenario.settings.period_min < KM_PER_MIN[1]:
+    pace = np.median(km[known] / graph.shortest[known]) / scenario.settings.period_min
+    if not KM_PER_MIN[0] < pace < KM_PER_MIN[1]:
         return {}, {}
-    # An element for each node of each route.
-    nodes, earliest, weights = list[str](), list[int](), []
-    for network, _, _ in known:
-        nodes += network.nodes
-        earliest += network.earliest
-        weights.append(np.full(len(network.nodes), DETOUR_WEIGHT))
-        weights[-1][network.shortest_path()] = 1
-    route = np.repeat(np.arange(len(known)), [len(own) for own in weights])
-    along = (np.array(earliest) / periods[route]).clip(max=1)[:, None]
+    weights, nodes = np.full(len(graph.route), DETOUR_WEIGHT), known[graph.route]
+    weights[graph.shortest_paths[0]] = 1
+    route, places = graph.route[nodes], places.at(nodes).compact()
+    along = (graph.earliest[nodes] / graph.shortest[route]).clip(max=1)[:, None]
     at = (1 - along) * vectors[start[route]] + along * vectors[end[route]]
-    places: dict[str, int] = {}
-    place_of = {n: places.setdefault(location_of(n), len(places)) for n in dict.fromkeys(nodes)}
-    total = np.zeros((len(places), 3))
-    np.add.at(total, [place_of[node] for node in nodes], np.concatenate(weights)[:, None] * at)
+    total = np.zeros((len(places.names), 3))
+    np.add.at(total, places.codes, weights[nodes, None] * at)
     x, y, z = total.T
     centres = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).T
-    return airports, {name: centres[k] for name, k in places.items() if name not in codes}
+    return airports, {name: centres[k] for k, name in enumerate(places.names) if name not in codes}
 
 
 def _known_airports(codes: Iterable[str]) -> dict[str, Floats]:

@@ -13,6 +13,7 @@ import polars as pl
 
 from airslack.analysis.explanation import Stories, in_words
 from airslack.model.route import location_of
+from airslack.model.scenario import Columns
 from airslack.plan import Plan
 from airslack.report.profiles import Drawn
 
@@ -72,6 +73,7 @@ class _Gatherer:
         self.texts: dict[str | None, int] = {None: 0}
         self.text_blocks: list[tuple[int, int]] = []  # the block that a reason names
         self.shortest: list[list[int]] = []  # the places on each route's shortest path
+        self._day = Columns(drawn.scenario)
         self._route = cache(self._add_route)
 
         profiles = [profile for own in drawn.profiles.values() for profile in own]
@@ -106,10 +108,10 @@ class _Gatherer:
     def _minutes(self, column: str) -> pl.Expr:
         return (pl.col(column) - self._drawn.scenario.start).dt.total_minutes()
 
-    def _add_route(self, route: str) -> int:
-        network = self._drawn.scenario.networks[route]
-        places = (location_of(network.nodes[k]) for k in network.shortest_path())
-        self.shortest.append([self._text(place) for place in places])
+    def _add_route(self, route: int) -> int:
+        nodes, starts = self._day.graph.shortest_paths
+        path = self._day.graph.name.at(nodes[starts[route] : starts[route + 1]]).cells()
+        self.shortest.append([self._text(location_of(node)) for node in path])
         return len(self.shortest) - 1
 
     def _windows(self) -> pl.DataFrame:
@@ -141,7 +143,11 @@ class _Gatherer:
 
     def flights(self, changed: pl.DataFrame | None) -> list[dict[str, Any]]:
         """Keys whose value would be null or empty are left out, to keep a national page small."""
-        stories, scenario = self._stories, self._drawn.scenario
+        stories, routes, causes = (
+            self._stories,
+            self._day.route.tolist(),
+            self._stories.causes.block.tolist(),
+        )
         blamed = {} if self._drawn.traffic.misfits else self._block_of
         delayed_by = defaultdict(set)
         for flight, block in stories.causes.shares.select("flight", "block").iter_rows():
@@ -151,7 +157,7 @@ class _Gatherer:
         changes = (
             {} if changed is None else dict(changed["flight", "ground_delay_min_change"].rows())
         )
-        found = []
+        found, previous = [], self._day.flights.previous
         for row in stories.flights.with_columns(self._minutes("departure")).iter_rows(named=True):
             name, number = row["flight"], stories.number[row["flight"]]
             own, narrowed_by = windows.get(name, (None, None))
@@ -162,21 +168,21 @@ class _Gatherer:
                 "from": row["origin"],
                 "to": row["destination"],
                 "departure": row["departure"],
-                "previous": scenario.flights[number].previous,
+                "previous": previous[number],
                 "delay": (row["departure_delay_min"] or 0) + (row["arrival_delay_min"] or 0),
                 "held": row["ground_delay_min"],
                 "narrowest": row["narrowest_width_min"],
                 "flags": " ".join(filter(None, (*flags, row["verdict"]))),
                 "story": self._text(" ".join(stories.of(row))),
                 "windows": own,
-                "route": self._route(scenario.flights[number].route),
-                "cause": blamed.get(int(stories.causes.block[number])),
+                "route": self._route(routes[number]),
+                "cause": blamed.get(causes[number]),
                 "delayedBy": sorted(delayed_by.get(number, ())),
                 "narrowedBy": narrowed_by,
                 "change": changes.get(name),
                 "was": self._earlier(name) if name in changes else None,
             }
-            found.append({k: value for k, value in flight.items() if value not in (None, [], "")})
+            found.append({k: value for k, value in flight.items() if value or value == 0})
         return found
 
     def _earlier(self, name: str) -> list[int] | None:

@@ -9,10 +9,9 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from airslack.errors import SolverError
+from airslack.runtime import shares
 
-Stop = Literal["finished", "gap", "time limit", "interrupt", "solver failure"]
-OVERTIME = 1.02
-MOMENT = 0.7  # of the reserve
+Stop = Literal["finished", "gap", "time limit", "little gain", "interrupt", "solver failure"]
 log = logging.getLogger(__name__)
 
 
@@ -34,7 +33,10 @@ class Progress(NamedTuple):
 
 @dataclass
 class Run:
-    """One solve's clock and options. A method polls `over` and returns its best when it is true."""
+    """One solve's clock and options. A method polls `over` and returns its best when it is true.
+
+    The time limit never changes. A part of the work gets a `share` of it, and so ends sooner.
+    """
 
     time_limit: float = math.inf
     gap: float = 0.0  # a step may stop once it is proved within this share of its optimum
@@ -43,11 +45,12 @@ class Run:
     on_progress: Callable[[Progress], None] | None = None
     interrupted: bool = False  # set from outside, on Ctrl-C
     stopped: Stop = "finished"  # set by the method when it ends short of a proof
-    reserve: float = 0.0  # seconds after the limit that a first plan may take, rather than fail
     failure: str = ""  # what HiGHS last failed at, if anything
     phase_seconds: dict[str, float] = field(default_factory=dict)
     began: float = field(default_factory=time.perf_counter)
     parent: "Run | None" = None
+    impatient: bool = False  # a step then also ends once more effort brings little
+    ends: float = math.inf  # the elapsed seconds at which the part under way is over
 
     @property
     def elapsed(self) -> float:
@@ -55,7 +58,11 @@ class Run:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self._halted else max(0.0, self.time_limit - self.elapsed)
+        return 0.0 if self._halted else max(0.0, self._end - self.elapsed)
+
+    @property
+    def _end(self) -> float:
+        return min(self.time_limit, self.ends)
 
     @property
     def _halted(self) -> bool:
@@ -91,11 +98,11 @@ class Run:
 
     def aside(self) -> "Run":
         """A clock for another thread, which the shares taken on this one do not shorten."""
-        return Run(self.time_limit, began=self.began, parent=self)
+        return Run(self.time_limit, began=self.began, parent=self, ends=self.ends)
 
     def overtime(self) -> "Run":
         """A clock with a little more time, to finish a plan that would otherwise be lost."""
-        return Run(self.time_limit * OVERTIME, began=self.began, parent=self)
+        return Run(self._end + shares.OVERTIME * self.time_limit, began=self.began, parent=self)
 
     def absorb(self, other: "Run") -> None:
         """Take note of what happened on a clock set aside."""
@@ -103,31 +110,21 @@ class Run:
         if other.stopped != "finished":
             self.stopped = other.stopped
 
-    def leave_a_moment(self) -> None:
-        """Spend some reserve if the first plan took all the time: it may cost twice the least."""
-        moment = min(self.elapsed + MOMENT * self.reserve, self.time_limit + self.reserve)
-        self.time_limit = max(self.time_limit, moment)
-
-    @contextmanager
-    def borrowing(self) -> Iterator[None]:
-        """Inside, the reserve may be spent too."""
-        self.time_limit += self.reserve
-        try:
-            yield
-        finally:
-            self.time_limit -= self.reserve
-
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:
         """Inside, the run is over once this fraction of the remaining time is spent."""
-        whole = self.time_limit
-        self.time_limit = min(whole, self.elapsed + fraction * self.remaining)
+        with self.until(self.elapsed + fraction * self.remaining):
+            yield
+            if self.over:
+                self.stopped = "time limit"
+
+    @contextmanager
+    def until(self, elapsed: float) -> Iterator[None]:
+        whole, self.ends = self.ends, min(self.ends, elapsed)
         try:
             yield
         finally:
-            if self.over:
-                self.stopped = "time limit"
-            self.time_limit = whole
+            self.ends = whole
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

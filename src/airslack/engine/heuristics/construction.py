@@ -13,9 +13,8 @@ from airslack.engine.heuristics.annealing import Annealer, Length
 from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, CRITERIA, Instance, Records, dearest_flight
+from airslack.runtime import shares
 from airslack.runtime.run import Run
-
-FINISHING = 0.03  # of the time, left for clearing overloads and polishing
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def round_relaxation(
     )
     sweeper = Sweeper(pricer, *own, random)
     sweeper.multiplier = price.copy()
-    with run.share(1 - FINISHING):
+    with run.share(shares.ANNEALING):
         Annealer(sweeper, relaxation.columns(used_only=False)).anneal(length, run)
     sweeper.sweep(0.0, PROHIBITIVE, 0.5, sweeper.crowded())
     if sweeper.overload:

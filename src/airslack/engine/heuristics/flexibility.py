@@ -29,14 +29,13 @@ from airslack.engine.problem.arrays import (
     path_lengths,
     slots_of,
 )
+from airslack.runtime import shares
 from airslack.runtime.run import Run
 
 ANNEALING = replace(annealing.PARAMETERS, penalty_parameter_per_price=(0.05, 0.3), passes=20)
 MOVED_UNIT = 4.0  # a flight that moves gives up several windows
-TRADING_SHARE = 0.65  # of the time; the rest mends what the crossover undoes
 MENDING_FROM = 0.4  # along the annealing's ramps
 TIE_BREAKING_ROUNDS = 4
-FINISHING = 0.04  # of the time, left for narrowing and polishing
 
 
 def unit_of(instance: Instance, criterion: int) -> float:
@@ -83,6 +82,10 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
     unit = max(1.0, weights[MOVED] / 100)
     strict = no_dearer(pricer, best.windows)
     sweeper = Sweeper(pricer, strict, capacity, weights, unit, best.windows, best.random)
+    if weights[MOVED]:  # a rotation that is wholly as issued can only lose
+        moved = pricer.tally(best.windows).criteria[:, MOVED] > 0
+        new = np.logical_or.reduceat(instance.flights["issued"] == 0, instance.rotation_start[:-1])
+        sweeper.movable = pricer.movable[(moved | new)[pricer.movable]]
     sweeper.sweep(0.0, PROHIBITIVE, least_gain=-LEAST_GAIN if tidy else LEAST_GAIN)
     if tidy and not best.run.over:
         sweeper.polish(best.run)
@@ -129,15 +132,15 @@ def widen(
             pricer, pricer.instance, capacity, weights, unit, relaxation.leaders(), random
         )
         free.multiplier = multiplier.copy()
-        with run.share(TRADING_SHARE):
+        with run.share(shares.TRADING):
             annealer = Annealer(free, relaxation.columns(used_only=False), ANNEALING)
-            annealer.anneal(length.part(TRADING_SHARE) if length.by_clock else length, run)
-        with run.share(0.4), run.despite_solver_failure():
+            annealer.anneal(length.part(shares.TRADING) if length.by_clock else length, run)
+        with run.share(shares.CROSSOVER), run.despite_solver_failure():
             start = cross(pricer, pricer.instance, capacity, best, free.windows, run)
             since = MENDING_FROM
         if start is free.windows and not free.overload:  # every trade is kept
             return start
-        length = length.part(1 - TRADING_SHARE)
+        length = length.part(1 - shares.TRADING)
 
     instance = no_dearer(pricer, start)
     if relaxation.criterion == WIDTH_LOSS:
@@ -145,7 +148,7 @@ def widen(
     weights = np.where(np.arange(CRITERIA) == COST, 1e-3 * weights, weights)
     sweeper = Sweeper(pricer, instance, capacity, weights, unit, start, random, core_limited)
     sweeper.multiplier = multiplier.copy()
-    with run.share(1 - FINISHING):
+    with run.share(shares.WIDENING):
         Annealer(sweeper, (), ANNEALING).anneal(length, run, since)
     _settle(sweeper, start, run.overtime())
     sweeper.polish(run)

@@ -46,7 +46,7 @@ class Sweeper:
             core_limited,
         )
         self.multiplier, self.big_m = np.zeros(len(capacity)), 10 * PROHIBITIVE * unit
-        self._trial = windows.copy()
+        self.movable, self._trial = pricer.movable, windows.copy()
         self.restart(windows)
 
     def restart(self, windows: Records) -> None:
@@ -74,7 +74,7 @@ class Sweeper:
 
     def crowded(self) -> Ints:
         """The rotations that count in an overloaded block, and can still change."""
-        movable = self.pricer.movable
+        movable = self.movable
         return np.asarray(movable[self.pricer.tally(self.windows, movable).rows_in(self.spare < 0)])
 
     def sweep(
@@ -97,7 +97,7 @@ class Sweeper:
         loads = Loads(
             self.spare, self.core_spare, multiplier, price, rises, overload_costs, self.big_m
         )
-        order = self.random.permutation(self.pricer.movable if rotations is None else rotations)
+        order = self.random.permutation(self.movable if rotations is None else rotations)
         plans = self.windows, self._trial
         return sweep_rotations(
             self.instance, order, self.weights, loads, least_gain, *plans, self.pricer.scratch

@@ -69,7 +69,8 @@ class Pricer:
         self.instance, self.capacity = instance, capacity.astype(np.int64)
         self.rotations = np.arange(len(instance.rotation_start) - 1)
         self.movable = np.flatnonzero(~landed(instance))  # the rotations that can still change
-        self.small = np.diff(instance.rotation_start)[self.movable].sum() <= FEW_FLIGHTS
+        self.flights = int(np.diff(instance.rotation_start)[self.movable].sum())  # in those
+        self.small = self.flights <= FEW_FLIGHTS
         self.most_counts = most_counts(instance)
         fitting = threads_that_fit(instance, self.most_counts, len(capacity))
         self.workers = Workers(min(threads, fitting, 1 + len(self.rotations) // ROTATIONS_PER_TASK))

@@ -10,6 +10,7 @@ from airslack.engine.heuristics.diving import dive
 from airslack.engine.heuristics.restricted_master import solve_restricted
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, OVERLOAD
+from airslack.runtime import shares
 
 PERTURBATION = 1e-4  # of a typical flight's cost for one period
 DIVES = 2  # each time
@@ -50,32 +51,32 @@ class Prover:
         self, columns: ColumnGeneration, effort: int, relaxation: AugmentedLagrangian | None
     ) -> None:
         best, run, small = self._best, self._best.run, self._best.pricer.small
-        with run.share(0.7):
+        with run.share(shares.COLUMN_GENERATION):
             columns.generate(3 * simplex_blocks(effort) if relaxation else COLD_ROWS * effort)
         if not columns.solved:
             return
         if self._search is None and small and self._criterion > COST and self._open(columns):
             # The bound can nearly always be met, and searches for nothing less are quick.
             best.offer(dive(columns, 0.0, SHORT_DIVE, exacting=True))
-            with run.share(0.3):
+            with run.share(shares.QUICK_CLOSING):
                 self._close(columns, effort)
         for attempt in range(DIVES if self._criterion > COST else 1):
             if not best.done(self._criterion) and columns.goal == best.goal(self._criterion):
                 noise = DIVE_NOISE if attempt or effort > 1 else 0.0
-                with run.share(0.8):
+                with run.share(shares.DIVE):
                     windows = dive(columns, noise, (10 if small else 2) * SHORT_DIVE * effort)
                 if not best.offer(windows) and self._criterion == OVERLOAD:
                     construct(best, windows)
         if columns.master.perturbation and self._open(columns):
             columns.sharpen()
-            with run.share(0.7):
+            with run.share(shares.COLUMN_GENERATION):
                 columns.generate()
         if relaxation and not small and columns.solved and self._open(columns):
             for rotations, windows in relaxation.columns(used_only=False):
                 columns.master.add_columns(rotations, windows)
-            with run.share(0.8):
+            with run.share(shares.RESTRICTED_MASTER):
                 best.offer(solve_restricted(columns, effort))
-        with run.share(0.7):
+        with run.share(shares.CLOSING):
             self._close(columns, 2 * effort if self._search else effort)
 
     def _close(self, columns: ColumnGeneration, effort: int) -> None:

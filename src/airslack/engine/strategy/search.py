@@ -18,12 +18,11 @@ from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy.compiling import load_kernels
 from airslack.engine.strategy.steps import Step, least_overload
 from airslack.model.solution import Solution
+from airslack.runtime import shares
 from airslack.runtime.run import Run
 
 PHASES = "first plan", "delay cost", "moved windows", "flexibility"
-SHARES = 0.25, 0.72, 0.7, 1.0  # of the time left when each step begins
-# With less time left than this many first plans take, step 1 needs nearly all of it.
-SHORT_OF_TIME, SHORT_SHARE = 10.0, 0.92
+SHARES = shares.LEAST_OVERLOAD, shares.DELAY_COST, shares.MOVED_WINDOWS, 1.0
 
 
 def prepare(layout: Layout, run: Run) -> Pricer:
@@ -50,8 +49,7 @@ def first_plan(
             layout, pricer, unhindered(layout, pricer) if start is None else start, run
         )
         if best.criteria[OVERLOAD]:
-            with run.borrowing():
-                construct(best, best.windows)
+            construct(best, best.windows)
         if best.criteria[OVERLOAD]:
             with run.share(SHARES[OVERLOAD] if allow_overload else 1.0):
                 least_overload(best, allow_overload)
@@ -65,22 +63,27 @@ def improve(best: Incumbent, criteria: Sequence[int]) -> None:
     run = best.run
     steps = {criterion: Step(best, criterion) for criterion in criteria if criterion != OVERLOAD}
     turns = [*steps]
-    run.leave_a_moment()
+
+    def is_open(criterion: int) -> bool:
+        return not (best.settled(criterion) or (criterion in steps and steps[criterion].stalled))
+
     while turns:
         for criterion in turns:
-            if best.settled(criterion):
+            if not is_open(criterion):
                 continue
             best.step = criterion
             share = 1.0 if criterion == criteria[-1] else SHARES[criterion]
             first_plan_seconds = run.phase_seconds.get(PHASES[OVERLOAD], 0.0)
-            if criterion == COST and run.remaining < SHORT_OF_TIME * first_plan_seconds:
-                share = max(share, SHORT_SHARE)
+            if criterion == COST and run.remaining < shares.SHORT_OF_TIME * first_plan_seconds:
+                share = max(share, shares.DELAY_COST_IF_SHORT)
             with run.phase(PHASES[criterion]), run.share(share):
                 if criterion == OVERLOAD:
                     least_overload(best, allowed=True)
                 else:
                     steps[criterion].run()
-        turns = [] if run.over or run.failure or all(map(best.settled, criteria)) else [*criteria]
+        turns = [] if run.over or run.failure or not any(map(is_open, criteria)) else [*criteria]
+    if run.stopped == "finished" and any(step.stalled for step in steps.values()):
+        run.stopped = "little gain"
     if WIDTH_LOSS in criteria:
         with run.phase(PHASES[WIDTH_LOSS]):
             fill(best, tidy=True)

@@ -21,6 +21,7 @@ from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, CRITERIA, MOVED, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.proof import Prover, simplex_blocks
+from airslack.runtime import shares
 from airslack.runtime.run import Run
 
 log = logging.getLogger(__name__)
@@ -31,7 +32,6 @@ Heuristic = Callable[[Length, np.random.Generator, Run], Records]
 class StepParameters:
     effort_growth: int = 4  # from one iteration to the next
     multiplier_rounds: int = 50  # at most, in a iteration
-    multiplier_share: float = 0.5  # of the time left, at most
     accuracy: float = 4e-3  # of the first iteration's LP
     annealing_rounds: int = 7  # in the first iteration
     usual_loss: float = 0.13  # per binding block, in units: what the annealing's ramps are made for
@@ -43,6 +43,8 @@ class StepParameters:
     small_day_care: int = 4  # a small day can afford this much more of both from the start
     trading_gap: float = 5e-3  # with more than this left in step 1, annealing cannot match its cost
     budget_weight: float = 3.0  # times what a whole flight can gain in step 2
+    little_gain: tuple[float, float] = 5e-3, 1e-2  # of an iteration: in step 1, and in the others
+    patience: int = 50_000  # effort times flights; a smaller iteration is too quick to give up on
     gap_weight: float = 0.05  # of step 2's value: the most that step 1's gap may take off its bound
 
 
@@ -61,7 +63,7 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
         effort = PARAMETERS.effort_growth**iteration
         overloaded = np.count_nonzero(pricer.load(best.windows) > pricer.capacity)
         if overloaded <= PARAMETERS.simplex_overloads * effort:
-            with run.share(0.4):
+            with run.share(shares.OVERLOAD_SIMPLEX):
                 prover.advance(effort)
         if over() or (run.failure and iteration):
             return
@@ -70,14 +72,14 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
         if relaxation is None:
             start, unit = Duals.free(COST, len(pricer.capacity)), cost_unit(pricer.instance)
             relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity)
-        with run.share(0.3):
+        with run.share(shares.OVERLOAD_MULTIPLIERS):
             relaxation.solve(PARAMETERS.multiplier_rounds, PARAMETERS.accuracy)
         price = relaxation.guide.price
         duals = Duals(np.eye(CRITERIA)[OVERLOAD], price / max(1e-9, price.max(initial=0)))
         least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
         best.prove_by(best.goal(OVERLOAD), duals, float(least))
         if not over():
-            with run.share(0.5):
+            with run.share(shares.OVERLOAD_ANNEALING):
                 length = Length(PARAMETERS.annealing_rounds * effort)
                 best.offer(
                     round_relaxation(
@@ -106,6 +108,7 @@ class Step:
         """`price` is a guess at the delay's prices. Default: the latest, or the earlier plan's."""
         self._price = price
         self.best, self.criterion, self._iteration = best, criterion, 0
+        self.stalled = False  # whether it ended as its last iteration brought little
         self._prover = Prover(best, criterion)
         self._relaxation: AugmentedLagrangian | None = None
         self._seconds_per_round = 0.0
@@ -117,12 +120,14 @@ class Step:
         if self.criterion > COST and not best.run.over:
             flexibility.fill(best)
         elif self.criterion == COST and self._small and not self._iteration:
-            with best.run.share(0.3):  # few blocks cause delay on a small day, as a rule
+            with best.run.share(
+                shares.FIRST_PROOF
+            ):  # few blocks cause delay on a small day, as a rule
                 self._prover.advance(1)
         while not best.done(self.criterion):
             effort = tuning.effort_growth**self._iteration
-            relaxation = self._relax()
-            with best.run.share(tuning.multiplier_share):
+            relaxation, before = self._relax(), best.value(self.criterion)
+            with best.run.share(shares.MULTIPLIERS):
                 relaxation.solve(
                     tuning.multiplier_rounds,
                     tuning.accuracy / self._care / 2 ** (self._iteration + self._small),
@@ -137,6 +142,18 @@ class Step:
                 "iteration %d: best %.8g, bound %.8g",
                 *(self._iteration, best.criteria[self.criterion], best.bound(self.criterion)),
             )
+            if self._brought_little(before, effort):
+                self.stalled = True
+                return
+
+    def _brought_little(self, before: float, effort: int) -> bool:
+        """The first iteration is not judged, as its start may have been lucky."""
+        best = self.best
+        if not best.run.impatient or effort == 1 or best.done(self.criterion):
+            return False
+        gain = 1 - best.value(self.criterion) / before if before else 0.0
+        little = PARAMETERS.little_gain[self.criterion > COST]
+        return bool(gain < little and effort * best.pricer.flights >= PARAMETERS.patience)
 
     def _search(self, relaxation: AugmentedLagrangian, effort: int, exact: bool) -> None:
         best, run = self.best, self.best.run
@@ -145,7 +162,7 @@ class Step:
         beside, random = run.aside(), best.random.spawn(1)[0]
 
         def first() -> None:
-            with run.share(0.5 if alone else 1.0):
+            with run.share(shares.FIRST_TURN if alone else 1.0):
                 if exact and self._iteration:
                     self._prover.advance(effort // PARAMETERS.effort_growth, relaxation)
                 elif not exact or not self._small:

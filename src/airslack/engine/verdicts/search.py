@@ -85,8 +85,8 @@ def investigate(findings: Findings, run: Run, costs: bool = True) -> None:
 
     def resolve(effort: int, case: int, own: Run) -> None:
         size = max(1.0, len(pricer.rotations) / tuning.rotations_per_size)
-        own.time_limit = min(own.time_limit, own.elapsed + tuning.first_seconds * size * effort)
-        solve_again(findings, case, best.duals_of(COST), own)
+        with own.until(own.elapsed + tuning.first_seconds * size * effort):
+            solve_again(findings, case, best.duals_of(COST), own)
 
     def decide(effort: int, case: int, own: Run) -> None:
         equals.decide(case, effort, own)

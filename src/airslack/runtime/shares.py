@@ -1,0 +1,33 @@
+"""How a solve's time is shared out. Each share is of what is left when its part begins."""
+
+# The steps. The last one takes all that is left, and what it does not use goes back to the others.
+LEAST_OVERLOAD, DELAY_COST, MOVED_WINDOWS = 0.25, 0.72, 0.7
+# With less time left than this many first plans take, the delay cost needs nearly all of it.
+SHORT_OF_TIME, DELAY_COST_IF_SHORT = 10.0, 0.92
+
+# In the search for the least overload.
+OVERLOAD_SIMPLEX, OVERLOAD_MULTIPLIERS, OVERLOAD_ANNEALING = 0.4, 0.3, 0.5
+
+# In an iteration of a later step. With one thread, its two searches take turns.
+FIRST_PROOF, MULTIPLIERS, FIRST_TURN = 0.3, 0.5, 0.5
+
+# On the road to a proof.
+COLUMN_GENERATION, DIVE, RESTRICTED_MASTER, QUICK_CLOSING, CLOSING = 0.7, 0.8, 0.8, 0.3, 0.7
+
+# Annealing leaves the rest for clearing overloads and polishing. Trading leaves it for mending.
+ANNEALING, WIDENING, TRADING, CROSSOVER = 0.97, 0.96, 0.65, 0.4
+
+# The other methods.
+FAST_DELAY_COST, FAST_TIES, MILP_STEP = 0.6, 0.4, 0.5
+
+# These are of the whole limit.
+OVERTIME = 0.015  # by which a part may run over, to finish a plan that would otherwise be lost
+FINISHING, MOST_FINISHING = 0.2, 0.5  # left for explaining, checking and writing the plan
+# The seconds that this takes for each window, on a fast machine and on a slow one.
+FINISHING_PER_WINDOW = 6e-6, 2e-5
+
+
+def finishing(time_limit: float, windows: int) -> float:
+    """Whoever has a slow machine gives it longer, so the limit hints at what to leave."""
+    least, most = (windows * seconds for seconds in FINISHING_PER_WINDOW)
+    return min(max(least, FINISHING * time_limit), most, MOST_FINISHING * time_limit)
