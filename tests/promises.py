@@ -53,6 +53,12 @@ COMMANDS = {
         "replay grid --policy slots,windows --workers 1 --out replay",
     ],
 }
+# Defaults that have changed, with every earlier call still valid. Without a time limit, a solve
+# still ends within 120 s, and now sooner if more time brings little.
+NEW_DEFAULTS = {
+    "/solve/arguments/time_limit/default": "None",
+    "/solve/arguments/--time-limit/default": "None",
+}
 POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 PROTOCOLS = ("__iter__", "__len__", "__getitem__")
 
@@ -190,7 +196,7 @@ def broken(promised, found, where=""):
             for key in found.keys() - promised.keys():
                 if "default" not in found[key]:
                     yield f"{where}/{key}: is new, and required"
-    elif promised != found and not (where.endswith("/repeats") and found):
+    elif NEW_DEFAULTS.get(where, promised) != found and not (where.endswith("/repeats") and found):
         yield f"{where}: was {promised}, is {found}"
 
 

@@ -57,3 +57,20 @@ def test_without_a_folder_to_write_it_says_why_and_what_to_set(run):
     only = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
     said = run(NUMBA_CACHE_DIR=f"{__file__}/cache", **only)
     assert "no folder" in said and "NUMBA_CACHE_DIR" in said and "kept for later" not in said
+
+
+def test_no_kernel_is_left_to_compile_while_the_clock_runs():
+    program = """
+import sys
+from airslack.engine.strategy import compiling
+compiling.call_other_kernels()
+def unused():
+    modules = [m for name, m in sys.modules.items() if name.endswith("_kernel")]
+    kernels = {f for m in modules for f in vars(m).values() if hasattr(f, "targetoptions")}
+    return sorted(f.__name__ for f in kernels if f.targetoptions.get("nogil") and not f.signatures)
+print(unused())
+compiling._call_each_kernel()
+print(unused())
+"""
+    printed = subprocess.check_output([sys.executable, "-c", program], text=True)
+    assert printed.splitlines() == ["['price_rotations', 'sweep_rotations']", "[]"]

@@ -1,6 +1,8 @@
 """The searches for days on which many blocks bind, each against what the exact ones give."""
 
 import logging
+from dataclasses import replace
+from datetime import datetime
 
 import pytest
 
@@ -9,9 +11,9 @@ from airslack import NoPlanError
 from airslack.engine.exact import reduced_cost_search
 from airslack.engine.exact.enumeration import TooManyOptions
 from airslack.engine.pricing import pricer
-from airslack.engine.problem.arrays import COST
+from airslack.engine.problem.arrays import COST, MOVED
 from airslack.engine.problem.layout import Layout
-from airslack.engine.strategy import proof, search
+from airslack.engine.strategy import proof, search, steps
 from airslack.replanning import commitments_from
 from airslack.runtime.run import Run
 from tiny import figures, queue
@@ -78,3 +80,35 @@ def test_an_exact_search_that_runs_out_of_effort_proves_nothing_until_it_has_mor
     monkeypatch.setattr(TooManyOptions, "__init__", lambda error: refusals.append(error))
     starved = airslack.solve(day)
     assert refusals and starved.status == "optimal" and figures(starved) == figures(usual)
+
+
+@pytest.fixture(scope="module")
+def large():
+    """Just large enough to be planned as a national day is."""
+    day = airslack.generate(1, flights=1500, capacity=9, horizon_min=900, max_delay_min=120)
+    return day, airslack.solve(day, gap=0.05)
+
+
+@pytest.mark.slow
+def test_without_a_time_limit_a_solve_ends_once_it_gains_little(monkeypatch):
+    monkeypatch.setattr(steps, "PARAMETERS", replace(steps.PARAMETERS, patience=0))
+    day = airslack.generate(1, day="shortage", flights=1200)
+    one, two = (airslack.solve(day, threads=threads) for threads in (1, 2))
+    assert one.summary.stopped == "little gain" and "with a time limit it goes on" in str(one)
+    assert one.windows.equals(two.windows) and one.summary.delay_cost_gap < 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("now", [None, "2010-06-01 09:00Z"])
+def test_a_large_what_if_is_steady_from_the_first_search_and_its_bound_is_true(large, now):
+    day, plan = large
+    cut = airslack.Share("HUB1", 30, since="2010-06-01 11:00Z", until="2010-06-01 12:00Z")
+    stormy = airslack.changes_for(day, cut).apply(day)
+    layout = Layout(stormy, commitments_from(stormy, plan, now and datetime.fromisoformat(now)))
+    steady, plain = (search.first_plan(layout, Run(impatient=True)) for _ in range(2))
+    search._steadily_first(steady)
+    steps.Step(plain, COST).run()
+    least = plain.criteria[COST]
+    assert plan.delay_cost < 0.95 * least < steady.bound(COST) <= least + 1e-6
+    assert steady.criteria[COST] <= 1.01 * least
+    assert 0 < steady.criteria[MOVED] < plain.criteria[MOVED] / 3

@@ -11,9 +11,9 @@ from airslack.analysis.traffic import Traffic
 from airslack.arguments import out_of_range, public
 from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
-from airslack.live.flight_model import MOST_NOISE, MOST_SCATTER_MIN, Spread, reached, take_off
+from airslack.live.flight_model import Spread, reached, take_off
 from airslack.methods import casa, fpfs
-from airslack.model.maxima import DAY_MIN
+from airslack.model.maxima import DAY_MIN, MAX_NOISE, MAX_SCATTER_MIN
 from airslack.model.solution import SLOT_TOLERANCE_MIN, delay_cost
 from airslack.plan import PlanOrPath, planned
 
@@ -69,7 +69,7 @@ def simulate(
             )
         )
     if problems := out_of_range(
-        scatter_min=(scatter_min, 0, MOST_SCATTER_MIN), noise=(noise, 0, MOST_NOISE)
+        scatter_min=(scatter_min, 0, MAX_SCATTER_MIN), noise=(noise, 0, MAX_NOISE)
     ):
         raise InputError(problems)
     spread = Spread(noise=noise, scatter_min=scatter_min)

@@ -10,7 +10,6 @@ import numpy as np
 from airslack.engine.problem.arrays import Floats, Ints
 
 MOST_DEVIATIONS = 3.0  # at which the normal draws are cut
-MOST_NOISE, MOST_SCATTER_MIN = 0.2, 30
 
 
 class Spread(NamedTuple):

@@ -3,7 +3,14 @@
 # The steps. The last one takes all that is left, and what it does not use goes back to the others.
 LEAST_OVERLOAD, DELAY_COST, MOVED_WINDOWS = 0.25, 0.72, 0.7
 # With less time left than this many first plans take, the delay cost needs nearly all of it.
-SHORT_OF_TIME, DELAY_COST_IF_SHORT = 10.0, 0.92
+SHORT_OF_TIME, DELAY_COST_IF_SHORT = 10.0, 0.88
+TOO_SHORT_FOR_PRICES = (
+    4.0  # with less than this many, flexibility begins with sweeps that need none
+)
+
+# A large re-plan's first search, which keeps issued windows. The search by cost alone follows only
+# if so many times as long is left.
+STEADY, TIME_TO_BRING_BACK = 0.85, 12.0
 
 # In the search for the least overload.
 OVERLOAD_SIMPLEX, OVERLOAD_MULTIPLIERS, OVERLOAD_ANNEALING = 0.4, 0.3, 0.5

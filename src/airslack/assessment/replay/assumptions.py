@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from airslack.arguments import out_of_range
 from airslack.errors import InputError
-from airslack.live.flight_model import MOST_NOISE, MOST_SCATTER_MIN, Spread
+from airslack.model.maxima import MAX_NOISE, MAX_SCATTER_MIN
 
 LONGEST_DELAY_MIN = 12 * 60  # a flight recorded as later than this counts as cancelled
 
@@ -51,15 +51,11 @@ class Assumptions:
             horizon_min=(self.horizon_min, self.interval_min, 1440),
             notice_min=(self.notice_min, 0, 1440),
             error=(self.error, 0, 1),
-            noise=(self.noise, 0, MOST_NOISE),
+            noise=(self.noise, 0, MAX_NOISE),
             seed=(self.seed, 0, 2**31 - 1),
-            scatter_min=(self.scatter_min, 0, MOST_SCATTER_MIN),
+            scatter_min=(self.scatter_min, 0, MAX_SCATTER_MIN),
             issue_min=(self.issue_min, 0, 1440),
             revision_min=(self.revision_min, 1, 720),
             announce_min=(0 if self.announce_min is None else self.announce_min, 0, 1440),
         ):
             raise InputError(problems)
-
-
-def spread_of(assumed: Assumptions) -> Spread:
-    return Spread(assumed.error, assumed.noise, assumed.two_sided, assumed.scatter_min)

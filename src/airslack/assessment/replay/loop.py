@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from airslack.assessment.replay.assumptions import Assumptions, spread_of
+from airslack.assessment.replay.assumptions import Assumptions
 from airslack.assessment.replay.clearances import ClearanceLog
 from airslack.assessment.replay.outlook import Outlook
 from airslack.assessment.replay.trajectory import Trajectory
@@ -50,7 +50,7 @@ class Day:
         self.world = World(scenario, actuals, assumed)
         self.outlook = Outlook(scenario, cuts, plan_for, assumed.announce_min)
         self.planner = LivePlanner(
-            *(scenario, self.outlook.blocks, policy, spread_of(assumed)),
+            *(scenario, self.outlook.blocks, policy, self.world.spread),
             *(assumed.issue_min, assumed.horizon_min),
         )
         count = len(scenario.flights)

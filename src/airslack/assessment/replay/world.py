@@ -5,10 +5,10 @@ Times are whole seconds since the scenario's start. Flights are in the order of 
 
 import numpy as np
 
-from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, Assumptions, spread_of
+from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, Assumptions
 from airslack.engine.problem.arrays import Flags, Ints
 from airslack.importers.actuals import Actuals
-from airslack.live.flight_model import seconds
+from airslack.live.flight_model import Spread, seconds
 from airslack.model.scenario import Scenario
 
 LATE_SHARE, MEAN_LATE_MIN = 0.3, 30.0  # of made-up delays
@@ -23,7 +23,7 @@ def made_up_actuals(scenario: Scenario, seed: int) -> Actuals:
 
 
 class World:
-    """The same for every policy. Only `heard` and `heard_cancelled` are for the planner's eyes."""
+    """The same for every policy. The planner sees only `spread`, `heard` and `heard_cancelled`."""
 
     def __init__(self, scenario: Scenario, actuals: Actuals, assumed: Assumptions) -> None:
         flights = [flight for rotation in scenario.rotations for flight in rotation]
@@ -47,7 +47,8 @@ class World:
         # By name, so that the draws do not depend on the order of the rows.
         rank = np.argsort(np.argsort([flight.name for flight in flights]))
         draws = np.random.default_rng([assumed.seed, 0]).standard_normal((3, len(flights)))[:, rank]
-        spread = spread_of(assumed)
+        spread = Spread(assumed.error, assumed.noise, assumed.two_sided, assumed.scatter_min)
+        self.spread = spread
         self._error, self.pace = spread.errors(draws[0]), spread.paces(draws[1])
         self.scatter = np.round(60 * spread.scatters_min(draws[2])).astype(np.int64)
 

@@ -57,7 +57,8 @@ class AugmentedLagrangian:
     """The relaxation of one criterion. `duals` are those of its best bound.
 
     `unit` is a small gain in that criterion. `capacity` may be above the true one where overloads
-    are allowed; the bounds hold for the true one.
+    are allowed; the bounds hold for the true one. If `start` weighs a later criterion too, the
+    relaxation only guides a search, and proves nothing.
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class AugmentedLagrangian:
         self.pricer = pricer = best.pricer
         self.capacity = capacity
         self.duals, self.bound = start, -np.inf
+        self._proves = not start.weights[criterion + 1 :].any()
         self._weights, self._multiplier = start.weights.copy(), start.price.copy()
         self._excess = -np.minimum(self.capacity, len(best.windows)).astype(float)
         self._gain, self._last_change = np.ones(len(self._excess)), np.zeros(len(self._excess))
@@ -151,7 +153,8 @@ class AugmentedLagrangian:
         bound = dual - float(duals.weights[COST : self.criterion] @ goal.budgets[COST:])
         if bound > self.bound:
             self.duals, self.bound = duals, bound
-            self.best.prove_by(goal, duals, float(known.sum()))
+            if self._proves:
+                self.best.prove_by(goal, duals, float(known.sum()))
         primal = float((pool.share * pool.value).sum())
         error = abs(primal - dual) + float(duals.price @ np.maximum(0, self._excess)) / 2
         error += self.unit * float(np.maximum(0, self._excess[duals.price == 0]).sum())
@@ -213,7 +216,7 @@ class AugmentedLagrangian:
     def _prove_despite_overloads(self) -> None:
         """A bound pays the dearest price for each overload, and gets it back where they must be."""
         best, pricer = self.best, self.pricer
-        if (self.capacity > pricer.capacity).any() and not best.run.over:
+        if self._proves and (self.capacity > pricer.capacity).any() and not best.run.over:
             weights, price = self.duals
             forced = np.maximum(
                 best.duals_of(OVERLOAD).price.clip(max=1), self.capacity > pricer.capacity

@@ -12,9 +12,20 @@ from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.engine.heuristics.annealing import Annealer, Length
 from airslack.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import COST, CRITERIA, Instance, Records, dearest_flight
+from airslack.engine.pricing.pricer import Pricer
+from airslack.engine.problem.arrays import (
+    COST,
+    CRITERIA,
+    MOVED,
+    Floats,
+    Instance,
+    Records,
+    dearest_flight,
+)
 from airslack.runtime import shares
 from airslack.runtime.run import Run
+
+STEADINESS = 0.06  # in cost units for each window. It costs a re-plan about 0.3% in delay
 
 
 @dataclass(frozen=True)
@@ -48,10 +59,24 @@ def cost_unit(instance: Instance) -> float:
     return float(np.median(weights[weights > 0])) if weights.any() else 1.0
 
 
+def steady_weights(pricer: Pricer) -> Floats:
+    """The delay cost, and on a large re-plan a little for each window that moves.
+
+    By cost alone, thousands of flights would move for nothing, and take long to bring back.
+    """
+    weights: Floats = np.eye(CRITERIA)[COST]
+    if not pricer.small and pricer.instance.flights["issued"].any():
+        weights[MOVED] = STEADINESS * cost_unit(pricer.instance)
+    return weights
+
+
 def construct(best: Incumbent, windows: Records) -> None:
     """A first plan. It takes a second on a national day, and may cost several times the least."""
-    pricer, weights = best.pricer, np.eye(CRITERIA)[COST]
-    unit = cost_unit(pricer.instance)
+    pricer, weights, unit = (
+        best.pricer,
+        steady_weights(best.pricer),
+        cost_unit(best.pricer.instance),
+    )
     sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
     small = best.pricer.small
     _clear_overloads(sweeper, GENTLY if small else FROM_SCRATCH, best.run)

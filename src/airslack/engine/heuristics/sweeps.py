@@ -98,6 +98,8 @@ class Sweeper:
             self.spare, self.core_spare, multiplier, price, rises, overload_costs, self.big_m
         )
         order = self.random.permutation(self.movable if rotations is None else rotations)
+        if not len(order):
+            return 0
         plans = self.windows, self._trial
         return sweep_rotations(
             self.instance, order, self.weights, loads, least_gain, *plans, self.pricer.scratch

@@ -79,7 +79,7 @@ def _label_flight(
     most_closes = instance.max_extra - flight.min_window + 1
     most_widths = widths_worth_trying(instance, flight, weights, most_closes)
 
-    take_off = flight.departure
+    take_off: Any = np.int64(flight.departure)  # another type would have callees compiled twice
     while take_off <= last_take_off:
         delay = take_off - flight.departure
         late = take_off + flight.min_window - 1 - flight.due
@@ -95,7 +95,8 @@ def _label_flight(
             continue
         for lane in range(LANES):
             before[lane] = _label(scratch, rank - 1, down + lane) if rank else 0.0
-        closes, floor = 0, before[LANES - 1] + weight * leaving
+        closes: Any = np.int64(0)  # as for `take_off`
+        floor = before[LANES - 1] + weight * leaving
         for close in range(min(most_closes, landings - delay)):
             landed = floor + weight * instance.arrival_cost[max(0, late + close)]
             if landed >= bar:

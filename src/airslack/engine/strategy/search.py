@@ -9,14 +9,23 @@ from airslack.engine.exact.infeasibility import (
     explain_dead_end,
     explain_lone_rotation,
 )
-from airslack.engine.heuristics.construction import construct
-from airslack.engine.heuristics.flexibility import fill
+from airslack.engine.heuristics.construction import construct, steady_weights
+from airslack.engine.heuristics.flexibility import fill, make_room
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.pricing.pricer import Pricer
-from airslack.engine.problem.arrays import COST, CRITERIA, OVERLOAD, WIDTH_LOSS, Records
+from airslack.engine.problem.arrays import (
+    COST,
+    CRITERIA,
+    MOVED,
+    OVERLOAD,
+    WIDTH_LOSS,
+    Floats,
+    Records,
+)
 from airslack.engine.problem.layout import Layout
+from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.compiling import load_kernels
-from airslack.engine.strategy.steps import Step, least_overload
+from airslack.engine.strategy.steps import PARAMETERS, Step, least_overload
 from airslack.model.solution import Solution
 from airslack.runtime import shares
 from airslack.runtime.run import Run
@@ -58,11 +67,43 @@ def first_plan(
     return best
 
 
+def _steadily_first(best: Incumbent) -> Step:
+    """Mend a large re-plan where it must be mended. Returns the search for cost to go on with.
+
+    The search by cost alone gains a last few tenths of a percent, and moves thousands of flights
+    to do so. It gets its turn only if it was given the time to bring them back.
+    """
+    run, began, steady = best.run, best.run.elapsed, Step(best, COST, steady=True)
+    _prove_cost(best, best.layout.earlier_prices())  # enough, if the change costs nothing
+    with run.share(shares.STEADY):
+        steady.run(once=True)
+    if best.settled(COST):
+        return steady
+    seconds, exact = run.elapsed - began, Step(best, COST, steady.price_of_delay())
+    if not run.impatient and run.remaining > shares.TIME_TO_BRING_BACK * seconds:
+        return exact
+    exact.bound()
+    steady.stalled = best.bound(COST) >= (1 - PARAMETERS.little_gain[COST]) * best.value(COST)
+    if not run.impatient:
+        run.stopped = "time limit"
+    return steady
+
+
+def _prove_cost(best: Incumbent, price: Floats) -> None:
+    pricer, duals = best.pricer, Duals(np.eye(CRITERIA)[COST], price)
+    least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
+    best.prove_by(best.goal(COST), duals, float(least))
+
+
 def improve(best: Incumbent, criteria: Sequence[int]) -> None:
     """Take the steps in turn. Time that the last one leaves goes back to any still open."""
     run = best.run
     steps = {criterion: Step(best, criterion) for criterion in criteria if criterion != OVERLOAD}
     turns = [*steps]
+    if COST in steps and steady_weights(best.pricer)[MOVED]:
+        best.step = COST
+        with run.phase(PHASES[COST]):
+            steps[COST] = _steadily_first(best)
 
     def is_open(criterion: int) -> bool:
         return not (best.settled(criterion) or (criterion in steps and steps[criterion].stalled))
@@ -73,14 +114,17 @@ def improve(best: Incumbent, criteria: Sequence[int]) -> None:
                 continue
             best.step = criterion
             share = 1.0 if criterion == criteria[-1] else SHARES[criterion]
-            first_plan_seconds = run.phase_seconds.get(PHASES[OVERLOAD], 0.0)
-            if criterion == COST and run.remaining < shares.SHORT_OF_TIME * first_plan_seconds:
+            first_plans_left = run.remaining / max(1e-9, run.phase_seconds.get(PHASES[OVERLOAD], 0))
+            if criterion == COST and first_plans_left < shares.SHORT_OF_TIME:
                 share = max(share, shares.DELAY_COST_IF_SHORT)
             with run.phase(PHASES[criterion]), run.share(share):
                 if criterion == OVERLOAD:
                     least_overload(best, allowed=True)
-                else:
-                    steps[criterion].run()
+                    continue
+                short = first_plans_left < shares.TOO_SHORT_FOR_PRICES and not best.pricer.small
+                if criterion == WIDTH_LOSS and short and not (run.over or best.criteria[OVERLOAD]):
+                    make_room(best)
+                steps[criterion].run()
         turns = [] if run.over or run.failure or not any(map(is_open, criteria)) else [*criteria]
     if run.stopped == "finished" and any(step.stalled for step in steps.values()):
         run.stopped = "little gain"

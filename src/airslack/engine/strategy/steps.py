@@ -16,7 +16,7 @@ import numpy as np
 from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.engine.heuristics import flexibility
 from airslack.engine.heuristics.annealing import Length
-from airslack.engine.heuristics.construction import cost_unit, round_relaxation
+from airslack.engine.heuristics.construction import cost_unit, round_relaxation, steady_weights
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, CRITERIA, MOVED, OVERLOAD, Floats, Records
 from airslack.engine.problem.objective import Duals
@@ -43,7 +43,8 @@ class StepParameters:
     small_day_care: int = 4  # a small day can afford this much more of both from the start
     trading_gap: float = 5e-3  # with more than this left in step 1, annealing cannot match its cost
     budget_weight: float = 3.0  # times what a whole flight can gain in step 2
-    little_gain: tuple[float, float] = 5e-3, 1e-2  # of an iteration: in step 1, and in the others
+    little_gain: tuple[float, ...] = 0.0, 5e-3, 5e-2, 1e-2  # of an iteration, by criterion
+    impatient_rounds: int = 15  # of the multipliers, after a steady plan
     patience: int = 50_000  # effort times flights; a smaller iteration is too quick to give up on
     gap_weight: float = 0.05  # of step 2's value: the most that step 1's gap may take off its bound
 
@@ -104,18 +105,41 @@ def _first_temperature_scale(relaxation: AugmentedLagrangian) -> float:
 class Step:
     """The search for the least of one criterion after OVERLOAD. It can be taken up again."""
 
-    def __init__(self, best: Incumbent, criterion: int, price: Floats | None = None) -> None:
-        """`price` is a guess at the delay's prices. Default: the latest, or the earlier plan's."""
-        self._price = price
+    def __init__(
+        self, best: Incumbent, criterion: int, price: Floats | None = None, steady: bool = False
+    ) -> None:
+        """`price` is a guess at the delay's prices. Default: the latest, or the earlier plan's.
+
+        A `steady` search for the least cost also keeps issued windows, and so proves nothing.
+        """
+        self._price, self._steady = price, steady
         self.best, self.criterion, self._iteration = best, criterion, 0
         self.stalled = False  # whether it ended as its last iteration brought little
         self._prover = Prover(best, criterion)
         self._relaxation: AugmentedLagrangian | None = None
         self._seconds_per_round = 0.0
         self._small = best.pricer.small
+        steadied = criterion > COST and steady_weights(best.pricer)[MOVED] > 0
+        self._hasty = best.run.impatient and steadied
         self._care = PARAMETERS.small_day_care if self._small else 1
 
-    def run(self) -> None:
+    def bound(self) -> None:
+        """Only the multipliers of an iteration."""
+        accuracy = PARAMETERS.accuracy / self._care / 2 ** (self._iteration + self._small)
+        relaxation = self._relax()
+        with self.best.run.share(shares.MULTIPLIERS):
+            rounds = PARAMETERS.impatient_rounds if self._hasty else PARAMETERS.multiplier_rounds
+            relaxation.solve(rounds, accuracy)
+
+    def price_of_delay(self) -> Floats:
+        """A steady search's prices, less what may be the price of keeping a flight's windows."""
+        pricer = self.best.pricer
+        if self._relaxation is None:
+            return self.best.layout.earlier_prices()
+        keeping = steady_weights(pricer)[MOVED] * pricer.instance.flights["fewest_nodes"].mean()
+        return np.asarray(np.maximum(0, self._relaxation.guide.price - keeping))
+
+    def run(self, once: bool = False) -> None:
         best, tuning = self.best, PARAMETERS
         if self.criterion > COST and not best.run.over:
             flexibility.fill(best)
@@ -126,12 +150,9 @@ class Step:
                 self._prover.advance(1)
         while not best.done(self.criterion):
             effort = tuning.effort_growth**self._iteration
-            relaxation, before = self._relax(), best.value(self.criterion)
-            with best.run.share(shares.MULTIPLIERS):
-                relaxation.solve(
-                    tuning.multiplier_rounds,
-                    tuning.accuracy / self._care / 2 ** (self._iteration + self._small),
-                )
+            before = best.value(self.criterion)
+            self.bound()
+            relaxation = self._relax()
             if best.done(self.criterion):
                 return
             self._search(relaxation, effort, self._within_reach(relaxation, effort))
@@ -142,18 +163,18 @@ class Step:
                 "iteration %d: best %.8g, bound %.8g",
                 *(self._iteration, best.criteria[self.criterion], best.bound(self.criterion)),
             )
-            if self._brought_little(before, effort):
-                self.stalled = True
+            self.stalled = self._brought_little(before, effort)
+            if once or self.stalled:
                 return
 
     def _brought_little(self, before: float, effort: int) -> bool:
-        """The first iteration is not judged, as its start may have been lucky."""
         best = self.best
-        if not best.run.impatient or effort == 1 or best.done(self.criterion):
+        if not best.run.impatient or best.done(self.criterion):
             return False
+        # A first iteration may have had a lucky start, but a steady plan is a good one by design.
+        judged = effort > 1 and effort * best.pricer.flights >= PARAMETERS.patience
         gain = 1 - best.value(self.criterion) / before if before else 0.0
-        little = PARAMETERS.little_gain[self.criterion > COST]
-        return bool(gain < little and effort * best.pricer.flights >= PARAMETERS.patience)
+        return bool((judged or self._hasty) and gain < PARAMETERS.little_gain[self.criterion])
 
     def _search(self, relaxation: AugmentedLagrangian, effort: int, exact: bool) -> None:
         best, run = self.best, self.best.run
@@ -185,6 +206,8 @@ class Step:
 
     def _within_reach(self, relaxation: AugmentedLagrangian, effort: int) -> bool:
         """Whether to try for a proof. The smaller the gap, the more blocks may bind."""
+        if self._steady:
+            return False
         gap = self.best.value(self.criterion) - self.best.bound(self.criterion)
         close = gap <= PARAMETERS.closing_gap * relaxation.unit
         near = self._small or gap <= PARAMETERS.near_gap * effort**0.5 * self.best.value(
@@ -246,6 +269,7 @@ class Step:
         if criterion == COST:
             price = best.duals_of(COST).price if self._price is None else self._price
             price = price if price.any() else best.layout.earlier_prices()
+            weights = steady_weights(best.pricer) if self._steady else weights
         flights = instance.flights
         per_window = 1.0 if criterion == MOVED else instance.width_loss[flights["min_window"].min()]
         gain = PARAMETERS.budget_weight * max(1.0, per_window) * flights["fewest_nodes"].mean()
