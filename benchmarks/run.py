@@ -24,7 +24,7 @@ import variations
 from measuring import CASE_COLUMNS, Bench, case_row, heading, row
 
 SUITES = ("grid", "days", "generated", "storms", "stress", "replan", "baseline", "scale", "milp")
-MILP_LIMIT, BASELINE_LIMIT = 240, 30
+MILP_LIMIT, BASELINE_LIMIT, QUICK_LIMIT = 240, 30, 3
 OPERATIONAL = {"ground_weight": 1, "detour_weight": 0.4, "airborne_weight": 3}
 LARGE_AIRLINE = 500  # flights
 
@@ -53,18 +53,32 @@ def days(bench: Bench, cases: dict[str, airslack.Scenario | Path], limits: list[
     heading(*CASE_COLUMNS)
     for name, scenario in cases.items():
         for seconds in limits:
-            case_row(f"{name}, {seconds} s", bench.solve(scenario, "--time-limit", seconds))
+            flags = ("--time-limit", seconds) if seconds else ()
+            case_row(
+                f"{name}, {f'{seconds} s' if seconds else 'no limit'}",
+                bench.solve(scenario, *flags),
+            )
 
 
-def replan(bench: Bench, folder: Path, limits: list[int]) -> None:
-    heading(*CASE_COLUMNS)
-    day, issued = airslack.read_scenario(folder), bench.solve(folder, "--time-limit", 30).folder
-    now = variations.busy_hour(day, 0.5)
-    for rank, hub in enumerate(variations.hubs(day)[:2]):
+def replan(folder: Path, limits: list[int]) -> None:
+    """With the day and its plan in the process. Ranges are over the seeds."""
+    heading("Hub", "Limit", "Seconds", "Overload", "Delay cost", "Bound", "Flights moved")
+    day = airslack.read_scenario(folder)
+    issued, now = airslack.solve(day), variations.busy_hour(day, 0.5)
+    for hub in variations.hubs(day)[:5]:
         cut = variations.arrivals_cut(day, hub, now + timedelta(hours=3), timedelta(hours=3))
-        for seconds in (15, *limits * (rank == 0)):
-            timed = bench.solve(cut, "--from-plan", issued, "--now", now, "--time-limit", seconds)
-            case_row(f"{hub} cut, re-planned at {now:%H:%M}, {seconds} s", timed)
+        for limit, seeds in ((QUICK_LIMIT, 3), (None, 1), (limits[-1], 1)):
+            found = [
+                airslack.solve(cut, from_plan=issued, now=now, time_limit=limit, seed=seed).summary
+                for seed in range(seeds)
+            ]
+            keys = "seconds", "overload", "delay_cost", "delay_cost_bound", "moved_flights"
+            columns = ([getattr(summary, key) for summary in found] for key in keys)
+            row(hub, limit or "none", *map(_span, columns, (1, 0, 0, 0, 0)))
+
+
+def _span(values: list[float], digits: int) -> str:
+    return " to ".join(dict.fromkeys(f"{end(values):,.{digits}f}" for end in (min, max)))
 
 
 def baseline(bench: Bench, folders: list[Path]) -> None:
@@ -130,7 +144,9 @@ def main() -> None:
     )
     parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--suites", default=",".join(SUITES))
-    parser.add_argument("--limits", default="30,120", help="seconds, for the large days")
+    parser.add_argument(
+        "--limits", default="10,0,120", help="seconds for the large days; 0 is none"
+    )
     parser.add_argument("--keep", type=Path, help="a new folder for the scenarios and plans")
     arguments = parser.parse_args()
     suites, limits = arguments.suites.split(","), [*map(int, arguments.limits.split(","))]
@@ -169,7 +185,7 @@ def main() -> None:
                     harder = variations.rolling_and_occupancy(airslack.read_scenario(large[0]))
                     days(bench, {"rolling hours and occupancy": harder}, limits[-1:])
                 case "replan":
-                    replan(bench, large[0], limits)
+                    replan(large[0], limits)
                 case "baseline":
                     baseline(bench, large)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from airslack.analysis.tables import build_plan
 from airslack.arguments import public
+from airslack.capacities.blocks import EN_ROUTE
 from airslack.check import check_plan
 from airslack.errors import InputError, Problem, warn
 from airslack.events.interpretation import changes_for
@@ -106,9 +107,7 @@ def solve(
             options |= {"commitments": commitments, "allow_overload": True}
             issued = commitments.issued
 
-        day = Columns(scenario)
-        windows = int(np.diff(day.graph.shortest_paths[1])[day.route].sum())
-        with run.until(time_limit - shares.finishing(time_limit, windows)):
+        with run.until(time_limit - _finishing(scenario, time_limit)):
             solution = planner(method)(scenario, run, **options)
         plan = build_plan(scenario, solution, run, method=method, now=now, issued=issued)
         with run.phase("check"):
@@ -118,6 +117,14 @@ def solve(
         plan.summary, changes=changes, seconds=round(run.elapsed, 3), phase_seconds=phases
     )
     return Plan(summary, plan.tables)
+
+
+def _finishing(scenario: Scenario, time_limit: float) -> float:
+    day = Columns(scenario)
+    windows = int(np.diff(day.graph.shortest_paths[1])[day.route].sum())
+    in_sectors = (row for row in scenario.capacities if row.kind in EN_ROUTE)
+    limits = {(row.kind, row.per_min, row.step_min or row.per_min) for row in in_sectors}
+    return shares.finishing(time_limit, windows, len(limits))
 
 
 def _check_options(

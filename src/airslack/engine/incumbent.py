@@ -24,6 +24,7 @@ class Incumbent:
         self.windows, self.criteria = windows.copy(), pricer.criteria(windows)
         # Costs this close to the least count as equal to it, and not to each other, or they creep.
         self._least_cost = float(self.criteria[COST])
+        self.least_seconds = 0.0  # that a search needs, to be worth beginning
         self.step = OVERLOAD  # the criterion that progress reports show
         self._duals: dict[int, tuple[Goal, float, Duals]] = {}  # of the best Lagrangian bounds
         self._bounds: list[dict[Goal, float]] = [{} for _ in range(CRITERIA)]
@@ -94,7 +95,16 @@ class Incumbent:
         return (relative_gap(*self._figures(criterion)) or 0.0) <= self.run.gap
 
     def done(self, criterion: int) -> bool:
-        return self.settled(criterion) or self.run.over
+        return self.settled(criterion) or self.out_of_time
+
+    @property
+    def out_of_time(self) -> bool:
+        """On a large day a search takes a while to set up, and cannot be stopped meanwhile."""
+        if self.run.remaining > self.least_seconds:
+            return False
+        if self.least_seconds:
+            self.run.stopped = "time limit"
+        return True
 
     def report(self) -> None:
         if not self.run.on_progress:

@@ -4,9 +4,10 @@
 LEAST_OVERLOAD, DELAY_COST, MOVED_WINDOWS = 0.25, 0.72, 0.7
 # With less time left than this many first plans take, the delay cost needs nearly all of it.
 SHORT_OF_TIME, DELAY_COST_IF_SHORT = 10.0, 0.88
-TOO_SHORT_FOR_PRICES = (
-    4.0  # with less than this many, flexibility begins with sweeps that need none
-)
+# With so many left, flexibility begins with a few sweeps that need no prices.
+SWEEPS_WITHOUT_PRICES = 0.8, 4.0
+# With less than this many, and than these seconds, a search would not get beyond setting up.
+TOO_SHORT_TO_BEGIN, SETTING_UP_PER_FLIGHT = 0.5, 3e-5
 
 # A large re-plan's first search, which keeps issued windows. The search by cost alone follows only
 # if so many times as long is left.
@@ -31,10 +32,13 @@ FAST_DELAY_COST, FAST_TIES, MILP_STEP = 0.6, 0.4, 0.5
 OVERTIME = 0.015  # by which a part may run over, to finish a plan that would otherwise be lost
 FINISHING, MOST_FINISHING = 0.2, 0.5  # left for explaining, checking and writing the plan
 # The seconds that this takes for each window, on a fast machine and on a slow one.
-FINISHING_PER_WINDOW = 6e-6, 2e-5
+FINISHING_PER_WINDOW = 9e-6, 2e-5
 
 
-def finishing(time_limit: float, windows: int) -> float:
-    """Whoever has a slow machine gives it longer, so the limit hints at what to leave."""
-    least, most = (windows * seconds for seconds in FINISHING_PER_WINDOW)
+def finishing(time_limit: float, windows: int, limits: int) -> float:
+    """Whoever has a slow machine gives it longer, so the limit hints at what to leave.
+
+    `limits` is the most that count a window at once. Each after the first adds half to the work.
+    """
+    least, most = (windows * (1 + max(1, limits)) / 2 * seconds for seconds in FINISHING_PER_WINDOW)
     return min(max(least, FINISHING * time_limit), most, MOST_FINISHING * time_limit)

@@ -83,7 +83,8 @@ def _steadily_first(best: Incumbent) -> Step:
     if not run.impatient and run.remaining > shares.TIME_TO_BRING_BACK * seconds:
         return exact
     exact.bound()
-    steady.stalled = best.bound(COST) >= (1 - PARAMETERS.little_gain[COST]) * best.value(COST)
+    if best.bound(COST) >= (1 - PARAMETERS.little_gain[COST]) * best.value(COST):
+        steady.give_up()
     if not run.impatient:
         run.stopped = "time limit"
     return steady
@@ -99,7 +100,10 @@ def improve(best: Incumbent, criteria: Sequence[int]) -> None:
     """Take the steps in turn. Time that the last one leaves goes back to any still open."""
     run = best.run
     steps = {criterion: Step(best, criterion) for criterion in criteria if criterion != OVERLOAD}
-    turns = [*steps]
+    turns, first_plan_seconds = [*steps], run.phase_seconds.get(PHASES[OVERLOAD], 0.0)
+    if not best.pricer.small:
+        longest = shares.SETTING_UP_PER_FLIGHT * best.pricer.flights
+        best.least_seconds = min(shares.TOO_SHORT_TO_BEGIN * first_plan_seconds, longest)
     if COST in steps and steady_weights(best.pricer)[MOVED]:
         best.step = COST
         with run.phase(PHASES[COST]):
@@ -114,18 +118,23 @@ def improve(best: Incumbent, criteria: Sequence[int]) -> None:
                 continue
             best.step = criterion
             share = 1.0 if criterion == criteria[-1] else SHARES[criterion]
-            first_plans_left = run.remaining / max(1e-9, run.phase_seconds.get(PHASES[OVERLOAD], 0))
+            first_plans_left = run.remaining / max(1e-9, first_plan_seconds)
             if criterion == COST and first_plans_left < shares.SHORT_OF_TIME:
                 share = max(share, shares.DELAY_COST_IF_SHORT)
             with run.phase(PHASES[criterion]), run.share(share):
                 if criterion == OVERLOAD:
                     least_overload(best, allowed=True)
                     continue
-                short = first_plans_left < shares.TOO_SHORT_FOR_PRICES and not best.pricer.small
-                if criterion == WIDTH_LOSS and short and not (run.over or best.criteria[OVERLOAD]):
+                least, most = shares.SWEEPS_WITHOUT_PRICES
+                short = least < first_plans_left < most and not best.pricer.small
+                if criterion == WIDTH_LOSS and short and not best.criteria[OVERLOAD]:
                     make_room(best)
                 steps[criterion].run()
-        turns = [] if run.over or run.failure or not any(map(is_open, criteria)) else [*criteria]
+        turns = (
+            []
+            if not any(map(is_open, criteria)) or run.failure or best.out_of_time
+            else [*criteria]
+        )
     if run.stopped == "finished" and any(step.stalled for step in steps.values()):
         run.stopped = "little gain"
     if WIDTH_LOSS in criteria:

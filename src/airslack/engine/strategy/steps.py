@@ -19,7 +19,7 @@ from airslack.engine.heuristics.annealing import Length
 from airslack.engine.heuristics.construction import cost_unit, round_relaxation, steady_weights
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, CRITERIA, MOVED, OVERLOAD, Floats, Records
-from airslack.engine.problem.objective import Duals
+from airslack.engine.problem.objective import Duals, Goal
 from airslack.engine.strategy.proof import Prover, simplex_blocks
 from airslack.runtime import shares
 from airslack.runtime.run import Run
@@ -114,7 +114,7 @@ class Step:
         """
         self._price, self._steady = price, steady
         self.best, self.criterion, self._iteration = best, criterion, 0
-        self.stalled = False  # whether it ended as its last iteration brought little
+        self._given_up: Goal | None = None
         self._prover = Prover(best, criterion)
         self._relaxation: AugmentedLagrangian | None = None
         self._seconds_per_round = 0.0
@@ -122,6 +122,14 @@ class Step:
         steadied = criterion > COST and steady_weights(best.pricer)[MOVED] > 0
         self._hasty = best.run.impatient and steadied
         self._care = PARAMETERS.small_day_care if self._small else 1
+
+    @property
+    def stalled(self) -> bool:
+        """Whether it was given up. A gain in an earlier criterion makes it a new search."""
+        return self._given_up == self.best.goal(self.criterion)
+
+    def give_up(self) -> None:
+        self._given_up = self.best.goal(self.criterion)
 
     def bound(self) -> None:
         """Only the multipliers of an iteration."""
@@ -141,7 +149,7 @@ class Step:
 
     def run(self, once: bool = False) -> None:
         best, tuning = self.best, PARAMETERS
-        if self.criterion > COST and not best.run.over:
+        if self.criterion > COST and not best.out_of_time:
             flexibility.fill(best)
         elif self.criterion == COST and self._small and not self._iteration:
             with best.run.share(
@@ -163,7 +171,8 @@ class Step:
                 "iteration %d: best %.8g, bound %.8g",
                 *(self._iteration, best.criteria[self.criterion], best.bound(self.criterion)),
             )
-            self.stalled = self._brought_little(before, effort)
+            if self._brought_little(before, effort):
+                self.give_up()
             if once or self.stalled:
                 return
 
