@@ -11,11 +11,11 @@ from airslack.cli import options
 from airslack.cli.console import say, solve_progress
 from airslack.errors import InputError, Problem
 from airslack.methods import METHODS
+from airslack.runtime import shares
 from airslack.wording import counted
 
 app = typer.Typer()
 DEMO_SEED = 3
-START_SECONDS = 0.3  # for Python to start and to end, which no clock of ours sees
 DEMO_STORM = """\
 {
   "type": "Feature",
@@ -92,9 +92,10 @@ def solve(
     verbose: options.Verbose = 0,
 ) -> None:
     """Give every flight its windows. Ctrl-C writes the best plan so far."""
-    began = time.perf_counter() - START_SECONDS
+    began = time.perf_counter()
     from airslack.files.output import check_folder
     from airslack.files.plan_folder import PLAN_FILES
+    from airslack.model.scenario import Columns
     from airslack.times import order_shown_by, parse_time, time_remedy
 
     order = options.order_of(date_order)
@@ -107,7 +108,8 @@ def solve(
     day, changes = options.changed(scenario, set_, capacities, date_order, kept)
     solver = airslack.solve  # its imports take time too
     if time_limit is not None and time_limit > 0:
-        time_limit = max(time_limit - (time.perf_counter() - began), time_limit / 4)
+        outside = shares.COMMAND_SECONDS + shares.WRITING_PER_FLIGHT * len(Columns(day).flights)
+        time_limit = max(time_limit - outside - (time.perf_counter() - began), time_limit / 4)
     with solve_progress() as show:
         plan = solver(
             day,

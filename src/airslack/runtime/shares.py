@@ -11,7 +11,7 @@ TOO_SHORT_TO_BEGIN, SETTING_UP_PER_FLIGHT = 0.5, 3e-5
 
 # A large re-plan's first search, which keeps issued windows. The search by cost alone follows only
 # if so many times as long is left.
-STEADY, TIME_TO_BRING_BACK = 0.85, 12.0
+STEADY, STEADY_MULTIPLIERS, TIME_TO_BRING_BACK = 0.9, 0.6, 12.0
 
 # In the search for the least overload.
 OVERLOAD_SIMPLEX, OVERLOAD_MULTIPLIERS, OVERLOAD_ANNEALING = 0.4, 0.3, 0.5
@@ -30,9 +30,11 @@ FAST_DELAY_COST, FAST_TIES, MILP_STEP = 0.6, 0.4, 0.5
 
 # These are of the whole limit.
 OVERTIME = 0.015  # by which a part may run over, to finish a plan that would otherwise be lost
-FINISHING, MOST_FINISHING = 0.2, 0.5  # left for explaining, checking and writing the plan
+FINISHING, MOST_FINISHING = 0.2, 0.5  # left for explaining and checking the plan
 # The seconds that this takes for each window, on a fast machine and on a slow one.
-FINISHING_PER_WINDOW = 9e-6, 2e-5
+FINISHING_PER_WINDOW = 6.5e-6, 1.6e-5
+# A command also starts and ends Python, which no clock of ours sees, and writes the plan.
+COMMAND_SECONDS, WRITING_PER_FLIGHT = 0.3, 2.5e-5
 
 
 def finishing(time_limit: float, windows: int, limits: int) -> float:

@@ -79,7 +79,9 @@ def _steadily_first(best: Incumbent) -> Step:
         steady.run(once=True)
     if best.settled(COST):
         return steady
-    seconds, exact = run.elapsed - began, Step(best, COST, steady.price_of_delay())
+    seconds, price = run.elapsed - began, steady.price_of_delay()
+    _prove_cost(best, price)  # in case no time is left for a better bound
+    exact = Step(best, COST, price)
     if not run.impatient and run.remaining > shares.TIME_TO_BRING_BACK * seconds:
         return exact
     exact.bound()

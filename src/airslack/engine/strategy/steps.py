@@ -19,7 +19,7 @@ from airslack.engine.heuristics.annealing import Length
 from airslack.engine.heuristics.construction import cost_unit, round_relaxation, steady_weights
 from airslack.engine.incumbent import Incumbent
 from airslack.engine.problem.arrays import COST, CRITERIA, MOVED, OVERLOAD, Floats, Records
-from airslack.engine.problem.objective import Duals, Goal
+from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.proof import Prover, simplex_blocks
 from airslack.runtime import shares
 from airslack.runtime.run import Run
@@ -114,7 +114,7 @@ class Step:
         """
         self._price, self._steady = price, steady
         self.best, self.criterion, self._iteration = best, criterion, 0
-        self._given_up: Goal | None = None
+        self._given_up: Floats | None = None  # until an earlier criterion falls below these
         self._prover = Prover(best, criterion)
         self._relaxation: AugmentedLagrangian | None = None
         self._seconds_per_round = 0.0
@@ -125,17 +125,19 @@ class Step:
 
     @property
     def stalled(self) -> bool:
-        """Whether it was given up. A gain in an earlier criterion makes it a new search."""
-        return self._given_up == self.best.goal(self.criterion)
+        """Whether it was given up. A real gain in an earlier criterion makes it a new search."""
+        earlier = self.best.criteria[: self.criterion]
+        return self._given_up is not None and bool((earlier >= self._given_up).all())
 
     def give_up(self) -> None:
-        self._given_up = self.best.goal(self.criterion)
+        gains = np.array(PARAMETERS.little_gain)
+        self._given_up = ((1 - gains) * self.best.criteria)[: self.criterion]
 
     def bound(self) -> None:
         """Only the multipliers of an iteration."""
         accuracy = PARAMETERS.accuracy / self._care / 2 ** (self._iteration + self._small)
         relaxation = self._relax()
-        with self.best.run.share(shares.MULTIPLIERS):
+        with self.best.run.share(shares.STEADY_MULTIPLIERS if self._steady else shares.MULTIPLIERS):
             rounds = PARAMETERS.impatient_rounds if self._hasty else PARAMETERS.multiplier_rounds
             relaxation.solve(rounds, accuracy)
 
