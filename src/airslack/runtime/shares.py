@@ -2,8 +2,8 @@
 
 # The steps. The last one takes all that is left, and what it does not use goes back to the others.
 LEAST_OVERLOAD, DELAY_COST, MOVED_WINDOWS = 0.25, 0.72, 0.7
-# With less time left than this many first plans take, the delay cost needs nearly all of it.
-SHORT_OF_TIME, DELAY_COST_IF_SHORT = 10.0, 0.88
+# With less time left than this many first plans take, the delay cost takes all but so many.
+SHORT_OF_TIME, LEFT_IF_SHORT = 10.0, 1.2
 # With so many left, flexibility begins with a few sweeps that need no prices.
 SWEEPS_WITHOUT_PRICES = 0.8, 4.0
 # With less than this many, and than these seconds, a search would not get beyond setting up.

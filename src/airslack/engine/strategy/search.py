@@ -102,10 +102,9 @@ def improve(best: Incumbent, criteria: Sequence[int]) -> None:
     """Take the steps in turn. Time that the last one leaves goes back to any still open."""
     run = best.run
     steps = {criterion: Step(best, criterion) for criterion in criteria if criterion != OVERLOAD}
-    turns, first_plan_seconds = [*steps], run.phase_seconds.get(PHASES[OVERLOAD], 0.0)
     if not best.pricer.small:
         longest = shares.SETTING_UP_PER_FLIGHT * best.pricer.flights
-        best.least_seconds = min(shares.TOO_SHORT_TO_BEGIN * first_plan_seconds, longest)
+        best.least_seconds = min(shares.TOO_SHORT_TO_BEGIN * _first_plan_seconds(run), longest)
     if COST in steps and steady_weights(best.pricer)[MOVED]:
         best.step = COST
         with run.phase(PHASES[COST]):
@@ -114,35 +113,39 @@ def improve(best: Incumbent, criteria: Sequence[int]) -> None:
     def is_open(criterion: int) -> bool:
         return not (best.settled(criterion) or (criterion in steps and steps[criterion].stalled))
 
+    turns = [*steps]
     while turns:
-        for criterion in turns:
-            if not is_open(criterion):
-                continue
-            best.step = criterion
-            share = 1.0 if criterion == criteria[-1] else SHARES[criterion]
-            first_plans_left = run.remaining / max(1e-9, first_plan_seconds)
-            if criterion == COST and first_plans_left < shares.SHORT_OF_TIME:
-                share = max(share, shares.DELAY_COST_IF_SHORT)
-            with run.phase(PHASES[criterion]), run.share(share):
-                if criterion == OVERLOAD:
-                    least_overload(best, allowed=True)
-                    continue
-                least, most = shares.SWEEPS_WITHOUT_PRICES
-                short = least < first_plans_left < most and not best.pricer.small
-                if criterion == WIDTH_LOSS and short and not best.criteria[OVERLOAD]:
-                    make_room(best)
-                steps[criterion].run()
-        turns = (
-            []
-            if not any(map(is_open, criteria)) or run.failure or best.out_of_time
-            else [*criteria]
-        )
+        for criterion in filter(is_open, turns):
+            _take_turn(best, criterion, steps.get(criterion), last=criterion == criteria[-1])
+        ended = not any(map(is_open, criteria)) or run.failure or best.out_of_time
+        turns = [] if ended else [*criteria]
     if run.stopped == "finished" and any(step.stalled for step in steps.values()):
         run.stopped = "little gain"
     if WIDTH_LOSS in criteria:
         with run.phase(PHASES[WIDTH_LOSS]):
             fill(best, tidy=True)
     run.finish(all(best.proved(criterion) for criterion in criteria))
+
+
+def _first_plan_seconds(run: Run) -> float:
+    """The measure of how long things take, for this day on this machine."""
+    return max(1e-9, run.phase_seconds.get(PHASES[OVERLOAD], 0.0))
+
+
+def _take_turn(best: Incumbent, criterion: int, step: Step | None, last: bool) -> None:
+    run, best.step = best.run, criterion
+    left = run.remaining / _first_plan_seconds(run)
+    share, (least, most) = 1.0 if last else SHARES[criterion], shares.SWEEPS_WITHOUT_PRICES
+    if criterion == COST and left < shares.SHORT_OF_TIME and not last:
+        share = 1.0 if left < most else 1 - shares.LEFT_IF_SHORT / left
+    with run.phase(PHASES[criterion]), run.share(share):
+        if step is None:
+            least_overload(best, allowed=True)
+            return
+        fits = not (best.pricer.small or best.criteria[OVERLOAD])
+        if criterion == WIDTH_LOSS and fits and least < left < most:
+            make_room(best)
+        step.run()
 
 
 def solution(best: Incumbent, allow_overload: bool = False) -> Solution:
