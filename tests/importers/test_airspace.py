@@ -159,7 +159,8 @@ def zipped_shapefile():
         (json.dumps({"type": "Topology", "objects": {}}), "TopoJSON"),
         ('<?xml version="1.0"?>\n<kml><Placemark/></kml>', "KML"),
         (b"\x00\x00\x27\x0a" + bytes(90), "a shapefile"),
-        (zipped_shapefile(), "a shapefile"),
+        # Its bytes hold the time, and each of pytest's workers must give it the same name.
+        pytest.param(zipped_shapefile(), "a shapefile", id="zipped"),
         (json.dumps({"sectors": [{"points": []}]}), "JSON without features"),
         ("name,lat,lon\nA,1,2\n", "not airspace"),
     ],
