@@ -291,6 +291,7 @@ def spied(day):
         method = getattr(day.planner, name)
 
         def watched(*arguments):
+            assert name != "update" or (arguments[1].passed <= arguments[0]).all()
             before, result = day.planner.clearances(everyone), method(*arguments)
             calls.append((arguments[place], before, day.planner.clearances(everyone)))
             return result
