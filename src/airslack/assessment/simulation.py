@@ -140,8 +140,8 @@ class _Draws:
         self._leg[paths.take_off[linked]] = paths.timings.turnaround[linked]
         earlier = np.zeros_like(paths.size)  # how many windows the aircraft has had
         before = paths.previous[linked]
-        while ((reached := earlier[before] + paths.size[before]) != earlier[linked]).any():
-            earlier[linked] = reached
+        while ((had := earlier[before] + paths.size[before]) != earlier[linked]).any():
+            earlier[linked] = had
         depth = earlier[paths.flight] + paths.seq
         order = np.argsort(depth, kind="stable")
         self._waves = np.split(order, np.flatnonzero(np.diff(depth[order])) + 1)

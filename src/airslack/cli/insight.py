@@ -203,12 +203,8 @@ def simulate(
     delays: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of real delays to draw from.")
     ] = None,
-    scatter_min: Annotated[
-        float, typer.Option(help="The spread of the time from being let go to taking off.")
-    ] = 0.0,
-    noise: Annotated[
-        float, typer.Option(metavar="SHARE", help="By which flights are slower than planned.")
-    ] = 0.0,
+    scatter_min: options.Scatter = 0.0,
+    noise: options.Noise = 0.0,
     baseline: Annotated[str, typer.Option(help="Who allots the slots: fpfs or casa.")] = "fpfs",
     out: options.TableFolder = None,
     date_order: options.DateOrder = None,

@@ -30,6 +30,12 @@ TableFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the
 DateOrder = Annotated[Order | None, typer.Option(help="How to read dates such as 01/02/2024.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each solve.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+Scatter = Annotated[
+    float, typer.Option(help="The spread of the time from being let go to taking off.")
+]
+Noise = Annotated[
+    float, typer.Option(metavar="SHARE", help="By which flights are slower than planned.")
+]
 Gap = Annotated[
     float,
     typer.Option(metavar="SHARE", help="End a step once it is proved this close: 0.01 is 1%."),

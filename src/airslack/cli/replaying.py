@@ -66,15 +66,11 @@ def replay(
     error: Annotated[
         float, typer.Option(metavar="SHARE", help="Of what is heard, by the time still to wait.")
     ] = DEFAULT.error,
-    noise: Annotated[
-        float, typer.Option(metavar="SHARE", help="By which flights are slower than planned.")
-    ] = DEFAULT.noise,
+    noise: options.Noise = DEFAULT.noise,
     two_sided: Annotated[
         bool, typer.Option("--two-sided", help="Let half of them be faster instead.")
     ] = False,
-    scatter_min: Annotated[
-        float, typer.Option(help="The spread of the time from being let go to taking off.")
-    ] = DEFAULT.scatter_min,
+    scatter_min: options.Scatter = DEFAULT.scatter_min,
     seed: options.Seed = DEFAULT.seed,
     set_: options.Set = None,
     capacities: options.ExtraCapacities = None,

@@ -65,6 +65,12 @@ class Incumbent:
             self._duals[goal.criterion] = goal, bound, duals
         self.prove(goal, bound)
 
+    def prove_at(self, criterion: int, duals: Duals) -> None:
+        """The same bound, from pricing every rotation at these duals."""
+        pricer = self.pricer
+        least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
+        self.prove_by(self.goal(criterion), duals, float(least))
+
     def duals_of(self, criterion: int) -> Duals:
         """Those that gave the criterion's best Lagrangian bound."""
         known = self._duals.get(criterion)

@@ -9,7 +9,6 @@ import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,6 +16,7 @@ from typing import IO, Any
 
 from airslack.parallel.task import Task, failure
 from airslack.runtime.memory import is_for_want_of_memory
+from airslack.runtime.processes import start_python
 
 log = logging.getLogger("airslack")
 
@@ -29,12 +29,7 @@ class Worker:
     """Cases go down the process's stdin. Its log, its steps and the figures come up its stdout."""
 
     def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _PROGRAM],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        )
+        self._process = start_python(_PROGRAM, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     @property
     def alive(self) -> bool:

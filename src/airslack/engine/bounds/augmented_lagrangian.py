@@ -221,9 +221,7 @@ class AugmentedLagrangian:
             forced = np.maximum(
                 best.duals_of(OVERLOAD).price.clip(max=1), self.capacity > pricer.capacity
             )
-            duals = Duals(weights, np.maximum(price, price.max() * forced))
-            least = pricer.price(pricer.rotations, *duals, self._trial).sum()
-            best.prove_by(best.goal(self.criterion), duals, float(least))
+            best.prove_at(self.criterion, Duals(weights, np.maximum(price, price.max() * forced)))
 
 
 def new_pool(pricer: Pricer) -> ColumnPool:

@@ -1,8 +1,6 @@
 """The first use of the kernels, which may have to compile them."""
 
-import os
 import subprocess
-import sys
 import time
 import warnings
 from contextlib import suppress
@@ -29,6 +27,7 @@ from airslack.model.route import Leg, Route
 from airslack.model.scenario import Scenario
 from airslack.model.solution import on_shortest_path
 from airslack.runtime.memory import address_space_limit
+from airslack.runtime.processes import start_python
 from airslack.runtime.run import Run
 
 
@@ -54,15 +53,8 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 def _start_helper() -> "subprocess.Popen[bytes]":
     """numba compiles on one core at a time, but processes can share its cache."""
     program = f"from {__name__} import call_other_kernels; call_other_kernels()"
-    path = os.pathsep.join(map(os.path.abspath, sys.path))
     nothing = subprocess.DEVNULL
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", program],
-        env=os.environ | {"PYTHONPATH": path},
-        stdin=nothing,
-        stdout=nothing,
-        stderr=nothing,
-    )
+    return start_python(program, stdin=nothing, stdout=nothing, stderr=nothing)
 
 
 def load_kernels(run: Run) -> None:

@@ -93,9 +93,7 @@ def _steadily_first(best: Incumbent) -> Step:
 
 
 def _prove_cost(best: Incumbent, price: Floats) -> None:
-    pricer, duals = best.pricer, Duals(np.eye(CRITERIA)[COST], price)
-    least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
-    best.prove_by(best.goal(COST), duals, float(least))
+    best.prove_at(COST, Duals(np.eye(CRITERIA)[COST], price))
 
 
 def improve(best: Incumbent, criteria: Sequence[int]) -> None:

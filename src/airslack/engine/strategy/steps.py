@@ -77,8 +77,7 @@ def least_overload(best: Incumbent, allowed: bool) -> None:
             relaxation.solve(PARAMETERS.multiplier_rounds, PARAMETERS.accuracy)
         price = relaxation.guide.price
         duals = Duals(np.eye(CRITERIA)[OVERLOAD], price / max(1e-9, price.max(initial=0)))
-        least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
-        best.prove_by(best.goal(OVERLOAD), duals, float(least))
+        best.prove_at(OVERLOAD, duals)
         if not over():
             with run.share(shares.OVERLOAD_ANNEALING):
                 length = Length(PARAMETERS.annealing_rounds * effort)
@@ -133,13 +132,14 @@ class Step:
         gains = np.array(PARAMETERS.little_gain)
         self._given_up = ((1 - gains) * self.best.criteria)[: self.criterion]
 
-    def bound(self) -> None:
+    def bound(self) -> AugmentedLagrangian:
         """Only the multipliers of an iteration."""
         accuracy = PARAMETERS.accuracy / self._care / 2 ** (self._iteration + self._small)
         relaxation = self._relax()
         with self.best.run.share(shares.STEADY_MULTIPLIERS if self._steady else shares.MULTIPLIERS):
             rounds = PARAMETERS.impatient_rounds if self._hasty else PARAMETERS.multiplier_rounds
             relaxation.solve(rounds, accuracy)
+        return relaxation
 
     def price_of_delay(self) -> Floats:
         """A steady search's prices, less what may be the price of keeping a flight's windows."""
@@ -154,15 +154,13 @@ class Step:
         if self.criterion > COST and not best.out_of_time:
             flexibility.fill(best)
         elif self.criterion == COST and self._small and not self._iteration:
-            with best.run.share(
-                shares.FIRST_PROOF
-            ):  # few blocks cause delay on a small day, as a rule
+            # Few blocks cause delay on a small day, as a rule.
+            with best.run.share(shares.FIRST_PROOF):
                 self._prover.advance(1)
         while not best.done(self.criterion):
             effort = tuning.effort_growth**self._iteration
             before = best.value(self.criterion)
-            self.bound()
-            relaxation = self._relax()
+            relaxation = self.bound()
             if best.done(self.criterion):
                 return
             self._search(relaxation, effort, self._within_reach(relaxation, effort))
