@@ -11,43 +11,25 @@ import pytest
 
 import airslack
 from airslack import Assumptions, Capacity, Flight, InputError, Route
-from airslack.assessment.replay.loop import Day
 from airslack.assessment.replay.records import records_of
 from airslack.assessment.replay.world import World, made_up_actuals
 from airslack.importers.actuals import Actuals
 from airslack.live.arrays import NEVER
 from airslack.live.policies import POLICIES
-from brute_force import counts
+from flying import (
+    CALM,
+    CONTROLS,
+    crowded_day,
+    day_of,
+    fly,
+    legs_of,
+    minutes,
+    overload_anytime_of,
+    overload_of,
+)
 from tiny import RULES, START, at, queue, through_x, tiny_scenario
 
-CALM = Assumptions(error=0, noise=0, scatter_min=0)
-CONTROLS = [name for name in POLICIES if name != "none"]
-
-
-def day_of(scenario, policy, delays=(), assumed=CALM, cancelled=(), **more):
-    actuals = Actuals(dict(delays), frozenset(cancelled))
-    return Day(scenario, actuals, POLICIES[policy], assumed, **more)
-
-
-def fly(*arguments, **more):
-    day = day_of(*arguments, **more)
-    day.fly()
-    return records_of(day)
-
-
-def minutes(records, column):
-    times = records.flights.select("flight", column).iter_rows()
-    return {name: (time - START).total_seconds() / 60 for name, time in times}
-
-
-def overload_of(scenario, flown):
-    """Counted from the times alone, by the brute force's own reading of the rules."""
-    loads, known = Counter(), {}
-    for path in flown.partition_by("flight"):
-        times = path.select("node", "time").iter_rows()
-        points = [(node, *[scenario.period_of(time)] * 2) for node, time in times]
-        loads += counts(scenario, points, path["flight"][0], known)
-    return sum(max(0, load - block[-1]) for block, load in loads.items())
+SEEDS = 60
 
 
 def shuttle(*capacities):
@@ -61,12 +43,11 @@ def shuttle(*capacities):
 
 @pytest.fixture(scope="module")
 def crowded():
-    day = airslack.generate(3, flights=150, capacity=3, horizon_min=300, continued=0.3)
-    return day.replace(ground_weight=1, detour_weight=0.4)
+    return crowded_day()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
     random = Random(seed)
     scenario, policy = tiny_scenario(random, RULES, most_flights=8), random.choice([*POLICIES])
@@ -83,6 +64,8 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
         issue_min=random.choice([0, 30, 120]),
         revision_min=random.choice([1, 5, 45]),
         announce_min=random.choice([None, 0, 10]),
+        wind=random.choice([0, 0, 0.2]),
+        surprise=random.choice([1, 0, 0.5]),
     )
     own = random.randint(0, len(scenario.capacities))
     day = day_of(
@@ -96,6 +79,12 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
     if policy != "none":
         assert_the_books_hold_what_was_flown(day)
     assert records.overloads["overload"].sum() == overload_of(scenario, records.flown)
+    anytime = records.anytime["overload_anytime"].sum()
+    assert anytime == pytest.approx(overload_anytime_of(scenario, records.flown))
+    assert records.flights["gave_way_min"].sum() == pytest.approx(0, abs=1e-9)
+    if not (assumed.wind or assumed.noise * assumed.surprise):
+        legs = legs_of(scenario, records.flown)
+        assert legs["seconds"].is_between(legs["least"] - 1, 1.05 * legs["least"] + 2).all()
     ready, take_off, landing = (minutes(records, key) for key in ("ready", "take_off", "landing"))
     for flight in (f for f in scenario.flights if f.name in ready):
         due = (flight.departure - START).total_seconds() / 60
@@ -104,7 +93,7 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
             assert ready[flight.name] >= landing[flight.previous] + flight.turnaround_min - 1e-9
 
     for policy in random.sample(CONTROLS, 3):
-        calm = fly(scenario, policy, assumed=replace(assumed, noise=0, scatter_min=0))
+        calm = fly(scenario, policy, assumed=replace(assumed, noise=0, scatter_min=0, wind=0))
         assert calm.overloads.is_empty() and overload_of(scenario, calm.flown) == 0
         assert not (calm.flights["missed_take_off"] | calm.flights["missed_en_route"]).any()
 
@@ -113,15 +102,20 @@ def assert_the_books_hold_what_was_flown(day):
     """So no booking was left behind, and the kernels count blocks as `Blocks` does."""
     day._update(10**7, replan=False)
     books, period = day.planner._books, 60 * day.scenario.settings.period_min
-    load, blocks = np.zeros(len(books.blocks), dtype=int), day.outlook.blocks
-    for number, flown in day.flown.items():
-        name = day.scenario.flights[number].name
-        points = zip(flown.itinerary.nodes, flown.times, strict=True)
+    blocks, names = day.outlook.blocks, day.planner.node_names
+    load = np.zeros(len(blocks), dtype=int)
+    for number in np.flatnonzero(day.sky.size):
+        _, own = day.sky.nodes(np.array([number]))
+        points = zip(names.at(day.sky.node[own]).cells(), day.sky.times[own], strict=True)
         path = [(node, time // period, time // period) for node, time in points]
-        np.add.at(load, blocks.touched(path, blocks.airline_of(name)), 1)
-    for key in ("load", "firm"):
-        assert np.array_equal(books.blocks[key], load * books.times.shape[1])
-    assert not (books.blocks["variance"].any() or books.blocks["firm_variance"].any())
+        np.add.at(load, blocks.touched(path, blocks.airline_of(day.world.names[number])), 1)
+    on_the_clock = [
+        limit["offset"] + k * (series.step * period // 60 // limit["step"])
+        for limit, series in zip(day.planner._counting.limits, blocks.series, strict=True)
+        for k in range(series.size)
+    ]
+    assert (books.loads.load[:, on_the_clock] == load * books.draws.shape[1]).all()
+    assert not books.loads.variance.any()
 
 
 @pytest.mark.slow
@@ -131,11 +125,12 @@ def test_with_no_delays_noise_or_scatter_nothing_is_overloaded_or_missed(crowded
     records = fly(crowded, policy, assumed=Assumptions(noise=0, scatter_min=0))
     assert len(records.flights) == 150 and records.flights["added_delay_min"].sum() > 0
     assert overload_of(crowded, records.flown) == 0
+    assert records.anytime.is_empty() == POLICIES[policy].any_time
     assert not (records.flights["missed_take_off"] | records.flights["missed_en_route"]).any()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("policy", ["slots", "slots-all", "windows"])
+@pytest.mark.parametrize("policy", ["slots", "slots-all", "slots-even", "slots-speed", "windows"])
 def test_a_delay_changes_nothing_before_it_is_heard_of(crowded, policy):
     delays, assumed = made_up_actuals(crowded, 1).delay_min, Assumptions()
     late = sorted(crowded.flights, key=lambda flight: flight.departure)[-40:]
@@ -217,20 +212,18 @@ def test_a_late_slot_can_overload_where_a_window_cannot():
     slots, windows = (fly(day, policy, {"F0": 8}, unheard) for policy in ("slots-all", "windows"))
     assert slots.overloads["overload"].sum() == 1 and not slots.flights["missed_take_off"].any()
     assert windows.overloads.is_empty() and windows.flights["missed_take_off"][0]
-    assert windows.flights["critical"].to_list() == [True, False]
+    assert windows.flights["critical"].to_list() == [True, True]
 
 
-def test_only_windows_reroutes():
+def test_no_kind_of_slots_reroutes():
     day = queue(1, [Capacity("X", "entry", 0, 15, since=START, until=at(30))])
     legs = [*day.routes[0].legs, ("A", "Y", 15), ("Y", "B", 10)]
     day = day.replace(routes=[Route("A-B", legs)], airborne_weight=3)
     flown = {policy: fly(day, policy).flights.row(0, named=True) for policy in POLICIES}
     assert {p: (f["added_delay_min"], f["detour_min"]) for p, f in flown.items()} == {
         "none": (0, 0),
-        "slots": (20, 0),
-        "slots-all": (20, 0),
-        "windows": (0, 5),
-        "windows-narrow": (0, 5),
+        **{policy: (20, 0) for policy in POLICIES if policy.startswith("slots")},
+        **dict.fromkeys(("rerouted-slots", "priced-slots", "windows", "windows-narrow"), (0, 5)),
         "windows-no-reroute": (20, 0),
     }
 
@@ -266,6 +259,9 @@ def test_what_is_heard_comes_with_notice_and_closes_in_on_the_truth():
         {"announce_min": -5},
         {"revision_min": 0},
         {"issue_min": 1e9},
+        {"wind": 3},
+        {"surprise": -1},
+        {"surprise": 4, "noise": 0.1},
     ],
 )
 def test_assumptions_out_of_range_are_refused(wrong):
@@ -294,12 +290,12 @@ def spied(day):
         def watched(*arguments):
             assert name != "update" or (arguments[1].passed <= arguments[0]).all()
             before, result = day.planner.clearances(everyone), method(*arguments)
-            calls.append((arguments[place], before, day.planner.clearances(everyone)))
+            calls.append((int(np.max(arguments[place])), before, day.planner.clearances(everyone)))
             return result
 
         setattr(day.planner, name, watched)
 
-    for name, place in (("update", 0), ("request", 1), ("depart", 1)):
+    for name, place in (("update", 0), ("request", 1), ("depart", 2)):
         watch(name, place)
     day.fly()
     return calls
@@ -314,41 +310,30 @@ def test_what_is_issued_stands_unless_it_cannot_be_made_or_is_improved(policy, i
     day = day_of(scenario, policy, delays, Assumptions(issue_min=issue_min))
     detour, reasons = day.planner._books.paths["detour"], Counter()
     for now, before, after in spied(day):
+        heard = np.maximum(now, day.world.heard(now))
         for flight in np.flatnonzero((before != after) & (before["closes"] < NEVER)):
             (path, opens, closes), (new_path, new_opens, new_closes) = before[flight], after[flight]
-            if max(now, day.world.heard(now)[flight]) >= closes:
+            if heard[flight] >= closes:
                 reasons["cannot make it"] += 1
             else:
-                assert new_opens < opens and max(now, day.world.heard(now)[flight]) < new_closes
+                assert new_opens < opens and heard[flight] < new_closes
                 assert new_opens + detour[new_path] <= opens + detour[path]
                 reasons["improved"] += 1
     assert len(reasons) == 2
     assert 0 < records_of(day).flights["reissued"].sum() <= reasons.total()
-    for flight, flown in day.flown.items():
-        assert np.array_equal(flown.itinerary.closes, day.planner.itinerary(flight).closes)
-        assert day.let_go[flight] >= flown.itinerary.opens[0]
+    assert (day.let_go >= day.sky.opens[day.sky.first]).all()
 
 
 @pytest.mark.slow
-def test_a_flight_is_slowed_only_within_the_width_that_it_left_unused(crowded):
-    day = day_of(crowded, "windows", made_up_actuals(crowded, 1).delay_min, Assumptions())
-    day.fly()
-    slowed = [flown for flown in day.flown.values() if flown.slowed > 1]
-    assert len(slowed) > 5
-    assert all(flown.times[0] + flown.slowed < flown.itinerary.closes[0] for flown in slowed)
-    widths = np.concatenate([f.itinerary.closes - f.itinerary.opens for f in day.flown.values()])
-    assert set(widths / 60) == {5, 10, 15}
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("policy", ["slots", "windows"])
+@pytest.mark.parametrize("policy", ["slots", "priced-slots", "windows"])
 def test_scatter_and_pace_change_nothing_before_they_show(crowded, policy):
     one, two = (day_of(crowded, policy, assumed=Assumptions()) for _ in range(2))
     calls, now = spied(one), 150 * 60
     # Whoever has not yet taken off is slower to do so, and so is whoever has passed no node since.
-    for flight, flown in one.flown.items():
-        two.world.scatter[flight] += 200 * (flown.times[0] > now)
-        two.world.pace[flight] += 0.1 * (flown.times[1] > now)
+    first, own = one.sky.first, one.let_go + one.world.scatter
+    # Under priority a flight's scatter may be another's, and the airport knows its whole queue.
+    two.world.scatter += 200 * ((one.let_go if POLICIES[policy].priority else own) > now)
+    two.world.pace += 0.1 * (one.sky.times[first + 1] > now)
     others = spied(two)
     same = [np.array_equal(a[2], b[2]) for a, b in zip(calls, others, strict=False)]
     early = sum(time <= now for time, _, _ in calls)
@@ -393,7 +378,7 @@ def test_a_held_flight_moves_up_when_another_is_cancelled(policy):
     assumed = replace(CALM, notice_min=10, issue_min=120)
     flights = fly(queue(2), policy, assumed=assumed, cancelled=["F0"]).flights
     assert fly(queue(2), policy, assumed=assumed).flights["added_delay_min"].sum() == 15
-    assert flights.select("added_delay_min", "reissued").rows() == [(0, 1)]
+    assert flights["added_delay_min"].item() == 0 < flights["reissued"].item()
 
 
 @pytest.mark.parametrize("policy", ["slots", "slots-all", "windows"])
@@ -413,31 +398,34 @@ def test_under_windows_the_lighter_flight_waits(heavy):
     assert (held[heavy], held[1 - heavy]) == (0, 5)
 
 
-CLOSURE = [Capacity("B", "arrival", 0, 5, since=at(80), until=at(90))]
+CLOSURE = [Capacity("B", "arrival", 0, 5, since=at(250), until=at(260))]
 
 
 @pytest.mark.parametrize(
     ("policy", "announce_min", "held", "slowed", "overload", "reissued"),
     [
-        *((policy, None, 10, 0, 0, 0) for policy in ("slots-all", "windows")),
-        *((policy, 30, 10, 0, 0, 1) for policy in ("slots-all", "windows")),  # it holds a time
-        ("slots-all", 15, 0, 0, 1, 0),  # it is in the air, where slots do not reach
-        ("windows", 15, 0, 10, 0, 0),
+        *((policy, None, 5, 0, 0, 0) for policy in ("slots-all", "windows")),
+        *((policy, 200, 5, 0, 0, 1) for policy in ("slots-all", "windows")),  # it holds a time
+        ("slots-all", 150, 0, 0, 1, 0),  # it is in the air, where a slot does not reach
+        *((policy, 150, 0, 5, 0, 0) for policy in ("slots-speed", "windows")),
+        ("windows", 10, 0, 0, 1, 0),  # it is too late to lose even a minute
         ("none", None, 0, 0, 1, 0),
     ],
 )
 def test_a_cut_is_met_as_well_as_its_notice_allows(
     policy, announce_min, held, slowed, overload, reissued
 ):
-    flights = [Flight("F0", "A", "B", at(60), "A-B"), Flight("F1", "B", "A", at(85), "B-A", "F0")]
+    flights = [Flight("F0", "A", "B", at(60), "A-B"), Flight("F1", "B", "A", at(258), "B-A", "F0")]
+    routes = [Route(f"{a}-{b}", [(a, "X", 10), ("X", b, 185)]) for a, b in ("AB", "BA")]
+    day = queue(1, []).replace(flights=flights, routes=routes)
     assumed = replace(CALM, announce_min=announce_min)
-    records = fly(queue(1, []).replace(flights=flights), policy, assumed=assumed, cuts=CLOSURE)
+    records = fly(day, policy, assumed=assumed, cuts=CLOSURE)
     flight = records.flights.row(0, named=True)
     assert [flight[key] for key in ("added_delay_min", "slowed_min", "reissued")] == [
         *(held, slowed, reissued)
     ]
     assert records.overloads["overload"].sum() == overload
-    assert minutes(records, "ready")["F1"] == max(85, 80 + held + slowed)
+    assert minutes(records, "ready")["F1"] == max(258, 255 + held + slowed)
 
 
 @pytest.mark.slow
@@ -452,15 +440,3 @@ def test_a_cut_changes_nothing_before_it_is_announced(crowded, policy):
         for cuts, ahead in (([], None), (cut, 20), (cut, None))
     )
     assert len(plain) > 200 and plain.equals(announced) and not plain.equals(known)
-
-
-@pytest.mark.slow
-def test_windows_fly_less_overload_for_less_delay_than_slots():
-    day = airslack.generate(1, flights=1500, capacity=9, horizon_min=900, continued=0.3)
-    day = day.replace(ground_weight=1, detour_weight=0.4, airborne_weight=3)
-    delays, found = made_up_actuals(day, 0).delay_min, {}
-    for policy, share in (("slots", 90), ("slots-all", 90), ("windows", 100)):
-        flights, _, overloads = fly(day, policy, delays, Assumptions(), plan_for=share)
-        added = flights.select("added_delay_min", "detour_min", "slowed_min").to_numpy().sum()
-        found[policy] = np.array([added, overloads["overload"].sum()])
-    assert all((found["windows"] < found[slots]).all() for slots in ("slots", "slots-all")), found

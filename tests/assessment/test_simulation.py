@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 
 import airslack
-from airslack import InputError, NoPlanError
+from airslack import Capacity, Flight, InputError, NoPlanError, Route
 from airslack.importers.actuals import read_records
-from tiny import RULES, queue, scenarios, through_x
+from tiny import RULES, at, queue, scenarios, through_x
 
 
 @pytest.mark.slow
@@ -84,3 +84,20 @@ def test_flights_miss_as_often_as_in_a_replay(spread):
     late = (flown["landing"] - flown["schedule"]).dt.total_seconds() >= 25 * 60
     simulated = airslack.simulate(day, airslack.solve(day), draws=5, **spread)
     assert 150 < late.sum() == pytest.approx(simulated["flights_missing"][0], rel=0.15)
+
+
+def test_overload_at_any_time_sees_what_the_clock_hides():
+    # Each is alone in its quarter of an hour, but 10 of the 15 shifts count them together.
+    flights = [Flight(f"F{k}", "A", "B", at(time), "A-B") for k, time in enumerate((10, 15))]
+    day = queue(1, max_window_min=5).replace(flights=flights)
+    flown = airslack.simulate(day, airslack.solve(day), delays=[0], draws=2).row(0, named=True)
+    assert (flown["overload"], flown["overload_anytime"]) == (0, pytest.approx(10 / 15))
+
+
+@pytest.mark.parametrize(("minutes", "overload"), [(19, 1), (198, 0)])
+def test_a_flight_slows_for_its_window_only_as_far_as_it_can(minutes, overload):
+    # The plan rounds its landing up to the end of the closure. Real minutes bring it there sooner.
+    closed = Capacity("B", "arrival", 0, 5, until=at(5 * round(minutes / 5)))
+    day = queue(1, [closed]).replace(routes=[Route("A-B", [("A", "B", minutes)])])
+    flown = airslack.simulate(day, airslack.solve(day), delays=[0], draws=1)
+    assert flown["overload"].to_list() == [overload, 1]

@@ -39,9 +39,13 @@ def test_replay_csv_can_be_counted_again_from_flown_csv_and_the_run_resumes(cli)
         waited = (take_offs["time"] - take_offs["ready"]).dt.total_seconds().sum() / 60
         assert (len(take_offs), waited) == pytest.approx((80, row["added_delay_min"]), abs=1e-3)
         entries = own.filter(pl.col("seq").is_between(1, pl.col("seq").max().over("flight") - 1))
-        blocks = pl.col("node").str.split("#").list.first(), pl.col("time").dt.truncate("15m")
-        loads = entries.group_by(blocks).len()["len"].cast(pl.Int64)
-        assert (loads - 3).clip(0).sum() == row["overload"]
+        sector, overloads = pl.col("node").str.split("#").list.first(), []
+        for shift in range(15):
+            block = pl.col("time").dt.offset_by(f"-{shift}m").dt.truncate("15m")
+            loads = entries.group_by(sector, block).len()["len"].cast(pl.Int64)
+            overloads.append((loads - 3).clip(0).sum())
+        assert overloads[0] == row["overload"]
+        assert 0 < sum(overloads) / 15 == pytest.approx(row["overload_anytime"], abs=1e-3)
 
     first = Path("out/flown.csv").read_bytes()
     code, _, log = cli("replay", "day", "--out", "out", "--noise", 0.1, "-v")
@@ -95,12 +99,21 @@ def test_each_share_gets_its_rows_and_overload_is_counted_against_the_whole(cli)
         *("replay", "day", "--out", "out", "--actuals", "on-time.csv", "--policy", "slots,windows"),
         *("--plan-for", "50%,100", "--plan-for", 150, "--scatter-min", 0, "--noise", 0),
     )
-    assert code == 0 and "Windows and slots are level: at an overload of 0" in printed
+    assert code == 0 and "level: at an overload of 0 at any time, against 4.0 with no" in printed
     assert pl.read_csv("out/replay.csv").select(
         "plan_for", "added_delay_min", "overload"
     ).rows() == [*((50, 180, 0), (100, 60, 0), (150, 30, 2)) * 2]
     for name in ("flown", "flights", "hours", "airlines", "days", "curve"):
         assert len(pl.read_csv(f"out/{name}.csv").unique(["policy", "plan_for"])) == 6
+
+
+def test_the_world_can_be_windier_and_less_sure_than_the_planner_expects(cli):
+    airslack.write_scenario(queue(30, []), "day")
+    landings = []
+    for flags in ([], ["--wind", 0.1], ["--surprise", 2]):
+        assert cli("replay", "day", "--out", "out", "--policy", "none", *flags)[0] == 0
+        landings.append(tuple(pl.read_csv("out/flights.csv")["landing"]))
+    assert len(set(landings)) == 3 and "2.0 times as large" in Path("out/index.html").read_text()
 
 
 def test_a_cut_from_a_file_can_be_announced(cli):
@@ -147,7 +160,7 @@ def test_progress_counts_replans_and_large_tables_are_never_whole_in_memory(tmp_
     )
     done, total = zip(*shown, strict=True)
     assert len(done) > 4 and [*done] == sorted(set(done)) and {done[-1]} == set(total)
-    assert 2 * 600 / 5 < total[0] <= 2 * (600 + 240 + 5) / 5
+    assert 4 * 600 / 5 < total[0] <= 4 * (600 + 240 + 5) / 5  # each day also with no control
     assert max(lengths) == len(result.tables["flown"]) / 2
     assert csv_bytes(result.tables["flown"]) == (tmp_path / "flown.csv").read_bytes()
     again = pickle.loads(pickle.dumps(result))

@@ -2,16 +2,17 @@ from itertools import pairwise
 
 from airslack import Route
 from airslack.capacities.blocks import Blocks
+from airslack.live.counting import Counting
 from airslack.live.paths import MOST_PATHS, PathTable
 from airslack.live.policies import POLICIES
 from tiny import queue
 
 
 def paths_of(scenario, policy):
-    table = PathTable(scenario, Blocks(scenario), POLICIES[policy])
+    table = PathTable(scenario, Counting(Blocks(scenario), 5, any_time=False), POLICIES[policy])
     return {
-        "".join(table.node_names[first : first + size]): (detour / 60, lost / 60, cost)
-        for detour, lost, cost, first, size, _, _ in table.paths.tolist()
+        "".join(table.node_names.cells()[first : first + size]): (detour / 60, round(cost, 9))
+        for detour, cost, first, size, _, _ in table.paths.tolist()
     }
 
 
@@ -23,8 +24,8 @@ def test_paths_are_priced_in_minutes_at_the_gate_and_too_long_ones_are_left_out(
     ]
     day = queue(1, ground_weight=2, airborne_weight=3, detour_weight=0.5)
     day = day.replace(routes=[Route("A-B", legs, {("A", "Y"): 1.0})])
-    quickest = {"AXB": (0, 0, 0), "AYB": (0, 0, 2.5)}
-    assert paths_of(day, "windows") == quickest | {"AZB": (5, 4, 12.5)}
+    quickest = {"AXB": (0, 0), "AYB": (0, 2.5)}
+    assert paths_of(day, "windows") == quickest | {"AZB": (4, 11)}
     assert paths_of(day, "windows-no-reroute") == quickest
     assert [*paths_of(day, "slots")] == ["AXB"]
 

@@ -19,9 +19,13 @@ def test_the_page_draws_each_policy_fits_a_phone_and_keeps_names_as_text(browser
     page = browser.new_page(viewport={"width": 390, "height": 800})
     page.goto((tmp_path / "index.html").as_uri())
     assert page.inner_text("h1") == f"Replay of {NAME}" and not page.locator("img").count()
-    assert (page.locator("circle").count(), page.locator("polyline").count()) == (6, 9)
+    assert (page.locator("circle").count(), page.locator("polyline").count()) == (5, 9)
     assert page.inner_text("h1 + p") == result.headline and "at an overload of" in result.headline
-    shown = page.locator("section", has_text="Overload flown").locator(".n").all_inner_texts()
+    shown = (
+        page.locator("section", has_text="Overload flown on the clock")
+        .locator(".n")
+        .all_inner_texts()
+    )
     assert (
         shown == [*map(str, result.tables["replay"].filter(plan_for=100)["overload"])] != ["0"] * 3
     )

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
 from airslack.arguments import out_of_range, public
+from airslack.capacities.anytime import ShiftedBlocks, reach
 from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
-from airslack.live.flight_model import Spread, reached, take_off
+from airslack.live.flight_model import Spread, loss, take_off
 from airslack.methods import casa, fpfs
 from airslack.model.maxima import DAY_MIN, MAX_NOISE, MAX_SCATTER_MIN
 from airslack.model.solution import SLOT_TOLERANCE_MIN, delay_cost
@@ -39,7 +40,8 @@ def simulate(
     Undisturbed, flights act anywhere inside their windows, or within the slot tolerance. With
     `noise_min` (the mean of an exponential delay) or a sample of `delays`, each flight is ready
     that long after its window opens or its slot is due. It then flies as in `replay`, with any
-    `scatter_min` and `noise`, but nothing is re-planned.
+    `scatter_min` and `noise`, but nothing is re-planned and nobody has priority. It slows down by
+    at most 5% for a window to open.
 
     Args:
         scenario: The scenario that was planned.
@@ -53,7 +55,8 @@ def simulate(
         noise: The spread of the share by which flights are slower than planned, likewise.
 
     Returns:
-        A row for the plan and one for the baseline, with means over the draws.
+        A row for the plan and one for the baseline, with means over the draws. `overload` is
+        counted in the scenario's blocks, and `overload_anytime` in every shift of them.
 
     Raises:
         InputError: If an option is out of range, or the plan is not of this scenario.
@@ -74,7 +77,8 @@ def simulate(
         raise InputError(problems)
     spread = Spread(noise=noise, scatter_min=scatter_min)
     disturbed = bool(noise_min or delays or scatter_min or noise)
-    margin = 1 + (DAY_MIN if disturbed else 10) // plan.rules(scenario).settings.period_min
+    rules = plan.rules(scenario)
+    margin = 1 + (DAY_MIN if disturbed else 10) // rules.settings.period_min + reach(rules)
     ours = Traffic.of(scenario, plan, margin)
     scenario, flights = ours.scenario, ours.scenario.flights
     allotted = Traffic(scenario, BASELINES[baseline](scenario).windows, margin)
@@ -84,8 +88,8 @@ def simulate(
         (f"{baseline}, -5/+10 min", allotted, True),
     ):
         day, random = _Draws(traffic, slots), np.random.default_rng(seed)
-        ways = np.random.default_rng([seed, 1])
-        missed, overload, blocks = np.zeros((3, draws))
+        ways, aims = (np.random.default_rng([seed, stream]) for stream in (1, 2))
+        missed, overload, blocks, anytime = np.zeros((4, draws))
         for draw in range(draws):
             if disturbed:  # the same seed gives both plans the same delays
                 late = (
@@ -94,9 +98,10 @@ def simulate(
                     else random.exponential(noise_min, len(flights))
                 )
                 normal = ways.standard_normal((2, len(flights)))[:, day.flown]
-                minutes = np.stack([late[day.flown], spread.scatters_min(normal[0])])
-                late, scatter = minutes / scenario.settings.period_min
-                times = day.disturbed(late, scatter, spread.paces(normal[1]))
+                errors = spread.target_errors_s(aims.standard_normal(len(flights)))[day.flown] / 60
+                minutes = np.stack([late[day.flown], spread.scatters_min(normal[0]), errors])
+                late, scatter, errors = minutes / scenario.settings.period_min
+                times = day.disturbed(late, scatter, spread.paces(normal[1]), errors)
             else:
                 times = day.undisturbed(random)
             excess = np.maximum(0, day.load(times) - traffic.blocks.capacity)
@@ -105,6 +110,7 @@ def simulate(
                 excess.sum(),
                 np.count_nonzero(excess),
             )
+            anytime[draw] = day.overload_anytime(times)
         rows.append(
             {
                 "plan": name,
@@ -115,6 +121,7 @@ def simulate(
                 "overloaded_blocks": blocks.mean(),
                 "overload": overload.mean(),
                 "worst_overload": int(overload.max()),
+                "overload_anytime": anytime.mean(),
             }
         )
     return pl.DataFrame(rows)
@@ -127,8 +134,10 @@ class _Draws:
         paths, self._counts = traffic.paths, traffic.counts
         self.flown, self._slots, self._due = paths.flies, slots, paths.first
         self._opens, self._closes = paths.first + 0.0, paths.last + 1.0
+        self._period_min = period = traffic.scenario.settings.period_min
+        self._shifted = ShiftedBlocks(traffic.blocks, period)
+        self._flying = np.diff(paths.elapsed_min, prepend=0) / period  # the legs before rounding
         if slots:
-            period = traffic.scenario.settings.period_min
             self._opens, self._closes = (self._due + m / period for m in SLOT_TOLERANCE_MIN)
         self._take_offs, self._is_take_off = paths.take_off[paths.flies], paths.is_take_off
         self._flight = np.cumsum(paths.is_take_off) - 1
@@ -153,10 +162,10 @@ class _Draws:
         times = self._opens + share * (self._closes - self._opens)
         for wave in self._waves[1:]:
             wave = wave[~self._is_take_off[wave]]  # a turnaround is between periods, not moments
-            times[wave] = reached(times[self._before[wave]], self._leg[wave], 1, times[wave])
+            times[wave] = np.maximum(times[self._before[wave]] + self._leg[wave], times[wave])
         return times
 
-    def disturbed(self, late: Array, scatter: Array, pace: Array) -> Array:
+    def disturbed(self, late: Array, scatter: Array, pace: Array, error: Array) -> Array:
         """Each argument has an element for each flight that flies."""
         times = np.zeros_like(self._opens)
         for number, wave in enumerate(self._waves):
@@ -165,8 +174,10 @@ class _Draws:
             if number:
                 ready = np.maximum(ready, times[self._before[off]] + self._leg[off])
             times[off] = take_off(ready, self._opens[off], scatter[self._flight[off]])
-            before = times[self._before[on]]
-            times[on] = reached(before, self._leg[on], pace[self._flight[on]], self._opens[on])
+            before, flight = times[self._before[on]], self._flight[on]
+            times[on] = before + self._flying[on] * pace[flight]
+            if not self._slots:
+                times[on] += loss(before, times[on], self._opens[on] + error[flight])
         return times
 
     def missed(self, times: Array) -> int:
@@ -178,3 +189,7 @@ class _Draws:
     def load(self, times: Array) -> Array:
         periods = np.floor(times).astype(int)
         return self._counts.load_if(periods, periods)
+
+    def overload_anytime(self, times: Array) -> float:
+        minutes = np.floor(times * self._period_min + 1e-9).astype(np.int64)
+        return float(self._shifted.excess(self._counts, minutes).overload.sum())

@@ -88,6 +88,13 @@ class Paths:
             raise ValueError(f"the route of {flight} has no such leg to {node.cells()[0]}")
         return graph.periods[arcs] * flown, graph.lost[arcs] * flown, graph.cost[arcs] * flown
 
+    @cached_property
+    def elapsed_min(self) -> Floats:
+        """The least flying time from take-off to each window, before rounding."""
+        lost = np.cumsum(self.legs[1])
+        lost -= lost[self.take_off[self.flight]]
+        return np.asarray(self._day.graph.least[self.on_route] + lost)
+
     def as_columns(self) -> WindowColumns:
         return WindowColumns(self._day.flights.name, self.size, self.node, self.first, self.last)
 
@@ -96,7 +103,9 @@ class Counts:
     """Each pair of a `window` and a `series` that counts it, in the order of `Blocks.counting`."""
 
     def __init__(self, paths: Paths, blocks: Blocks) -> None:
-        self.window, self.series = _pairs(paths, blocks)
+        own = paths.take_off, paths.landing, blocks.airlines.codes
+        places = Coded(paths.place_names, paths.place)
+        self.window, self.series = counted(blocks, places, *(each[paths.flight] for each in own))
         self._flight, self._blocks = paths.flight[self.window], len(blocks)
         shapes = [
             (s.length, s.step, s.begin, s.offset, s.size, s.kind == "occupancy")
@@ -164,26 +173,26 @@ def limits_at(
     return found, group
 
 
-def _pairs(paths: Paths, blocks: Blocks) -> tuple[Ints, Ints]:
-    names, place, size = paths.place_names, paths.place, len(paths.place_names)
-    ends = paths.take_off[paths.flight], paths.landing[paths.flight]
-    found, group = limits_at(
-        blocks, Coded(names, place), *ends, blocks.airlines.codes[paths.flight]
-    )
+def counted(
+    blocks: Blocks, places: Coded, take_off: Ints, landing: Ints, airline: Ints
+) -> tuple[Ints, Ints]:
+    """Each pair of a path's node and a series that counts it. The arguments are `limits_at`'s."""
+    names, place, size = *places, len(places.names)
+    found, group = limits_at(blocks, places, take_off, landing, airline)
     number_of = {series.offset: number for number, series in enumerate(blocks.series)}
     numbers = np.array([number_of[s.offset] for own in found for s in own], dtype=np.int64)
     sizes = np.array([len(own) for own in found], dtype=np.int64)
-    window, index = spread((np.cumsum(sizes) - sizes)[group], sizes[group])
+    node, index = spread((np.cumsum(sizes) - sizes)[group], sizes[group])
     series = numbers[index]
-    if not any(s.kind == "entry" and s.location in paths.scenario.areas for s in blocks.series):
-        return window, series
+    if not any(s.kind == "entry" and s.location in blocks.places.areas for s in blocks.series):
+        return node, series
 
-    onward = np.flatnonzero(~paths.is_landing[window] & (paths.seq[window] > 1))
-    steps, step = np.unique(series[onward] * size + place[window[onward] - 1], return_inverse=True)
+    onward = np.flatnonzero((node < landing[node]) & (node > take_off[node] + 1))
+    steps, step = np.unique(series[onward] * size + place[node[onward] - 1], return_inverse=True)
     enters = [blocks.counts_entry_from(blocks.series[k // size], names[k % size]) for k in steps]
-    counted = np.ones(len(window), dtype=np.bool_)
-    counted[onward] = np.array(enters, dtype=np.bool_)[step]
-    return window[counted], series[counted]
+    kept = np.ones(len(node), dtype=np.bool_)
+    kept[onward] = np.array(enters, dtype=np.bool_)[step]
+    return node[kept], series[kept]
 
 
 def cost_at_ends(

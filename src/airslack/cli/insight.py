@@ -237,8 +237,8 @@ def simulate(
         if noise_min or delays or scatter_min or noise
         else "inside the windows, or the slot tolerance"
     )
-    say(
-        f"Means of {draws:,} draws {how}.\nOverload is the flights above capacity, over all blocks."
-    )
+    say(f"Means of {draws:,} draws {how}.")
+    say("Overload is the flights above capacity, over all blocks on the clock.")
+    say("Overload at any time is its mean over every shift of the blocks by whole minutes.")
     say_table(table)
     options.write_tables(out, "simulation", {"simulation": table})

@@ -15,7 +15,7 @@ app = typer.Typer()
 DEFAULT = Assumptions()
 SHOWN = (
     *("policy", "plan_for", "flights", "added_delay_min", "all_added_min"),
-    *("overload", "missed", "reissued"),
+    *("overload_anytime", "overload", "missed", "reissued"),
 )
 
 
@@ -36,8 +36,8 @@ def replay(
         list[str] | None,
         typer.Option(
             metavar="A,B",
-            help="none, slots, slots-all, windows, windows-narrow or windows-no-reroute. "
-            "Default: all.",
+            help="none, slots, slots-all, slots-even, slots-chance, slots-speed, rerouted-slots, "
+            "priced-slots, windows, windows-narrow or windows-no-reroute. Default: all.",
         ),
     ] = None,
     plan_for: Annotated[
@@ -71,6 +71,14 @@ def replay(
         bool, typer.Option("--two-sided", help="Let half of them be faster instead.")
     ] = False,
     scatter_min: options.Scatter = DEFAULT.scatter_min,
+    wind: Annotated[
+        float,
+        typer.Option(metavar="SHARE", help="Of the flying time, for many flights together."),
+    ] = DEFAULT.wind,
+    surprise: Annotated[
+        float,
+        typer.Option(help="The real error, noise and scatter, as a multiple of those expected."),
+    ] = DEFAULT.surprise,
     seed: options.Seed = DEFAULT.seed,
     set_: options.Set = None,
     capacities: options.ExtraCapacities = None,
@@ -100,7 +108,7 @@ def replay(
             plan_for=[_percent(part) for text in plan_for or ["100"] for part in text.split(",")],
             assumptions=Assumptions(
                 *(interval_min, horizon_min, notice_min, error, noise, seed, two_sided),
-                *(scatter_min, issue_min, revision_min, announce_min),
+                *(scatter_min, issue_min, revision_min, announce_min, wind, surprise),
             ),
             settings=options.settings_from(set_, date_order),
             capacities=capacities or (),

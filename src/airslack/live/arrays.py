@@ -7,64 +7,95 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airslack.engine.problem.arrays import Floats, Ints, Records, record
+from airslack.engine.problem.arrays import Flags, Floats, Ints, Records, record
 
 ALWAYS, NEVER = -1e15, 1e15  # in place of a time
 NO_ROOM = 1e12  # the cost of what is not allowed
+BATCH = 16  # openings that are priced at once
 
 # A flight's stages. It is booked from PROVISIONAL on, and firmly from ISSUED on.
 UNPLANNED, PROVISIONAL, ISSUED, LET_GO, AIRBORNE, LANDED = range(6)
 
 # A flight is reported to be ready `wait` after `since`, and its aircraft to be `back` by then.
-# `ready` is the later of the two, and each `doubt` is a standard deviation. At the time `seen` it
-# had come no further than its node `position`. Its windows are those from `first_window` on.
+# `ready` is the later of the two, and each `doubt` is a standard deviation. Its `scatter` is a
+# multiple of the usual one. At the time `seen` it had come no further than its node `position`.
+# Its windows are those from `first_window` on. At the time `told` it was given the time `target`
+# at its node `target_node`, unless that is 0. All its targets have `slowed` it by so much.
 FLIGHT = record(
-    "stage path first_path end_path first_window position follows exempt min_window",
-    floats="since wait back back_doubt ready doubt seen landing landing_doubt "
-    "schedule turnaround weight last_take_off stamp",
+    "stage path first_path end_path first_window position follows exempt min_window target_node",
+    floats="since wait back back_doubt ready doubt scatter seen landing landing_doubt "
+    "schedule turnaround weight last_take_off told target slowed",
 )
-PATH = record("first_node nodes first_count end_count", floats="detour lost cost")
+PATH = record("first_node nodes first_count end_count", floats="detour cost")
 
-# A limit counts a flight from its time at the node `position` to that at the node `until`.
-COUNT = record("position until offset size", floats="begin length step")
+# A limit counts a flight from its time at the node `position` to that at the node `until`, and
+# `again` if it has counted it before. The times of its blocks are in minutes. One flight too many
+# in one of them adds `weight` to the overload.
+COUNT = record("position until again offset size begin length step", floats="weight")
 
 # Until a window is issued, it closes NEVER.
 WINDOW = record("", floats="opens closes passed")
 
-# Loads are in copies of flights, so that they are whole and what is taken off leaves no trace.
-# `own` is a scratch count, which holds only while `stamp` is that of the books.
-BLOCK = record("capacity load variance firm firm_variance own regulated", floats="price stamp")
+# The rows of the loads: of all flights that are booked, and of those that are booked firmly.
+ALL, FIRM = range(2)
 
 # The rows of `draws`: what multiplies a reported wait, a standard normal, and the flight model's.
-STRETCH, NORMAL, SCATTER, PACE = range(4)
+STRETCH, NORMAL, SCATTER, PACE, TARGET_ERROR = range(5)
 
 
 class Terms(NamedTuple):
     """A policy and a scenario's settings, in numbers."""
 
     period: float
+    grain: float  # take-offs open at multiples of it
     widest: float  # the length of the widest window, or that of a slot
-    slots: bool
     regulated_only: bool
+    even: bool
+    at_chance: bool
+    speed: bool
+    windows: bool
+    priority: bool
     lead: float  # from issue to being ready
     horizon: float
     most_doubt: float  # with which a flight is issued anything
+    least_gain: float  # for which a take-off is issued again
+    overload_cost: float  # of a flight too many, with the flights that are firm
+    crowding_cost: float  # the same, with the provisional ones too
+    air_crowding_cost: float
     most_extra: float  # in the air, for a detour and slowing down together
     air_cost: float  # of a minute of slowing down
-    later_cost: float  # of an overload beyond the airport, as seen from the gate
+
+
+class Loads(NamedTuple):
+    """By block. Loads are in copies of flights, so that what is taken off leaves no trace."""
+
+    capacity: Ints
+    load: Ints  # two rows, as have `variance` and `passing`
+    variance: Ints
+    price: Floats
+    regulated: Flags  # it has refused a flight a slot
+    passing: Ints  # under even slots: the flights that pass in the block's first minute
+
+
+class Scratch(NamedTuple):
+    times: Floats  # by node and copy. The last row is when each copy is ready
+    minutes: Ints  # the same in whole minutes, with the least and the greatest in two more columns
+    holds: Floats  # by opening of a batch and copy: how much later it leaves than with the first
+    costs: Floats  # by opening of a batch
+    found: Ints  # two rows, by block of one limit
+    sums: Floats  # likewise
 
 
 class Books(NamedTuple):
     flights: Records
     windows: Records
     paths: Records
-    elapsed: Floats  # by node of a path: the planned time since take-off
+    elapsed: Floats  # by node of a path: the least time since take-off
     counts: Records
-    blocks: Records
-    lateness_cost: Floats  # by periods held
+    loads: Loads
+    lateness_cost: Floats  # by minutes held
     draws: Floats  # a column for each imagined copy of a flight
-    times: Floats  # scratch, by node and copy. The last row is when each copy is ready
-    stamp: Ints  # one number, which rises whenever the scratch counts are to be forgotten
+    scratch: Scratch
     terms: Terms
 
 

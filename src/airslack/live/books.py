@@ -1,18 +1,17 @@
 """Opening the planner's books: from a scenario and a policy to arrays."""
 
-from collections.abc import Sequence
 from statistics import NormalDist
 
 import numpy as np
 
 from airslack.engine.problem.arrays import Floats, Records
 from airslack.live import tuning
-from airslack.live.arrays import ALWAYS, BLOCK, FLIGHT, NEVER, WINDOW, Books, Terms
-from airslack.live.flight_model import Spread, seconds
+from airslack.live.arrays import ALWAYS, BATCH, FLIGHT, NEVER, WINDOW, Books, Loads, Scratch, Terms
+from airslack.live.counting import Counting
+from airslack.live.flight_model import Spread, Timetable
 from airslack.live.paths import PathTable, air_weight, gate_weight
 from airslack.live.policies import Policy
-from airslack.model.flight import Flight
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 from airslack.model.settings import Settings
 from airslack.model.solution import SLOT_TOLERANCE_MIN
 from airslack.runtime.memory import Need, refuse_unless_it_fits
@@ -20,80 +19,108 @@ from airslack.runtime.memory import Need, refuse_unless_it_fits
 LONGEST_WAIT_MIN = 18 * 60  # a flight that is not off by this long after its schedule is stranded
 LEAST_WEIGHT = 0.01  # of the median, as costs are divided by it
 LONGEST_STRETCH = 4  # of a reported wait
+BLOCK_BYTES = 40  # in `Loads`, and while capacities change
 
 
 def terms_of(settings: Settings, policy: Policy, issue_min: float, horizon_min: float) -> Terms:
     period = 60.0 * settings.period_min
     widest = period * (settings.min_window if policy.narrow else settings.max_window)
-    if policy.slots:
+    if not policy.windows:
         widest = max(period, 60.0 * (SLOT_TOLERANCE_MIN[1] - SLOT_TOLERANCE_MIN[0]))
-    most_extra = period * settings.max_extra_duration
-    can_slow = policy.windows and min(widest, most_extra) > period
+    crowding = float(policy.priced * policy.overload_cost)
     return Terms(
         period=period,
+        grain=60.0 if policy.any_time else period,
         widest=widest,
-        slots=policy.slots,
         regulated_only=policy.regulated_only,
+        even=policy.even,
+        at_chance=policy.at_chance,
+        speed=policy.speed,
+        windows=policy.windows,
+        priority=policy.priority and policy.windows and widest > period * settings.min_window,
         lead=60.0 * issue_min,
         horizon=60.0 * horizon_min,
-        most_doubt=tuning.DOUBT_SHARE * widest,
-        most_extra=most_extra,
+        # Where the first to be issued is served first, waiting would cost a flight its turn.
+        most_doubt=tuning.DOUBT_SHARE * widest if policy.priced else NEVER,
+        least_gain=tuning.LEAST_GAIN * policy.at_chance,
+        overload_cost=float(policy.overload_cost),
+        crowding_cost=(
+            tuning.CROWDING_SHARE * crowding if policy.at_chance else tuning.SLOT_CROWDING_COST
+        ),
+        air_crowding_cost=tuning.AIR_CROWDING_SHARE * crowding,
+        most_extra=period * (settings.max_extra_duration - settings.min_window),
         air_cost=air_weight(settings) / gate_weight(settings),
-        later_cost=tuning.MENDABLE_COST if can_slow else tuning.OVERLOAD_COST,
     )
 
 
 def empty_books(
     scenario: Scenario,
-    flights: Sequence[Flight],
     table: PathTable,
-    blocks: int,
+    counting: Counting,
+    policy: Policy,
     terms: Terms,
     spread: Spread,
 ) -> Books:
-    remedy = "Use a longer step_min, or replay fewer days at once"
-    refuse_unless_it_fits([Need(2 * blocks * BLOCK.itemsize, "the counting blocks", remedy)])
-    settings, records = scenario.settings, _records(scenario, flights, table)
+    remedy = "Replay fewer days at once"
+    refuse_unless_it_fits([Need(counting.size * BLOCK_BYTES, "the counting blocks", remedy)])
+    settings, records = scenario.settings, _records(scenario, table)
     records["min_window"] = records["min_window"].clip(max=terms.widest // terms.period)
-    starts = np.array([first for first, _ in table.spans.values()])
+    starts = np.unique(records["first_path"])
     longest = np.maximum.reduceat(table.paths["nodes"], starts)
     nodes = longest[np.searchsorted(starts, records["first_path"])]
     records["first_window"] = np.cumsum(nodes) - nodes
     windows = np.zeros(nodes.sum(), dtype=WINDOW)
     windows["opens"], windows["closes"] = ALWAYS, NEVER
-    held = np.arange(LONGEST_WAIT_MIN // settings.period_min + 1.0)
-    late = (held - settings.on_time + 1).clip(0)
-    lateness = late**settings.departure_exponent + late**settings.arrival_exponent
-    draws = _one_copy(spread, terms.period) if terms.slots else _copies(spread)
+    draws = _copies(spread) if terms.at_chance else _one_copy(spread, terms.period)
+    copies, blocks, most = draws.shape[1], counting.size, counting.limits["size"].max(initial=0)
     return Books(
         flights=records,
         windows=windows,
         paths=table.paths,
         elapsed=table.elapsed,
         counts=table.counts,
-        blocks=np.zeros(blocks, dtype=BLOCK),
-        lateness_cost=lateness / gate_weight(settings) * settings.period_min,
+        loads=Loads(
+            capacity=counting.capacities(counting.blocks.capacity),
+            load=np.zeros((2, blocks), dtype=np.int32),
+            variance=np.zeros((2, blocks), dtype=np.int32),
+            price=np.zeros(blocks, dtype=np.float32),
+            regulated=np.zeros(blocks, dtype=np.bool_),
+            passing=np.zeros((2, blocks * terms.even), dtype=np.int32),
+        ),
+        lateness_cost=policy.priced * _lateness_cost(settings),
         draws=draws,
-        times=np.zeros((longest.max() + 1, draws.shape[1])),
-        stamp=np.ones(1, dtype=np.int64),
+        scratch=Scratch(
+            times=np.zeros((longest.max() + 1, copies)),
+            minutes=np.zeros((longest.max(), copies + 2), dtype=np.int32),
+            holds=np.zeros((BATCH, copies)),
+            costs=np.zeros(BATCH),
+            found=np.zeros((2, most + 1), dtype=np.int32),
+            sums=np.zeros((2, most + 1)),
+        ),
         terms=terms,
     )
 
 
-def _records(scenario: Scenario, flights: Sequence[Flight], table: PathTable) -> Records:
-    records = np.zeros(len(flights), dtype=FLIGHT)
-    paths = np.array([table.of(flight) for flight in flights]).T
-    records["first_path"], records["end_path"], records["path"] = *paths, paths[0]
-    records["follows"] = [bool(flight.previous) for flight in flights]
-    records["exempt"] = [flight.max_delay_min == 0 for flight in flights]
-    records["min_window"] = [scenario.timings[flight.name].min_window for flight in flights]
-    records["schedule"] = seconds([(f.departure - scenario.start).total_seconds() for f in flights])
-    records["turnaround"] = seconds([60 * flight.turnaround_min for flight in flights])
+def _records(scenario: Scenario, table: PathTable) -> Records:
+    day, timetable = Columns(scenario), Timetable.of(scenario)
+    order = day.flights.in_rotations
+    records = np.zeros(len(order), dtype=FLIGHT)
+    records["first_path"], records["end_path"] = (end[order] for end in table.spans)
+    records["path"], records["ready"], records["scatter"] = records["first_path"], NEVER, 1
+    records["schedule"], records["turnaround"] = timetable.schedule, timetable.turnaround
+    records["follows"] = timetable.follows
+    records["exempt"] = day.flights.max_delay_min[order] == 0
+    records["min_window"] = day.timings.min_window[order]
     records["last_take_off"] = records["schedule"] + 60 * LONGEST_WAIT_MIN
-    records["ready"] = NEVER
-    weights = np.array([flight.weight for flight in flights])
+    weights = day.flights.weight[order]
     records["weight"] = (weights / (np.median(weights) or 1)).clip(LEAST_WEIGHT)
     return records
+
+
+def _lateness_cost(settings: Settings) -> Floats:
+    late = (np.arange(LONGEST_WAIT_MIN + 1) / settings.period_min - settings.on_time + 1).clip(0)
+    cost: Floats = late**settings.departure_exponent + late**settings.arrival_exponent
+    return cost / gate_weight(settings) * settings.period_min
 
 
 def _one_copy(spread: Spread, period: float) -> Floats:
@@ -101,7 +128,7 @@ def _one_copy(spread: Spread, period: float) -> Floats:
     # Any later, and a flight would be let go before the block that it is held for begins.
     scatter = scatter.clip(max=tuning.SLOT_SHARE * period)
     pace = spread.paces(np.array([0 if spread.two_sided else tuning.SLOT_NOISE]))
-    return np.array([[1.0], [0.0], scatter, pace])
+    return np.array([[1.0], [0.0], scatter, pace, [0.0]])
 
 
 def _copies(spread: Spread) -> Floats:
@@ -115,5 +142,6 @@ def _copies(spread: Spread) -> Floats:
             normal,
             60 * spread.scatters_min(size[(7 * copy + 3) % count]),
             spread.paces((normal if spread.two_sided else size)[(15 * copy + 10) % count]),
+            spread.target_errors_s(normal[(13 * copy + 5) % count]),
         ]
     )

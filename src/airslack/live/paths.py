@@ -1,15 +1,19 @@
 """The paths among which the planner chooses, with the limits that count on each."""
 
-from itertools import accumulate, pairwise
+import math
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from airslack.capacities.blocks import Blocks
-from airslack.live.arrays import COUNT, PATH
+from airslack.capacities.paths import counted
+from airslack.capacities.places import places_of
+from airslack.live.arrays import PATH
+from airslack.live.counting import Counting
+from airslack.live.flight_model import flying_seconds
 from airslack.live.policies import Policy
-from airslack.model.flight import Flight
-from airslack.model.route import Arc, Network
+from airslack.model.arrays import Coded, starts_of
+from airslack.model.route import Network
 from airslack.model.scenario import Columns, Scenario
 from airslack.model.settings import Settings
 
@@ -29,71 +33,64 @@ class PathTable:
     """The paths of each route are adjacent, with the cheapest first.
 
     An airline that has limits of its own also has paths of its own.
+
+    Attributes:
+        spans: By flight of the scenario: its first path, and the one after its last.
+        node_names, elapsed: By node of a path. The least time since take-off is in whole seconds.
     """
 
-    def __init__(self, scenario: Scenario, blocks: Blocks, policy: Policy) -> None:
-        settings, period = scenario.settings, 60 * scenario.settings.period_min
-        self.spans: dict[tuple[str, str], tuple[int, int]] = {}  # by route and airline
-        self._blocks = blocks
-        self.node_names: list[str] = []
-        paths: list[tuple[float, ...]] = []
-        counts: list[tuple[float, ...]] = []
-        elapsed: list[int] = []
-        flown = zip(Columns(scenario).route.tolist(), blocks.airlines.cells(), strict=True)
-        names = list(scenario.networks)
-        for route, airline in ((names[number], airline) for number, airline in sorted(set(flown))):
-            whole = scenario.networks[route]
-            first_path, network = len(paths), whole if policy.reroute else whole.quickest_paths()
-            for way in _ways(network, settings, choice=policy.windows):
-                path, first_count = [(network.nodes[k], 0, 0) for k in way.nodes], len(counts)
-                counts += [
-                    (
-                        *(period * s.begin, period * s.length, period * s.step),
-                        *(position, position + (s.kind == "occupancy"), s.offset, s.size),
-                    )
-                    for position in range(len(path))
-                    for s in blocks.counting(path, position, airline)
-                ]
-                paths.append(
-                    (
-                        *(period * (way.periods[-1] - network.shortest), 60 * way.lost_min),
-                        way.cost / gate_weight(settings) * settings.period_min,
-                        *(len(elapsed), len(path), first_count, len(counts)),
-                    )
-                )
-                elapsed += way.periods
-                self.node_names += [name for name, _, _ in path]
-            self.spans[route, airline] = first_path, len(paths)
-        self.paths, self.counts = np.array(paths, dtype=PATH), np.array(counts, dtype=COUNT)
-        self.elapsed = period * np.array(elapsed, dtype=np.float64)
+    def __init__(self, scenario: Scenario, counting: Counting, policy: Policy) -> None:
+        settings, day, airlines = scenario.settings, Columns(scenario), counting.blocks.airlines
+        graph, kinds = day.graph, len(airlines.names)
+        groups, group = np.unique(day.route * kinds + airlines.codes, return_inverse=True)
+        (route, airline), names = np.divmod(groups, kinds), list(graph)
+        found = [_ways(graph[names[number]], settings, policy) for number in route.tolist()]
+        starts, ways = starts_of(np.array([*map(len, found)])), [*chain.from_iterable(found)]
+        self.spans = starts[group], starts[group + 1]
 
-    def of(self, flight: Flight) -> tuple[int, int]:
-        """Its first path, and the one after its last."""
-        return self.spans[flight.route, self._blocks.airline_of(flight.name)]
+        self.paths = paths = np.zeros(len(ways), dtype=PATH)
+        paths["nodes"] = [len(way.nodes) for way in ways]
+        ends, owner = starts_of(paths["nodes"]), np.repeat(np.arange(len(found)), np.diff(starts))
+        path = np.repeat(np.arange(len(ways)), paths["nodes"])
+        nodes = graph.first_node[route[owner[path]]] + [k for way in ways for k in way.nodes]
+        least, lost = graph.least[nodes], np.array([m for way in ways for m in way.lost_min])
+        self.node_names, self.elapsed = graph.name.at(nodes), 1.0 * flying_seconds(least + lost)
+        paths["first_node"] = ends[:-1]
+        paths["detour"] = (self.elapsed - flying_seconds(least))[ends[1:] - 1]
+        paths["cost"] = [way.cost / gate_weight(settings) * settings.period_min for way in ways]
+
+        places, take_off = Coded(*places_of(self.node_names.compact())), ends[path]
+        own = take_off, ends[path + 1] - 1, airline[owner[path]]
+        node, series = counted(counting.blocks, places, *own)
+        paths["first_count"], paths["end_count"] = np.searchsorted(node, [ends[:-1], ends[1:]])
+        self.counts = counts = counting.limits[series]
+        for end in ("position", "until"):
+            counts[end] += node - take_off[node]
+        _, first = np.unique(path[node] * len(counting.limits) + series, return_index=True)
+        counts["again"] = ~np.isin(np.arange(len(node)), first)
 
 
 class _Way(NamedTuple):
     cost: float  # above that of the route's cheapest
     nodes: tuple[int, ...]
-    periods: list[int]  # from take-off to each node
-    lost_min: float  # against the shortest, unrounded
+    lost_min: list[float]  # by each node, against the quickest way there
 
 
-def _ways(network: Network, settings: Settings, choice: bool) -> list[_Way]:
+def _ways(network: Network, settings: Settings, policy: Policy) -> list[_Way]:
     arcs = {(arc[0], head): arc for head, into in enumerate(network.incoming) for arc in into}
-
-    def cost(arc: Arc) -> float:
-        return air_weight(settings) * arc[1] + settings.detour_weight * arc[2] + arc[3]
-
+    minute = air_weight(settings) / settings.period_min + settings.detour_weight
+    costs = {leg: minute * lost + cost for leg, (_, _, lost, cost) in arcs.items()}
     paths = {tuple(network.shortest_path())}
-    if choice and len(arcs) >= len(network.nodes):
-        paths |= _cheapest_by_each_leg({leg: cost(arc) for leg, arc in arcs.items()})
-    ways, longest = [], network.shortest + max(0, settings.max_extra_duration - settings.min_window)
+    if (policy.reroute or policy.priced) and len(arcs) >= len(network.nodes):
+        dear = {leg: math.inf for leg, arc in arcs.items() if arc[2] and not policy.reroute}
+        paths |= _cheapest_by_each_leg(costs | dear)
+    longest = network.shortest + max(0, settings.max_extra_duration - settings.min_window)
+    ways = []
     for nodes in paths:
-        legs = [arcs[leg] for leg in pairwise(nodes)]
-        periods = list(accumulate((arc[1] for arc in legs), initial=0))
-        if periods[-1] <= longest:
-            ways.append(_Way(sum(map(cost, legs)), nodes, periods, sum(arc[2] for arc in legs)))
+        legs = list(pairwise(nodes))
+        lost = list(accumulate((arcs[leg][2] for leg in legs), initial=0.0))
+        if sum(arcs[leg][1] for leg in legs) <= longest and (policy.reroute or not lost[-1]):
+            ways.append(_Way(sum(costs[leg] for leg in legs), nodes, lost))
     ways.sort()
     return [way._replace(cost=way.cost - ways[0].cost) for way in ways[:MOST_PATHS]]
 

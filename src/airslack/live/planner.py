@@ -16,8 +16,9 @@ from airslack.live import (
     take_off_kernel,
     tuning,
 )
-from airslack.live.arrays import ALWAYS, CLEARANCE, ISSUED, NEVER, PACE, PROVISIONAL
+from airslack.live.arrays import ALL, ALWAYS, CLEARANCE, FIRM, ISSUED, NEVER, PACE, PROVISIONAL
 from airslack.live.books import empty_books, terms_of
+from airslack.live.counting import Counting
 from airslack.live.flight_model import Spread
 from airslack.live.paths import PathTable
 from airslack.live.policies import Policy
@@ -35,15 +36,16 @@ class Reports(NamedTuple):
     passed: Floats
 
 
-class Itinerary(NamedTuple):
-    """A flight's path, with an element for each node. Without a window, that closes NEVER."""
+class Itineraries(NamedTuple):
+    """The paths of some flights, with an element for each node."""
 
-    nodes: list[str]
-    elapsed: Floats  # the planned time since take-off
+    owner: Ints  # the flight's place among those that were asked for
+    seq: Ints
+    node: Ints  # in the planner's `node_names`
+    elapsed: Floats  # the least time since take-off
     opens: Floats
-    closes: Floats
-    detour: float  # against the quickest path, in whole periods as it is flown
-    lost: float  # the same before rounding
+    closes: Floats  # NEVER where there is no window
+    target: Floats  # ALWAYS but at the one node for which the flight is to slow down
 
 
 class LivePlanner:
@@ -52,6 +54,10 @@ class LivePlanner:
     `spread` is what experience says about the errors of reports and the ways of flights. A flight
     is issued its take-off `issue_min` before it expects to be ready, and it is counted from
     `horizon_min` before.
+
+    Attributes:
+        node_names: Of the nodes of all paths.
+        most_nodes: By flight, the nodes of its longest path.
     """
 
     def __init__(
@@ -63,11 +69,15 @@ class LivePlanner:
         issue_min: float,
         horizon_min: float,
     ) -> None:
-        self._policy, self._table = policy, PathTable(scenario, blocks, policy)
-        flights = [flight for rotation in scenario.rotations for flight in rotation]
+        self._counting = Counting(blocks, scenario.settings.period_min, policy.any_time)
+        self._policy, table = policy, PathTable(scenario, self._counting, policy)
         terms = terms_of(scenario.settings, policy, issue_min, horizon_min)
-        self._books = empty_books(scenario, flights, self._table, len(blocks), terms, spread)
-        self._books.blocks["capacity"] = blocks.capacity
+        self._books = empty_books(scenario, table, self._counting, policy, terms, spread)
+        self._longest = table.elapsed.max()
+        self.node_names = table.node_names
+        self.most_nodes = np.diff(
+            self._books.flights["first_window"], append=len(self._books.windows)
+        )
 
     def update(
         self, now: float, reports: Reports, replan: bool, capacity: Ints | None = None
@@ -75,33 +85,45 @@ class LivePlanner:
         """Take in the reports and any new capacities, by block; then revise, and issue what is due.
 
         With `replan`, or new capacities, the flights that hold nothing yet are all planned afresh.
-        The result is the flights in the air whose windows had to change, as capacity fell.
+        The result is the flights in the air that have a new target time.
         """
         books, now = self._books, float(now)
-        refitted = np.zeros(len(books.flights), dtype=np.bool_)
+        slowed = np.zeros(len(books.flights), dtype=np.bool_)
         if self._policy.controls:
-            en_route_kernel.follow(books, reports.passing, reports.passed, now)
+            en_route_kernel.follow(books, reports.passing, reports.passed, now, slowed)
             revision_kernel.hear(books, reports.ready, reports.cancelled, now)
             if capacity is not None:
-                overfull = books.blocks["firm"] / books.times.shape[1] > capacity
-                overfull &= capacity < books.blocks["capacity"]
-                books.blocks["capacity"] = capacity
-                revision_kernel.make_way(books, overfull, refitted, now)
+                loads, new = books.loads, self._counting.capacities(capacity)
+                overfull = new < loads.capacity
+                overfull[overfull] = (
+                    loads.load[FIRM, overfull] / books.draws.shape[1] > new[overfull]
+                )
+                loads.capacity[:] = new
+                revision_kernel.make_way(books, overfull, slowed, now)
                 revision_kernel.hear(books, reports.ready, reports.cancelled, now)
             if replan or capacity is not None:
-                (self._ration if self._policy.slots else self._negotiate)()
+                self._replan(now)
             revision_kernel.revise(books, self._in_turn(ISSUED), now)
-        return np.flatnonzero(refitted)
+        return np.flatnonzero(slowed)
 
-    def request(self, flight: int, now: float) -> bool:
-        """A flight is ready, and asks to leave. If it may not yet, see `clearances` for when."""
-        controls = self._policy.controls
-        return not controls or revision_kernel.request(self._books, flight, float(now))
+    def request(self, flights: Ints, times: Ints) -> Flags:
+        """Flights that are ready ask to leave, in order of time. The result is those that may.
 
-    def depart(self, flight: int, now: float) -> None:
-        """A flight that was let go takes off. Under windows it now gets its later ones."""
+        `clearances` says when the others may.
+        """
+        leaves = np.ones(len(flights), dtype=np.bool_)
         if self._policy.controls:
-            en_route_kernel.depart(self._books, flight, float(now))
+            revision_kernel.request(self._books, flights, times.astype(np.float64), leaves)
+        return leaves
+
+    def depart(self, flights: Ints, times: Ints, now: float) -> None:
+        """Flights that were let go have taken off. Under windows they now get their later ones."""
+        if self._policy.controls:
+            en_route_kernel.depart(self._books, flights, times.astype(np.float64), float(now))
+
+    def cleared(self) -> Flags:
+        """The flights that hold a take-off, and have not yet been let go."""
+        return np.asarray(self._books.flights["stage"] == ISSUED)
 
     def clearances(self, flights: Ints) -> Records:
         """What each is told: its path, and its take-off, which closes NEVER if it holds none."""
@@ -112,15 +134,17 @@ class LivePlanner:
         told["opens"] = np.where(windows["closes"] < NEVER, windows["opens"], ALWAYS)
         return told
 
-    def itinerary(self, flight: int) -> Itinerary:
-        """Of a flight that has taken off."""
-        record, table = self._books.flights[flight], self._table
-        detour, lost, _, first, size, _, _ = table.paths[record["path"]].item()
-        windows = self._books.windows[record["first_window"] :][:size]
-        return Itinerary(
-            table.node_names[first : first + size],
-            table.elapsed[first : first + size],
-            *(windows["opens"].copy(), windows["closes"].copy(), detour, lost),
+    def itineraries(self, flights: Ints) -> Itineraries:
+        """Of flights that have taken off."""
+        books = self._books
+        paths = books.paths[books.flights["path"][flights]]
+        owner, node = arrays.spread(paths["first_node"], paths["nodes"])
+        seq = node - paths["first_node"][owner]
+        records = books.flights[flights[owner]]
+        windows = books.windows[records["first_window"] + seq]
+        target = np.where((seq > 0) & (seq == records["target_node"]), records["target"], ALWAYS)
+        return Itineraries(
+            owner, seq, node, books.elapsed[node], windows["opens"], windows["closes"], target
         )
 
     def _in_turn(self, last_stage: int) -> Ints:
@@ -129,21 +153,28 @@ class LivePlanner:
         found = np.flatnonzero((stage >= PROVISIONAL) & (stage <= last_stage))
         return np.asarray(found[np.argsort(ready[found], kind="stable")])
 
-    def _negotiate(self) -> None:
-        """Crowding costs more in each round, so that those who lose least by moving move first."""
-        books, flights, blocks = self._books, self._in_turn(PROVISIONAL), self._books.blocks
-        for share in np.arange(1, tuning.ROUNDS + 1) / tuning.ROUNDS:
-            take_off_kernel.negotiate(books, flights, share * tuning.CROWDING_COST)
-            excess = blocks["load"] / books.times.shape[1] - blocks["capacity"]
-            price = tuning.PRICE_KEPT * blocks["price"] + tuning.PRICE_STEP * excess
-            blocks["price"] = price.clip(0, tuning.MOST_PRICE)
+    def _replan(self, now: float) -> None:
+        flights = self._in_turn(PROVISIONAL)
+        if not self._policy.at_chance:
+            self._ration(flights)
+        elif self._policy.priced:
+            # Whoever chooses first makes way for the others, so the lightest do.
+            lightest = np.argsort(self._books.flights["weight"][flights], kind="stable")
+            take_off_kernel.negotiate(self._books, flights[lightest])
+            ahead = int(now // 60), int((now + self._books.terms.horizon + self._longest) // 60)
+            take_off_kernel.reprice(self._books, self._counting.limits, *ahead)
 
-    def _ration(self) -> None:
-        books, flights = self._books, self._in_turn(PROVISIONAL)
+    def _ration(self, flights: Ints) -> None:
+        books = self._books
         own = books.paths[books.flights["path"][flights]]
         owner, counts = arrays.spread(own["first_count"], own["end_count"] - own["first_count"])
         elapsed = books.elapsed[own["first_node"][owner] + books.counts["position"][counts]]
         due = books.flights["ready"][flights][owner] + books.draws[PACE, 0] * elapsed
-        order = np.argsort(due, kind="stable")
-        books.blocks["regulated"] = False
-        rationing_kernel.ration(books, flights, flights[owner[order]], counts[order])
+        order, served = np.argsort(due, kind="stable"), np.empty((len(due), 2), dtype=np.int64)
+        loads, regulated = books.loads, np.flatnonzero(books.loads.regulated)
+        # Even slots need their regulation until it has room, or they would close up into bunches.
+        is_full = loads.load[ALL, regulated] >= loads.capacity[regulated]
+        loads.regulated[regulated] = is_full & self._policy.even
+        rationing_kernel.ration(books, flights, flights[owner[order]], counts[order], served)
+        for _ in range(tuning.COMPRESSIONS):
+            rationing_kernel.compress(books, flights)

@@ -1,57 +1,74 @@
-"""Slots for the flights that have none yet: each limit serves them in their planned order there."""
+"""Slots for the flights that have none yet: each limit serves them in their planned order there.
+
+A flight has one copy here.
+"""
 
 from airslack.engine.jit import inline, inner, kernel
 from airslack.engine.problem.arrays import Ints, Records
-from airslack.live.arrays import ALWAYS, NEVER, NO_ROOM, PACE, SCATTER, UNPLANNED, Books
+from airslack.live.arrays import ALL, ALWAYS, NEVER, NO_ROOM, PACE, SCATTER, UNPLANNED, Books
 from airslack.live.booking_kernel import (
+    OFF,
+    ON,
     book,
     counts_of,
     imagine,
+    minute_of,
     span,
     take_off,
     touched,
 )
-from airslack.live.risk_kernel import risk
-from airslack.live.take_off_kernel import choose, period_start
-
-COMPRESSIONS = 2
+from airslack.live.risk_kernel import is_uncontested
+from airslack.live.spacing_kernel import is_regulation, slot_is_taken
+from airslack.live.take_off_kernel import choose, opening_at
+from airslack.live.tuning import EVEN_PASSES, PASSES
 
 
 @inline
-def _blocks(books: Books, number: int, count: Records) -> slice:
-    """Those that the flight's one copy touches for this count."""
+def _blocks(books: Books, number: int, count: Records, opens: float) -> tuple[int, int]:
+    """Those that the flight touches for this count."""
     flight, pace = books.flights[number], books.draws[PACE, 0]
-    opens = books.windows[flight["first_window"]]["opens"]
     off = take_off(max(flight["ready"], flight["seen"]), opens, books.draws[SCATTER, 0])
     elapsed = books.elapsed[books.paths[flight["path"]]["first_node"] :]
     first, last = off + pace * elapsed[count["position"]], off + pace * elapsed[count["until"]]
-    low, high = touched(count, first, last)
-    return slice(count["offset"] + low, count["offset"] + max(low, high))
+    return touched(count, minute_of(first), minute_of(last))
+
+
+@inline
+def _refuses(books: Books, count: Records, low: int, high: int) -> bool:
+    """A block that refuses a flight is regulated."""
+    loads, full = books.loads, False
+    for block in range(count["offset"] + low, count["offset"] + high):
+        if loads.load[ALL, block] >= loads.capacity[block]:
+            loads.regulated[block] = full = True
+    return full or slot_is_taken(books, count, low, high, ALL)
+
+
+@inline
+def _count(books: Books, count: Records, low: int, high: int, sign: int) -> None:
+    for block in range(count["offset"] + low, count["offset"] + high):
+        books.loads.load[ALL, block] += sign
+    if books.terms.even and high > low:
+        books.loads.passing[ALL, count["offset"] + high - 1] += sign
 
 
 @inner
-def _serve(books: Books, owners: Ints, counts: Ints) -> bool:
-    """Put back by a period each flight that finds a block full in its turn. False if none did."""
-    books.stamp[0] += 1
-    stamp, moved = books.stamp[0], False
-    for place in range(len(owners)):
-        flight = books.flights[owners[place]]
-        if flight["stage"] == UNPLANNED or flight["stamp"] == stamp:
-            continue
-        blocks = books.blocks[_blocks(books, owners[place], books.counts[counts[place]])]
-        for block in blocks:
-            if block["stamp"] != stamp:
-                block["stamp"], block["own"] = stamp, 0
-            if block["load"] + block["own"] >= block["capacity"]:
-                block["regulated"], flight["stamp"] = True, stamp
-        if flight["stamp"] == stamp:
-            window, moved = books.windows[flight["first_window"]], True
-            window["opens"] += books.terms.period
+def _serve(books: Books, owners: Ints, counts: Ints, served: Ints) -> bool:
+    """Put back each flight until the limit has room for it in its turn. False if none had to be."""
+    moved = False
+    for place, number in enumerate(owners):
+        flight, count = books.flights[number], books.counts[counts[place]]
+        window, low, high = books.windows[flight["first_window"]], 0, 0
+        while flight["stage"] != UNPLANNED:
+            low, high = _blocks(books, number, count, window["opens"])
+            if not _refuses(books, count, low, high):
+                break
+            window["opens"], moved, high = window["opens"] + books.terms.grain, True, low
             if window["opens"] > flight["last_take_off"]:
                 window["opens"], flight["stage"] = ALWAYS, UNPLANNED
-        else:
-            for block in blocks:
-                block["own"] += 1
+        served[place, 0], served[place, 1] = low, high
+        _count(books, count, low, high, 1)
+    for place in range(len(owners)):
+        _count(books, books.counts[counts[place]], served[place, 0], served[place, 1], -1)
     return moved
 
 
@@ -59,34 +76,38 @@ def _serve(books: Books, owners: Ints, counts: Ints) -> bool:
 def keeps_its_turn(books: Books, number: int) -> bool:
     """Give a flight whose booking is off its allotted slot or an earlier one, if that is free."""
     flight = books.flights[number]
-    before = books.windows[flight["first_window"]]["opens"] + books.terms.period
-    return choose(books, number, NO_ROOM * flight["weight"], NO_ROOM / 2, before, NEVER)
+    before = books.windows[flight["first_window"]]["opens"] + books.terms.grain
+    crowding = NO_ROOM**2 * flight["weight"]  # too much, however little one block weighs
+    return choose(books, number, crowding, NO_ROOM / 2, before, NEVER)
 
 
 @kernel
-def ration(books: Books, flights: Ints, owners: Ints, counts: Ints) -> None:
+def ration(books: Books, flights: Ints, owners: Ints, counts: Ints, served: Ints) -> None:
     """Allot these flights afresh. `owners` and `counts` are their queues at all limits, in order.
 
-    Each flight gets the delay of its most penalising limit, and a block that refuses any flight is
-    regulated. The gaps that are left are then closed up.
+    Each flight gets the delay of its most penalising limit. `served` is scratch, with two columns.
     """
     for number in flights:
         flight = books.flights[number]
-        book(books, number, -1)
-        opens = period_start(books, max(flight["ready"], flight["seen"]))
+        book(books, number, OFF)
+        opens = opening_at(books, max(flight["ready"], flight["seen"]))
         books.windows[flight["first_window"]]["opens"] = opens
-    while _serve(books, owners, counts):
-        pass
+    for _ in range(EVEN_PASSES if books.terms.even else PASSES):
+        if not _serve(books, owners, counts, served):
+            break
     for number in flights:
-        book(books, number, 1)
-    for _ in range(COMPRESSIONS):
-        for number in flights:
-            flight = books.flights[number]
-            opens = books.windows[flight["first_window"]]["opens"]
-            if opens > max(flight["ready"], flight["seen"]):
-                book(books, number, -1)
-                keeps_its_turn(books, number)
-                book(books, number, 1)
+        book(books, number, ON)
+
+
+@kernel
+def compress(books: Books, flights: Ints) -> None:
+    """Close up the gaps that a flight leaves at one limit when another holds it."""
+    for number in flights:
+        flight = books.flights[number]
+        if books.windows[flight["first_window"]]["opens"] > max(flight["ready"], flight["seen"]):
+            book(books, number, OFF)
+            keeps_its_turn(books, number)
+            book(books, number, ON)
 
 
 @inner
@@ -97,8 +118,7 @@ def is_regulated(books: Books, number: int) -> bool:
     imagine(books, number)
     window["opens"] = opens
     for count in books.counts[counts_of(books, number)]:
-        low, high = span(books.times, count)
-        for index in range(low, high):
-            if books.blocks[count["offset"] + index]["regulated"]:
-                return True
-    return risk(books, number, NO_ROOM, NO_ROOM) > 0
+        low, high = span(books.scratch.minutes, count)
+        if is_regulation(books, count, low, high):
+            return True
+    return not is_uncontested(books, number)

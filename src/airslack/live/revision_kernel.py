@@ -4,7 +4,7 @@ What is issued stands. It is changed only here and in `improve`: when the flight
 is cancelled, when capacity falls, and for an earlier take-off with a landing that is no later.
 """
 
-from airslack.engine.jit import inner, kernel
+from airslack.engine.jit import inline, inner, kernel
 from airslack.engine.problem.arrays import Flags, Floats, Ints
 from airslack.live.arrays import (
     AIRBORNE,
@@ -18,6 +18,8 @@ from airslack.live.arrays import (
     Books,
 )
 from airslack.live.booking_kernel import (
+    OFF,
+    ON,
     book,
     counts_of,
     imagine,
@@ -25,23 +27,43 @@ from airslack.live.booking_kernel import (
     mean_and_deviation,
     span,
 )
-from airslack.live.en_route_kernel import fit
+from airslack.live.en_route_kernel import guide
 from airslack.live.rationing_kernel import is_regulated, keeps_its_turn
 from airslack.live.take_off_kernel import choose, improve, issue, withdraw
-from airslack.live.tuning import CROWDING_COST
+from airslack.live.tuning import NEWS_SHARE
 
 
-@inner
+@inline
 def _expect(
     books: Books, number: int, since: float, wait: float, back: float, doubt: float, now: float
 ) -> None:
-    """Take in when a flight at the gate is thought to be ready."""
+    """Take in when a flight at the gate is thought to be ready. Mostly it needs no new booking."""
     flight, ready = books.flights[number], max(since + wait, back)
-    known = flight["since"], flight["wait"], flight["back"], flight["back_doubt"]
-    waits = flight["stage"] != UNPLANNED and now < ready - 3 * flight["doubt"]
-    if waits and known == (since, wait, back, doubt):
-        return
-    book(books, number, -1)
+    if flight["stage"] == UNPLANNED:
+        if ready > now + books.terms.horizon:
+            flight["ready"], flight["landing"] = ready, ready + _flying_time(books, number)
+            return
+    elif now < ready - 3 * flight["doubt"] and (flight["since"], flight["wait"]) == (since, wait):
+        change = max(abs(back - flight["back"]), abs(doubt - flight["back_doubt"]))
+        latest = max(back + 3 * doubt, flight["back"] + 3 * flight["back_doubt"])
+        if change <= NEWS_SHARE * doubt or latest <= since:
+            return
+    _book_again(books, number, since, wait, back, doubt, now)
+
+
+@inline
+def _flying_time(books: Books, number: int) -> float:
+    path = books.paths[books.flights[number]["path"]]
+    elapsed: float = books.elapsed[path["first_node"] + path["nodes"] - 1]
+    return elapsed
+
+
+@inner
+def _book_again(
+    books: Books, number: int, since: float, wait: float, back: float, doubt: float, now: float
+) -> None:
+    flight, ready = books.flights[number], max(since + wait, back)
+    book(books, number, OFF)
     flight["since"], flight["wait"], flight["back"], flight["back_doubt"] = since, wait, back, doubt
     flight["seen"], flight["ready"], soonest = now, ready, max(now, ready)
     if soonest >= books.windows[flight["first_window"]]["closes"]:
@@ -49,12 +71,11 @@ def _expect(
     if flight["stage"] != ISSUED:
         if ready > now + books.terms.horizon or soonest > flight["last_take_off"]:
             withdraw(books, number, UNPLANNED)
-            path = books.paths[flight["path"]]
-            flight["landing"] = soonest + books.elapsed[path["first_node"] + path["nodes"] - 1]
+            flight["landing"] = soonest + _flying_time(books, number)
             return
         flight["stage"] = PROVISIONAL
-    book(books, number, 1)
-    _, flight["doubt"] = mean_and_deviation(books.times[-1])
+    book(books, number, ON)
+    _, flight["doubt"] = mean_and_deviation(books.scratch.times[-1])
 
 
 @kernel
@@ -65,11 +86,11 @@ def hear(books: Books, ready: Floats, cancelled: Flags, now: float) -> None:
         if flight["stage"] >= AIRBORNE:
             continue
         if flight["stage"] == LET_GO:
-            book(books, number, -1)
+            book(books, number, OFF)
             flight["seen"] = now
-            book(books, number, 1)
+            book(books, number, ON)
         elif cancelled[number]:
-            book(books, number, -1)
+            book(books, number, OFF)
             withdraw(books, number, UNPLANNED)
         else:
             back, doubt = ALWAYS, 0.0
@@ -90,7 +111,7 @@ def _meets(books: Books, number: int, blocks: Flags) -> bool:
     imagine(books, number)
     for count in books.counts[counts_of(books, number)]:
         if flight["stage"] == ISSUED or count["until"] > flight["position"]:
-            low, high = span(books.times, count)
+            low, high = span(books.scratch.minutes, count)
             for index in range(low, high):
                 if blocks[count["offset"] + index]:
                     return True
@@ -98,30 +119,31 @@ def _meets(books: Books, number: int, blocks: Flags) -> bool:
 
 
 @kernel
-def make_way(books: Books, overfull: Flags, refitted: Flags, now: float) -> None:
+def make_way(books: Books, overfull: Flags, slowed: Flags, now: float) -> None:
     """Capacity has fallen below these blocks' firm load. Flights at the gate give way first."""
     for number in range(len(books.flights)):
         if books.flights[number]["stage"] == ISSUED and _meets(books, number, overfull):
-            book(books, number, -1)
+            book(books, number, OFF)
             withdraw(books, number, PROVISIONAL)
-            book(books, number, 1)
-    for number in range(0 if books.terms.slots else len(books.flights)):
+            book(books, number, ON)
+    for number in range(len(books.flights) if books.terms.speed else 0):
         if books.flights[number]["stage"] == AIRBORNE and _meets(books, number, overfull):
-            book(books, number, -1)
-            books.flights[number]["seen"], refitted[number] = now, True
-            fit(books, number, NEVER)
+            book(books, number, OFF)
+            books.flights[number]["seen"] = now
+            slowed[number] |= guide(books, number, now)
+            book(books, number, ON)
 
 
 @inner
 def _offer(books: Books, number: int) -> None:
     """Issue a provisional flight its best take-off. One that needs none stays provisional."""
     flight = books.flights[number]
-    book(books, number, -1)
+    book(books, number, OFF)
     if books.terms.regulated_only and not flight["exempt"] and not is_regulated(books, number):
         withdraw(books, number, PROVISIONAL)
-        book(books, number, 1)
-    elif (books.terms.slots and keeps_its_turn(books, number)) or choose(
-        books, number, CROWDING_COST, NO_ROOM / 2, NEVER, NEVER
+        book(books, number, ON)
+    elif (not books.terms.at_chance and keeps_its_turn(books, number)) or choose(
+        books, number, books.terms.crowding_cost, NO_ROOM / 2, NEVER, NEVER
     ):
         issue(books, number)
     else:
@@ -150,9 +172,8 @@ def revise(books: Books, flights: Ints, now: float) -> None:
             _offer(books, number)
 
 
-@kernel
-def request(books: Books, number: int, now: float) -> bool:
-    """A flight that is ready asks to leave. It is let go, or it is given the best that is free."""
+@inner
+def _lets_go(books: Books, number: int, now: float) -> bool:
     flight = books.flights[number]
     _expect(books, number, min(now, flight["ready"]), 0.0, ALWAYS, 0.0, now)
     if flight["stage"] == PROVISIONAL:
@@ -161,7 +182,14 @@ def request(books: Books, number: int, now: float) -> bool:
         improve(books, number)
     if flight["stage"] == UNPLANNED or books.windows[flight["first_window"]]["opens"] > now:
         return False
-    book(books, number, -1)
+    book(books, number, OFF)
     flight["stage"], flight["ready"] = LET_GO, now
-    book(books, number, 1)
+    book(books, number, ON)
     return True
+
+
+@kernel
+def request(books: Books, flights: Ints, times: Floats, leaves: Flags) -> None:
+    """Flights that are ready ask to leave. Each is let go, or is given the best that is free."""
+    for place, number in enumerate(flights):
+        leaves[place] = _lets_go(books, number, times[place])

@@ -1,28 +1,34 @@
-"""The planner's tuned numbers, chosen on 3 September 2024 with and without cuts in capacity.
+"""The planner's tuned numbers. They were chosen on 3 September 2024, with and without cuts.
 
-Issuing later is much better for slots, so the default is as late as delays are heard of. Waiting to
-issue until readiness is sure helps windows; it saves slots no delay or overload, so they do not.
-Re-planning every 5 minutes, revising every minute and a horizon of 120 minutes help neither. Slots
-allotted by cost do about as well, and moving them up only into gaps adds a tenth to their delay.
-
-Costs are in minutes of waiting at the gate.
+Costs are in minutes of waiting at the gate. What an overload costs each policy is in `policies`.
 """
 
-COPIES = 32  # by which a flight is imagined under windows; 64 did no better
+COPIES = 16  # by which a flight is imagined when it is counted at its chance; 32 do no better
 
-OVERLOAD_COST = 60.0  # of overloading a block, with the flights that are firm in it
-MENDABLE_COST = 10.0  # the same, where slowing down after take-off can still avoid it
-MOST_CHANCE = 0.5  # no take-off is issued that is more likely than this to overload a limit
+# No take-off is issued that is likelier than this to overload a limit, a block or a closed block.
+MOST_CHANCE, MOST_BLOCK_CHANCE, MOST_CLOSED_CHANCE = 0.5, 0.95, 0.1
+CONTESTED = 2.0  # a block whose load is within this many standard deviations of full has a cost
 
-# Of taking a place that a provisional flight wants, at the gate and in the air.
-CROWDING_COST, AIR_CROWDING_COST = 10.0, 20.0
-MISS_COST = 3.0  # of taking off after the window has closed
-LEAST_GAIN = 1.0  # for which a window is issued again
+# Of a place that provisional flights want: as a share of an overload's cost at the gate and in the
+# air, as they can still move, and in minutes for a slot that is not counted at its chance.
+CROWDING_SHARE, AIR_CROWDING_SHARE, SLOT_CROWDING_COST = 0.5, 1.0, 10.0
+
+# At each re-plan a block's price fades, and rises for each flight too many after the first.
+PRICE_KEPT, PRICE_STEP = 0.9, 4.0
+
+LEAST_GAIN = 0.5  # for which a take-off that is counted at its chance is issued again
+LEAST_AIR_GAIN = 0.1  # for which a flight is slowed down
+EARLY = 0.5  # the standard deviations of its readiness by which a flight's take-off opens early
 DOUBT_SHARE = 0.2  # of the widest window. A flight whose readiness is less sure waits for its own
+NEWS_SHARE = 0.25  # of its standard deviation. A smaller change in an aircraft's return is no news
 
-# A block's price rises with its excess demand in each round of a re-plan, and fades otherwise.
-ROUNDS, PRICE_STEP, PRICE_KEPT, MOST_PRICE = 2, 0.5, 0.95, 30.0
+WIDTH_COST = 1.0  # a window ends where being that late would cost others more than this
+# Under priority, the mean scatter with a narrow window and with the widest, against the usual one.
+AHEAD, BEHIND = 0.7, 1.15
 
 # A slot is counted at one time, which lies this many standard deviations into each spread, and at
 # most this share of a period after the flight is let go.
 SLOT_SCATTER, SLOT_NOISE, SLOT_SHARE = 0.6, 0.4, 0.9
+# Two flights can push each other back for ever at two limits, so the passes over them are few.
+# Even slots meet that more often, and gain nothing from more passes.
+PASSES, EVEN_PASSES, COMPRESSIONS = 12, 3, 2

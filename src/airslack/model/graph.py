@@ -20,6 +20,7 @@ class Graph(Mapping[str, Network]):
         routes: Each route's number, by its name.
         first_node: By route, with the end of the last.
         name, earliest: By node, as in `Network`.
+        least: By node, `earliest` in minutes and before rounding.
         first_arc: By node, with the end of the last. The arcs into it have the quickest first.
         tail, head, periods, lost, cost: By arc, as in `Network.incoming`.
     """
@@ -41,7 +42,7 @@ class Graph(Mapping[str, Network]):
         at = least[self.tail] + minutes
         lost = np.where(at > least[self.head] + SAME_MINUTES, at - least[self.head], 0.0)
         paid = self.along(np.minimum, np.where(lost > 0, np.inf, cost))[self.tail] + cost
-        self.earliest = rounded(least)
+        self.least, self.earliest = least, rounded(least)
         periods = rounded(at) - self.earliest[self.tail]
         order = np.lexsort((self.tail, paid, lost, self.head))
         self.periods, self.lost, self.cost = periods[order], lost[order], cost[order]
@@ -63,6 +64,7 @@ class Graph(Mapping[str, Network]):
         number, arcs = starts_of(nodes.astype(np.int64)), arcs & nodes[self.head]
         self.first_node, self.name = number[self.first_node], self.name.at(nodes).compact()
         self._level, self.earliest = self._level[nodes], self.earliest[nodes]
+        self.least = self.least[nodes]
         self.periods, self.lost, self.cost = self.periods[arcs], self.lost[arcs], self.cost[arcs]
         self._join(number[self.tail[arcs]], number[self.head[arcs]])
 

@@ -8,10 +8,15 @@ import polars as pl
 from airslack.report.plots import Axis, Plot
 from airslack.report.templates import render
 
-COLOURS = {  # told apart with any colour vision
+COLOURS = {  # warm for first planned, first served
     "none": "#56626d",
     "slots": "#d55e00",
     "slots-all": "#e69f00",
+    "slots-even": "#8c510a",
+    "slots-chance": "#b8a900",
+    "slots-speed": "#882255",
+    "rerouted-slots": "#56b4e9",
+    "priced-slots": "#332288",
     "windows": "#0072b2",
     "windows-narrow": "#009e73",
     "windows-no-reroute": "#cc79a7",
@@ -32,16 +37,25 @@ def replay_page(
     totals, days, hourly, airlines = (
         tables[name].filter(plan_for=share) for name in ("replay", "days", "hours", "airlines")
     )
+    no_control = pl.DataFrame(
+        {
+            "policy": "none",
+            "plan_for": curve["plan_for"].filter(curve["plan_for"] == share)[:1],
+            "overload_anytime": curve["overload_anytime_no_control"][:1],
+            "all_added_min": 0.0,
+        }
+    )
+    curve = pl.concat([no_control, curve.filter(col("policy") != "none")], how="diagonal")
     points = curve.sort("plan_for", maintain_order=True).select(
         "policy",
-        x="overload",
+        x="overload_anytime",
         y="all_added_min",
         label=pl.format(
             _POINT,
             "policy",
             "plan_for",
             col("all_added_min").round().cast(pl.Int64),
-            col("overload").round(2),
+            col("overload_anytime").round(1),
         ),
     )
     hours = pl.DataFrame({"x": range(24)}, {"x": pl.Int8})
@@ -50,7 +64,7 @@ def replay_page(
         .join(hours, how="cross")
         .join(hourly.with_columns(x=col("hour").dt.hour()), ["policy", "x"], "left")
         .group_by("policy", "x")
-        .agg(col("added_delay_min", "overload").sum() / len(tables["matches"]))
+        .agg(col("added_delay_min", "overload_anytime").sum() / len(tables["matches"]))
         .sort("policy", "x")
         .with_columns(x=col("x") + 0.5, label=pl.lit(""))
     )
@@ -63,16 +77,17 @@ def replay_page(
         "replay.html",
         totals=totals.with_columns(airborne_min=col("detour_min") + col("slowed_min")).to_dicts(),
         colours={policy: COLOURS[policy] for policy in totals["policy"]},
+        curve_colours={policy: COLOURS[policy] for policy in curve["policy"]},
         headline=headline,
         share=share,
         shares=len(shares),
         trade=Plot.of(points),
         curve=_curve_table(curve),
         delay_by_hour=Plot.of(by_hour.rename({"added_delay_min": "y"}), clock),
-        overload_by_hour=Plot.of(by_hour.rename({"overload": "y"}), clock),
+        overload_by_hour=Plot.of(by_hour.rename({"overload_anytime": "y"}), clock),
         delays=totals.select(
             *("policy", "own_delay_min", "added_delay_min", "knock_on_min", "detour_min"),
-            *("slowed_min", "landing_delay_min", "longest_hold_min", "stranded"),
+            *("slowed_min", "landing_delay_min", "longest_hold_min", "gave_way_min", "stranded"),
         ).with_columns(whole),
         critical=totals.filter(col("policy") != "windows-narrow")
         .drop_nulls("critical_flights")
@@ -84,8 +99,8 @@ def replay_page(
         ),
         airlines=largest.join(by_airline, "airline", maintain_order="left"),
         days=days.select(
-            *("scenario", "policy", "flights", "added_delay_min", "overload", "missed"),
-            *("missed_take_off", "reissued", "landing_delay_min"),
+            *("scenario", "policy", "flights", "added_delay_min", "overload_anytime", "overload"),
+            *("missed", "missed_take_off", "reissued", "landing_delay_min"),
         ).with_columns(whole),
         matches=tables["matches"].drop("note"),
         assumed=assumed,
@@ -98,7 +113,7 @@ def _curve_table(curve: pl.DataFrame) -> pl.DataFrame:
     return curve.select(
         "policy",
         percent_planned_for="plan_for",
-        overload="overload",
+        overload_at_any_time=col("overload_anytime").round(1),
         delay_added_min=col("all_added_min").round().cast(pl.Int64),
         slots_need=bound,
         slots_delay_min=col("slots_need_min").round().cast(pl.Int64),

@@ -4,6 +4,7 @@ import pytest
 from airslack.assessment.replay.curve import curve_of, headline, slots_need
 
 CURVE = [(200, 1000), (100, 4000), (120, 5000), (20, 16000)]  # the third is beaten by the second
+COLUMNS = ["policy", "plan_for", "overload_anytime", "all_added_min"]
 
 
 @pytest.mark.parametrize(
@@ -27,8 +28,8 @@ def test_the_stronger_kind_of_slots_counts_at_each_overload():
 def said(ours, slots=CURVE, stranded=0):
     rows = [("slots", 100 - k, *point) for k, point in enumerate(slots)]
     rows += [("windows", 90, 0, 99999), ("windows", 100, *ours)]
-    totals = pl.DataFrame(rows, ["policy", "plan_for", "overload", "all_added_min"], orient="row")
-    return headline(curve_of(totals.cast({"all_added_min": float})), stranded)
+    totals = pl.DataFrame(rows, COLUMNS, orient="row").cast({"all_added_min": float})
+    return headline(curve_of(totals.with_columns(overload=0), 600), stranded)
 
 
 @pytest.mark.parametrize(
@@ -55,3 +56,15 @@ def test_the_headline_claims_only_what_the_curve_shows(ours, begins, ends):
 def test_there_is_no_winner_without_slots_or_with_stranded_flights():
     assert "no winner" in said((1, 1), slots=[]) and "stranded" in said((1, 1), stranded=1)
     assert "level" in said((0, 0), slots=[(0, 0)])
+
+
+def test_every_lever_is_measured_against_the_best_that_is_first_served_on_fixed_routes():
+    delays = {"slots": 9000, "slots-speed": 3000, "priced-slots": 1500, "windows": 1000, "none": 0}
+    rows = [(policy, 100, 90.0, float(delay)) for policy, delay in delays.items()]
+    totals = pl.DataFrame(rows, COLUMNS, orient="row").with_columns(overload=pl.int_range(5))
+    curve = curve_of(totals, 600)
+    assert curve["ratio"].to_list() == [None, None, 2, 3, None]
+    assert headline(curve, 0) == (
+        "Windows win: at an overload of 90 at any time, against 600 with no control, windows add "
+        "1,000 minutes of delay and slots (slots-speed) 3,000, which is 3.0 times as much."
+    )

@@ -7,6 +7,7 @@ from airslack.errors import InputError
 from airslack.model.maxima import MAX_NOISE, MAX_SCATTER_MIN
 
 LONGEST_DELAY_MIN = 12 * 60  # a flight recorded as later than this counts as cancelled
+MOST_SURPRISE = 4
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Assumptions:
         revision_min: How often the planner takes in news, issues, and improves what it has issued.
         announce_min: How long before it begins the planner hears of each of a replay's extra
             `capacities`. By default it knows them all day.
+        wind: The standard deviation of a share of the flying time that many flights lose or gain
+            together. It changes every three hours, and the planner does not expect it.
+        surprise: The world's `error`, `noise` and `scatter_min`, as a multiple of the values given
+            here, which the planner expects.
 
     Raises:
         InputError: A value is out of range.
@@ -44,6 +49,8 @@ class Assumptions:
     issue_min: float = 30
     revision_min: int = 5
     announce_min: float | None = None
+    wind: float = 0.0
+    surprise: float = 1.0
 
     def __post_init__(self) -> None:
         if problems := out_of_range(
@@ -57,5 +64,7 @@ class Assumptions:
             issue_min=(self.issue_min, 0, 1440),
             revision_min=(self.revision_min, 1, 720),
             announce_min=(0 if self.announce_min is None else self.announce_min, 0, 1440),
-        ):
+            wind=(self.wind, 0, MAX_NOISE),
+            surprise=(self.surprise, 0, MOST_SURPRISE),
+        ) or out_of_range(**{"noise times surprise": (self.noise * self.surprise, 0, MAX_NOISE)}):
             raise InputError(problems)

@@ -16,18 +16,18 @@ class ClearanceLog:
         self.lapsed_width = np.full(count, np.inf)  # of the narrowest that lapsed
         self.reissued = np.zeros(count, dtype=np.int64)
 
-    def note(self, flights: Ints, clearances: Records, now: int) -> None:
+    def note(self, flights: Ints, clearances: Records, now: Ints | int) -> None:
         """A clearance that goes once it has opened has lapsed, which is a miss."""
         holds: Flags = clearances["closes"] < NEVER
-        new = holds & (clearances != self.last[flights])
-        gone = self.holds[flights] & (new | ~holds)
-        for flight in flights[gone & (self.last["opens"][flights] <= now)].tolist():
-            width = self.last["closes"][flight] - self.last["opens"][flight]
-            self.lapsed_width[flight] = min(self.lapsed_width[flight], width)
+        last = self.last[flights]
+        new = holds & (clearances != last)
+        lapsed = self.holds[flights] & (new | ~holds) & (last["opens"] <= now)
+        width = np.where(lapsed, last["closes"] - last["opens"], np.inf)
+        self.lapsed_width[flights] = np.minimum(self.lapsed_width[flights], width)
         self.reissued[flights] += new & (self.told[flights] < NEVER)
-        self.last[flights[new]], self.told[flights[new]] = clearances[new], now
-        self.holds[flights] = holds
+        self.last[flights[new]], self.holds[flights] = clearances[new], holds
+        self.told[flights] = np.where(new, now, self.told[flights])
 
-    def let_go(self, flight: int) -> None:
+    def let_go(self, flights: Ints) -> None:
         """To be told that a slot is no longer needed is a re-issue too."""
-        self.reissued[flight] += not self.holds[flight] and self.told[flight] < NEVER
+        self.reissued[flights] += ~self.holds[flights] & (self.told[flights] < NEVER)

@@ -1,4 +1,4 @@
-"""Delay against overload, and what slots need for the overload that windows fly."""
+"""Delay against overload at any time, and what slots need for the overload that windows fly."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,7 +9,7 @@ import polars as pl
 from airslack.live.policies import POLICIES
 
 Point = tuple[float, float]  # the overload and the delay
-SLOTS = [name for name, policy in POLICIES.items() if policy.slots]
+SLOTS = [name for name, policy in POLICIES.items() if policy.first_served]
 WINDOWS = [name for name, policy in POLICIES.items() if policy.windows]
 LEVEL = 1.05  # a ratio of delays nearer to 1 than this is a draw
 
@@ -47,46 +47,59 @@ def _read(points: Sequence[Point], overload: float, policy: str) -> SlotsNeed:
     return SlotsNeed(front[-1][1], policy, "equal" if overload == front[-1][0] else "at most")
 
 
-def curve_of(totals: pl.DataFrame) -> pl.DataFrame:
-    """A row for each of replay.csv. Those of windows also say what slots need."""
+def curve_of(totals: pl.DataFrame, no_control: float) -> pl.DataFrame:
+    """A row for each of replay.csv. Those of the policies beyond slots say what slots need."""
     curve = totals.select("policy", "plan_for", "overload", "all_added_min")
-    points = {name: curve.filter(policy=name)[:, 2:].rows() for name in SLOTS}
+    points = {
+        name: totals.filter(policy=name).select("overload_anytime", "all_added_min").rows()
+        for name in SLOTS
+    }
     needs = [
-        slots_need(dict(points), overload) if policy in WINDOWS else None
-        for policy, _, overload, _ in curve.rows()
+        None if policy in (*SLOTS, "none") else slots_need(dict(points), overload)
+        for policy, overload in totals.select("policy", "overload_anytime").rows()
     ]
     schema = {"slots_need_min": pl.Float64(), "slots_policy": pl.String(), "reading": pl.String()}
     rows = [need or (None, None, None) for need in needs]
     curve = curve.hstack(pl.DataFrame(rows, schema, orient="row"))
     ours = pl.col("all_added_min")
-    return curve.with_columns(ratio=pl.when(ours > 0).then(pl.col("slots_need_min") / ours))
+    return curve.with_columns(
+        ratio=pl.when(ours > 0).then(pl.col("slots_need_min") / ours),
+        overload_anytime=totals["overload_anytime"],
+        overload_anytime_no_control=pl.lit(no_control, pl.Float64),
+    )
 
 
 def headline(curve: pl.DataFrame, stranded: int) -> str:
     """Who won and by how much, for the first windows policy, as near to full capacity as it ran."""
-    rows = [row for row in curve.to_dicts() if row["reading"]]
+    rows = [row for row in curve.to_dicts() if row["reading"] and row["policy"] in WINDOWS]
     if not rows:
         return "There is no winner to name, as that takes a policy of windows and one of slots."
     if stranded:
         return "There is no winner to name, as stranded flights add neither delay nor overload."
     row = min(rows, key=lambda row: (WINDOWS.index(row["policy"]), abs(row["plan_for"] - 100)))
     ours, theirs, reading = row["all_added_min"], row["slots_need_min"], row["reading"]
-    name = "windows" if row["policy"] == "windows" else f"windows ({row['policy']})"
+    overloads = row["overload_anytime"], row["overload_anytime_no_control"]
+    overload, no_control = (f"{each:,.{int(0 < each < 10)}f}" for each in overloads)
     bound = "" if reading == "equal" else f"{reading} "
     figures = (
-        f"at an overload of {row['overload']:,}, {name} add {ours:,.0f} minutes of delay and "
-        f"slots {bound}{theirs:,.0f}"
+        f"at an overload of {overload} at any time, against {no_control} with no control, "
+        f"{_named('windows', row['policy'])} add {ours:,.0f} minutes of delay and "
+        f"{_named('slots', row['slots_policy'])} {bound}{theirs:,.0f}"
     )
     if theirs > LEVEL * ours and reading != "at most":
         return f"Windows win: {figures}{_times(theirs, ours, ', which is')}."
     if ours > LEVEL * theirs and reading != "at least":
         return f"Slots win: {figures}{_times(ours, theirs, ', so windows add')}."
-    if reading == "equal" or not (ours or theirs or row["overload"]):
+    if reading == "equal" or not (ours or theirs or overloads[0]):
         return f"Windows and slots are level: {figures}."
     further = "lower" if reading == "at least" else "higher"
     return (
         f"There is no winner yet: {figures}, so plan slots for a {further} share of capacity too."
     )
+
+
+def _named(kind: str, policy: str) -> str:
+    return kind if policy == kind else f"{kind} ({policy})"
 
 
 def _times(more: float, less: float, words: str) -> str:

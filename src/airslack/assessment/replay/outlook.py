@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from airslack.capacities.anytime import reach
 from airslack.capacities.blocks import NO_LIMIT, Blocks
 from airslack.engine.problem.arrays import Ints
 from airslack.live.books import LONGEST_WAIT_MIN
 from airslack.model.capacity import Capacity
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 
 MARGIN_MIN = 180  # beyond the last flight, for its scatter and for the last re-plan's copies
 
@@ -49,11 +50,12 @@ class Outlook:
     def _blocks_with(self, cuts: Sequence[Capacity]) -> Blocks:
         scenario, settings = self._scenario, self._scenario.settings
         # The span must not depend on the delays, or a late evening would show in the morning.
-        end = max(t.departure + 2 * t.shortest for t in scenario.timings.values())
+        timings = Columns(scenario).timings
+        end = int((timings.departure + 2 * timings.shortest).max())
         end += (LONGEST_WAIT_MIN + MARGIN_MIN) // settings.period_min + settings.max_extra_duration
         if cuts:
             scenario = scenario.replace(capacities=(*scenario.capacities, *cuts))
-        return Blocks(scenario, also=[end])
+        return Blocks(scenario, also=[int(timings.departure.min()) - reach(scenario), end])
 
 
 def planned_for(capacity: Ints, percent: float) -> Ints:

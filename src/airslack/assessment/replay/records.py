@@ -12,15 +12,16 @@ import polars as pl
 
 from airslack.assessment.replay.assumptions import Assumptions
 from airslack.assessment.replay.loop import Day
-from airslack.assessment.replay.trajectory import Trajectory
+from airslack.capacities.anytime import ShiftedBlocks
 from airslack.capacities.paths import Counts, Paths
 from airslack.errors import InputError, InputWarning
 from airslack.files.scenario_folder import scenario_in
 from airslack.files.values import UTC_TIME
 from airslack.importers.actuals import Actuals
 from airslack.live.policies import POLICIES
-from airslack.model.arrays import Coded, Ints, spread
+from airslack.model.arrays import Ints
 from airslack.model.capacity import Capacity, Stream
+from airslack.model.scenario import Columns
 from airslack.model.solution import is_critical
 from airslack.parallel.task import failure, key_for
 
@@ -29,6 +30,7 @@ class TrialTables(NamedTuple):
     flights: pl.DataFrame  # a row for each that flew
     flown: pl.DataFrame  # a row for each node that it passed
     overloads: pl.DataFrame
+    anytime: pl.DataFrame  # `overload_anytime`, by the hour in which the shifted blocks begin
 
     def packed(self) -> dict[str, str]:
         """As text, for the journal."""
@@ -80,16 +82,15 @@ class Trial:
 
 
 def records_of(day: Day) -> TrialTables:
-    numbers = np.array(sorted(day.flown), dtype=np.int64)
-    flown = [day.flown[k] for k in numbers.tolist()]
-    sizes = np.array([len(trajectory.times) for trajectory in flown], dtype=np.int64)
-    nodes = [node for trajectory in flown for node in trajectory.itinerary.nodes]
-    times = np.array([time for trajectory in flown for time in trajectory.times], dtype=np.int64)
-    by_flight, (owner, seq) = _flights(day, numbers), spread(np.zeros_like(sizes), sizes)
+    numbers, sky = np.flatnonzero(day.sky.size), day.sky
+    by_flight, (owner, at) = _flights(day, numbers), sky.nodes(numbers)
+    nodes = day.planner.node_names.at(sky.node[at])
     by_node = by_flight.select(pl.col("flight", "ready").gather(owner)).with_columns(
-        seq=seq, node=pl.Series(nodes, dtype=pl.String), time=_utc(day, times)
+        seq=at - sky.first[numbers][owner],
+        node=pl.Series(nodes.names, dtype=pl.String).gather(nodes.codes),
+        time=_utc(day, sky.times[at]),
     )
-    return TrialTables(by_flight, by_node, _overloads(day, sizes, nodes, times))
+    return TrialTables(by_flight, by_node, *_overloads(day))
 
 
 def _utc(day: Day, seconds: Any) -> pl.Series:
@@ -99,52 +100,68 @@ def _utc(day: Day, seconds: Any) -> pl.Series:
 
 def _flights(day: Day, numbers: Ints) -> pl.DataFrame:
     """`ready` is when a flight would take off if nobody held it, so it includes the scatter."""
-    world, told, settings = day.world, day.clearances, day.scenario.settings
-    names = [flight.name for rotation in day.scenario.rotations for flight in rotation]
-    flown = [day.flown[k] for k in numbers.tolist()]
-
-    def each(value: Callable[[Trajectory], Any], kind: type) -> Any:
-        return np.array([value(trajectory) for trajectory in flown], dtype=kind)
-
-    ready, schedule, scatter = day.ready[numbers], world.schedule[numbers], world.scatter[numbers]
-    take_off, cleared = day.let_go[numbers] + scatter, told.holds[numbers]
+    world, told, sky, settings = day.world, day.clearances, day.sky, day.scenario.settings
+    ready, schedule, take_off = (
+        day.ready[numbers],
+        world.schedule[numbers],
+        sky.times[sky.first[numbers]],
+    )
+    scatter, cleared = take_off - day.let_go[numbers], told.holds[numbers]
     outside = cleared & (take_off >= told.last["closes"][numbers])
-    narrowest = each(lambda t: (t.itinerary.closes - t.itinerary.opens).min(), float)
-    narrowest = np.minimum(narrowest, told.lapsed_width[numbers])
+    owner, at = sky.nodes(numbers)
+    narrowest, late = told.lapsed_width[numbers], np.zeros(len(numbers), dtype=np.bool_)
+    np.minimum.at(narrowest, owner, (sky.closes - sky.opens)[at])
+    late[owner[(sky.times >= sky.closes)[at] & (at > sky.first[numbers][owner])]] = True
+    detour = sky.elapsed[sky.last(numbers)] - world.shortest[numbers]
     return pl.DataFrame(
         {
-            "flight": pl.Series(names).gather(numbers),
+            "flight": pl.Series(world.names).gather(numbers),
             "schedule": _utc(day, schedule),
             "ready": _utc(day, ready + scatter),
             "take_off": _utc(day, take_off),
-            "landing": _utc(day, each(lambda t: t.times[-1], int)),
+            "landing": _utc(day, sky.times[sky.last(numbers)]),
             "recorded_delay_min": world.recorded[numbers] / 60,
             "own_delay_min": (world.own_ready[numbers] - schedule) / 60,
             "knock_on_min": (ready - world.own_ready[numbers]) / 60,
             "added_delay_min": (day.let_go[numbers] - ready) / 60,
-            "detour_min": each(lambda t: t.detour, float) / 60,
-            "slowed_min": each(lambda t: t.slowed, float) / 60,
+            "detour_min": world.pace[numbers] * detour / 60,
+            "slowed_min": sky.slowed[numbers] / 60,
             "missed_take_off": np.isfinite(told.lapsed_width[numbers]) | outside,
-            "missed_en_route": each(lambda t: t.missed, bool),
+            "missed_en_route": late,
             "reissued": told.reissued[numbers],
             "critical": is_critical(settings, narrowest / (60 * settings.period_min)),
             "scatter_min": scatter / 60,
-            "unrounded_detour_min": each(lambda t: t.itinerary.lost, float) / 60,
+            "unrounded_detour_min": detour / 60,
             "told": _utc(day, (cleared * told.told[numbers]).astype(int)).set(
                 pl.Series(~cleared), None
             ),
             "left_outside": outside,
+            "gave_way_min": (scatter - world.scatter[numbers]) / 60,
         }
     )
 
 
-def _overloads(day: Day, sizes: Ints, nodes: list[str], times: Ints) -> pl.DataFrame:
+def _overloads(day: Day) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Counted from the times flown as a plan's windows are, and not by the planner."""
+    blocks, sky, period_min = day.outlook.blocks, day.sky, day.scenario.settings.period_min
+    by_row = np.argsort(Columns(day.scenario).flights.in_rotations)
+    _, at = sky.nodes(by_row)
+    minutes, nodes = sky.times[at] // 60, day.planner.node_names.at(sky.node[at])
+    periods = minutes // period_min
+    counts = Counts(Paths(day.scenario, sky.size[by_row], nodes, periods, periods), blocks)
+    shifted = ShiftedBlocks(blocks, period_min).excess(counts, minutes)
+    anytime = pl.DataFrame(
+        {
+            "hour": _utc(day, 60 * shifted.begin).dt.truncate("1h"),
+            "overload_anytime": shifted.overload,
+        }
+    )
+    by_hour = anytime.group_by("hour", maintain_order=True).sum()
+    return _on_the_clock(day, counts.load() - blocks.capacity), by_hour
+
+
+def _on_the_clock(day: Day, excess: Ints) -> pl.DataFrame:
     blocks, period = day.outlook.blocks, 60 * day.scenario.settings.period_min
-    excess = np.zeros(len(blocks), dtype=np.int64)
-    if nodes:
-        paths = Paths(day.scenario, sizes, Coded.of(nodes), times // period, times // period)
-        excess = Counts(paths, blocks).load() - blocks.capacity
     numbers = np.flatnonzero(excess > 0)
     over = [blocks[number] for number in numbers.tolist()]
     return pl.DataFrame(

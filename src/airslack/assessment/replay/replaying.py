@@ -47,7 +47,8 @@ RECORDED = (
     "managers of the day imposed, so every policy comes on top of theirs."
 )
 MODELLED = (
-    "What the planner hears of a delay, and how take-offs and flying times vary, are modelled."
+    "What the planner hears of a delay, how take-offs and flying times vary, and whom an airport "
+    "can get off first, are modelled."
 )
 
 
@@ -78,8 +79,9 @@ def replay(
         scenarios: One day or several, each a `Scenario`, a folder or a workbook.
         actuals: The schedule that was imported, if it has departure delays, or a table of
             `flight` and `dep_delay` in minutes. Without any, delays are made up.
-        policies: Of "none", "slots", "slots-all", "windows", "windows-narrow" and
-            "windows-no-reroute".
+        policies: Of "none", "slots", "slots-all", "slots-even", "slots-chance", "slots-speed",
+            "rerouted-slots", "priced-slots", "windows", "windows-narrow" and "windows-no-reroute".
+            The strongest of the slots is "slots-speed".
         plan_for: The percent of each capacity that the planner counts on, or several, which give
             each policy's curve of delay against overload. Overload is counted against the whole.
         assumptions: The interval, the notice, the noise and the like.
@@ -115,6 +117,8 @@ def replay(
 
     # Every day is read and matched first, so that a fault in the last does not cost an hour.
     events = capacities if isinstance(capacities, Changes) else as_items(capacities)
+    runs = [(policy, kind(each)) for policy in policies for each in shares]
+    no_control = "none", runs[0][1]  # flown even if it is not asked for, to put overloads in scale
     rosters, trials = dict[str, Roster](), list[Trial]()
     for source in sources:
         scenario = as_scenario(source, settings, date_order)
@@ -139,14 +143,17 @@ def replay(
         files.pop("map.geojson", None)
         steps = len(replans_of(scenario, assumed))
         trials += [
-            Trial(name, files, changes.capacities, own, policy, kind(each), assumed, steps)
-            for policy in policies
-            for each in shares
+            Trial(name, files, changes.capacities, own, *run, assumed, steps)
+            for run in dict.fromkeys([*runs, no_control])
         ]
 
     total = sum(trial.steps for trial in trials)
     rows = run_tasks(trials, total, folder, workers, scheduler, on_progress)
-    tables = ReplayTables([_records(row, rosters) for row in rows])
+    records = [_records(row, rosters) for row in rows]
+    tables = ReplayTables(
+        [each for each in records if each.policy in policies],
+        [each for each in records if (each.policy, each.plan_for) == no_control],
+    )
     about = [*dict.fromkeys(filter(None, tables["matches"]["note"]))]
     if len(about) > 1:
         about = [f"{about[0]} Each day has its own such note in matches.csv."]

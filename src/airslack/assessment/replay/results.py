@@ -28,6 +28,7 @@ _SUMS = {
     **{name: col(name).sum() for name in (*_MINUTES, "unrounded_detour_min")},
     **{name: col(name).sum() for name in ("recorded_delay_min", "own_delay_min")},
     **{name: col(name).sum() for name in ("missed_take_off", "reissued", "left_outside")},
+    "gave_way_min": col("gave_way_min").clip(0).sum(),
     "missed": _MISSED.sum(),
     "cleared": col("told").count(),
     "longest_hold_min": col("added_delay_min").max(),
@@ -109,9 +110,12 @@ class TrialRecords(NamedTuple):
 class ReplayTables(Mapping[str, pl.DataFrame]):
     """Those with a row for each flight or node are put together only when they are asked for."""
 
-    def __init__(self, trials: Sequence[TrialRecords]) -> None:
-        self._trials = trials
-        self._tables = {name: _rounded(table) for name, table in _summed(trials).items()}
+    def __init__(self, trials: Sequence[TrialRecords], no_control: Sequence[TrialRecords]) -> None:
+        """`no_control` has each day once, and gives the overload that the curve starts from."""
+        self._trials, tables = trials, _summed(trials)
+        overload = sum(float(day.table("anytime")["overload_anytime"].sum()) for day in no_control)
+        tables["curve"] = curve_of(tables["replay"], overload)
+        self._tables = {name: _rounded(table) for name, table in tables.items()}
 
     def __getitem__(self, name: str) -> pl.DataFrame:
         if name in TABLES and name not in self._tables:
@@ -147,29 +151,33 @@ def _summed(trials: Sequence[TrialRecords]) -> dict[str, pl.DataFrame]:
         flights = trial.table("flights")
         overloads.append(trial.table("overloads"))
         by_airline.append(flights.group_by(*TRIAL, "airline", maintain_order=True).agg(**_SUMS))
-        by_hour.append(_hours(flights, overloads[-1]))
-    sums, blocks = pl.concat(by_airline), pl.concat(overloads)
+        by_hour.append(_hours(flights, overloads[-1], trial.table("anytime")))
+    sums, blocks, hours = pl.concat(by_airline), pl.concat(overloads), pl.concat(by_hour)
+    last = "plan_for", "overload_anytime"
     rows = [(t.scenario, t.policy, t.plan_for, t.roster.flying) for t in trials]
     runs = pl.DataFrame(rows, [*TRIAL, "flying"], orient="row")
-    totals = _summary(runs, sums, blocks, TRIAL[1:])
     return {
         "overloads": blocks,
-        "hours": pl.concat(by_hour).sort(*TRIAL, "hour").select(pl.exclude("plan_for"), "plan_for"),
+        "hours": hours.sort(*TRIAL, "hour").select(pl.exclude(last), *last),
         "airlines": _airlines(sums, TRIAL[1:]).select(pl.exclude("plan_for"), "plan_for"),
         "matches": pl.DataFrame([*{t.scenario: t.roster.matches for t in trials}.values()]),
-        "days": _summary(runs, sums, blocks, TRIAL),
-        "curve": curve_of(totals),
-        "replay": totals,
+        "days": _summary(runs, sums, blocks, hours, TRIAL),
+        "replay": _summary(runs, sums, blocks, hours, TRIAL[1:]),
     }
 
 
 def _summary(
-    runs: pl.DataFrame, sums: pl.DataFrame, overloads: pl.DataFrame, keys: Sequence[str]
+    runs: pl.DataFrame,
+    sums: pl.DataFrame,
+    overloads: pl.DataFrame,
+    hours: pl.DataFrame,
+    keys: Sequence[str],
 ) -> pl.DataFrame:
     by_flight = sums.group_by(keys).agg(
         col(*_SUMS).exclude("longest_hold_min").sum(), col("longest_hold_min").max()
     )
     by_block = overloads.group_by(keys).agg(col("overload").sum(), overloaded_blocks=pl.len())
+    anytime = hours.group_by(keys).agg(col("overload_anytime").sum())
     large = col("flights") >= LARGE_AIRLINE * col("flights").sum().over(keys)
     each = col("added_delay_per_flight_min")
     spread = (
@@ -179,9 +187,11 @@ def _summary(
         .agg(airline_least_min=each.min(), airline_most_min=each.max())
     )
     table = runs.group_by(keys, maintain_order=True).agg(col("flying").sum())
-    for part in (by_flight, by_block, spread):
+    for part in (by_flight, by_block, anytime, spread):
         table = table.join(part, keys, "left", maintain_order="left")
-    table = table.with_columns(col(*_SUMS, "overload", "overloaded_blocks").fill_null(0))
+    table = table.with_columns(
+        col(*_SUMS, "overload", "overloaded_blocks", "overload_anytime").fill_null(0)
+    )
     windowed, critical = col("policy").is_in(WINDOWS), col("critical_flights")
     others, others_missed = col("flights") - critical, col("missed") - col("critical_missed")
     return table.select(
@@ -197,7 +207,7 @@ def _summary(
         pl.when(windowed & (others > 0)).then(others_missed / others).alias("other_missed_share"),
         *("overloaded_blocks", "airline_least_min", "airline_most_min"),
         (col("flying") - col("flights")).alias("stranded"),
-        *("cleared", "left_outside", "unrounded_detour_min"),
+        *("cleared", "left_outside", "unrounded_detour_min", "overload_anytime", "gave_way_min"),
     )
 
 
@@ -215,11 +225,12 @@ def _airlines(sums: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     )
 
 
-def _hours(flights: pl.DataFrame, overloads: pl.DataFrame) -> pl.DataFrame:
+def _hours(flights: pl.DataFrame, overloads: pl.DataFrame, anytime: pl.DataFrame) -> pl.DataFrame:
     """Delay belongs to the hour in which the flight was ready."""
     parts = (
         flights.select(*TRIAL, "added_delay_min", hour=col("ready").dt.truncate("1h")),
         overloads.select(*TRIAL, "overload", hour=col("from").dt.truncate("1h")),
+        anytime,
     )
-    sums = col("added_delay_min", "overload").sum()
+    sums = col("added_delay_min", "overload", "overload_anytime").sum()
     return pl.concat(parts, how="diagonal").group_by(*TRIAL, "hour").agg(sums)

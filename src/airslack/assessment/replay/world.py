@@ -6,10 +6,12 @@ Times are whole seconds since the scenario's start. Flights are in the order of 
 import numpy as np
 
 from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, Assumptions
-from airslack.engine.problem.arrays import Flags, Ints
+from airslack.assessment.replay.wind import Wind
+from airslack.engine.problem.arrays import Flags, Floats, Ints
 from airslack.importers.actuals import Actuals
-from airslack.live.flight_model import Spread, seconds
-from airslack.model.scenario import Scenario
+from airslack.live.flight_model import Spread, Timetable, seconds
+from airslack.model.arrays import Coded
+from airslack.model.scenario import Columns, Scenario
 
 LATE_SHARE, MEAN_LATE_MIN = 0.3, 30.0  # of made-up delays
 
@@ -23,18 +25,15 @@ def made_up_actuals(scenario: Scenario, seed: int) -> Actuals:
 
 
 class World:
-    """The same for every policy. The planner sees only `spread`, `heard` and `heard_cancelled`."""
+    """The same for every policy. The planner sees only `expected`, and what is `heard`."""
 
     def __init__(self, scenario: Scenario, actuals: Actuals, assumed: Assumptions) -> None:
-        flights = [flight for rotation in scenario.rotations for flight in rotation]
-        self._notice, period = 60 * assumed.notice_min, 60 * scenario.settings.period_min
-
-        self.schedule = seconds([(f.departure - scenario.start).total_seconds() for f in flights])
-        self.shortest = seconds([period * scenario.timings[f.name].shortest for f in flights])
-        self.turnaround = seconds([60 * flight.turnaround_min for flight in flights])
-        self.follows = np.array([bool(flight.previous) for flight in flights])
-        minutes = np.array([actuals.delay_min.get(flight.name, 0.0) for flight in flights])
-        self.cancelled = np.array([flight.name in actuals.cancelled for flight in flights])
+        flights = Columns(scenario).flights.at(Columns(scenario).flights.in_rotations)
+        self.names, self._notice = flights.name, 60 * assumed.notice_min
+        self.schedule, self.shortest, self.turnaround, self.follows = Timetable.of(scenario)
+        self.origin = Coded.of(flights.origin).codes
+        minutes = np.array([actuals.delay_min.get(name, 0.0) for name in self.names])
+        self.cancelled = np.array([name in actuals.cancelled for name in self.names])
         self.cancelled |= minutes > LONGEST_DELAY_MIN
         self.recorded = seconds(60 * minutes.clip(0, LONGEST_DELAY_MIN) * ~self.cancelled)
 
@@ -45,12 +44,18 @@ class World:
         self.own_ready = self.schedule + np.maximum(0, self.recorded - knock_on)
 
         # By name, so that the draws do not depend on the order of the rows.
-        rank = np.argsort(np.argsort([flight.name for flight in flights]))
-        draws = np.random.default_rng([assumed.seed, 0]).standard_normal((3, len(flights)))[:, rank]
-        spread = Spread(assumed.error, assumed.noise, assumed.two_sided, assumed.scatter_min)
-        self.spread = spread
+        rank = np.argsort(np.argsort(self.names))
+        draws = np.random.default_rng([assumed.seed, 0]).standard_normal((4, len(rank)))[:, rank]
+        self.expected = Spread(assumed.error, assumed.noise, assumed.two_sided, assumed.scatter_min)
+        spread = self.expected.times(assumed.surprise)
         self._error, self.pace = spread.errors(draws[0]), spread.paces(draws[1])
         self.scatter = np.round(60 * spread.scatters_min(draws[2])).astype(np.int64)
+        self.target_error = spread.target_errors_s(draws[3])
+        self.wind = Wind(flights, scenario.start, assumed.wind, assumed.seed)
+
+    def paces(self, flights: Ints, times: Floats) -> Floats:
+        """The flying time of a leg that each begins at this time, as a multiple of the least."""
+        return np.asarray(self.pace[flights] * (1 + self.wind.against(flights, times)))
 
     def heard(self, now: int) -> Ints:
         """When each flight is thought to be ready, its aircraft apart. Exact once it is past."""
