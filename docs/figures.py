@@ -53,7 +53,8 @@ def pages(page, day):
     airslack.write_scenario(
         airslack.generate(1, day="calm", flights=4_000, ground_weight=1), "calm"
     )
-    words = "replay", "calm", "--policy=windows,slots", "--plan-for=110,100,90,80", "--out=flown"
+    policies = "--policy=slots,slots-speed,priced-slots,windows"
+    words = "replay", "calm", policies, "--plan-for=110,100,90,80", "--out=flown"
     subprocess.run([*COMMAND, *words], check=True)
     visit(page, "flown/index.html")
     page.locator(".pair section").first.screenshot(path=OUT / "slots.png")
