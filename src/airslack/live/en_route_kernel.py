@@ -49,7 +49,7 @@ def _time_to_spare(books: Books, number: int, unhindered: float) -> float:
 def _slow_down(books: Books, number: int, now: float) -> bool:
     """Give it the target time that gains most, if any does. It has one at a time."""
     flight, terms = books.flights[number], books.terms
-    if not terms.speed or flight["target_node"] > flight["position"]:
+    if not terms.speed or flight["exempt"] or flight["target_node"] > flight["position"]:
         return False
     flight["target_node"], flight["told"] = 0, now
     imagine(books, number)

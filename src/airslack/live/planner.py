@@ -75,9 +75,8 @@ class LivePlanner:
         self._books = empty_books(scenario, table, self._counting, policy, terms, spread)
         self._longest = table.elapsed.max()
         self.node_names = table.node_names
-        self.most_nodes = np.diff(
-            self._books.flights["first_window"], append=len(self._books.windows)
-        )
+        starts = self._books.flights["first_window"]
+        self.most_nodes = np.diff(starts, append=len(self._books.windows))
 
     def update(
         self, now: float, reports: Reports, replan: bool, capacity: Ints | None = None
@@ -93,13 +92,7 @@ class LivePlanner:
             en_route_kernel.follow(books, reports.passing, reports.passed, now, slowed)
             revision_kernel.hear(books, reports.ready, reports.cancelled, now)
             if capacity is not None:
-                loads, new = books.loads, self._counting.capacities(capacity)
-                overfull = new < loads.capacity
-                overfull[overfull] = (
-                    loads.load[FIRM, overfull] / books.draws.shape[1] > new[overfull]
-                )
-                loads.capacity[:] = new
-                revision_kernel.make_way(books, overfull, slowed, now)
+                revision_kernel.make_way(books, self._count_on(capacity), slowed, now)
                 revision_kernel.hear(books, reports.ready, reports.cancelled, now)
             if replan or capacity is not None:
                 self._replan(now)
@@ -146,6 +139,14 @@ class LivePlanner:
         return Itineraries(
             owner, seq, node, books.elapsed[node], windows["opens"], windows["closes"], target
         )
+
+    def _count_on(self, capacity: Ints) -> Flags:
+        """Take these capacities. The result is the blocks that they cut below their firm load."""
+        loads, new = self._books.loads, self._counting.capacities(capacity)
+        cut, copies = new < loads.capacity, self._books.draws.shape[1]
+        cut[cut] = loads.load[FIRM, cut] / copies > new[cut]
+        loads.capacity[:] = new
+        return np.asarray(cut)
 
     def _in_turn(self, last_stage: int) -> Ints:
         """The flights from PROVISIONAL to this stage, in the order in which they will be ready."""

@@ -69,6 +69,10 @@ def test_a_target_is_met_with_an_error_of_about_half_a_minute():
     assert np.std(lost.to_numpy()) == pytest.approx(30, rel=0.2) and 120 < lost.mean() < 200
 
 
-def test_a_longest_duration_that_leaves_no_room_forbids_slowing():
-    day = long_hauls().replace(max_extra_duration_min=5)
-    assert not fly(day, "windows", assumed=Assumptions()).flights["slowed_min"].sum()
+@pytest.mark.slow
+def test_no_flight_is_slowed_that_is_exempt_or_has_no_duration_to_spare():
+    day = long_hauls()
+    exempt = day.replace(flights=[replace(flight, max_delay_min=0) for flight in day.flights])
+    days = day, exempt, day.replace(max_extra_duration_min=5)
+    flown = [fly(each, "windows", assumed=Assumptions()).flights for each in days]
+    assert [flights["slowed_min"].sum() > 0 for flights in flown] == [True, False, False]

@@ -101,11 +101,8 @@ def _utc(day: Day, seconds: Any) -> pl.Series:
 def _flights(day: Day, numbers: Ints) -> pl.DataFrame:
     """`ready` is when a flight would take off if nobody held it, so it includes the scatter."""
     world, told, sky, settings = day.world, day.clearances, day.sky, day.scenario.settings
-    ready, schedule, take_off = (
-        day.ready[numbers],
-        world.schedule[numbers],
-        sky.times[sky.first[numbers]],
-    )
+    ready, schedule = day.ready[numbers], world.schedule[numbers]
+    take_off = sky.times[sky.first[numbers]]
     scatter, cleared = take_off - day.let_go[numbers], told.holds[numbers]
     outside = cleared & (take_off >= told.last["closes"][numbers])
     owner, at = sky.nodes(numbers)
