@@ -34,7 +34,7 @@ WINDOWS, BEST_SLOTS = POLICIES["windows"], "slots-speed"
 VARIANTS = {
     "windows without priority": POLICIES["priced-slots"]._replace(windows=True),
     "windows without rerouting": POLICIES["windows-no-reroute"],
-    "windows without speed": WINDOWS._replace(speed=False, overload_cost=68),
+    "windows without speed": WINDOWS._replace(speed=False, overload_cost=72),
     "slots-speed, regulated flights first": POLICIES[BEST_SLOTS]._replace(
         regulated_only=True, priority=True
     ),

@@ -307,7 +307,7 @@ def spied(day):
 def test_what_is_issued_stands_unless_it_cannot_be_made_or_is_improved(policy, issue_min):
     scenario = airslack.generate(3, flights=200, capacity=3, horizon_min=300, continued=0)
     delays = made_up_actuals(scenario, 1).delay_min
-    day = day_of(scenario, policy, delays, Assumptions(issue_min=issue_min))
+    day = day_of(scenario, policy, delays, Assumptions(issue_min=issue_min, surprise=3))
     detour, reasons = day.planner._books.paths["detour"], Counter()
     for now, before, after in spied(day):
         heard = np.maximum(now, day.world.heard(now))

@@ -140,8 +140,8 @@ def _copies(spread: Spread) -> Floats:
         [
             1 / (1 + spread.errors(-normal)).clip(1 / LONGEST_STRETCH),
             normal,
-            60 * spread.scatters_min(size[(7 * copy + 3) % count]),
-            spread.paces((normal if spread.two_sided else size)[(15 * copy + 10) % count]),
+            60 * spread.scatters_min(size[(3 * copy + 3) % count]),
+            spread.paces((normal if spread.two_sided else size)[(11 * copy + 10) % count]),
             spread.target_errors_s(normal[(13 * copy + 5) % count]),
         ]
     )

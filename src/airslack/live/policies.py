@@ -29,10 +29,10 @@ class Policy(NamedTuple):
         return self.controls and not (self.reroute or self.priced)
 
 
-_CHANCE = Policy(at_chance=True, overload_cost=235)
-_SPEED = _CHANCE._replace(speed=True, overload_cost=110)
-_REROUTED = _SPEED._replace(reroute=True, overload_cost=100)
-_PRICED = _REROUTED._replace(priced=True, overload_cost=50)
+_CHANCE = Policy(at_chance=True, overload_cost=260)
+_SPEED = _CHANCE._replace(speed=True, overload_cost=116)
+_REROUTED = _SPEED._replace(reroute=True, overload_cost=110)
+_PRICED = _REROUTED._replace(priced=True, overload_cost=53)
 _WINDOWS = _PRICED._replace(windows=True, priority=True, overload_cost=40)
 
 POLICIES = {
@@ -46,5 +46,5 @@ POLICIES = {
     "priced-slots": _PRICED,
     "windows": _WINDOWS,
     "windows-narrow": _PRICED._replace(windows=True, narrow=True),
-    "windows-no-reroute": _WINDOWS._replace(reroute=False, overload_cost=46),
+    "windows-no-reroute": _WINDOWS._replace(reroute=False, overload_cost=47),
 }

@@ -19,12 +19,12 @@ PRICE_KEPT, PRICE_STEP = 0.9, 4.0
 LEAST_GAIN = 0.5  # for which a take-off that is counted at its chance is issued again
 LEAST_AIR_GAIN = 0.1  # for which a flight is slowed down
 EARLY = 0.5  # the standard deviations of its readiness by which a flight's take-off opens early
-DOUBT_SHARE = 0.2  # of the widest window. A flight whose readiness is less sure waits for its own
+DOUBT_SHARE = 0.1  # of the widest window. A flight whose readiness is less sure waits for its own
 NEWS_SHARE = 0.25  # of its standard deviation. A smaller change in an aircraft's return is no news
 
-WIDTH_COST = 1.0  # a window ends where being that late would cost others more than this
-# Under priority, the mean scatter with a narrow window and with the widest, against the usual one.
-AHEAD, BEHIND = 0.7, 1.15
+WIDTH_COST = 0.4  # a window ends where being that late would cost others more than this
+# The share of the usual scatter that it expects under priority, with a narrow window or the widest.
+AHEAD, BEHIND = 0.65, 1.25
 
 # A slot is counted at one time, which lies this many standard deviations into each spread, and at
 # most this share of a period after the flight is let go.
