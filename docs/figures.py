@@ -57,6 +57,7 @@ def pages(page, day):
     words = "replay", "calm", policies, "--plan-for=110,100,90,80", "--out=flown"
     subprocess.run([*COMMAND, *words], check=True)
     visit(page, "flown/index.html")
+    page.add_style_tag(content=".pair { align-items: start }")  # or it is as tall as the table
     page.locator(".pair section").first.screenshot(path=OUT / "slots.png")
 
 
