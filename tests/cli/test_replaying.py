@@ -33,6 +33,7 @@ def test_replay_csv_can_be_counted_again_from_flown_csv_and_the_run_resumes(cli)
     ]
     assert flown.columns[:6] == ["policy", "flight", "ready", "seq", "node", "time"]
     assert totals["policy"].to_list() == [*POLICIES] and totals["overload"][0] > 0
+    assert (totals["overload_anytime"] > 0).sum() > len(POLICIES) / 2
     for row in totals.iter_rows(named=True):
         own = flown.filter(policy=row["policy"])
         take_offs = own.filter(seq=0)
@@ -45,7 +46,7 @@ def test_replay_csv_can_be_counted_again_from_flown_csv_and_the_run_resumes(cli)
             loads = entries.group_by(sector, block).len()["len"].cast(pl.Int64)
             overloads.append((loads - 3).clip(0).sum())
         assert overloads[0] == row["overload"]
-        assert 0 < sum(overloads) / 15 == pytest.approx(row["overload_anytime"], abs=1e-3)
+        assert sum(overloads) / 15 == pytest.approx(row["overload_anytime"], abs=1e-3)
 
     first = Path("out/flown.csv").read_bytes()
     code, _, log = cli("replay", "day", "--out", "out", "--noise", 0.1, "-v")

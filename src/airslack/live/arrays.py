@@ -66,7 +66,7 @@ class Terms(NamedTuple):
     air_cost: float  # of a minute of slowing down
 
 
-class Loads(NamedTuple):
+class BlockLoads(NamedTuple):
     """By block. Loads are in copies of flights, so that what is taken off leaves no trace."""
 
     capacity: Ints
@@ -77,7 +77,7 @@ class Loads(NamedTuple):
     passing: Ints  # under even slots: the flights that pass in the block's first minute
 
 
-class Scratch(NamedTuple):
+class Imagined(NamedTuple):
     times: Floats  # by node and copy. The last row is when each copy is ready
     minutes: Ints  # the same in whole minutes, with the least and the greatest in two more columns
     holds: Floats  # by opening of a batch and copy: how much later it leaves than with the first
@@ -92,10 +92,10 @@ class Books(NamedTuple):
     paths: Records
     elapsed: Floats  # by node of a path: the least time since take-off
     counts: Records
-    loads: Loads
+    loads: BlockLoads
     lateness_cost: Floats  # by minutes held
     draws: Floats  # a column for each imagined copy of a flight
-    scratch: Scratch
+    scratch: Imagined
     terms: Terms
 
 

@@ -6,7 +6,17 @@ import numpy as np
 
 from airslack.engine.problem.arrays import Floats, Records
 from airslack.live import tuning
-from airslack.live.arrays import ALWAYS, BATCH, FLIGHT, NEVER, WINDOW, Books, Loads, Scratch, Terms
+from airslack.live.arrays import (
+    ALWAYS,
+    BATCH,
+    FLIGHT,
+    NEVER,
+    WINDOW,
+    BlockLoads,
+    Books,
+    Imagined,
+    Terms,
+)
 from airslack.live.counting import Counting
 from airslack.live.flight_model import Spread, Timetable
 from airslack.live.paths import PathTable, air_weight, gate_weight
@@ -19,7 +29,7 @@ from airslack.runtime.memory import Need, refuse_unless_it_fits
 LONGEST_WAIT_MIN = 18 * 60  # a flight that is not off by this long after its schedule is stranded
 LEAST_WEIGHT = 0.01  # of the median, as costs are divided by it
 LONGEST_STRETCH = 4  # of a reported wait
-BLOCK_BYTES = 40  # in `Loads`, and while capacities change
+BLOCK_BYTES = 40  # in `BlockLoads`, and while capacities change
 
 
 def terms_of(settings: Settings, policy: Policy, issue_min: float, horizon_min: float) -> Terms:
@@ -79,7 +89,7 @@ def empty_books(
         paths=table.paths,
         elapsed=table.elapsed,
         counts=table.counts,
-        loads=Loads(
+        loads=BlockLoads(
             capacity=counting.capacities(counting.blocks.capacity),
             load=np.zeros((2, blocks), dtype=np.int32),
             variance=np.zeros((2, blocks), dtype=np.int32),
@@ -89,7 +99,7 @@ def empty_books(
         ),
         lateness_cost=policy.priced * _lateness_cost(settings),
         draws=draws,
-        scratch=Scratch(
+        scratch=Imagined(
             times=np.zeros((longest.max() + 1, copies)),
             minutes=np.zeros((longest.max(), copies + 2), dtype=np.int32),
             holds=np.zeros((BATCH, copies)),
