@@ -90,6 +90,7 @@ def _capacity(random):
         origin=random.choice([None, None, None, None, "A", "PORTS"]),
         destination=random.choice([None, None, None, None, "B", "?"]),
         airline=random.choice([None, None, None, None, "UA", "?A"]),
+        spread=random.choice([None, None, None, None, "even"]),
     )
 
 

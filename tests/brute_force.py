@@ -3,10 +3,10 @@
 import copy
 import math
 from collections import Counter, defaultdict
-from fnmatch import fnmatchcase
-from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
+
+import by_hand
 
 
 class Optimum(NamedTuple):
@@ -205,61 +205,34 @@ def counts(scenario, windows, flight, known=None):
         else:
             spans = ("entry", last), ("occupancy", windows[position + 1][2])
         sector_before = windows[position - 1][0] if position > 1 else None
-        key = windows[0][0], windows[-1][0], airline, sector_before, node, first, spans
+        key = windows[0][0], windows[-1][0], airline, flight, sector_before, node, first, spans
         if key not in known:
             known[key] = _blocks(scenario, *key[:-1], dict(spans))
         found.update(known[key])
     return found
 
 
-def _blocks(scenario, origin, destination, airline, sector_before, node, first, spans):
+def _blocks(scenario, origin, destination, airline, flight, sector_before, node, first, spans):
     def within(node, name):
-        return any(fnmatchcase(node.split("#")[0], one) for one in scenario.areas.get(name, [name]))
+        return by_hand.within(scenario, node, name)
 
-    limits = {}
-    for row in scenario.capacities:
-        if hasattr(row, "percent"):
-            limits |= {
-                block: math.ceil(capacity * Fraction(str(row.percent)) / 100)
-                for block, capacity in limits.items()
-                if within(node, row.location) and _scales(scenario, row, *block)
-            }
-            continue
-        flow, is_area = _flow(row), row.location in scenario.areas
+    found = []
+    for (place, kind, length, step, flow), most in by_hand.capacities(scenario).items():
         ends = within(origin, flow[0]) and within(destination, flow[1])
-        if flow[2] != "*" and not (airline and within(airline, flow[2])):
+        listed = f"flight:{flight}" in scenario.areas.get(flow[2], ())
+        if flow[2] != "*" and not (listed or (airline and within(airline, flow[2]))):
             continue
-        if row.kind not in spans or not within(node, row.location) or not ends:
+        if kind not in spans or not within(node, place) or not ends:
             continue
-        entering = row.kind == "entry" and sector_before
-        if is_area and entering and within(sector_before, row.location):
+        entering = kind == "entry" and sector_before
+        if place in scenario.areas and entering and within(sector_before, place):
             continue
-        place = row.location if is_area else node.split("#")[0]
-        length = row.per_min // scenario.settings.period_min
-        step = (row.step_min or row.per_min) // scenario.settings.period_min
-        for begin in range(first - length + 1, spans[row.kind] + 1):
-            time = scenario.time_of(begin)
-            covered = (row.since or time) <= time and (not row.until or time < row.until)
-            if begin % step == 0 and covered:
-                limits[place, row.kind, length, step, flow, begin] = row.capacity
-    return [(*block, capacity) for block, capacity in limits.items()]
-
-
-def _flow(row):
-    return row.origin or "*", row.destination or "*", row.airline or "*"
-
-
-def _scales(scenario, share, place, kind, length, step, flow, begin):
-    time, period = scenario.time_of(begin), scenario.settings.period_min
-    return (
-        place not in scenario.areas
-        and share.kind in (None, kind)
-        and share.per_min in (None, period * length)
-        and share.step_min in (None, period * step)
-        and _flow(share) in (("*", "*", "*"), flow)
-        and (share.since or time) <= time
-        and (not share.until or time < share.until)
-    )
+        found += [
+            (place, kind, length, step, flow, begin, most[begin])
+            for begin in range(first - length + 1, spans[kind] + 1)
+            if begin % step == 0 and most[begin] < math.inf
+        ]
+    return found
 
 
 def _all_windows(scenario, flight, route, standing, now):

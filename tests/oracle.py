@@ -16,6 +16,7 @@ import polars as pl
 import airslack
 from airslack import Capacity, InputError, NoPlanError, Share
 from brute_force import as_written, assert_best, optimum
+from by_hand import Kept
 from tiny import RULES, at, tiny_scenario, tiny_settings, tiny_share
 
 TEN = timedelta(minutes=10)
@@ -110,7 +111,7 @@ def try_changes(seed):
     )
     truth = as_written(
         day.replace(**{**(settings if keep else {}), **later}),
-        [*rows, *[share] * keep, closure, cut],
+        [*rows, *[Kept(share)] * keep, closure, cut],
     )
     issued, period = earlier.assignment(day), None if now is None else day.period_of(at(5 * now))
     given = {
@@ -150,6 +151,7 @@ def _read(day, rows):
     """The day as it is read from tables, whose capacities are these rows."""
     fields = "location", "kind", "per_min", "step_min", "until", "origin", "destination", "airline"
     table = {key: [getattr(row, key) for row in rows] for key in fields}
+    table |= {key: [getattr(row, key, None) for row in rows] for key in ("spread", "basis")}
     table["from"] = [row.since for row in rows]
     table["capacity"] = [f"{r.percent}%" if isinstance(r, Share) else r.capacity for r in rows]
     frames = airslack.scenario_to_frames(day) | {"capacities": table}

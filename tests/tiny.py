@@ -35,15 +35,17 @@ RULES = frozenset(
         ),
         *("timed", "odd legs", "extreme", "late start", "round trip"),
         *("ground", "detour", "leg cost", "no reroute", "own window", "areas", "flows"),
-        *("own limits", "slack", "airlines"),
+        *("own limits", "slack", "airlines", "spread", "listed flights"),
     }
 )
+RATES = (1, 3), (1, 7), (2, 15), (10, 60), (14, 60), (20, 60)  # flights, and minutes
 CODES = "UA", "UA", "AA", "UX", ""
 AREAS = {
     "WEST": ("X", "Z", "UX", "AA"),
     "AIR": ("Y", "X*"),
     "PORTS": ("A", "B"),
     "HOME": ("A", "Y"),
+    "FEW": ("flight:F0", "flight:F1", "AA"),
 }
 
 
@@ -88,13 +90,15 @@ def tiny_scenario(random, rules=frozenset(), flexibility=("total", "fair"), most
         detour_weight=either("detour", 0.0, 0.1, 0.4, 2.0),
         reroute=either("no reroute", True, False),
         delay_slack=either("slack", 0.0, 0.1, 0.25, 0.5, 1.0, 1.0, 3.0),
+        other_traffic=either("spread", 0.0, 0.0, 0.1, 0.5),
+        other_traffic_at=either("spread", {}, {}, {"A": 0.25}),
     )
     ends = ["AB", "BA", *["AA"] * ("round trip" in rules)]
     routes = [_route(random, rules, *pair) for pair in ends]
     flights = []
     for number in range(random.randint(2, most_flights)):
         flights.append(_flight(random, rules, f"F{number}", routes, flights, settings))
-    areas = AREAS if "areas" in rules else {}
+    areas = AREAS if {"areas", "listed flights"} & set(rules) else {}
     return Scenario(flights, routes, _capacities(random, rules, routes), settings, areas=areas)
 
 
@@ -156,6 +160,11 @@ def _capacities(random, rules, routes):
         if "airlines" in rules and random.random() < 0.6:
             row = replace(row, airline=random.choice(["UA", "UA", "AA", "?A", "U*", "WEST"]))
             row = replace(row, measure=random.choice([None, "tiny"]))
+        if "listed flights" in rules and random.random() < 0.4:
+            row = replace(row, airline="FEW")
+        if "spread" in rules and random.random() < 0.5:
+            rate, basis = random.choice(RATES), random.choice([None, "modelled", "published"])
+            row = replace(row, capacity=rate[0], per_min=rate[1], spread="even", basis=basis)
         timed = "timed" in rules and random.random() < 0.7
         if not timed:  # else some blocks are covered by no row at all
             rows.append(row)
@@ -164,6 +173,7 @@ def _capacities(random, rules, routes):
             since = step * random.randint(0, 20 // step) + random.choice([0, 0, 2 * timed])
             until = since + step * random.randint(1, 1 + 2 * timed)
             capacity = random.choice([0, 3] if "overrides" in rules else [1, 2])
+            capacity *= row.capacity if row.spread else 1
             rows.append(replace(row, capacity=capacity, since=at(since), until=at(until)))
     return rows
 

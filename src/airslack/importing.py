@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any, Literal
 from zoneinfo import available_timezones
 
 from airslack.arguments import AnyPath, out_of_range, public
+from airslack.capacities.rates import unknown_airports
 from airslack.errors import InputError, Problem
 from airslack.events.interpretation import interpret
 from airslack.events.reading import Events, Manner, as_items, located
@@ -23,10 +24,13 @@ from airslack.importers.airspace import read_airspace
 from airslack.importers.capacity_model import exceeded, modelled_capacities, occupancy_limits
 from airslack.importers.centres import centre_areas
 from airslack.importers.published_routes import read_routes
-from airslack.importers.reading import ALOFT, AltitudeUnit, Reading
+from airslack.importers.reading import AltitudeUnit, Reading
 from airslack.importers.routing import Routing, routed
 from airslack.importers.traffic import read_traffic
-from airslack.model.capacity import Capacity
+from airslack.model.advised import stated_in_words
+from airslack.model.capacity import Capacity, Share
+from airslack.model.events import Storm
+from airslack.model.flight import ALOFT
 from airslack.model.route import location_of
 from airslack.model.scenario import Scenario
 from airslack.model.settings import Settings
@@ -103,6 +107,7 @@ def import_scenario(
     costs: Costs = "paper",
     share: float | str | None = None,
     skip_unreadable: bool = False,
+    taxi_in_min: float = 5,
 ) -> Imported:
     """Make a scenario of schedules or tracks. What is doubtful raises an `InputWarning`.
 
@@ -112,7 +117,8 @@ def import_scenario(
         capacities: Files or events, as `changes_for` takes them. Without any, capacities are
             modelled. So they are for shares, storms and advisories to cut, unless an all-day row
             in whole numbers is given too.
-        day: The day to take, where there are several or the times have no date.
+        day: The day to take, where there are several or the times have no date. For a board of
+            arrivals, it is the local day of arrival.
         columns: The files' own column names, by ours: `{"origin": "From_Airport"}`.
         date_order: How to read dates such as 01/02/2024.
         utc: Whether a schedule's times are UTC, rather than local at the origin.
@@ -139,6 +145,7 @@ def import_scenario(
         costs: `operational` also charges each period at the gate and each minute of detour.
         share: As for `changes_for`.
         skip_unreadable: As for `changes_for`.
+        taxi_in_min: From landing to the gate, for a board of arrivals.
 
     Returns:
         The scenario and its account.
@@ -148,6 +155,7 @@ def import_scenario(
     """
     problems = out_of_range(
         taxi_min=(taxi_min, 0, 120),
+        taxi_in_min=(taxi_in_min, 0, 120),
         turnaround_min=(turnaround_min, 0, 1440),
         alternatives=(alternatives, 0, 8),
         max_routes=(max_routes, 1, 10),
@@ -179,6 +187,7 @@ def import_scenario(
         keep_cancelled,
         time_zone,
         altitude_unit,
+        taxi_in_min,
     )
     flown = read_traffic(paths, reading)
     if flown.flights.is_empty():
@@ -203,7 +212,12 @@ def import_scenario(
         )
     flights = assembly.flights_of(traffic.flights)
     scenario = Scenario(flights, traffic.routes, (), DEFAULTS, geometry, areas)
-    scenario = assembly.with_rotations(scenario.replace(**chosen), turnaround_min, account)
+    scenario = scenario.replace(**chosen)
+    if flown.is_board:
+        scenario = assembly.timed_by_landing(scenario)
+    else:
+        scenario = assembly.with_rotations(scenario, turnaround_min, account)
+    _tell_of_other_traffic(scenario, flown.lacks, account)
 
     stays = traffic.mean_stay_min if sector_capacity == "occupancy" else None
     ruled, notes = _from_rules(scenario, stays, airport_rates, rate_column, account)
@@ -213,17 +227,22 @@ def import_scenario(
     # Shares, storms and advisories cut limits, so alone they take the modelled ones.
     plain = [event for event, _ in events if isinstance(event, Capacity)]
     only_cuts = len(plain) < len(events) and all(row.since or row.until for row in plain)
-    if not given or only_cuts:
+    needs_limits = any(isinstance(event, Share | Storm) for event, _ in events)
+    if flown.is_board and not needs_limits:
+        notes.append(
+            "No capacity is modelled, as a board has too little of the traffic at other places."
+        )
+    elif not given or only_cuts:
         modelled, note = _from_peaks(scenario, capacity_share, min_capacity, account)
         scenario = scenario.replace(capacities=[*ruled, *modelled])
         notes.append(note)
-    changes = interpret(scenario, events, what_if=only_cuts)
+    changes = interpret(scenario, events, what_if=only_cuts, for_a_run=False)
     if given:
         named = (each for each in given if isinstance(each, str | PathLike))
         names = some(Path(each).name for each in named if os.path.exists(each))  # noqa: PTH110
         further = "Further c" if scenario.capacities else "C"
         notes += [f"{further}apacities are from {names or 'the caller'}.", *changes.notes]
-        notes += changes.caveats
+        notes += [*map(stated_in_words, changes.advised), *changes.caveats]
     origin = (
         f"Traffic is from {some(path.name for path in paths)}; its tracks are {traffic.tracks}."
     )
@@ -267,6 +286,16 @@ def _spare_min(settings: Mapping[str, Any]) -> float:
     return float(max(0, extra - window))
 
 
+def _tell_of_other_traffic(scenario: Scenario, lacks: str, account: Account) -> None:
+    for problem in unknown_airports(scenario):
+        account.warn(problem)
+    if lacks and not (scenario.settings.other_traffic or scenario.settings.other_traffic_at):
+        account.note(
+            f"{lacks}. These take slots too, so delays under real rates come out too low. To "
+            'allow for them, give their share of the traffic: `settings={"other_traffic": "10%"}`.'
+        )
+
+
 def _from_rules(
     scenario: Scenario,
     mean_stay_min: Mapping[str, float] | None,
@@ -285,16 +314,25 @@ def _from_rules(
     if rates_file is not None:
         ends = {end for flight in scenario.flights for end in (flight.origin, flight.destination)}
         rates, used = read_airport_rates(Path(rates_file), rate_column, sorted(ends), account)
+        if scenario.settings.min_window > 1:  # a window would take several of the even slots
+            rates = [replace(row, spread=None) for row in rates]
+            message = "the published rates are not spread evenly, and other_traffic is not taken"
+            account.warn(Problem(message, "Make min_window_min and period_min the same"))
         rows += rates
         notes.append(
-            f"Hourly limits at {counted(len({rate.location for rate in rates}), 'airport')} are "
+            f"Limits at {counted(len({rate.location for rate in rates}), 'airport')} are "
             f"the PUBLISHED rates in {Path(rates_file).name} ({used})."
         )
     return rows, notes
 
 
 def _where_exceeded(scenario: Scenario) -> str:
-    worst = exceeded(scenario)
+    # By the hour, as every schedule has a few minutes that are above an even rate.
+    rows = (
+        replace(row, spread=None) if row.per_min % scenario.settings.period_min == 0 else row
+        for row in scenario.capacities
+    )
+    worst = exceeded(scenario.replace(capacities=rows))
     if worst.is_empty():
         return "The schedule exceeds none of those."
     places = (

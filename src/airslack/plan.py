@@ -15,6 +15,7 @@ from airslack.files.plan_folder import read_plan_folder, write_plan_folder
 from airslack.files.plan_tables import ADDED
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.files.values import coded
+from airslack.model.advised import Beside, beside
 from airslack.model.capacity import cause_of_row, limit_of_row
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
@@ -24,6 +25,7 @@ from airslack.notebook import card
 from airslack.times import DateOrder
 from airslack.wording import some
 
+ADVISORIES_SHOWN = 4
 RANKINGS = {"delay": ("delay_cost_caused", "delay_caused_min"), "width": ("width_lost_min",)}
 
 
@@ -121,6 +123,19 @@ class Plan:
         causes = totals.group_by(names.alias("cause"), maintain_order=True).agg(pl.col(keys).sum())
         causes = causes.with_columns(pl.col(pl.Float64).round(4))
         return causes.sort(RANKINGS[by], descending=True, maintain_order=True)
+
+    def against_advisories(self) -> pl.DataFrame:
+        """Set the plan's delays beside those that the advisories of its run state.
+
+        Returns:
+            A row for each such `measure`. It has how many `flights` it is about, their
+            `average_delay_min` and `longest_delay_min` on the ground, the advisory's own
+            `advised_average_delay_min` and `advised_longest_delay_min`, and a `likely_reason` if
+            ours is off by more than half.
+        """
+        types = pl.String, pl.Int64, pl.Float64, pl.Int64, pl.Int64, pl.Int64, pl.String
+        schema = dict(zip(Beside._fields, types, strict=True))
+        return pl.DataFrame(beside_advisories(self), schema, orient="row")
 
     @public
     def write(self, folder: AnyPath) -> None:
@@ -250,6 +265,15 @@ def flights_with_figures(plan: Plan) -> pl.DataFrame:
     )
 
 
+def beside_advisories(plan: Plan) -> list[Beside]:
+    """Those that are about most flights come first."""
+    if not (advised := plan.summary.changes.advised):
+        return []
+    held = dict(flights_with_figures(plan).select("flight", "ground_delay_min").rows())
+    found = (beside(own, held, plan.summary.settings) for own in advised)
+    return sorted(found, key=lambda own: -own.flights)
+
+
 def status_in_words(summary: Summary) -> str:
     if summary.status == "optimal":
         return "optimal (both steps proved)"
@@ -277,6 +301,30 @@ def promise_in_words(summary: Summary) -> str:
     later = f"over {held.margin_min:g} min later" if held.margin_min else "later"
     who = "No flight that has yet to leave" if summary.now else "No flight"
     return f"{who} takes off or lands {later} than under {held.no_worse_than}"
+
+
+def footing_in_words(summary: Summary) -> list[str]:
+    """What the delay rests on."""
+    by_basis, sentences = summary.delay_by_basis_min, []
+    if total := sum(by_basis.values()):
+        words = {
+            "modelled": "modelled capacities",
+            "published": "real capacities",
+            "given": "capacities not marked as real or modelled",
+        }
+        parts = [
+            f"{by_basis[key] / total:.0%} ({by_basis[key]:,} min) comes from {words[key]}"
+            for key in words
+            if by_basis.get(key)
+        ]
+        sentences.append(f"Of the delay that limits cause, {', and '.join(parts)}.")
+    for sector, airport in summary.climbs_counted.items():
+        sentences.append(
+            f"The main cause, {sector}, is a sector without levels, so it counts the climbs and "
+            f"descents of {airport}, which a real sector up high does not. Import sectors with "
+            "their levels, as with --sectors high.geojson --levels high=FL240-UNL."
+        )
+    return sentences
 
 
 def _bound(bound: float | None, gap: float | None, digits: int = 0) -> str:
@@ -374,6 +422,11 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
     if s.moved_flights is not None:
         lines.append(("Moved", f"{s.moved_flights:,} flights have other windows than those issued"))
     lines += _bottlenecks(plan)
+    lines += [("Rests on", text) for text in footing_in_words(s)]
+    advised = beside_advisories(plan)
+    lines += [("Advisory", str(own)) for own in advised[:ADVISORIES_SHOWN]]
+    if more := len(advised[ADVISORIES_SHOWN:]):
+        lines.append(("Advisory", f"... and {more:,} more in the report"))
     overloads = plan.tables["overloads"]
     for row in overloads.head(8).iter_rows(named=True):
         limit = limit_of_row(row)

@@ -1,11 +1,8 @@
 """Rows such as `50%`, and times with a zone."""
 
 import json
-import math
 import warnings
 from dataclasses import replace
-from fnmatch import fnmatchcase
-from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +12,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import airslack
+import by_hand
 from airslack import Capacity, Flight, InputError, InputWarning, Route, Share
 from airslack.capacities import resolution
 from airslack.capacities.blocks import NO_LIMIT, Blocks
 from airslack.times import parse_time
+from brute_force import as_written
 from made_up import box, collection, sector
 from tiny import RULES, at, queue, tiny_scenario, tiny_share
 
@@ -41,30 +40,22 @@ def rows(tmp_path):
 @given(st.randoms(use_true_random=True))
 def test_shares_scale_each_block_as_one_would_by_hand(dice):
     scenario = tiny_scenario(dice, RULES)
-    blocks = Blocks(scenario)
-    expected, shares = blocks.capacity.tolist(), []
-    for _ in range(3):
-        share = tiny_share(dice, scenario)
-        shares.append(share)
-        names = scenario.areas.get(share.location, [share.location])
-        places = [p for p in "ABXYZ" if any(fnmatchcase(p, name) for name in names)]
-        for number, capacity in enumerate(expected):
-            block = blocks[number]
-            begins = scenario.time_of(block.begin)
-            if (
-                capacity < NO_LIMIT
-                and block.location in places
-                and share.kind in (None, block.kind)
-                and share.per_min in (None, 5 * block.length)
-                and share.step_min in (None, 5 * block.step)
-                and (*share.flow, share.airline or "*") in (("*", "*", "*"), block.flow)
-                and (share.since or begins) <= begins < (share.until or at(9999))
-            ):
-                expected[number] = math.ceil(capacity * Fraction(share.percent) / 100)
+    shares = [tiny_share(dice, scenario) for _ in range(3)]
+    expected = by_hand.capacities(as_written(scenario, [*scenario.capacities, *shares]))
     with warnings.catch_warnings(action="ignore"):
         changes = airslack.changes_for(scenario, shares)
-    assert Blocks(changes.apply(scenario)).capacity.tolist() == expected
-    assert Blocks(changes.apply(changes.apply(scenario))).capacity.tolist() == expected
+    for changed in (changes.apply(scenario), changes.apply(changes.apply(scenario))):
+        blocks = Blocks(changed)
+        assert {s[:5] for s in blocks.series} >= {
+            limit
+            for limit in expected
+            if blocks.places.members(*limit[:2]) and limit[2:4] != (1, 1)
+        }
+        for number, capacity in enumerate(blocks.capacity.tolist()):
+            most = expected.get(blocks.series_of(number)[:5])
+            assert capacity == min(
+                NO_LIMIT, NO_LIMIT if most is None else most[blocks[number].begin]
+            )
 
 
 @pytest.mark.parametrize("cell", ["7%", "7 %", "7.0%", '"7,0 %"', "7 percent", "7\uff05"])

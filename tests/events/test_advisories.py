@@ -1,6 +1,6 @@
 """Made-up advisories in the FAA's layout, for a flight from A to BOS on 1 January 2030."""
 
-from dataclasses import replace
+from collections import Counter
 
 import pytest
 
@@ -19,7 +19,7 @@ PROGRAM RATE: 30/30/
 DEP SCOPE: 800
 COMMENTS: EARLIER STOP CANCELLED. OLD PROGRAM RATE: 40
 EFFECTIVE TIME:
-010500-011059
+010400-011059
 """
 STOP = """ATCSCC ADVZY 009 BOS/ZBW 01/01/2030 CDM GROUND STOP
 CTL ELEMENT: BOS
@@ -39,15 +39,20 @@ def flying_to(*airports):
     return Scenario(flights, routes, settings=Settings(max_delay_min=240))
 
 
-def hourly(rate, since, until):
-    return Capacity("BOS", "arrival", rate, 60, None, at(60 * since), at(60 * until))
+def measures(changes):
+    """The slots of programmes in each hour from 06:00, and the rows of ground stops."""
+    slots = Counter()
+    for row in (row for row in changes.capacities if row.kind == "arrival"):
+        for k in range((row.since - START).seconds // 300, (row.until - START).seconds // 300):
+            slots[k // 12] += row.capacity
+    return {*slots.items(), *(row for row in changes.capacities if row.kind == "departure")}
 
 
 def stop(until):
     return Capacity("*", "departure", 0, 5, None, at(-375), at(until), destination="BOS")
 
 
-HOURS = (hourly(30, 0, 2), hourly(26, 2, 3), hourly(22, 3, 4))
+HOURS = {(0, 15), (1, 30), (2, 26), (3, 22)}
 
 
 @pytest.fixture
@@ -73,25 +78,25 @@ def pasted(tmp_path):
     ],
 )
 def test_programmes_and_stops_however_they_are_copied(pasted, copy):
-    assert pasted(copy(PROGRAMME + STOP), encoding="utf-16").capacities == (*HOURS, stop(30))
+    assert measures(pasted(copy(PROGRAMME + STOP), encoding="utf-16")) == {*HOURS, stop(30)}
 
 
 def test_what_was_approximated_is_warned_of_and_kept(pasted):
     with pytest.warns(InputWarning) as caught:
         programme, ground_stop = pasted(PROGRAMME, STOP).caveats
     assert [str(warning.message) for warning in caught] == [programme, ground_stop]
-    assert "06:00-10:00" in programme and "the distance to A is not known" in programme
-    assert "23:45-06:30" in ground_stop and "ZZA" in ground_stop
+    assert "the distance to A is not known" in programme
+    assert "ZZA" in ground_stop
 
 
 @pytest.mark.parametrize(
     ("texts", "expected"),
     [
-        ([PROGRAMME, REVISION], {hourly(30, 0, 1), hourly(36, 1, 3)}),
-        ([REVISION + PROGRAMME], {hourly(30, 0, 1), hourly(36, 1, 3)}),
+        ([PROGRAMME, REVISION], {(0, 15), (1, 8 + 27), (2, 36)}),
+        ([REVISION + PROGRAMME], {(0, 15), (1, 8 + 27), (2, 36)}),
         ([PROGRAMME, PROGRAMME], {*HOURS}),
         ([PROGRAMME, REVISION.replace("CDM", "CDM PROPOSED")], {*HOURS}),
-        ([PROGRAMME, STOP, CANCEL.format("GDP", "0800")], {HOURS[0], stop(30)}),
+        ([PROGRAMME, STOP, CANCEL.format("GDP", "0800")], {(0, 15), (1, 30), stop(30)}),
         ([PROGRAMME, STOP, CANCEL.format("GS", "0610")], {*HOURS, stop(10)}),
         ([PROGRAMME, CANCEL.format("GDP", "0530")], set()),
         ([PROGRAMME, CANCEL.format("GDP", "0700").replace("BOS", "JFK")], {*HOURS}),
@@ -99,7 +104,7 @@ def test_what_was_approximated_is_warned_of_and_kept(pasted):
     ],
 )
 def test_later_advisories_revise_and_cancel(pasted, texts, expected):
-    assert set(pasted(*texts).capacities) == expected
+    assert measures(pasted(*texts)) == expected
 
 
 @pytest.mark.parametrize(
@@ -118,8 +123,8 @@ def test_a_skipped_advisory_has_its_reason(pasted, text, reason):
 
 
 def test_the_scenario_may_use_icao_codes(pasted):
-    rows = pasted(PROGRAMME, airports=["KBOS"]).capacities
-    assert rows == tuple(replace(row, location="KBOS") for row in HOURS)
+    changes = pasted(PROGRAMME, airports=["KBOS"])
+    assert measures(changes) == HOURS and changes.capacities[0].location == "KBOS"
 
 
 def test_a_stop_holds_only_the_flights_to_its_airport(pasted):
@@ -155,8 +160,6 @@ def test_the_real_samples(shared):
     day = flying_to("BOS", "ORD", "DCA", "BNA", "LAS", "LGA")
     changes = airslack.changes_for(day, shared / "data" / "faa_advisories.txt")
     stops = [row.destination for row in changes.capacities if row.kind == "departure"]
-    hours = sum(
-        (row.until - row.since).seconds // 3600 for row in changes.capacities if row.capacity
-    )
-    assert (stops, hours) == (["BOS", "ORD", "DCA", "LGA"], 8 + 8 + 7)
+    programmes = [own for own in changes.advised if own["kind"] == "delay programme"]
+    assert stops == ["BOS", "ORD", "DCA", "LGA"] and len(programmes) == 3
     assert len(changes.notes) + sum("is skipped" in caveat for caveat in changes.caveats) == 10

@@ -126,7 +126,6 @@ def test_a_storm_needs_a_map():
         (day(), box(0, 1), {"top_fl": 300}, "sectors without levels at every height: X"),
         (day(), box(0, 1), {"severity": 3}, "'severity' is not used"),
         (day(), box(0, 1), {"from": "2030-01-02 06:00"}, "nothing flies from 2030-01-02"),
-        (day(), box(0, 1), {"from": "2030-01-01 06:10"}, "not the beginning of a block"),
         (day().replace(capacities=[]), box(4, 6), {}, "no limit to cut at B"),
     ],
 )

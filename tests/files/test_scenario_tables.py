@@ -69,7 +69,7 @@ def test_rules_that_are_not_used_leave_no_trace(tmp_path, read):
     plain = airslack.generate(1, flights=5)
     frames = airslack.scenario_to_frames(plain)
     assert {name: frame.columns[-1] for name, frame in frames.items()} == {
-        "flights": "cancel_cost", "routes": "minutes", "capacities": "until",
+        "flights": "cancel_cost", "routes": "minutes", "capacities": "basis",
     }  # fmt: skip
     airslack.write_scenario(plain, tmp_path / "copy")
     assert not (tmp_path / "copy/areas.csv").exists()

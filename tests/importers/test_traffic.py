@@ -199,3 +199,19 @@ FORMAT = TrafficFormat(
     monkeypatch.setattr(traffic, "formats_in", discovery.formats_in.__wrapped__)
     assert "A logbook." in load("LOGBOOK\n" + TRACK.write_csv()).account.notes
     del sys.modules["airslack.importers.traffic.logbook"]
+
+
+@pytest.mark.filterwarnings("ignore::airslack.InputWarning")
+def test_a_flight_that_begins_aloft_is_neither_held_on_the_ground_nor_cancelled(load):
+    segments = (
+        "A_B KBOS EHAM B744 100000 103000 350 350 2 ZZZ9 300506 300506 3200 -120 3170 100 9 1 150 0\n"
+        "B_C KBOS EHAM B744 103000 105000 350 0 1 ZZZ9 300506 300506 3170 100 3138 286 9 2 100 0\n"
+    )
+    day = load(segments, name="day.so6", settings={"cancel_cost": 1}).scenario
+    shut = airslack.Capacity("EHAM", "arrival", 0, 5, None, "2030-05-06 10:30", "2030-05-06 11:10")
+    flight = airslack.solve(day, capacities=shut).flights.row(0, named=True)
+    assert (flight["origin"], flight["ground_delay_min"], flight["airborne_min"]) == (
+        "ALOFT",
+        0,
+        20,
+    )

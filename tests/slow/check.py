@@ -16,6 +16,7 @@ from airslack.model.flight import Flight
 from airslack.model.route import Route
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
+from by_hand import slots
 
 _Path = list[tuple[str, int, int]]  # node, first period, last period
 _Span = tuple[int, int, Flight, str | None]  # first period, last period, flight, sector before
@@ -245,7 +246,8 @@ class _Judge:
             spans = [
                 s
                 for s in spans
-                if (own := s[2].extra.get("airline")) and self._within(own, airline)
+                if ((own := s[2].extra.get("airline")) and self._within(own, airline))
+                or f"flight:{s[2].name}" in self.scenario.areas.get(airline, ())
             ]
         if (origin, destination) == ("*", "*"):
             return spans
@@ -267,7 +269,7 @@ class _Judge:
                     if kind == row.kind and self._within(p, row.location)
                 ]
             length, step = (
-                int(m) // self.settings.period_min
+                1 if row.spread else int(m) // self.settings.period_min
                 for m in (row.per_min, row.step_min or row.per_min)
             )
             for place in places:
@@ -275,7 +277,6 @@ class _Judge:
                 limits[place, row.kind, length, step, *flow].append(row)
         for (place, kind, length, step, origin, destination, airline), rows in limits.items():
             spans = self._counted(place, kind, origin, destination, airline)
-            lowest = min(row.capacity for row in rows)
             loads = Counter(
                 begin
                 for first, last, *_ in spans
@@ -284,7 +285,7 @@ class _Judge:
             ends = ("of", airline), ("from", origin), ("to", destination)
             flow_text = "".join(f" {word} {end}" for word, end in ends if end != "*")
             for begin, load in sorted(loads.items()):
-                if load > lowest and (capacity := self._capacity(rows, begin)) < load:
+                if (capacity := self._capacity(place, rows, begin)) < load:
                     inside = [
                         flight.name
                         for first, last, flight, _ in spans
@@ -296,9 +297,10 @@ class _Judge:
                     )
                     yield self._at("capacity", detail, ", ".join(inside), place, begin)
 
-    def _capacity(self, rows: list[Capacity], begin: int) -> float:
+    def _capacity(self, place: str, rows: list[Capacity], begin: int) -> float:
         time = self.scenario.start + begin * self.period
         for row in reversed(rows):
             if (row.since is None or row.since <= time) and (row.until is None or time < row.until):
-                return row.capacity
+                rate = row.capacity, row.per_min, row.since, row.basis == "published", begin
+                return slots(self.scenario, place, row.kind, *rate) if row.spread else row.capacity
         return math.inf

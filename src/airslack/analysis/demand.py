@@ -45,6 +45,6 @@ def shares_of_peaks(scenario: Scenario, per_min: int, share: float, least: int) 
     traffic = Traffic(counted, as_scheduled(counted))
     peaks = np.maximum.reduceat(traffic.load, [series.offset for series in traffic.blocks.series])
     return [
-        Capacity(series.location, series.kind, max(least, math.ceil(share * peak - 1e-9)), per_min)
+        Capacity(*series[:2], max(least, math.ceil(share * peak - 1e-9)), per_min, basis="modelled")
         for series, peak in zip(traffic.blocks.series, peaks.tolist(), strict=True)
     ]

@@ -11,6 +11,7 @@ from airslack.capacities.blocks import NO_LIMIT, Blocks, Series
 from airslack.capacities.paths import Counts
 from airslack.model.arrays import Flags, Ints
 
+UNEVEN = 4  # so many steps from one period to the next show a rate
 Capacities = NDArray[np.int32]
 
 
@@ -24,10 +25,24 @@ class Curve(NamedTuple):
     capacity_before: Ints
     capacity: Ints
     measure: Ints  # in `Curves.measures`: that of the plan, or else that of the earlier one
+    # The windows that open in each block. Unlike loads, these add up over periods.
+    opened_before: Ints
+    opened: Ints
 
     @property
     def changed(self) -> Flags:
         return np.asarray(self.capacity != self.capacity_before)
+
+    def slotted(self) -> Iterator[Flags]:
+        """For each measure, or for none, the blocks that hold the slots of an uneven rate.
+
+        A reader wants those by the hour, and an empty one among them is no closure.
+        """
+        is_flow = self.series.length == 1 and self.series.kind != "occupancy"
+        for measure in np.unique(self.measure).tolist() if is_flow else ():
+            own = (self.measure == measure) & (self.capacity < NO_LIMIT)
+            if np.count_nonzero(np.diff(self.capacity[own])) >= UNEVEN:
+                yield own
 
 
 class Curves:
@@ -65,12 +80,15 @@ class Curves:
     def _curves(
         self, blocks: Blocks, before: Capacities, after: Capacities, measure: NDArray[Any]
     ) -> Iterator[Curve]:
-        changed, loads = np.r_[0, np.cumsum(before != after)], {}
+        changed, loads, opened = np.r_[0, np.cumsum(before != after)], {}, {}
+        has_slots = any(series.length == 1 for series in blocks.series)
         for paths in set(self._paths):
             counts = Counts(paths, blocks)
             self.met[paths.flight[counts.window[changed[counts.high] > changed[counts.low]]]] = True
             loads[paths] = counts.load()
+            opened[paths] = counts.load_if(paths.first, paths.first) if has_slots else loads[paths]
         columns: list[NDArray[Any]] = [*map(loads.__getitem__, self._paths), before, after, measure]
+        columns += map(opened.__getitem__, self._paths[1:])
         for series in blocks.series:
             yield Curve(series, *(c[series.offset : series.offset + series.size] for c in columns))
 

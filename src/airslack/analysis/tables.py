@@ -12,6 +12,7 @@ import polars as pl
 from airslack.analysis.airlines import airlines_of
 from airslack.analysis.bottlenecks import bottleneck_tables, widths_by_phase
 from airslack.analysis.delay_causes import Causes
+from airslack.analysis.footing import climbs_counted, delay_by_basis
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.width_limits import Reasons, find_reasons
 from airslack.capacities.paths import delay_costs
@@ -94,6 +95,8 @@ def build_plan(
         overload_bound=solution.overload_bound,
         now=now,
         moved_flights=None if issued is None else int(flights["moved"].sum()),
+        delay_by_basis_min=delay_by_basis(traffic, causes),
+        climbs_counted=climbs_counted(traffic, causes),
         method=method,
         settings=dataclasses.replace(settings, start=scenario.start),
         seed=run.seed,

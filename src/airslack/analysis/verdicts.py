@@ -14,7 +14,7 @@ from airslack.errors import InputError, Problem
 from airslack.files.capacity_table import capacities_frame
 from airslack.files.table import Table, key_of, read_table, table_from_frame
 from airslack.files.values import read_numbers
-from airslack.model.settings import KEYS, LABELS
+from airslack.model.settings import KEYS, LABELS, OTHER_TRAFFIC
 from airslack.plan import Plan
 
 Verdicts: TypeAlias = pl.DataFrame | AnyPath
@@ -59,7 +59,11 @@ def with_verdicts(flights: pl.DataFrame, plan: Plan, verdicts: Verdicts | None) 
 def fingerprint(plan: Plan) -> str:
     """Of the rules and the windows. The letter keeps a spreadsheet from seeing a number."""
     changes, settings = plan.summary.changes, vars(plan.summary.settings)
-    rules = pl.DataFrame([{key: settings[key] for key in KEYS if key not in LABELS}])
+    own = {key: settings[key] for key in KEYS if key not in (*LABELS, *OTHER_TRAFFIC)}
+    # Only if set, so that stored verdicts still fit their plans.
+    rules = pl.DataFrame(
+        [own | {key: str(settings[key]) for key in OTHER_TRAFFIC if settings[key]}]
+    )
     windows = plan.windows.sort("flight", "seq").select("flight", "node", "opens", "closes")
     parts = rules.cast({pl.Int64: pl.Float64}), capacities_frame(changes.capacities), windows
     return (

@@ -1,6 +1,7 @@
 """What a flow manager could order, to ease a plan's worst causes of delay."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -15,7 +16,8 @@ from airslack.analysis.load_curves import runs
 from airslack.analysis.traffic import Traffic
 from airslack.capacities.blocks import NO_LIMIT
 from airslack.capacities.timelines import Limit, Stretch
-from airslack.model.capacity import Capacity, limit_in_words
+from airslack.model.capacity import Capacity, Stream, limit_in_words
+from airslack.model.scenario import Scenario, first_period_from
 from airslack.plan import Plan
 
 SOONER, RISE = timedelta(hours=1), 0.1
@@ -65,13 +67,29 @@ def _of_measure(traffic: Traffic, measure: str, block: int) -> Iterator[Remedy]:
         ]
         words = f"End {measure} an hour sooner" if end != since else f"Drop {measure}"
         yield Remedy(words, shorter, block, {"from": end, "until": until, "new_capacity": None})
-    if capacity := int(traffic.blocks.capacity[block]):
-        higher = [
-            replace(row, capacity=_raised(row.capacity)) if row.measure == measure else row
-            for row in rows
-        ]
+    if any(row.capacity for row in own):
+        capacity = int(traffic.blocks.capacity[block])
+        higher = [*_with_higher_rates(traffic.scenario, measure)]
         about = {"from": since, "until": until, "new_capacity": _raised(capacity)}
         yield Remedy(f"Raise the rates of {measure} by a tenth", higher, block, about)
+
+
+def _with_higher_rates(scenario: Scenario, measure: str) -> Iterator[Capacity]:
+    """The scenario's rows. Rounding up each period of a rate would add far more than a tenth."""
+    period, so_far = scenario.settings.period_min, Counter[object]()
+    for row in scenario.capacities:
+        is_slots = row.per_min == period and row.kind != "occupancy" and not row.spread
+        if row.measure != measure:
+            yield row
+        elif is_slots and row.since and row.until:
+            limit = row.location, row.kind, Stream.of(row)
+            for number in range(*(first_period_from(scenario, t) for t in (row.since, row.until))):
+                before, so_far[limit] = so_far[limit], so_far[limit] + row.capacity
+                since, until = scenario.time_of(number), scenario.time_of(number + 1)
+                slots = _raised(so_far[limit]) - _raised(before)
+                yield replace(row, capacity=slots, since=since, until=until)
+        else:
+            yield replace(row, capacity=_raised(row.capacity))
 
 
 def _of_limit(traffic: Traffic, block: int, binding: Any) -> Remedy:

@@ -1,6 +1,7 @@
 """The capacity rows spelt out: every counting block that a flight could touch, numbered."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
@@ -9,11 +10,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.capacities.places import Places, airlines_named
+from airslack.capacities.places import Places, airlines_named, flights_named
+from airslack.capacities.rates import slots_of
 from airslack.capacities.timelines import Timelines
 from airslack.errors import InputError, Problem
 from airslack.model.arrays import Coded, numbered
-from airslack.model.capacity import ALL_FLIGHTS, Block, Kind, Stream
+from airslack.model.capacity import ALL_FLIGHTS, BASES, ONE_FLIGHT, Block, Kind, Stream
 from airslack.model.route import location_of
 from airslack.model.scenario import Columns, Scenario, first_period_from
 
@@ -65,13 +67,17 @@ class Blocks:
     def __init__(self, scenario: Scenario, also: Iterable[int] = ()) -> None:
         self._scenario = scenario
         self.places = places = Places.within_reach(scenario)
-        timelines, period = Timelines(places, scenario.capacities), scenario.settings.period_min
+        period = scenario.settings.period_min
+        timelines = Timelines(places, scenario.capacities, period)
         first, last = periods_of(scenario, also)
         self._areas = {name: set(places.members(name)) for name in scenario.areas}
         flows = {limit.flow for limit in timelines.of}
         self._ends = {end: set(places.members(end, "movement")) for f in flows for end in f[:2]}
+        # What the `airline` of each limit stands for: codes, and single flights with their prefix.
         self._airlines = {
-            f.airline: airlines_named(scenario, f.airline) for f in flows if f.airline != "*"
+            name: airlines_named(scenario, name)
+            | {ONE_FLIGHT + flight for flight in flights_named(scenario, name)}
+            for name in {flow.airline for flow in flows} - {"*"}
         }
         self.series: list[Series] = []
         self._by_place: dict[tuple[str, Kind], list[Series]] = {}
@@ -95,14 +101,23 @@ class Blocks:
         # Each block's place in `measures`, or -1. A measure whose rows are all replaced has none.
         self.measures = [*dict.fromkeys(row.measure for row in scenario.capacities if row.measure)]
         self.measure, number_of = np.full(total, -1, dtype=np.int32), numbered(self.measures)
+        self.basis = np.full(total, -1, dtype=np.int8)  # its place in BASES, or -1
         for series, limit in zip(self.series, limits, strict=True):
-            for since, until, capacity, measure in timelines.of[limit].within(None, None):
-                if capacity is not None:
-                    low = self._number_from(series, since, default=0)
-                    high = self._number_from(series, until, default=series.size)
-                    self.capacity[low:high] = min(capacity, NO_LIMIT)
-                    if measure:
-                        self.measure[low:high] = number_of[measure]
+            for part in timelines.of[limit].within(None, None):
+                if part.capacity is None:
+                    continue
+                low = self._number_from(series, part.since, default=0)
+                high = self._number_from(series, part.until, default=series.size)
+                if part.rate:
+                    periods = range(*(series.begin + k - series.offset for k in (low, high)))
+                    slots = slots_of(scenario, limit, part, periods)
+                    self.capacity[low:high] = np.minimum(slots, NO_LIMIT)
+                else:
+                    self.capacity[low:high] = min(part.capacity, NO_LIMIT)
+                if part.measure:
+                    self.measure[low:high] = number_of[part.measure]
+                if part.basis:
+                    self.basis[low:high] = BASES.index(part.basis)
 
     def __len__(self) -> int:
         return len(self.capacity)
@@ -120,16 +135,29 @@ class Blocks:
 
     @cached_property
     def airlines(self) -> Coded:
-        """By flight: one airline for all that no limit tells apart; "" if no limit names it."""
+        """By flight: one name for all that no limit's `airline` tells apart; "" if none counts it.
+
+        It is an airline's code or, where limits list single flights, one of those.
+        """
+        return self._classes[0]
+
+    @cached_property
+    def _classes(self) -> tuple[Coded, dict[str, frozenset[str]]]:
+        """`airlines`, and for each of its names the `airline` values of the limits that count."""
         flights, alike = Columns(self._scenario).flights, {frozenset[str](): ""}
         if not self._airlines:
-            return Coded([""], np.zeros(len(flights), dtype=np.int64))
-        own = Coded.of(flights.airline)
-        names = [
-            alike.setdefault(frozenset(k for k, known in self._airlines.items() if a in known), a)
-            for a in own.names
-        ]
-        return Coded.of(["", *names]).at(own.codes + 1)
+            return Coded([""], np.zeros(len(flights), dtype=np.int64)), {"": frozenset()}
+        counting: dict[str, frozenset[str]] = defaultdict(frozenset)
+        for name, members in self._airlines.items():
+            for member in members:
+                counting[member] |= {name}
+        names = []
+        for flight, airline in zip(flights.name, flights.airline, strict=True):
+            listed = counting.get(ONE_FLIGHT + flight)
+            own = counting[airline] | listed if listed else counting[airline]
+            names.append(alike.setdefault(own, ONE_FLIGHT + flight if listed else airline))
+        coded = Coded.of(["", *names])
+        return Coded(coded.names, coded.codes[1:]), counting | {n: own for own, n in alike.items()}
 
     def airline_of(self, flight: str) -> str:
         """See `airlines`."""
@@ -193,7 +221,7 @@ class Blocks:
             s
             for s in found
             if origin in ends[s.flow.origin] and destination in ends[s.flow.destination]
-            if s.flow.airline == "*" or airline in self._airlines[s.flow.airline]
+            if s.flow.airline == "*" or s.flow.airline in self._classes[1].get(airline, ())
         )
 
     def counts_entry_from(self, series: Series, sector: str) -> bool:

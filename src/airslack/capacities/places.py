@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from airslack.model.arrays import Coded, Ints
-from airslack.model.capacity import Kind
+from airslack.model.capacity import ONE_FLIGHT, Kind
 from airslack.model.route import location_of
 from airslack.model.scenario import Columns, Scenario
 
@@ -25,6 +25,12 @@ def airlines_named(scenario: Scenario, name: str) -> set[str]:
     return {
         code for pattern in scenario.areas.get(name, (name,)) for code in matching(pattern, known)
     }
+
+
+def flights_named(scenario: Scenario, name: str) -> set[str]:
+    """The single flights that an area lists, for the `airline` of a row."""
+    members = scenario.areas.get(name, ())
+    return {member.removeprefix(ONE_FLIGHT) for member in members if member.startswith(ONE_FLIGHT)}
 
 
 def places_of(nodes: Coded) -> Coded:

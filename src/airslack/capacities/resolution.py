@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 from airslack.capacities.places import Places
+from airslack.capacities.scaling import Scaling
 from airslack.capacities.timelines import Limit, Stretch, Timelines
 from airslack.errors import InputError, Origin, Problem
 from airslack.model.capacity import Capacity, Row, Share, Stream
-from airslack.model.maxima import MAX_CAPACITY, MAX_SCALED
+from airslack.model.maxima import MAX_SCALED
+from airslack.model.scenario import Scenario
 
 
 class Entry(NamedTuple):
@@ -40,13 +41,15 @@ class Resolution(NamedTuple):
         return tuple(row for _, own in self.effects for effect in own for row in effect.plain)
 
 
-def resolve(places: Places, earlier: Iterable[Capacity], entries: Sequence[Entry]) -> Resolution:
+def resolve(
+    scenario: Scenario, places: Places, earlier: Iterable[Capacity], entries: Sequence[Entry]
+) -> Resolution:
     """Apply each entry to the limits that the `earlier` rows and the entries before it leave.
 
     Raises:
         InputError: The shares scale more than MAX_SCALED values.
     """
-    timelines, effects, scaled = Timelines(places, earlier), [], 0
+    timelines, effects, scaled = Timelines(places, earlier, scenario.settings.period_min), [], 0
     to_come = Counter(_scope(row) for entry in entries for row in entry.rows)
     for entry in entries:
         own = []
@@ -64,15 +67,15 @@ def resolve(places: Places, earlier: Iterable[Capacity], entries: Sequence[Entry
                 scaled += len(before)
                 if scaled + to_come[_scope(row)] * len(limits) > MAX_SCALED:
                     raise _too_many(entry.origin)
-                after = _scaled(before, row)
+                after = Scaling(scenario, timelines, row).apply(limits)
                 plain = [limit.row(stretch) for limit, stretch in after]
                 changes = bool(after)
             else:
-                after = [(limit, Stretch.of(row)) for limit in limits]
                 plain, is_new = [row], any(limit not in timelines.of for limit in limits)
-                changes = is_new or any(part.capacity != row.capacity for _, part in before)
-            for limit, stretch in after:
-                timelines.set(limit, stretch)
+                own_value = row.capacity, Stretch.of(row).rate
+                changes = is_new or any((old.capacity, old.rate) != own_value for _, old in before)
+                for limit in limits:
+                    timelines.set(limit, Stretch.of(row))
             limited = {limit.location for limit, part in before if part.capacity is not None}
             own.append(Effect(row, limits, limited, changes, plain))
         effects.append((entry, own))
@@ -81,16 +84,6 @@ def resolve(places: Places, earlier: Iterable[Capacity], entries: Sequence[Entry
 
 def _scope(row: Row) -> tuple[object, ...]:
     return type(row), row.location, row.kind, row.per_min, row.step_min, Stream.of(row)
-
-
-def _scaled(values: list[tuple[Limit, Stretch]], share: Share) -> list[tuple[Limit, Stretch]]:
-    """The values that a share changes, rounded up. In floats, 7% of 100 would come to 8."""
-    above, below = (Fraction(str(share.percent)) / 100).as_integer_ratio()
-    return [
-        (limit, Stretch(since, until, new, share.measure or measure))
-        for limit, (since, until, old, measure) in values
-        if old is not None and (new := min(-(-above * int(old) // below), MAX_CAPACITY)) != old
-    ]
 
 
 def _too_many(origin: Origin) -> InputError:

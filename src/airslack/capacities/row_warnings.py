@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from airslack.capacities.blocks import periods_of
-from airslack.capacities.places import Places, airlines_named, places_of
+from airslack.capacities.places import Places, airlines_named, flights_named, places_of
 from airslack.capacities.resolution import Effect, Resolution
 from airslack.capacities.timelines import Limit, Timelines
 from airslack.errors import Fault, Problem
@@ -61,10 +61,18 @@ class _Judge:
             yield from self._share_faults(row, effect)
         elif row.capacity and row.kind != "occupancy":
             yield from self._narrow_blocks(row)
-        yield from self._time_faults(row.since, row.until, limits)
+        elif row.capacity and row.spread:
+            yield (
+                "spread = even divides an occupancy among its periods, as if it were a rate",
+                "Leave spread empty to allow that many aircraft at once",
+            )
+        if not (faults := list(self._outside_the_day(row.since, row.until, limits))):
+            faults = list(self._inside_a_block(row, limits)) if isinstance(row, Capacity) else []
+        yield from faults
         if what_if and isinstance(row, Capacity):
             if limits and not effect.changes:
-                message = f"{row.location} has {_rate(row.capacity, limits[0])} already"
+                rate = _rate(row.capacity, limits[0]._replace(per_min=row.per_min))
+                message = f"{row.location} has {rate} already"
                 yield f"{message}, so the row changes nothing", "Check the capacity"
             yield from self._out_of_reach([effect])
         yield from self._left_occupied(effect.plain)
@@ -76,17 +84,17 @@ class _Judge:
         limits = [limit for effect in effects for limit in effect.limits]
         since, until = ([getattr(e.row, end) for e in effects] for end in ("since", "until"))
         span = min(since) if all(since) else None, max(until) if all(until) else None
-        faults = list(self._time_faults(*span, limits))
+        faults = list(self._outside_the_day(*span, limits))
         is_whole = all(isinstance(effect.row, Capacity) for effect in effects)
         return faults or list(self._out_of_reach(effects if is_whole else ()))
 
-    def _time_faults(
+    def _outside_the_day(
         self, since: datetime | None, until: datetime | None, limits: Iterable[Limit]
     ) -> Iterator[Fault]:
         """For a span in which these limits are changed."""
         if not (since or until) or not (blocks := {limit[2:4] for limit in limits}):
             return
-        start, (first, last) = self._scenario.start, self._day
+        first, last = self._day
         longest = timedelta(minutes=max(blocks)[0])
         if (since and since >= last) or (until and until + longest <= first):
             ends = ("from", since), ("until", until)
@@ -95,8 +103,10 @@ class _Judge:
                 f"nothing flies {span} UTC, so this changes nothing",
                 f"Check the date and the zone: flights are from {_utc(first)} to {_utc(last)} UTC",
             )
-            return
-        for key, time in (("from", since), ("until", until)):
+
+    def _inside_a_block(self, row: Capacity, limits: Iterable[Limit]) -> Iterator[Fault]:
+        start, blocks = self._scenario.start, {limit[2:4] for limit in limits}
+        for key, time in (("from", row.since), ("until", row.until)):
             seconds = (time - start).total_seconds() if time else 0
             if time and (missed := [step for _, step in blocks if seconds % (60 * step)]):
                 yield (
@@ -106,6 +116,8 @@ class _Judge:
 
     def _out_of_reach(self, effects: Sequence[Effect]) -> Iterator[Fault]:
         """Rows in whole numbers that other limits keep the traffic below, every one."""
+        if any(effect.plain[0].spread for effect in effects):
+            return  # its slots also bind where a longer block would not
         tighter = [self._tighter(limit, e.plain[0]) for e in effects for limit in e.limits]
         if tighter and all(tighter) and (first := tighter[0]):
             (other, capacity), row = first, effects[0].plain[0]
@@ -178,6 +190,8 @@ class _Judge:
         origins, destinations = map(set, map(places.members, flow[:2], ends))
         flights = Columns(self._scenario).flights
         named = None if flow.airline == "*" else airlines_named(self._scenario, flow.airline)
+        if flights_named(self._scenario, flow.airline):
+            return faults
         if named is not None and not named:
             known = set(flights.airline) - {""}
             remedy = f"They are {some(sorted(known), 12)}" if known else "Add that column to them"
@@ -212,7 +226,13 @@ class _Judge:
 
     def _narrow_blocks(self, row: Capacity) -> Iterator[Fault]:
         narrowest = self._scenario.settings.min_window_min
-        if row.per_min < narrowest:
+        if row.spread and self._scenario.settings.period_min < narrowest:
+            yield (
+                f"min_window_min ({narrowest}) is longer than a period, so each flight takes "
+                "several of the rate's slots, and fewer pass than the row says",
+                "Make min_window_min and period_min the same",
+            )
+        elif not row.spread and row.per_min < narrowest:
             yield (
                 f"min_window_min ({narrowest}) is longer than per_min ({row.per_min}), so each "
                 "flight counts in several blocks, and fewer pass than the row says",

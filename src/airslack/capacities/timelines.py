@@ -1,12 +1,14 @@
 """Each limit's value over time, as capacity rows set it. The last row wins."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
 from airslack.capacities.places import Places
-from airslack.model.capacity import ALL_FLIGHTS, Capacity, Kind, Row, Share, Stream
+from airslack.model.capacity import ALL_FLIGHTS, Basis, Capacity, Kind, Row, Share, Stream
 
 _EVER, _NEVER = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 
@@ -27,7 +29,17 @@ class Limit(NamedTuple):
         step = None if self.step_min == self.per_min else self.step_min
         times = self.per_min, step, stretch.since, stretch.until
         names = (*self.flow.as_written, stretch.measure)
-        return Capacity(self.location, self.kind, stretch.capacity or 0, *times, *names)
+        row = Capacity(
+            self.location, self.kind, stretch.capacity or 0, *times, *names, basis=stretch.basis
+        )
+        return replace(row, per_min=stretch.rate.per_min, spread="even") if stretch.rate else row
+
+
+class Rate(NamedTuple):
+    """How the slots of a row with `spread = even` are spaced."""
+
+    per_min: int
+    first_slot: datetime | None  # None is the scenario's start
 
 
 class Stretch(NamedTuple):
@@ -37,10 +49,13 @@ class Stretch(NamedTuple):
     until: datetime | None
     capacity: int | None
     measure: str | None = None
+    basis: Basis | None = None
+    rate: Rate | None = None  # with one, the capacity is that of its `per_min`
 
     @classmethod
     def of(cls, row: Capacity) -> "Stretch":
-        return cls(row.since, row.until, row.capacity, row.measure)
+        rate = Rate(int(row.per_min), row.since) if row.spread else None
+        return cls(row.since, row.until, row.capacity, row.measure, row.basis, rate)
 
 
 class Timeline:
@@ -48,7 +63,8 @@ class Timeline:
 
     def __init__(self) -> None:
         self._times = [_EVER, _NEVER]
-        self._values: list[tuple[int | None, str | None]] = [(None, None)] * 2
+        self._values: list[tuple[int | None, str | None, Basis | None, Rate | None]]
+        self._values = [(None, None, None, None)] * 2
 
     def set(self, stretch: Stretch) -> None:
         since, until = stretch.since or _EVER, stretch.until or _NEVER
@@ -57,7 +73,7 @@ class Timeline:
         self._times[low:high] = since, until
 
     def within(self, since: datetime | None, until: datetime | None) -> Iterator[Stretch]:
-        """The stretches that make up a span, each unlike the one before in capacity or measure."""
+        """The stretches that make up a span, each unlike the one before."""
         index = bisect_right(self._times, since or _EVER) - 1
         for later in range(index + 1, bisect_left(self._times, until or _NEVER)):
             if self._values[later] != self._values[index]:
@@ -69,8 +85,9 @@ class Timeline:
 class Timelines:
     """The limits that rows in whole numbers set at these places. More rows can be added."""
 
-    def __init__(self, places: Places, rows: Iterable[Capacity]) -> None:
-        self.places = places
+    def __init__(self, places: Places, rows: Iterable[Capacity], period_min: int) -> None:
+        self.places, self._period = places, period_min
+        self._rated: dict[Limit, set[int]] = defaultdict(set)  # the lengths written for its rates
         self.of: dict[Limit, Timeline] = {}
         self._at: dict[str, list[Limit]] = {}
         for row in rows:
@@ -89,13 +106,15 @@ class Timelines:
                 for place in places
                 for limit in self.at(place)
                 if row.kind in (None, limit.kind)
-                and row.per_min in (None, limit.per_min)
+                and row.per_min in (None, limit.per_min, *self._rated.get(limit, ()))
                 and row.step_min in (None, limit.step_min)
                 and flow in (ALL_FLIGHTS, limit.flow)
             ]
         if places and row.location in self.places.areas:
             places = [row.location]
         lengths = int(row.per_min), int(row.step_min or row.per_min)
+        if row.spread:
+            lengths = self._period, self._period
         return [Limit(place, row.kind, *lengths, flow) for place in places]
 
     def set(self, limit: Limit, stretch: Stretch) -> None:
@@ -103,8 +122,16 @@ class Timelines:
             self.of[limit] = Timeline()
             self._at.setdefault(limit.location, []).append(limit)
         self.of[limit].set(stretch)
+        if stretch.rate:
+            self._rated[limit].add(stretch.rate.per_min)
 
     def values(self, limit: Limit, since: datetime | None, until: datetime | None) -> Values:
-        """The capacities that a limit has in a span."""
-        timeline = self.of.get(limit)
-        return {part.capacity for part in timeline.within(since, until)} if timeline else {None}
+        """The capacities that a limit has in a span. A rate has that of its fullest period."""
+        if not (timeline := self.of.get(limit)):
+            return {None}
+        return {
+            -(-(part.capacity or 0) * self._period // part.rate.per_min)
+            if part.rate
+            else part.capacity
+            for part in timeline.within(since, until)
+        }

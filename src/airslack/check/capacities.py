@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from airslack.check.legs import ranges
 from airslack.check.violation import Violation
 from airslack.check.windows import PlanWindows, beginning
 from airslack.model.arrays import Flags, Floats, Ints, numbered, numbers_of
-from airslack.model.capacity import Capacity
+from airslack.model.capacity import ONE_FLIGHT, Capacity
 
 # Periods. A longer window breaks other rules, and is counted at its end only.
 LONGEST_COUNTED = 10_000
@@ -34,6 +35,8 @@ def capacity_violations(given: PlanWindows) -> Iterator[Violation]:
     period = given.scenario.settings.period_min
     for row in given.scenario.capacities:
         length, step = int(row.per_min) // period, int(row.step_min or row.per_min) // period
+        if row.spread:
+            length = step = 1
         flow = row.origin or "*", row.destination or "*", row.airline or "*"
         for counter in counters.named(row.location):
             limits[_CountedLimit(counter, row.kind, length, step, *flow)].append(row)
@@ -93,10 +96,12 @@ class _Counters:
         return found
 
     def _flown_by(self, name: str) -> Flags:
-        """For each flight, whether a code, a pattern or an area stands for its airline."""
+        """For each flight, whether a code, a pattern or an area stands for it or its airline."""
         if name not in self._fleets:
             own = {code: bool(code) and self._is(code, name) for code in set(self._flights.airline)}
-            self._fleets[name] = np.array([own[code] for code in self._flights.airline])
+            listed = set(self._areas.get(name, ()))
+            pairs = zip(self._flights.airline, self._flights.name, strict=True)
+            self._fleets[name] = np.array([own[a] or ONE_FLIGHT + f in listed for a, f in pairs])
         return self._fleets[name]
 
     def _is(self, own: str, name: str) -> bool:
@@ -113,7 +118,7 @@ class _Counters:
 def _overloads(
     given: PlanWindows, limit: _CountedLimit, rows: list[Capacity], windows: Ints
 ) -> Iterator[Violation]:
-    lowest = int(min(row.capacity for row in rows))
+    lowest = int(min(0 if row.spread else row.capacity for row in rows))
     if len(windows) <= lowest:
         return
     last = given.last[windows + (limit.kind == "occupancy")]
@@ -126,7 +131,7 @@ def _overloads(
         return
     loads = np.searchsorted(lows, blocks, side="right") - np.searchsorted(highs, blocks)
     scenario, period = given.scenario, given.scenario.settings.period_min
-    capacities = _capacities(given, rows, blocks * limit.step * period * 60)
+    capacities = _capacities(given, limit, rows, blocks * limit.step * period * 60)
     ends = ("of", limit.airline), ("from", limit.origin), ("to", limit.destination)
     flow = "".join(f" {word} {end}" for word, end in ends if end != "*")
     for k in np.flatnonzero(loads > capacities):
@@ -153,7 +158,9 @@ def _held_by_more_than(most: int, lows: Ints, highs: Ints) -> Ints:
     return ranges(starts, (stops - starts).clip(min=0))
 
 
-def _capacities(given: PlanWindows, rows: list[Capacity], begins: Ints) -> Floats:
+def _capacities(
+    given: PlanWindows, limit: _CountedLimit, rows: list[Capacity], begins: Ints
+) -> Floats:
     """Of the blocks that begin at these sorted seconds from the start. The last row wins."""
     capacities = np.full(len(begins), np.inf)
     for row in rows:
@@ -161,5 +168,23 @@ def _capacities(given: PlanWindows, rows: list[Capacity], begins: Ints) -> Float
             time and np.searchsorted(begins, (time - given.scenario.start).total_seconds())
             for time in (row.since, row.until)
         )
-        capacities[since:until] = row.capacity
+        own = begins[since:until]
+        capacities[since:until] = _slots(given, limit, row, own) if row.spread else row.capacity
     return capacities
+
+
+def _slots(given: PlanWindows, limit: _CountedLimit, row: Capacity, begins: Ints) -> list[int]:
+    """How many of a rate's evenly spaced slots fall in the periods that begin then."""
+    scenario, settings = given.scenario, given.scenario.settings
+    a_second = Fraction(int(row.capacity), 60 * int(row.per_min))
+    if row.basis == "published" and row.kind not in ("entry", "occupancy"):
+        other = settings.other_traffic_at.get(limit.counter, settings.other_traffic)
+        a_second *= 1 - Fraction(str(other))
+    first = round(((row.since or scenario.start) - scenario.start).total_seconds())
+    flights, seconds = a_second.as_integer_ratio()
+    # Slot n is at `first` + n / a_second, so those before a time are its n, rounded up.
+    return [
+        (first - begin) * flights // seconds
+        - (first - begin - 60 * settings.period_min) * flights // seconds
+        for begin in begins.tolist()
+    ]

@@ -35,7 +35,11 @@ def import_(
     ] = None,
     date: Annotated[
         datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The day to take."),
+        typer.Option(
+            formats=["%Y-%m-%d"],
+            metavar="YYYY-MM-DD",
+            help="The day to take; on a board, of arrival.",
+        ),
     ] = None,
     capacities: Annotated[
         list[Path] | None,
@@ -54,6 +58,7 @@ def import_(
         bool, typer.Option("--keep-cancelled", help="Plan cancelled flights too.")
     ] = False,
     taxi_min: Annotated[float, typer.Option(help="From the gate to take-off.")] = 15,
+    taxi_in_min: Annotated[float, typer.Option(help="From landing to the gate, on a board.")] = 5,
     turnaround_min: Annotated[float, typer.Option(help="From landing to the next take-off.")] = 45,
     alternatives: Annotated[
         int, typer.Option(metavar="N", help="Detours beside each great circle.")
@@ -115,6 +120,7 @@ def import_(
         utc=utc,
         keep_cancelled=keep_cancelled,
         taxi_min=taxi_min,
+        taxi_in_min=taxi_in_min,
         turnaround_min=turnaround_min,
         alternatives=alternatives,
         sector_name=sector_name,

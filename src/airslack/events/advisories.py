@@ -3,6 +3,7 @@
 import difflib
 import re
 from datetime import UTC, date, datetime, timedelta
+from typing import Any
 
 from airslack.errors import InputError, Origin, Problem
 from airslack.events import messages
@@ -12,6 +13,7 @@ from airslack.model.events import Advisory, Measure
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 LONGEST = timedelta(hours=36)  # of a period
+USUAL_NOTICE_MIN = 45  # for a programme that states none. Most that do give this.
 LONGEST_TITLE = 90  # characters; on one line, free text may follow it
 CENTRE = re.compile(r"K?Z[A-Z]{2}|CZ[A-Z]{1,2}")
 
@@ -32,6 +34,7 @@ _PLAIN_WORDS = {
 _TIME = r"(?:(\d\d?) ?/ ?|(\d\d) ?)?(\d\d):?(\d\d) ?(?:Z|UTC)?"
 _PERIOD = re.compile(rf"{_TIME}(?: ?(?:-|TO|UNTIL|THRU) ?{_TIME})?(?![^\s.,;])")
 _RATES = re.compile(r"\d{1,3}(?: ?[/,] ?\d{1,3})*(?=$| [A-Z])")
+_NOTICE = re.compile(r"\b(?:TIME|NOW) ?(?:\+|PLUS) ?(\d{1,3})\b")
 _FOR_A_CARRIER = re.compile(
     r"\b([A-Z]{3})(?: ?(?:AND|&|/|\+) ?(?:\1 )?SUBS?\b| (?:FLIGHTS )?ONLY\b)"
 )
@@ -86,7 +89,38 @@ class _Parser:
             until += timedelta(minutes=until.minute % 5 == 4)  # 0359Z is its last minute
             rates = self._rates(since, until, len(airports))
         rest = title, measure, cancels, since, until, rates, self._scope(title, words, airports)
-        return [Advisory(issued, number, airport, *rest) for airport in airports]
+        more = self._timing(issued, since) | self._own_delays()
+        return [Advisory(issued, number, airport, *rest, **more) for airport in airports]
+
+    def _timing(self, issued: date, since: datetime) -> dict[str, Any]:
+        """A programme's notice runs from when its list of flights was drawn, the ADL TIME."""
+        times = {f.label: _span(f.value, issued)[0] for f in self._message.fields}
+        drawn, sent = times.get("ADL TIME"), times.get("EFFECTIVE TIME")
+        if drawn and drawn > (sent or since) + DAY / 2:  # it has no day, and may be of the eve
+            drawn -= DAY
+        sent = sent or drawn
+        free = " ".join(f.value for f in self._message.fields if f.label in FREE_TEXT)
+        notice = timedelta(
+            minutes=int(own[1]) if (own := _NOTICE.search(free)) else USUAL_NOTICE_MIN
+        )
+        running = times.get("CUMULATIVE PROGRAM PERIOD")
+        return {
+            "sent": sent,
+            "exempt_until": sent and max(sent, (drawn or sent) + notice),
+            "running_since": running if running and running < since else None,
+        }
+
+    def _own_delays(self) -> dict[str, int]:
+        found = {}
+        for key, label in (("longest_delay_min", "MAXIMUM"), ("average_delay_min", "AVERAGE")):
+            if (field := self._find(f"{label} DELAY")) and (
+                own := re.match(r"\d{1,4}\b", field.value)
+            ):
+                found[key] = int(own[0])
+        field = self._find("NEW TOTAL, MAXIMUM, AVERAGE DELAYS")
+        if field and (all_ := re.match(r"\d+ ?/ ?(\d{1,4}) ?/ ?(\d{1,4})\b", field.value)):
+            found |= {"longest_delay_min": int(all_[1]), "average_delay_min": int(all_[2])}
+        return found
 
     def headless(self, field: Field) -> InputError:
         remedy = "Put its header before it: ATCSCC ADVZY number airport/centre MM/DD/YYYY title"

@@ -11,17 +11,19 @@ from typing import Any
 from airslack.arguments import public
 from airslack.capacities.blocks import periods_of
 from airslack.capacities.places import Places
+from airslack.capacities.rates import other_traffic_warnings, spelt_out
 from airslack.capacities.resolution import Entry, resolve
 from airslack.capacities.row_warnings import row_warnings
 from airslack.errors import InputError, InputWarning, Problem, warn
+from airslack.events.measures import outcomes_of
 from airslack.events.outcome import Outcome, Remark
-from airslack.events.programmes import outcomes_of
 from airslack.events.reading import Events, Located, Manner, located
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.model.capacity import Capacity, Row, Share
 from airslack.model.changes import Changes
 from airslack.model.events import Advisory, Storm
 from airslack.model.scenario import Scenario
+from airslack.model.settings import OTHER_TRAFFIC
 from airslack.model.validation import area_faults, capacity_faults
 from airslack.times import DateOrder
 from airslack.wording import counted, once_each
@@ -65,27 +67,40 @@ def changes_for(
     kept = Changes() if after is None else after
     if isinstance(capacities, Changes):
         kept, capacities = kept.followed_by(capacities), ()
-    kept = kept.followed_by(Changes(dict(settings or {})))
+    earlier, kept = kept.settings, kept.followed_by(Changes(dict(settings or {})))
     scenario = as_scenario(scenario, kept.settings, date_order)
-    if not (events := located(capacities, Manner(date_order, share, skip_unreadable))):
+    before = {key: earlier.get(key, getattr(scenario.settings, key)) for key in OTHER_TRAFFIC}
+    is_new_traffic = any(kept.settings.get(key, old) != old for key, old in before.items())
+    events = located(capacities, Manner(date_order, share, skip_unreadable))
+    if not events and not is_new_traffic:
         return kept
-    changes = interpret(kept.apply(scenario), events)
+    day = kept.apply(scenario)
+    changes = interpret(day, events) if events else Changes()
+    if is_new_traffic:
+        warn(other_traffic_warnings(day, changes.capacities))
     if kept.capacities and _scales_again(Changes(kept.settings).apply(scenario), events, kept):
         message = "the changes kept hold these cuts already, so the shares now apply twice"
         warn([Problem(message, "Give only the new events, or drop `keep_changes`")])
     return kept.followed_by(changes)
 
 
-def interpret(scenario: Scenario, events: Located, *, what_if: bool = True) -> Changes:
-    """The changes that events make, with the warnings of their rows and their caveats."""
-    changes, problems = _interpret(scenario, events, what_if)
+def interpret(
+    scenario: Scenario, events: Located, *, what_if: bool = True, for_a_run: bool = True
+) -> Changes:
+    """The changes that events make, with the warnings of their rows and their caveats.
+
+    A run spells its rates out, for others to check. A scenario keeps them, for `other_traffic`.
+    """
+    changes, problems = _interpret(scenario, events, what_if, for_a_run)
     warn(problems)
     for caveat in once_each(changes.caveats):
         warnings.warn(caveat, InputWarning, stacklevel=3)
     return changes
 
 
-def _interpret(scenario: Scenario, events: Located, what_if: bool) -> tuple[Changes, list[Problem]]:
+def _interpret(
+    scenario: Scenario, events: Located, what_if: bool, for_a_run: bool = True
+) -> tuple[Changes, list[Problem]]:
     _refuse_faults(scenario, events)
     places = Places.on_any_route(scenario)
     outcomes, outlines = _outcomes(scenario, places, events)
@@ -99,15 +114,19 @@ def _interpret(scenario: Scenario, events: Located, what_if: bool) -> tuple[Chan
         else Entry(outcomes[k].rows if k in outcomes else (), origin, True)
         for k, (event, origin) in enumerate(events)
     ]
-    resolution = resolve(places, scenario.capacities, entries)
+    resolution = resolve(scenario, places, scenario.capacities, entries)
     notes, caveats = [], [event.text for event, _ in events if isinstance(event, Remark)]
     for number, outcome in sorted(outcomes.items()):
         notes += [outcome.note] * bool(outcome.note)
         caveats += outcome.caveats_after(resolution.effects[number][1])
     told = tuple(outlines), tuple(notes), tuple(caveats)
-    return Changes({}, resolution.rows, *told, areas=areas), row_warnings(
-        scenario, resolution, what_if=what_if
-    )
+    advised = tuple(own for _, outcome in sorted(outcomes.items()) for own in outcome.advised)
+    rows = resolution.rows
+    if for_a_run:
+        limits = resolution.timelines.limits_of
+        rows = tuple(plain for row in rows for plain in spelt_out(scenario, row, limits(row)))
+    changes = Changes({}, rows, *told, areas=areas, advised=advised)
+    return changes, row_warnings(scenario, resolution, what_if=what_if)
 
 
 def _outcomes(
@@ -165,8 +184,8 @@ def _refuse_faults(scenario: Scenario, events: Located) -> None:
         elif isinstance(event, Remark):
             continue
         elif isinstance(event, Advisory):
-            hourly = Capacity(event.airport, "arrival", 0, 60)
-            faults = list(capacity_faults(hourly, period)) if event.rates else []
+            hourly = (Capacity(event.airport, "arrival", rate, 60) for rate in set(event.rates))
+            faults = [fault for row in hourly for fault in capacity_faults(row, 1)]
         else:
             faults = [*capacity_faults(event, period), *area_faults(event, scenario.areas)]
         problems += [Problem(*fault, *origin) for fault in faults]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from airslack.capacities.resolution import Effect
 from airslack.model.capacity import Row, Share
@@ -24,6 +24,7 @@ class Outcome:
     caveats: list[str] = field(default_factory=list)  # what was approximated or left out
     name: str = ""  # of an event that has shares among its rows
     areas: dict[str, tuple[str, ...]] = field(default_factory=dict)  # that its rows name
+    advised: list[dict[str, Any]] = field(default_factory=list)  # for `Changes.advised`
 
     def caveats_after(self, effects: Sequence[Effect]) -> list[str]:
         """Its caveats, with what only shows once its rows have had their turn."""

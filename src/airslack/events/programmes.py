@@ -1,276 +1,179 @@
-"""The limits that FAA advisories leave in force, once later ones have revised or ended them."""
+"""A delay programme: evenly spaced landing slots, which exempt flights take first.
 
-from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import replace
-from datetime import datetime
-from functools import cache
-from itertools import groupby
+Its rows count only the flights that it controls, and give them the slots that are left. So it
+never holds an exempt flight. The queue is worked out here, in the order of the schedule, only to
+learn when it ends, and who has left by the time of a revision.
+"""
 
-from airslack.capacities.places import Places
-from airslack.events.advisories import HOUR
-from airslack.events.carriers import codes_of
+import heapq
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+from airslack.capacities.rates import left_for_us, stretches_of
+from airslack.capacities.timelines import Limit, Stretch
+from airslack.events.ground_stops import GroundStop
+from airslack.events.in_force import InForce, called
 from airslack.events.outcome import Outcome
-from airslack.events.scope import Arrivals, Scope, carriers_of
-from airslack.model.capacity import Capacity
+from airslack.events.scope import Arrivals, Scope
+from airslack.model.capacity import ONE_FLIGHT, Stream
 from airslack.model.events import Advisory
-from airslack.model.scenario import Columns, Scenario, first_period_from
-from airslack.wording import counted, some
+from airslack.model.maxima import MAX_DELAY_MIN
+from airslack.model.scenario import first_period_from
+from airslack.wording import counted
+
+HOUR = timedelta(hours=1)
 
 
-def outcomes_of(
-    advisories: Sequence[Advisory], scenario: Scenario, places: Places
-) -> list[Outcome]:
-    """One for each advisory. They take effect in the order of issue, however they were pasted."""
-    if not advisories:
-        return []
-    airports = _airports(
-        {each.airport for each in advisories}, set(Columns(scenario).flights.destination)
-    )
-    arrivals_at = cache(lambda airport: Arrivals(scenario, places, airport))
-    order = sorted(dict.fromkeys(advisories), key=lambda each: (each.issued, each.number))
-    days = Counter((each.number, each.airport) for each in order)
-    outcomes: dict[Advisory, Outcome] = {}
-    measures: list[_InForce] = []
-    for advisory in order:
-        airport = airports.get(advisory.airport)
-        if reason := _why_skipped(advisory, airport):
-            outcomes[advisory] = Outcome("", caveats=[f"{_called(advisory)} is skipped: {reason}."])
-            continue
-        arrivals = arrivals_at(airport)
-        scope = arrivals.scope_of(advisory)
-        hit = [each for each in measures if each.arrivals is arrivals and each.is_met_by(advisory)]
-        if advisory.cancels:
-            outcomes[advisory] = _cancellation(advisory, scope, hit)
-            continue
-        for earlier in hit:
-            earlier.end(advisory)
-        measures.append(
-            _InForce(advisory, arrivals, scope, days[advisory.number, advisory.airport] > 1)
-        )
-    outcomes |= {measure.advisory: measure.outcome() for measure in measures}
-    # A mail may quote one advisory several times.
-    return [outcomes.pop(advisory, Outcome("")) for advisory in advisories]
-
-
-def _called(advisory: Advisory) -> str:
-    return f"Advisory {advisory.number:03} of {advisory.issued} ({advisory.airport})"
-
-
-def _airports(codes: Collection[str], served: Collection[str]) -> dict[str, str]:
-    """The scenario's name for each code, which may be the ICAO one."""
-    found = {code: code for code in codes if code in served}
-    if others := [code for code in codes if code not in found]:
-        from airslack.importers.airports import icao_of  # its table is slow to load
-
-        by_icao = dict(zip(icao_of(sorted(served)), sorted(served), strict=True))
-        for code, icao in zip(others, icao_of(others), strict=True):
-            if name := by_icao.get(f"K{code}") or by_icao.get(icao):
-                found[code] = name
-    return found
-
-
-def _why_skipped(advisory: Advisory, airport: str | None) -> str:
-    if "PROPOS" in advisory.title:
-        return "it is a proposal, and not in force"
-    if advisory.measure is None or not (advisory.since and advisory.until):
-        return f"{advisory.title!r} is neither a ground delay programme nor a ground stop in force"
-    return "" if airport else f"no flight of the scenario lands at {advisory.airport}"
-
-
-def _cancellation(advisory: Advisory, scope: Scope, hit: list["_InForce"]) -> Outcome:
-    name, when = _called(advisory), f"at {advisory.since:%H:%M} UTC"
-    if not hit:
-        reason = f"it cancels a {advisory.measure} that none of the advisories given has in force"
-        return Outcome("", caveats=[f"{name} is skipped: {reason}."])
-    whole = [each.release(advisory, scope) for each in hit]
-    numbers = " and ".join(f"{each.advisory.number:03}" for each in hit)
-    if all(whole):
-        return Outcome(f"{name}: ends {numbers} {when}.")
-    if advisory.measure != "ground stop":
-        return Outcome("", caveats=[f"{name} ends only a part of {numbers}, which stands whole."])
-    doubt = (
-        f"{name} leaves {numbers} standing where it is unclear, as {'; and '.join(scope.doubts)}."
-    )
-    freed = f"{name}: releases {_in_words(scope, hit[0].arrivals)} from {numbers} {when}."
-    frees_some = any(scope.holds(*pair) for pair in hit[0].arrivals.pairs)
-    return Outcome(freed * frees_some, caveats=[doubt] * bool(scope.doubts))
-
-
-def _in_words(scope: Scope, arrivals: Arrivals) -> str:
-    whose = "" if scope.airlines is None else f" of {some(sorted(scope.airlines))}"
-    names = arrivals.names_for(scope.origins or (), scope.facilities)
-    return f"flights{whose}" + (f" from {some(names, 6)}" if names else "")
-
-
-class _InForce:
-    """A ground stop or a delay programme, and what later advisories do to it."""
-
+class Programme(InForce):
     def __init__(self, advisory: Advisory, arrivals: Arrivals, scope: Scope, dated: bool) -> None:
-        assert advisory.since and advisory.until
-        self.advisory, self.arrivals, self._scope = advisory, arrivals, scope
-        self._since, self._until, self._scenario = advisory.since, advisory.until, arrivals.scenario
-        self._ended_by: Advisory | None = None
-        self._releases: list[tuple[datetime, Scope]] = []
-        day = f" of {advisory.issued}" * dated
-        self._name = (
-            f"{advisory.measure} for {arrivals.airport}, advisory {advisory.number:03}{day}"
-        )
+        super().__init__(advisory, arrivals, scope, dated)
+        self._scenario = scenario = arrivals.scenario
+        self._first, self._end = (first_period_from(scenario, t) for t in (self.since, self.until))
+        self._free: list[int] = []  # the slots that exempt flights leave, from the first period on
+        self._controlled: list[int] = []
+        self._due: list[int] = []  # those of them that belong to its period
+        self._held: dict[int, int] = {}  # the periods for which its queue holds each flight
+        self._left_over: dict[int, int] = {}  # the same, for those that keep a delay after its end
+        self._inherited: dict[int, int] = {}  # and for exempt flights that an earlier one held
+        self._is_revision = False
 
-    def is_met_by(self, later: Advisory) -> bool:
-        """An airport has one measure of a kind at a time, but for those of different carriers."""
-        assert later.since and later.until
-        ours, theirs = (
-            {c for own in carriers_of(a) for c in codes_of(own)} for a in (self.advisory, later)
-        )
-        if later.measure != self.advisory.measure or (ours and theirs and not ours & theirs):
-            return False
-        return later.since < self._until and (later.cancels or self._since < later.until)
+    def ration(self, earlier: Sequence["Programme"], stops: Sequence[GroundStop]) -> None:
+        """Give out its slots, once the `earlier` programmes have been ended by it."""
+        arrivals, advisory, self._is_revision = self.arrivals, self.advisory, bool(earlier)
+        notice, in_scope = advisory.exempt_until or advisory.sent, set(self.bound)
+        exempt, ready = Counter[int](), defaultdict(list)
+        for flight, lands in enumerate(arrivals.lands):
+            stopped = _stopped_for(flight, arrivals, stops)
+            inherited = max([stopped, *(each._inherited.get(flight, 0) for each in earlier)])
+            held = max([inherited, *(each._held.get(flight, 0) for each in earlier)])
+            if flight not in in_scope or (notice and arrivals.time_off(flight, held) < notice):
+                kept = max([0, *(each._keep(flight, notice) for each in earlier)])
+                self._inherited[flight] = max(inherited, kept)
+                exempt[lands + self._inherited[flight]] += 1
+                continue
+            self._controlled.append(flight)
+            if lands + held >= self._first:
+                ready[max(lands + stopped, self._first)].append((lands, flight))
+                self._due += [flight] * (lands < self._end)
+        self._serve(exempt, ready)
+        self.until = max(self.until, self._scenario.time_of(self._first + len(self._free)))
 
     def end(self, later: Advisory) -> None:
-        assert later.since
-        self._until, self._ended_by = later.since, later
+        super().end(later)
+        for flight in self._held if later.cancels else ():
+            self._keep(flight, self.until)
 
-    def release(self, later: Advisory, scope: Scope) -> bool:
-        """Returns whether that ends all of it."""
-        assert later.since
-        same_carriers = not carriers_of(later) or (
-            bool(own := carriers_of(self.advisory)) and own <= carriers_of(later)
-        )
-        if same_carriers:
-            scope = scope._replace(airlines=None)
-        self._releases.append((later.since, scope))
-        listed = {
-            code for _, each in self._releases if each.airlines is None for code in each.facilities
-        }
-        by_list = bool(self._scope.facilities) and self._scope.facilities <= listed
-        if is_whole := same_carriers and (scope.origins is None or by_list):
-            self._releases.pop()
-            self.end(later)
-        return is_whole
+    def _keep(self, flight: int, freed: datetime | None) -> int:
+        """A flight that no later programme controls stays held until it is freed, if that late."""
+        arrivals, held = self.arrivals, self._held.get(flight, 0)
+        waited = first_period_from(self._scenario, freed) - arrivals.leaves[flight] if freed else 0
+        held = min(held, max(0, waited))
+        if held and arrivals.lands[flight] + held >= first_period_from(self._scenario, self.until):
+            self._left_over[flight] = held
+        return held
 
-    def outcome(self) -> Outcome:
-        name, since, until, ender = _called(self.advisory), self._since, self._until, self._ended_by
-        by = f"{'cancelled' if ender.cancels else 'revised'} by {ender.number:03}" if ender else ""
-        if until <= since:
-            return Outcome(f"{name}: {by} from its beginning.")
-        scope, airport = self._scope, self.arrivals.airport
-        doubts = "; and ".join(scope.doubts)
-        bound = sum(scope.holds(*pair) for pair in self.arrivals.pairs)
-        if not bound:
-            reason = f"no flight to {airport} is in its scope{doubts and f', and {doubts}'}"
-            return Outcome("", caveats=[f"{name} is skipped: {reason}."])
-        span = (
-            f"from {since:%Y-%m-%d %H:%M} until {until:%H:%M} UTC{f', when it is {by}' * bool(by)}"
+    def _serve(self, exempt: Counter[int], ready: dict[int, list[tuple[int, int]]]) -> None:
+        """Each exempt flight takes the first slot from its own landing on. Others go in turn."""
+        queue: list[tuple[int, int]] = []
+        unserved, ahead = set(self._due), 0
+        for period, slots in enumerate(self._slots(), self._first):
+            if period >= self._end and not unserved:
+                break
+            ahead += exempt[period]
+            free, ahead = max(0, slots - ahead), max(0, ahead - slots)
+            self._free.append(free)
+            for request in ready.get(period, ()):
+                heapq.heappush(queue, request)
+            for _ in range(min(free, len(queue))):
+                lands, flight = heapq.heappop(queue)
+                self._held[flight] = period - lands
+                unserved.discard(flight)
+        self._held |= {flight: self._first + len(self._free) - lands for lands, flight in queue}
+
+    def _slots(self) -> Iterator[int]:
+        """For each period from the first. After the end, the last rate that is not 0 goes on."""
+        scenario, rates, since = self._scenario, self.advisory.rates, self.advisory.since
+        assert since
+        period, hour = scenario.settings.period_min, since.replace(minute=0)
+        last = next((rate for rate in rates[::-1] if rate), 0)
+        part = left_for_us(scenario, self.arrivals.airport) * Fraction(period, 60)
+        total = Fraction(0)  # it runs on over the hours, so that no fraction of a slot is lost
+        for number in range(self._first, self._end + bool(last) * MAX_DELAY_MIN // period):
+            clock = (scenario.time_of(number) - hour) // HOUR
+            rate = rates[clock] if number < self._end and clock < len(rates) else last
+            before, total = total, total + rate * part
+            yield math.ceil(total) - math.ceil(before)
+
+    def _fill(self, outcome: Outcome) -> str:
+        scenario, arrivals, end = self._scenario, self.arrivals, self._end
+        stop = first_period_from(scenario, self.until)
+        if self._controlled:
+            free = self._free if not self.ended_by else self._free[: stop - self._first]
+            self._add_rows(outcome, self._controlled, "under", self._first, free)
+        if self._left_over:
+            landings = Counter(arrivals.lands[k] + held for k, held in self._left_over.items())
+            slots = [landings[period] for period in range(stop, max(landings) + 1)]
+            self._add_rows(outcome, self._left_over, "still held by", stop, slots)
+        running = self.advisory.running_since and not self._is_revision
+        self._record(outcome, self._due, lambda k: self._held.get(k, 0), part_missing=bool(running))
+        outcome.caveats += self._doubts()
+        controlled = set(self._controlled)
+        exempt = sum(
+            self._first <= lands < min(end, stop) and k not in controlled
+            for k, lands in enumerate(arrivals.lands)
         )
-        partly = scope.origins is not None or scope.airlines is not None
-        whom = f" It binds {_in_words(scope, self.arrivals)}." * partly
-        if self.advisory.measure == "ground stop":
-            outcome = Outcome(
-                f"{name}: no departures to {airport} {span}.{whom}", [*self._stop_rows()]
+        words = (
+            f"evenly spaced arrival slots {self._span_in_words()}.{self._whom()} It controls "
+            f"{counted(len(self._due), 'flight')} due in its period, after {exempt:,} exempt."
+        )
+        if notice := self.advisory.exempt_until:
+            words += f" Flights that leave before {notice:%H:%M} are exempt."
+        if other := 1 - left_for_us(scenario, arrivals.airport):
+            words += f" Other traffic takes {float(100 * other):g}% of the rate."
+        if not self.ended_by and stop > end:
+            words += f" The queue lasts until {self.until:%H:%M}."
+        return words
+
+    def _add_rows(
+        self, outcome: Outcome, flights: Collection[int], word: str, first: int, slots: list[int]
+    ) -> None:
+        scenario, arrivals, flow = self._scenario, self.arrivals, Stream()
+        if len(flights) < len(arrivals.names):
+            flow = Stream(airline=f"flights {word} {self._which} to {arrivals.airport}")
+            outcome.areas[flow.airline] = tuple(ONE_FLIGHT + arrivals.names[k] for k in flights)
+        # A flight takes one slot, though its narrowest window may count in several periods.
+        width, period = scenario.settings.min_window, scenario.settings.period_min
+        most = [sum(slots[max(0, k + 1 - width) : k + 1]) for k in range(len(slots))]
+        limit = Limit(arrivals.airport, "arrival", period, period, flow)
+        like = Stretch(None, None, None, self.name, "published")
+        outcome.rows += map(limit.row, stretches_of(scenario, like, first, most))
+
+    def _doubts(self) -> Iterator[str]:
+        name, settings = called(self.advisory), self._scenario.settings
+        if not self.advisory.rates[-1] and not self.ended_by:
+            last = next((rate for rate in self.advisory.rates[::-1] if rate), 0)
+            after = f"go on at {last} an hour" if last else "may all land once it ends"
+            yield f"{name} ends with a rate of 0, so the flights that are waiting {after}."
+        known = {row.measure or "" for row in self._scenario.capacities} - {self.name}
+        if others := sorted(other for other in known if other.startswith(self._what)):
+            yield f"{name} holds beside {others[0]}. To revise that, give both in one run."
+        stop = first_period_from(self._scenario, self.until)
+        waits = (min(held, stop - self.arrivals.lands[k]) for k, held in self._held.items())
+        longest = max([0, *waits, *self._left_over.values()]) * settings.period_min
+        late = longest - settings.on_time_min + settings.min_window_min
+        if late > settings.max_delay_min and settings.cancel_cost is None:
+            yield (
+                f"{name} holds flights for up to {longest} min, so a plan may need a "
+                f"max_delay_min of {min(late, MAX_DELAY_MIN)} or more, or a cancel_cost."
             )
-            unit = "periods"
-        else:
-            if ender and not ender.cancels and until.minute:  # the revision has the hour they share
-                until = until.replace(minute=0)
-            others = len(self.arrivals.pairs) - bound
-            whom += f" The other {counted(others, 'flight')} of the day use up its rate." * bool(
-                others
-            )
-            outcome, unit = Outcome(f"{name}: hourly arrival limits {span}.{whom}"), "clock hours"
-            self._add_rates(outcome, until)
-        left_out = [f"cannot be held to its whole scope, as {doubts}"] * bool(doubts)
-        if outcome.rows:
-            first, last = outcome.rows[0].since, outcome.rows[-1].until
-            if first != since or (last and last > until):
-                left_out.insert(0, f"is widened to whole {unit}, {first:%H:%M}-{last:%H:%M}")
-        if left_out:
-            outcome.caveats.append(f"{name} {', and '.join(left_out)}.")
-        return outcome
-
-    def _stop_rows(self) -> list[Capacity]:
-        """It closes every period that it touches, as a flight may leave anywhere in its window."""
-        scenario, scope, arrivals = self._scenario, self._scope, self.arrivals
-        # The origins that are still stopped, by airline. None is any.
-        stopped: dict[str | None, frozenset[str] | None] = dict.fromkeys(
-            [None] if scope.airlines is None else sorted(scope.airlines), scope.origins
-        )
-        rows, since = [], scenario.time_of(scenario.period_of(self._since))
-        releases = sorted(
-            (pair for pair in self._releases if pair[0] < self._until), key=lambda p: p[0]
-        )
-        for time, release in (*releases, (self._until, None)):
-            if release and not any(release.holds(*pair) for pair in arrivals.pairs):
-                continue
-            until = scenario.time_of(first_period_from(scenario, time))
-            for airline, origins in stopped.items() if since < until else ():
-                places = ["*"] if origins is None else arrivals.names_for(origins, self._centres())
-                span = scenario.settings.period_min, None, since, until
-                flow = None, arrivals.airport, airline, self._name
-                rows += [Capacity(place, "departure", 0, *span, *flow) for place in places]
-            if release:
-                since, stopped = max(since, until), self._without(stopped, release)
-        return rows
-
-    def _centres(self) -> Collection[str]:
-        return self._scope.facilities or self._scenario.areas.keys() & {
-            code for _, release in self._releases for code in release.facilities
-        }
-
-    def _without(
-        self, stopped: dict[str | None, frozenset[str] | None], release: Scope
-    ) -> dict[str | None, frozenset[str] | None]:
-        every = frozenset(self.arrivals.origins)
-        if release.airlines is not None and None in stopped:
-            named = sorted({airline for _, airline in self.arrivals.pairs if airline})
-            stopped = dict.fromkeys(named, stopped[None])
-        freed = every if release.origins is None else release.origins
-        return {
-            airline: (every if origins is None else origins) - freed
-            if release.airlines is None or airline in release.airlines
-            else origins
-            for airline, origins in stopped.items()
-        }
-
-    def _add_rates(self, outcome: Outcome, until: datetime) -> None:
-        """Flights outside the scope take their slots first, and the others share what is left."""
-        begins, scope, airport = self._since.replace(minute=0), self._scope, self.arrivals.airport
-        rates = self.advisory.rates[: -((begins - until) // HOUR)]
-        exempt = self._exempt_by_hour(begins)
-        hourly = Capacity(airport, "arrival", 0, 60, measure=self._name)
-        outcome.rows += _runs(
-            hourly, [max(rate, exempt[k]) for k, rate in enumerate(rates)], begins
-        )
-        if all(scope.holds(*pair) for pair in self.arrivals.pairs):
-            return
-        flow: dict[str, str] = {}
-        for key, members in (("origin", scope.origins), ("airline", scope.airlines)):
-            if members and len(members) > 1:
-                flow[key] = f"{key}s of advisory {self.advisory.number:03} for {airport}"
-                outcome.areas[flow[key]] = tuple(sorted(members))
-            elif members:
-                (flow[key],) = members
-        left = [max(0, rate - exempt[k]) for k, rate in enumerate(rates)]
-        outcome.rows += _runs(replace(hourly, **flow), left, begins)  # type: ignore[arg-type]
-
-    def _exempt_by_hour(self, begins: datetime) -> Counter[int]:
-        """How many flights outside the scope land in each hour from then, as scheduled."""
-        scenario, arrivals, found = self._scenario, self.arrivals, Counter[int]()
-        timings, length = Columns(scenario).timings, 60 // scenario.settings.period_min
-        for number, pair in zip(arrivals.flights, arrivals.pairs, strict=True):
-            if not self._scope.holds(*pair):
-                lands = int(timings.departure[number] + timings.shortest[number])
-                blocks = range(
-                    lands // length, (lands + timings.min_window[number] - 1) // length + 1
-                )
-                found.update((scenario.time_of(k * length) - begins) // HOUR for k in blocks)
-        return found
 
 
-def _runs(hourly: Capacity, rates: Sequence[int], hour: datetime) -> list[Capacity]:
-    rows = []
-    for rate, run in groupby(rates):
-        end = hour + HOUR * len(list(run))
-        rows.append(replace(hourly, capacity=rate, since=hour, until=end))
-        hour = end
-    return rows
+def _stopped_for(flight: int, arrivals: Arrivals, stops: Sequence[GroundStop]) -> int:
+    """The periods for which ground stops hold a flight, as far as they are known."""
+    period = arrivals.leaves[flight]
+    for stop in sorted(stops, key=lambda stop: stop.since):
+        period = stop.free_from(flight, period)
+    return period - arrivals.leaves[flight]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from airslack.capacities.places import Places, airlines_named
 from airslack.events.advisories import CENTRE
 from airslack.events.carriers import IATA, codes_of
 from airslack.model.events import Advisory
+from airslack.model.flight import ALOFT
+from airslack.model.flight_columns import EPOCH, MICROSECOND
 from airslack.model.scenario import Columns, Scenario
 from airslack.wording import some
 
@@ -69,16 +72,31 @@ class Arrivals:
     """A scenario's flights to one airport.
 
     Attributes:
-        flights: Their numbers.
-        pairs: The origin and the airline of each.
+        names: Of each. The other lists follow this one.
+        pairs: The origin and the airline.
+        leaves: The period of the scheduled take-off.
+        lands: The period of the earliest landing.
     """
 
     def __init__(self, scenario: Scenario, places: Places, airport: str) -> None:
         self.scenario, self.airport, self._places = scenario, airport, places
-        day = Columns(scenario).flights
-        self.flights = [k for k, end in enumerate(day.destination) if end == airport]
-        self.pairs = [(day.origin[k], day.airline[k]) for k in self.flights]
+        day, timings = Columns(scenario).flights, Columns(scenario).timings
+        own = [k for k, end in enumerate(day.destination) if end == airport]
+        self.names, self._departures = [day.name[k] for k in own], day.departure[own].tolist()
+        self.pairs = [(day.origin[k], day.airline[k]) for k in own]
+        self.leaves: list[int] = timings.departure[own].tolist()
+        self.lands: list[int] = (timings.departure + timings.shortest)[own].tolist()
         self.origins = {origin for origin, _ in self.pairs}
+
+    def time_off(self, flight: int, held: int) -> datetime:
+        """When one of them takes off, if it is held for so many periods."""
+        scheduled: datetime = EPOCH + self._departures[flight] * MICROSECOND
+        return max(scheduled, self.scenario.time_of(self.leaves[flight] + held))
+
+    def in_words(self, scope: Scope) -> str:
+        whose = "" if scope.airlines is None else f" of {some(sorted(scope.airlines))}"
+        names = self.names_for(scope.origins or (), scope.facilities)
+        return f"flights{whose}" + (f" from {some(names, 6)}" if names else "")
 
     def scope_of(self, advisory: Advisory) -> Scope:
         """Where it is unclear, a measure binds more flights, and a cancellation releases fewer."""
@@ -109,7 +127,8 @@ class Arrivals:
                 origins -= {name for name, icao in self._icao.items() if icao and icao[0] != "K"}
         if listed:
             origins &= self._inside(listed, wide, doubts)
-        origins = (origins | added) - exempt
+        # A flight that begins in the air cannot be held.
+        origins = (origins | added) - exempt - ({ALOFT} if wide else set())
         is_any = origins == self.origins and (wide or not (listed or narrowed or exempt))
         airlines = self._airlines(carriers, advisory, doubts) if carriers else None
         return Scope(None if is_any else frozenset(origins), airlines, frozenset(listed), doubts)

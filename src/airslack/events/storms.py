@@ -15,9 +15,9 @@ import shapely.affinity
 from airslack.capacities.places import Places
 from airslack.errors import Fault
 from airslack.events.outcome import Outcome
-from airslack.importers.reading import ALOFT
 from airslack.model.capacity import Capacity, Kind, Percent, Row, Share
 from airslack.model.events import Storm
+from airslack.model.flight import ALOFT
 from airslack.model.maps import LEVEL_KEYS
 from airslack.model.scenario import Scenario
 from airslack.model.validation import span_faults
@@ -74,7 +74,7 @@ class Chart:
     """The places of a scenario's map that are on its routes."""
 
     def __init__(self, scenario: Scenario, places: Places) -> None:
-        self._period, self._places = scenario.settings.period_min, places.all
+        self._scenario, self._places = scenario, places.all
         parts, self._levels = defaultdict(list), {}
         for feature in (scenario.geometry or {}).get("features", ()):
             if (name := str(feature["properties"]["name"])) in places.all:
@@ -144,7 +144,9 @@ class Chart:
             yield Share(place, Percent(percent), since=since, until=until, measure=worst.name)
             if not percent:  # closed, whatever its limits, and also to flights that are inside
                 kind: Kind = "occupancy" if self.shapes[place].area else "movement"
-                yield Capacity(place, kind, 0, self._period, None, since, until, measure=worst.name)
+                begins = since and self._scenario.time_of(self._scenario.period_of(since))
+                span = self._scenario.settings.period_min, None, begins, until
+                yield Capacity(place, kind, 0, *span, measure=worst.name)
 
     def _part(self, place: str, over: list[tuple[Storm, Any]]) -> float:
         """How much of a place these storms fill."""

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC
 from pathlib import Path
@@ -19,35 +20,47 @@ from airslack.model.capacity import Capacity, Percent, Row, Share
 from airslack.times import DateOrder
 
 SHOWN_ROWS = 200
+SHOWN_OF_A_QUEUE = 12  # a delay programme has a row for nearly every period
 _COUNTED = r"(?i)(\d)\s*(flights?|aircraft|a/c|movements?|arrivals?|departures?|entries|slots?)$"
+# Other words that people write for these cells' values.
+_SPREADS = dict.fromkeys(("even", "evenly", "yes", "true", "1"), "even") | dict.fromkeys(
+    ("no", "none", "false", "0", "-")
+)
+_BASES = {"modeled": "modelled", "real": "published"}
 _PERCENT_FORMATS = ("9", "10")  # built into every workbook
 
 
 def capacities_frame(rows: Sequence[Capacity]) -> pl.DataFrame:
-    """The table of capacities.csv. The columns of flows and measures are there only if used."""
+    """The table of capacities.csv. The columns after `until` are there only if used."""
     types: list[Any] = [pl.String, pl.String, pl.Int64, pl.Int64, pl.Int64, UTC_TIME, UTC_TIME]
-    types += [pl.String] * 4
+    types += [pl.String] * 6
     values = [
         (
             *(row.location, row.kind, row.capacity, row.per_min, row.step_min),
             *(time and time.astimezone(UTC) for time in (row.since, row.until)),
-            *(row.origin, row.destination, row.airline, row.measure),
+            *(row.origin, row.destination, row.airline, row.measure, row.spread, row.basis),
         )
         for row in rows
     ]
     schema = dict(zip(COLUMNS["capacities"], types, strict=True))
     frame = pl.DataFrame(values, schema, orient="row", strict=False)
     has_flows = any(row.origin or row.destination for row in rows)
-    frame = frame.drop(key for key in ("airline", "measure") if not frame[key].count())
+    last = "airline", "measure", "spread", "basis"
+    frame = frame.drop(key for key in last if not frame[key].count())
     return frame if has_flows else frame.drop("origin", "destination")
 
 
 def rows_as_text(rows: Sequence[Capacity]) -> str:
     """The first rows as CSV, to print. It can be saved, edited, and given as `capacities`."""
+    sizes = Counter(row.measure for row in rows if row.measure and row.airline)
+    long = {measure: size for measure, size in sizes.items() if size > SHOWN_OF_A_QUEUE}
+    rows = [row for row in rows if row.measure not in long]
+    queues = [f"... {size:,} rows with the slots of {measure}" for measure, size in long.items()]
     frame = capacities_frame(rows[:SHOWN_ROWS])
     used = [series.name for series in frame if series.null_count() < len(frame)]
     more = f"\n... and {len(rows) - SHOWN_ROWS:,} more rows" * (len(rows) > SHOWN_ROWS)
-    return csv_bytes(frame.select(used)).decode("utf-8-sig").strip() + more if rows else "(none)"
+    shown = [csv_bytes(frame.select(used)).decode("utf-8-sig").strip() + more] if rows else []
+    return "\n".join([*shown, *queues]) or "(none)"
 
 
 def rows_from(table: Table, problems: list[Problem], date_order: DateOrder | None) -> list[Row]:
@@ -67,6 +80,11 @@ def rows_from(table: Table, problems: list[Problem], date_order: DateOrder | Non
         table = table.with_text(column, pl.Series(zoned, dtype=pl.String))
     optional = dict.fromkeys(("kind", "per_min"), is_share)
     read = read_columns(table, "capacities", problems, date_order, optional)
+    for key, words in (("spread", _SPREADS), ("basis", _BASES)):
+        read[key] = read[key].str.to_lowercase().replace(words)
+    bases, remedy = read["basis"], "Leave it empty: a share keeps the basis of what it scales"
+    stated = (is_share & bases.is_not_null()).arg_true()
+    problems += (table.problem(k, f"basis is {bases[k]!r}", remedy) for k in stated)
     columns = [column.to_list() for column in read.values()]
     rows: list[Row] = []
     for share, place, kind, count, per, step, *rest in zip(is_share, *columns, strict=True):
@@ -77,7 +95,7 @@ def rows_from(table: Table, problems: list[Problem], date_order: DateOrder | Non
                     place or "",
                     count and Percent(count),
                     None if kind in ("*", "all") else kind,
-                    *blocks,
+                    *blocks[:-1],
                 )
             )
         else:

@@ -32,7 +32,10 @@ OPTIONAL = {
         *OWN_LIMITS,
     ),
     "routes": ("cost",),
-    "capacities": ("step_min", "from", "until", "origin", "destination", "airline", "measure"),
+    "capacities": (
+        *("step_min", "from", "until", "origin", "destination", "airline", "measure"),
+        *("spread", "basis"),
+    ),
     "areas": (),
 }
 COLUMNS = {name: (*REQUIRED[name], *OPTIONAL[name]) for name in REQUIRED}

@@ -23,7 +23,8 @@ from airslack.model.summary import Summary
 from airslack.times import DateOrder
 
 PLAN_FILES = (*(f"{name}.csv" for name in SCHEMAS), "summary.json")
-_TOLD = ("outlines", "notes", "caveats")  # what the changes say of events, written if there is any
+# What the changes say of events, written if there is any.
+_TOLD = "outlines", "notes", "caveats", "advised"
 _NAMED = "areas", "protected"  # each maps names to lists
 _HELD = "no_worse_than", "margin_min"  # with limits.csv, which is kept among the changes
 

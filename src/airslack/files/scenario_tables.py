@@ -11,6 +11,7 @@ import polars as pl
 
 from airslack.arguments import public
 from airslack.capacities.places import Places
+from airslack.capacities.rates import unknown_airports
 from airslack.capacities.resolution import Entry, resolve
 from airslack.capacities.row_warnings import row_warnings
 from airslack.errors import InputError, Origin, Problem, warn
@@ -183,9 +184,10 @@ def scenario_from_tables(
     if problems:
         raise InputError(sorted(problems, key=lambda problem: (problem.source, problem.row or 0)))
     entries = [Entry([row], origin) for row, origin in written]
-    resolution = resolve(Places.on_any_route(scenario), (), entries)
+    resolution = resolve(scenario, Places.on_any_route(scenario), (), entries)
     unlikely = *flight_warnings(scenario), *area_warnings(scenario)
-    warn([*map(located, unlikely), *row_warnings(scenario, resolution, what_if=False)])
+    doubts = *unknown_airports(scenario), *row_warnings(scenario, resolution, what_if=False)
+    warn([*map(located, unlikely), *doubts])
     has_shares = len(capacities) < len(written)
     return scenario.replace(capacities=resolution.rows) if has_shares else scenario
 

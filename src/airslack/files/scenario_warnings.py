@@ -9,6 +9,7 @@ import numpy as np
 
 from airslack.capacities.places import matching
 from airslack.errors import Problem
+from airslack.model.capacity import ONE_FLIGHT
 from airslack.model.flight_columns import MICROSECOND
 from airslack.model.route import location_of
 from airslack.model.scenario import Columns, Scenario
@@ -48,6 +49,10 @@ def area_warnings(scenario: Scenario) -> Iterator[Problem]:
         if (other := spelt.setdefault(letters, area)) != area:
             message = f"{area!r} and {other!r} are counted as two areas"
             yield Problem(message, "Spell them alike if they are one", "areas", number)
-        if not matching(member, places) and not matching(member, airlines):
+        if member.startswith(ONE_FLIGHT):
+            if member.removeprefix(ONE_FLIGHT) not in Columns(scenario).flights.number:
+                message = f"{member!r} in area {area!r} names no flight"
+                yield Problem(message, "Check the name", "areas", number)
+        elif not matching(member, places) and not matching(member, airlines):
             remedy = suggestion(member, places, "Check the name, and give each member its own row")
             yield Problem(f"{member!r} in area {area!r} matches no place", remedy, "areas", number)

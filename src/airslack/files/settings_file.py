@@ -14,7 +14,7 @@ from airslack.errors import InputError, Problem
 from airslack.files.streams import read_text
 from airslack.files.table import key_of, table_from_frame
 from airslack.files.values import read_minutes
-from airslack.model.settings import KEYS, Settings
+from airslack.model.settings import KEYS, OTHER_TRAFFIC, Settings
 from airslack.times import DateOrder, order_shown_by, parse_time, time_remedy
 from airslack.wording import suggestion
 
@@ -24,7 +24,8 @@ _TRUE = ("true", "yes", "on", "t", "y", "1", "1.0", "wahr", "vrai", "vero", "ver
 _FALSE = ("false", "no", "off", "f", "n", "0", "0.0", "falsch", "faux", "falso")
 _TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
 # Older releases refuse these.
-_WRITTEN_IF_CHANGED = "ground_weight", "detour_weight", "reroute", "delay_slack"
+_WRITTEN_IF_CHANGED = "ground_weight", "detour_weight", "reroute", "delay_slack", *OTHER_TRAFFIC
+_AIRPORT_SHARE = re.compile(r"([^\s,;:=]+)[\s:=]+(-?\d*[.,]?\d+ ?%?)[\s,;]*")
 
 
 def check_format(value: object, source: str) -> None:
@@ -85,7 +86,10 @@ def _typed(key: str, value: Any, date_order: DateOrder | None) -> Any:
         if (time := parse_time(text, date_order or order_shown_by([text]))) is None:
             raise InputError(Problem(f"start is {text!r}", time_remedy(text, date_order)))
         return time
-    if key == "delay_slack" and (percent := re.fullmatch(r"(-?\d+([.,]\d+)?) ?%", str(value))):
+    if key == "other_traffic_at":
+        return _by_airport(value)
+    percent = re.fullmatch(r"(-?\d+([.,]\d+)?) ?%", str(value))
+    if percent and key in ("delay_slack", "other_traffic"):
         return round(float(percent[1].replace(",", ".")) / 100, 12)
     if isinstance(value, str) and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", value):
         try:
@@ -98,11 +102,22 @@ def _typed(key: str, value: Any, date_order: DateOrder | None) -> Any:
     return value  # the scenario's validation says what is wrong with it
 
 
+def _by_airport(value: Any) -> Any:
+    """From a table, or from text such as `SFO 10%, LAX 0.25`."""
+    if isinstance(value, str) and not _AIRPORT_SHARE.sub("", value).strip():
+        pairs = _AIRPORT_SHARE.findall(value)
+        if len(value := dict(pairs)) < len(pairs):
+            raise InputError(Problem("other_traffic_at names an airport twice", "Keep one"))
+    if not isinstance(value, Mapping):
+        return value
+    return {airport: _typed("other_traffic", share, None) for airport, share in value.items()}
+
+
 def toml_bytes(settings: Settings) -> bytes:
     values = {
         key: value for key, value in dataclasses.asdict(settings).items() if value not in (None, "")
     }
     for key in _WRITTEN_IF_CHANGED:
-        if values[key] == getattr(Settings, key):
+        if values[key] == getattr(Settings(), key):
             del values[key]
     return tomli_w.dumps({"format": FORMAT, **values}).encode()

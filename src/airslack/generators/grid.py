@@ -87,7 +87,10 @@ def generate_grid(
     scenario = Scenario(
         schedule,
         [_route(origin, destination, cells, size, sector_min) for origin, destination in flown],
-        [Capacity("*", kind, capacity, 15) for kind in ("departure", "arrival", "entry")],
+        [
+            Capacity("*", kind, capacity, 15, basis="modelled")
+            for kind in ("departure", "arrival", "entry")
+        ],
         Settings(f"grid seed {seed}", START, note="Generated: traffic and capacities are made up."),
         _map(cells, size),
     )

@@ -35,7 +35,7 @@ _FAIR_WEATHER = "visual"
 def read_airport_rates(
     path: Path, column: str | None, airports: Collection[str], account: Account
 ) -> tuple[list[Capacity], str]:
-    """Limits for those of `airports` that the table lists, and the columns used.
+    """Even rates for those of `airports` that the table lists, and the columns used.
 
     A rate is of movements in an hour, unless its header or a column beside it says otherwise.
 
@@ -65,7 +65,7 @@ def read_airport_rates(
     if idle := [code for code, icao in zip(codes, icao_of(codes), strict=True) if icao not in ours]:
         account.note(f"Airports of {path.name} that have no flights here: {some(idle)}.")
     rows = [
-        Capacity(ours[c], kind, int(rate), per)
+        Capacity(ours[c], kind, int(rate), per, spread="even", basis="published")
         for (c, kind, per), rate in rates.items()
         if c in ours
     ]

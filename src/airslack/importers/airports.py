@@ -11,7 +11,8 @@ import pyproj
 from scipy.spatial import KDTree
 
 from airslack.importers.account import Account
-from airslack.importers.reading import ALOFT, NO_CODE
+from airslack.importers.reading import NO_CODE
+from airslack.model.flight import ALOFT
 
 EARTH = pyproj.Geod(ellps="WGS84")
 EARTH_RADIUS_M = 6_371_000

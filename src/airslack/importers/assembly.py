@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import polars as pl
@@ -13,8 +13,7 @@ from airslack.files.output import ISO_TIME
 from airslack.importers.account import Account
 from airslack.importers.airspace import Volume
 from airslack.importers.airspace.outlines import for_the_map
-from airslack.importers.reading import ALOFT
-from airslack.model.flight import Flight
+from airslack.model.flight import ALOFT, Flight
 from airslack.model.maps import LEVEL_KEYS, feature
 from airslack.model.scenario import Scenario
 
@@ -26,6 +25,8 @@ _PASSED_ON = (
     "filed_origin",
     "filed_destination",
 )
+# A flight that begins aloft can neither wait on the ground nor be cancelled.
+_IN_THE_AIR: dict[str, Any] = {"max_ground_delay_min": 0, "cancel_cost": math.inf}
 
 
 def named(flights: pl.DataFrame, account: Account) -> pl.DataFrame:
@@ -51,10 +52,21 @@ def flights_of(flights: pl.DataFrame) -> list[Flight]:
     return [
         Flight(
             **{key: row[key] for key in ("name", "origin", "destination", "departure", "route")},
+            **(_IN_THE_AIR if row["origin"] == ALOFT else {}),
             extra={key: text(row[key]) for key in _PASSED_ON if row.get(key)},
         )
         for row in flights.iter_rows(named=True)
     ]
+
+
+def timed_by_landing(scenario: Scenario) -> Scenario:
+    """Flights whose `departure` is when they should land, moved back by their flying times."""
+    period, timings = timedelta(minutes=scenario.settings.period_min), scenario.timings
+    flights = (
+        replace(flight, departure=flight.departure - period * timings[flight.name].shortest)
+        for flight in scenario.flights
+    )
+    return scenario.replace(flights=sorted(flights, key=lambda flight: flight.departure))
 
 
 def with_rotations(scenario: Scenario, turnaround_min: float, account: Account) -> Scenario:

@@ -33,7 +33,7 @@ def occupancy_limits(mean_stay_min: Mapping[str, float], period_min: int) -> lis
         min(_AIRCRAFT), max(_AIRCRAFT)
     )
     return [
-        Capacity(sector, "occupancy", _AIRCRAFT[int(stay)], period_min)
+        Capacity(sector, "occupancy", _AIRCRAFT[int(stay)], period_min, basis="modelled")
         for sector, stay in sorted(zip(mean_stay_min, minutes, strict=True))
     ]
 
@@ -67,7 +67,7 @@ def modelled_capacities(
     }
     limits = dict(first)
     while True:
-        rows = [Capacity(place, kind, most, per_min) for (place, kind), most in limits.items()]
+        rows = [Capacity(*limit, most, per_min, basis="modelled") for limit, most in limits.items()]
         slots = allot(scenario.replace(capacities=[*given, *rows], cancel_cost=None))
         blames = [
             slots.held_by[flight.name].most_common(1)[0][0]

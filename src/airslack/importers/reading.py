@@ -15,7 +15,6 @@ from airslack.importers.account import Account
 from airslack.times import TIME_REMEDY, DateOrder
 
 ONE_DAY = timedelta(hours=36)  # a day's traffic, with its time zones and its night flights
-ALOFT = "ALOFT"  # stands for the airport of a track that begins or ends in the air
 NO_CODE = "ZZZZ", "AFIL"  # in a flight plan: an airport without a code, or a plan filed in the air
 
 AltitudeUnit = Literal["ft", "m", "fl"]
@@ -37,6 +36,7 @@ class Reading:
     keep_cancelled: bool = False
     time_zone: str | None = None  # of every time that has no offset
     altitude_unit: AltitudeUnit | None = None
+    taxi_in_min: float = 5
 
     def find(self, table: Table, role: str, names: tuple[str, ...]) -> str | None:
         """The table's column for a role."""
@@ -117,6 +117,8 @@ class Flown(NamedTuple):
     flights: pl.DataFrame
     points: pl.DataFrame | None = None
     stays: pl.DataFrame | None = None
+    lacks: str = ""  # a sentence on the real traffic that its source leaves out
+    is_board: bool = False  # then `departure` is the landing, until the flying times are known
 
 
 def given(text: pl.Series) -> pl.Series:

@@ -17,7 +17,8 @@ from airslack.importers.crossings import Airspace, corners_of, entries
 from airslack.importers.modelled_tracks import Line, great_circles, points_along
 from airslack.importers.networks import SectorPath, route_of
 from airslack.importers.published_routes import Pair, candidates, differing
-from airslack.importers.reading import ALOFT, Flown
+from airslack.importers.reading import Flown
+from airslack.model.flight import ALOFT
 from airslack.model.route import Route
 from airslack.wording import counted
 

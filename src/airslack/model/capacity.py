@@ -11,6 +11,10 @@ from airslack.times import read_times_of
 
 Kind = Literal["departure", "arrival", "movement", "entry", "occupancy"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+Spread = Literal["even"]
+Basis = Literal["modelled", "published"]
+BASES: tuple[Basis, ...] = get_args(Basis)
+ONE_FLIGHT = "flight:"  # begins a member of an area that is a flight's name
 
 
 class Flow(NamedTuple):
@@ -65,8 +69,13 @@ class Capacity:
         origin: Count only flights from this airport, pattern or area.
         destination: Count only flights to this airport, pattern or area.
         airline: Count only flights of this airline, or of those that a pattern or an area names.
+            An area may also list single flights, as "flight:UA200".
         measure: What the row belongs to, such as a storm. Delay is put down to that name. It
             changes no rule, so rows that differ only in it are equal.
+        spread: "even" makes the row a rate. Its slots are evenly spaced from `since` on, and each
+            period holds those that fall in it.
+        basis: Whether the number is "modelled" or "published". Plans say how much of their delay
+            rests on each, and `other_traffic` comes off a published rate.
     """
 
     location: str
@@ -80,6 +89,8 @@ class Capacity:
     destination: str | None = None
     airline: str | None = None
     measure: str | None = field(default=None, compare=False)
+    spread: Spread | None = None
+    basis: Basis | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         read_times_of(self, "since", "until")
@@ -113,12 +124,13 @@ class Share:
         kind: Scale only limits of this kind.
         per_min: Scale only limits with blocks of this length.
         step_min: Scale only limits whose blocks begin this often.
-        since: The row covers blocks that begin from this time on.
-        until: The row covers blocks that begin before this time.
+        since: It holds from this time on, to the period, however long the blocks are.
+        until: It holds until this time.
         origin: With `destination`, scale only the limits of the flow that is written alike.
         destination: See `origin`.
         airline: See `origin`.
         measure: What the share belongs to. Without it, the limits keep the names that they have.
+        spread: "even" also spaces what is left evenly, within each block.
     """
 
     location: str
@@ -132,6 +144,7 @@ class Share:
     destination: str | None = None
     airline: str | None = None
     measure: str | None = field(default=None, compare=False)
+    spread: Spread | None = None
 
     def __post_init__(self) -> None:
         read_times_of(self, "since", "until")

@@ -28,8 +28,10 @@ class Changes:
             They hold beside the flights' own, and such a flight is not cancelled.
         no_worse_than: What the limits were taken from: "casa", or another plan.
         margin_min: What was added to the delays that the flights have there.
-        areas: Groups that the rows name, such as the origins in the scope of a delay programme.
+        areas: Groups that the rows name, such as the flights that a delay programme controls.
         protected: Like `limits`, for the flights that `protect` named. Both hold.
+        advised: For each advisory that states its own delays, those figures and the flights that
+            they are about. `Plan.against_advisories` sets them beside the plan's.
     """
 
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -42,6 +44,7 @@ class Changes:
     margin_min: float = 0.0
     areas: Mapping[str, Sequence[str]] = field(default_factory=dict)
     protected: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    advised: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
 
     def __bool__(self) -> bool:
         return bool(self.settings or self.capacities or self.limits or self.areas or self.protected)
@@ -65,6 +68,7 @@ class Changes:
             *(held.limits, held.no_worse_than, held.margin_min),
             {**self.areas, **later.areas},
             {**self.protected, **later.protected},
+            (*{own["measure"]: own for own in (*self.advised, *later.advised)}.values(),),
         )
 
     @checked

@@ -18,8 +18,8 @@ class Storm:
     Attributes:
         geometry: A GeoJSON Polygon or MultiPolygon.
         percent: What is left of the capacity under it, from 0 to 100.
-        since: It covers blocks that begin from this time on.
-        until: It covers blocks that begin before this time.
+        since: It holds from this time on, to the period.
+        until: It holds until this time.
         name: The measure that its delay is put down to.
         floor: The lowest flight level that it reaches. None is the ground.
         top: The highest flight level that it reaches. None is unlimited.
@@ -57,6 +57,12 @@ class Advisory:
         until: The end of its period.
         rates: A programme's arrivals in each clock hour that the period touches.
         scope: Its lines on which flights it binds or releases, if not all.
+        sent: When it was sent, if it says. It binds no flight that left before then.
+        exempt_until: A programme does not hold flights that leave before this time, which ends
+            its notice. By default, that is when it was sent.
+        average_delay_min: The average delay that it states for its flights.
+        longest_delay_min: The longest that it states.
+        running_since: The beginning of the programme that it revises, if that is earlier.
     """
 
     issued: date
@@ -69,9 +75,14 @@ class Advisory:
     until: datetime | None = None
     rates: tuple[int, ...] = ()
     scope: tuple[str, ...] = ()
+    sent: datetime | None = None
+    exempt_until: datetime | None = None
+    average_delay_min: int | None = None
+    longest_delay_min: int | None = None
+    running_since: datetime | None = None
 
     def __post_init__(self) -> None:
-        read_times_of(self, "since", "until")
+        read_times_of(self, "since", "until", "sent", "exempt_until", "running_since")
 
 
 Event = Capacity | Share | Storm | Advisory

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from airslack.times import read_times_of
 
+ALOFT = "ALOFT"  # stands for the airport of a track that begins or ends in the air
+
 
 @dataclass(frozen=True, slots=True)
 class Flight:

@@ -1,6 +1,7 @@
 """The keys of scenario.toml."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from numbers import Real
 from typing import Literal
@@ -38,6 +39,9 @@ class Settings:
         reroute: False keeps every flight on a quickest path.
         delay_slack: The share by which the delay cost may exceed the least, for wider windows.
             0.1 is 10%. No flight is cancelled for width.
+        other_traffic: The share of an airport's real traffic that the scenario lacks, from 0 to
+            under 1. It comes off published rates and those of delay programmes.
+        other_traffic_at: The same for single airports, by their names. It replaces the above.
     """
 
     name: str = "scenario"
@@ -58,6 +62,8 @@ class Settings:
     detour_weight: float = 0.0
     reroute: bool = True
     delay_slack: float = 0.0
+    other_traffic: float = 0.0
+    other_traffic_at: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         read_times_of(self, "start")
@@ -88,5 +94,10 @@ class Settings:
         return self.max_extra_duration_min // self.period_min
 
 
-KEYS = tuple(field.name for field in fields(Settings))
+def other_traffic_of(settings: Settings, airport: str) -> float:
+    return settings.other_traffic_at.get(airport, settings.other_traffic)
+
+
+KEYS = tuple(key.name for key in fields(Settings))
+OTHER_TRAFFIC = "other_traffic", "other_traffic_at"
 LABELS = ("name", "note", "start")  # they change no rule; a shifted start shows in the blocks

@@ -44,6 +44,10 @@ class Summary:
         overload_bound: No plan has less overload.
         now: Set on a re-plan: windows opened by then were taken over.
         moved_flights: On a re-plan, how many have other windows than those issued.
+        delay_by_basis_min: The delay that is put down to "modelled" capacities, to "published"
+            ones, and to those that were "given" without a basis.
+        climbs_counted: The place that causes most delay, if it is a sector without levels that
+            mostly holds up one airport's climbs and descents. It is mapped to that airport.
         method: The method that made the plan.
         settings: As used, with `changes` applied and `start` filled in.
         changes: The `settings` and `capacities` given for this run only.
@@ -83,6 +87,9 @@ class Summary:
 
     now: datetime | None = None
     moved_flights: int | None = None
+
+    delay_by_basis_min: Mapping[str, int] = field(default_factory=dict)
+    climbs_counted: Mapping[str, str] = field(default_factory=dict)
 
     method: str
     settings: Settings

@@ -7,7 +7,7 @@ from numbers import Real
 
 from airslack.errors import Fault, InputError, Problem
 from airslack.model import maxima
-from airslack.model.capacity import KINDS, Capacity, Row, Share
+from airslack.model.capacity import BASES, KINDS, Capacity, Row, Share
 from airslack.model.flight import Flight
 from airslack.model.flight_columns import OWN_LIMITS
 from airslack.model.route import Route, location_of
@@ -127,6 +127,7 @@ def settings_faults(settings: Settings) -> Iterator[Fault]:
         yield from _number(key, getattr(settings, key), 0, maxima.MAX_WEIGHT)
     for message, remedy in _number("delay_slack", settings.delay_slack, 0, maxima.MAX_SLACK):
         yield message, f"{remedy}, such as 0.1 for 10% more delay cost"
+    yield from _other_traffic_faults(settings)
     if not isinstance(settings.reroute, bool):
         yield f"reroute is {settings.reroute!r}", "Give true or false"
     if settings.cancel_cost is not None:
@@ -135,6 +136,17 @@ def settings_faults(settings: Settings) -> Iterator[Fault]:
         yield f"flexibility is {settings.flexibility!r}", 'Give "total" or "fair"'
     if settings.start is not None:
         yield from _time("start", settings.start)
+
+
+def _other_traffic_faults(settings: Settings) -> Iterator[Fault]:
+    shares, own = {"other_traffic": settings.other_traffic}, settings.other_traffic_at
+    if isinstance(own, Mapping) and all(isinstance(airport, str) for airport in own):
+        shares |= {f"other_traffic_at {airport}": share for airport, share in own.items()}
+    else:
+        yield f"other_traffic_at is {own!r}", 'Give airports with shares, as in "SFO 10%, LAX 25%"'
+    for name, share in shares.items():
+        if any(_number(name, share, 0, 1)) or share == 1:
+            yield f"{name} is {share!r}", "Give a share from 0 to under 1, such as 0.1 or 10%"
 
 
 def _is_plain(route: Route, nodes: list[str]) -> bool:
@@ -334,6 +346,12 @@ def capacity_faults(row: Row, period: int) -> Iterator[Fault]:
     else:
         for message, remedy in _number("capacity", row.capacity, 0, maxima.MAX_CAPACITY, 1):
             yield message, f"{remedy}, or a share such as 50%"
+        if row.basis not in (None, *BASES):
+            yield f"basis is {row.basis!r}", "Give modelled or published, or leave it empty"
+    if row.spread not in (None, "even"):
+        yield f"spread is {row.spread!r}", "Give even, or leave it empty"
+    if row.spread or is_share:  # a rate has no blocks of that length, and a share may name one
+        period = 1
     if not (is_share and row.per_min is None):
         yield from _block_faults("per_min", row.per_min, period)
     if row.step_min is not None:
@@ -364,5 +382,7 @@ def _block_faults(name: str, minutes: int | None, period: int) -> Iterator[Fault
         yield (
             f"{name} is {minutes:g}",
             f"Give a multiple of period_min ({period}), or set both period_min and "
-            f"min_window_min to {unit}",
+            f"min_window_min to {unit}"
+            + ". With spread = even, a rate may have any length"
+            * (name == "per_min"),
         )

@@ -15,7 +15,7 @@ import polars as pl
 
 from airslack.analysis.explanation import Stories, in_words
 from airslack.capacities.paths import Paths
-from airslack.capacities.places import airlines_named, places_of
+from airslack.capacities.places import airlines_named, flights_named, places_of
 from airslack.model.arrays import Coded, Ints, numbers_of, spread
 from airslack.model.scenario import Columns, Scenario
 from airslack.plan import Plan
@@ -110,6 +110,7 @@ class _Gatherer:
         fleet = cache(
             lambda name: None if name == "*" else sorted(airlines_named(drawn.scenario, name))
         )
+        listed = cache(lambda name: sorted(flights_named(drawn.scenario, name)))
         self.limits = [
             {
                 "place": profile.series.location,
@@ -118,6 +119,7 @@ class _Gatherer:
                     *map(members, profile.series.flow[:2]),
                     fleet(profile.series.flow.airline),
                 ],
+                "listed": listed(profile.series.flow.airline),
                 **dict(zip(profile._fields[1:], profile[1:], strict=True)),
             }
             for profile in profiles

@@ -80,10 +80,15 @@ class Drawn:
     @cached_property
     def closures(self) -> list[dict[str, Any]]:
         """Each stretch of time with a capacity of 0; the most demand first."""
-        time_of, found = self.scenario.time_of, []
+        time_of, period, found = self.scenario.time_of, self.scenario.settings.period_min, []
         for curve in self.curves.limits:
             series = curve.series
-            for run in runs(curve.capacity == 0) if not curve.capacity.all() else ():
+            if curve.capacity.all():
+                continue
+            gaps = np.any([np.zeros_like(curve.changed), *curve.slotted()], axis=0)
+            for run in runs(curve.capacity == 0):
+                if gaps[run].all() and (run.stop - run.start) * period < 60:
+                    continue
                 found.append(
                     {
                         "location": series.location,

@@ -12,7 +12,14 @@ from airslack.analysis.explanation import Stories
 from airslack.analysis.gaps import gap_in_words, objectives
 from airslack.analysis.verdicts import VERDICTS, Verdicts
 from airslack.model.capacity import cause_of_row, limit_in_words
-from airslack.plan import RANKINGS, Plan, promise_in_words, status_in_words
+from airslack.plan import (
+    RANKINGS,
+    Plan,
+    beside_advisories,
+    footing_in_words,
+    promise_in_words,
+    status_in_words,
+)
 from airslack.report.answer import answer
 from airslack.report.page_data import marked_times, page_data
 from airslack.report.profiles import Drawn
@@ -57,6 +64,8 @@ class View:
             "summary": summary,
             "status": status_in_words(summary),
             "promise": summary.changes.no_worse_than and promise_in_words(summary),
+            "footing": footing_in_words(summary),
+            "advised": beside_advisories(plan),
             "gaps": [gap_in_words(objective) for objective in objectives(summary)],
             "misfits": traffic.misfits,
             "earlier_misfits": drawn.earlier.misfits if drawn.earlier else (),

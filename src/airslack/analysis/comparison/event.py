@@ -1,11 +1,12 @@
 """The event between two plans: the limits that differ, and how far their delay spreads."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from airslack.analysis.load_curves import Curves, runs
+from airslack.analysis.load_curves import UNEVEN, Curve, Curves, runs
 from airslack.analysis.traffic import Traffic, columns_for
 from airslack.capacities.blocks import NO_LIMIT
 from airslack.errors import InputError, Problem
@@ -58,11 +59,14 @@ def earlier_traffic(scenario: Scenario, before: Plan, after: Traffic) -> Traffic
 
 def event_table(scenario: Scenario, curves: Curves) -> pl.DataFrame:
     """A row for each stretch of time in which a limit differs; the most excess demand first."""
-    rows = []
+    rows, period = [], scenario.settings.period_min
     for curve in curves.limits:
         series = curve.series
-        for run in runs(curve.changed, curve.capacity_before, curve.capacity, curve.measure):
-            limits = int(curve.capacity_before[run.start]), int(curve.capacity[run.start])
+        for run, is_one_block in _stretches(curve, max(1, 60 // period)):
+            flown = curve[-2:] if is_one_block else (curve.load_before, curve.load)
+            columns = curve.capacity_before, curve.capacity, curve.demand, *flown
+            own = [c[run].astype(np.int64) for c in columns]
+            before, after, *loads = (c.sum(keepdims=True) if is_one_block else c for c in own)
             rows.append(
                 (
                     *series[:2],
@@ -70,10 +74,10 @@ def event_table(scenario: Scenario, curves: Curves) -> pl.DataFrame:
                         scenario.time_of(series.begin + k * series.step)
                         for k in (run.start, run.stop)
                     ),
-                    series.length * scenario.settings.period_min,
-                    *(None if limit == NO_LIMIT else limit for limit in limits),
-                    *(int(c[run].max()) for c in (curve.demand, curve.load_before, curve.load)),
-                    int((curve.demand[run] - limits[1]).clip(0).sum()),
+                    period * (run.stop - run.start if is_one_block else series.length),
+                    *(None if limit[0] >= NO_LIMIT else int(limit[0]) for limit in (before, after)),
+                    *(int(load.max()) for load in loads),
+                    int((loads[0] - after).clip(0).sum()),
                     *series.flow.as_written,
                     curves.measures[curve.measure[run.start]],
                 )
@@ -82,6 +86,20 @@ def event_table(scenario: Scenario, curves: Curves) -> pl.DataFrame:
     used = columns_for(map(Stream.of, table.select(Stream._fields).unique().iter_rows(named=True)))
     table = table.drop(*Stream._fields[len(used) :], *["measure"] * (not table["measure"].count()))
     return table.sort("excess", descending=True, maintain_order=True)
+
+
+def _stretches(curve: Curve, hour: int) -> Iterator[tuple[slice, bool]]:
+    """The changed blocks. The slots of a rate are taken together, by the hour."""
+    if not (changed := curve.changed).any():
+        return
+    for own in curve.slotted():
+        if len(differing := np.flatnonzero(own & changed)) >= UNEVEN:
+            own[: differing[0]] = own[differing[-1] + 1 :] = False
+            hours = (curve.series.begin + np.arange(len(own))) // hour
+            yield from ((run, True) for run in runs(own, hours) if changed[run].any())
+            changed = changed & ~own
+    for run in runs(changed, curve.capacity_before, curve.capacity, curve.measure):
+        yield run, False
 
 
 def spread_table(before: Traffic, after: Traffic, curves: Curves) -> pl.DataFrame:

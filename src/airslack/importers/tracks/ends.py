@@ -7,9 +7,9 @@ import polars as pl
 
 from airslack.importers.account import Account
 from airslack.importers.airports import EARTH, airports, in_space, located, nearest_airfield
-from airslack.importers.reading import ALOFT
 from airslack.importers.tracks.ground import AIRFIELD_M, GROUND_LEVELS
 from airslack.importers.tracks.motion import Motion
+from airslack.model.flight import ALOFT
 
 NAMED_WITHIN_M = 100_000  # of the airport that the file names
 SEEN_WITHIN_M, SEEN_WITHIN_LEVELS = 15_000, 40  # of an airport that only the track shows

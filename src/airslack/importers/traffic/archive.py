@@ -8,9 +8,10 @@ from airslack.errors import InputError, Problem
 from airslack.files.table import Table
 from airslack.importers.account import rows_of
 from airslack.importers.airports import between_airports, located
-from airslack.importers.reading import ALOFT, NO_CODE, Flown, Reading
+from airslack.importers.reading import NO_CODE, Flown, Reading
 from airslack.importers.tracks.flights import from_trajectories
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
+from airslack.model.flight import ALOFT
 from airslack.times import DateOrder, order_shown_by
 
 ID = "ECTRL ID"

@@ -42,7 +42,7 @@ ROLES = {
 }
 COLUMNS = (*(name for names in ROLES.values() for name in names), "dep_time", "departure_time")
 _NEEDED = ("origin", "destination", "departure")
-_FROM_BTS = (
+FROM_BTS = (
     *("fl_date", "crs_dep_time", "dep_time", "day_of_month", "tail_num", "crs_elapsed_time"),
     *("op_unique_carrier", "op_carrier", "reporting_airline", "unique_carrier"),
 )
@@ -63,9 +63,28 @@ def _fit(file: TrafficFile, reading: Reading) -> Fit:
 
 
 def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
-    account = reading.account
     tables = [file.table(COLUMNS, reading) for file in files]
-    timed = [local_times(table, reading) for table in tables]
+    flights = at_the_gate(tables, [local_times(t, reading) for t in tables], reading, "origin")
+    reading.account.note(
+        f"Take-off is {reading.taxi_min:g} min after the scheduled time (`taxi_min`)."
+    )
+    from_bts = any(column in table for table in tables for column in FROM_BTS)
+    gate = pl.col("gate")
+    return Flown(
+        flights.with_columns(
+            scheduled_departure=gate,
+            departure=gate + pl.duration(seconds=round(60 * reading.taxi_min)),
+            scheduled_arrival=gate + pl.duration(minutes=pl.col("elapsed")),
+        ),
+        lacks="BTS lacks international, cargo and private flights, and small airlines" * from_bts,
+    )
+
+
+def at_the_gate(
+    tables: Sequence[Table], timed: Sequence[pl.DataFrame], reading: Reading, end: str
+) -> pl.DataFrame:
+    """The day's flights, each with its time at the `gate` of one end, from `local_times`."""
+    account = reading.account
     kept = reading.days_kept(
         *(pl.concat(part[column] for part in timed) for column in ("day", "local"))
     )
@@ -73,7 +92,9 @@ def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
     parts, first = [], 0
     for table, times in zip(tables, timed, strict=True):
         own, first = kept[first : first + len(table)], first + len(table)
-        parts.append(flights_in(table.where(own), reading).hstack(times.filter(own)))
+        parts.append(
+            flights_in(table.where(own), reading, end == "origin").hstack(times.filter(own))
+        )
     flights = pl.concat(parts)
 
     col = pl.col
@@ -87,23 +108,15 @@ def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
     gate = pl.Series(
         [
             local if in_utc else reading.to_utc(local, reading.time_zone or zone)
-            for local, zone, in_utc in flights.select("local", "origin_zone", "in_utc").iter_rows()
+            for local, zone, in_utc in flights.select("local", f"{end}_zone", "in_utc").iter_rows()
         ],
         dtype=UTC_TIME,
     )
     if not flights["in_utc"].all():
         zone = reading.time_zone and f"{reading.time_zone} time"
-        local = "local at the origin (see `utc` and `time_zone`)"
+        local = f"local at the {end} (see `utc` and `time_zone`)"
         account.note(f"Times without an offset were read as {zone or local}.")
-    account.note(f"Take-off is {reading.taxi_min:g} min after the scheduled time (`taxi_min`).")
-    return Flown(
-        flights.with_columns(scheduled_departure=gate).with_columns(
-            track=pl.int_range(pl.len()),
-            departure=col("scheduled_departure")
-            + pl.duration(seconds=round(60 * reading.taxi_min)),
-            scheduled_arrival=col("scheduled_departure") + pl.duration(minutes=col("elapsed")),
-        )
-    )
+    return flights.with_columns(gate=gate, track=pl.int_range(pl.len()))
 
 
 def column_for(table: Table, role: str, reading: Reading, needed: bool = True) -> str:
@@ -121,16 +134,19 @@ def _missing(table: Table, role: str) -> Problem:
     if role == "departure" and "dep_time" in table:
         message = "has no scheduled times: its DEP_TIME is when flights actually left"
     remedy = f"Name it with {naming(role)}"
-    if any(column in table for column in _FROM_BTS):
+    if any(column in table for column in FROM_BTS):
         remedy = f"From BTS, download it again with {_DOWNLOAD[role]}; or n{remedy[1:]}"
     elif table.unread:
         message += f" (not read: {some(table.unread, 12)})"
     return Problem(message, remedy, table.source)
 
 
-def local_times(table: Table, reading: Reading) -> pl.DataFrame:
-    """`local` (as if UTC), whether it is `in_utc`, and the `day` that the flight belongs to."""
-    column = column_for(table, "departure", reading)
+def local_times(table: Table, reading: Reading, column: str | None = None) -> pl.DataFrame:
+    """`local` (as if UTC), whether it is `in_utc`, and the `day` that the flight belongs to.
+
+    They are those of the departure, unless another column is named.
+    """
+    column = column or column_for(table, "departure", reading)
     text = table.text(column)
     in_utc = reading.utc or key_of(column).endswith("utc")
     clock = clock_parts(text)
@@ -141,7 +157,7 @@ def local_times(table: Table, reading: Reading) -> pl.DataFrame:
         day = read_times(table.with_text(column, bare), column, None, reading.date_order).dt.date()
         return pl.DataFrame({"local": local, "in_utc": says_its_zone(text) | in_utc, "day": day})
     since = reading.checked(table, column, clock_minutes(clock), "Give a time as 1430")
-    return clock.with_columns(midnight=_dates(table, reading)).select(
+    return clock.with_columns(midnight=dates_in(table, reading)).select(
         local=pl.col("midnight") + pl.duration(minutes=pl.lit(since)),
         in_utc=pl.repeat(in_utc, pl.len()),
         day=pl.col("midnight").dt.date(),
@@ -167,7 +183,7 @@ def clock_minutes(clock: pl.DataFrame) -> pl.Series:
     return clock.select(minutes).to_series()
 
 
-def _dates(table: Table, reading: Reading) -> pl.Series:
+def dates_in(table: Table, reading: Reading) -> pl.Series:
     if (column := column_for(table, "date", reading)) in table:
         # BTS writes its dates this way, month first.
         from_bts = all(

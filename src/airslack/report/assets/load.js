@@ -84,7 +84,8 @@ function drawLoad() {
 // Whether a flight counts in a block, by the capacity rule.
 function countsIn(flight, limit, begin) {
   const own = [flight.from, flight.to, flight.airline];
-  if (limit.flow.some((names, k) => names && !names.includes(own[k]))) return false;
+  const isListed = limit.listed.includes(flight.name);
+  if (limit.flow.some((names, k) => names && !names.includes(own[k]) && !(k === 2 && isListed))) return false;
   const [windows, members] = [windowsOf(flight), membersOf(limit.place)];
   return windows.some((window, k) => {
     const kinds = !k ? ["departure", "movement"] : k === windows.length - 1 ? ["arrival", "movement"] : ["entry", "occupancy"];
