@@ -3,7 +3,7 @@
     python benchmarks/back_test.py BOARD ADVISORY... [--other-traffic 0 0.1]
 
 The board has one airport's arrivals. Each file of advisories is planned on the day in its header.
-A cell is the average and the longest ground delay of the flights that the programme controls.
+A cell is the average and the longest delay of the flights that the programme controls.
 """
 
 import argparse

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from fractions import Fraction
 from typing import NamedTuple
 
-BEFORE, AFTER = 20, 120  # periods that are spelt out around the flights
+BEFORE, AFTER = 40, 60  # periods that are spelt out around the flights
 
 
 class Kept(NamedTuple):

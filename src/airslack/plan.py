@@ -129,7 +129,7 @@ class Plan:
 
         Returns:
             A row for each such `measure`. It has how many `flights` it is about, their
-            `average_delay_min` and `longest_delay_min` on the ground, the advisory's own
+            `average_delay_min` and `longest_delay_min` at landing, the advisory's own
             `advised_average_delay_min` and `advised_longest_delay_min`, and a `likely_reason` if
             ours is off by more than half.
         """
@@ -269,7 +269,7 @@ def beside_advisories(plan: Plan) -> list[Beside]:
     """Those that are about most flights come first."""
     if not (advised := plan.summary.changes.advised):
         return []
-    held = dict(flights_with_figures(plan).select("flight", "ground_delay_min").rows())
+    held = dict(flights_with_figures(plan).select("flight", "landing_delay_min").rows())
     found = (beside(own, held, plan.summary.settings) for own in advised)
     return sorted(found, key=lambda own: -own.flights)
 
@@ -321,8 +321,8 @@ def footing_in_words(summary: Summary) -> list[str]:
     for sector, airport in summary.climbs_counted.items():
         sentences.append(
             f"The main cause, {sector}, is a sector without levels, so it counts the climbs and "
-            f"descents of {airport}, which a real sector up high does not. Import sectors with "
-            "their levels, as with --sectors high.geojson --levels high=FL240-UNL."
+            f"descents of {airport}, which a real sector up high does not. Import it again "
+            "with levels, such as FL240-UNL for each file of high sectors."
         )
     return sentences
 

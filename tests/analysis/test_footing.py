@@ -39,7 +39,7 @@ def test_a_cut_keeps_the_basis_of_what_it_cuts():
 def test_a_sector_without_levels_that_holds_up_climbs_or_descents(minutes, levels, found):
     route = Route("A-B", list(zip("AXY", "XYB", minutes, strict=True)))
     chart = {"type": "FeatureCollection", "features": [sector("X", box(0, 1), **levels)]}
-    day = queue(3, [Capacity("X", "entry", 1, 15)], max_delay_min=60)
+    day = queue(3, [Capacity("X", "entry", 1, 15)], max_delay_min=60, airborne_weight=3)
     plan = airslack.solve(day.replace(routes=[route], geometry=chart))
     assert plan.summary.climbs_counted == found
-    assert ("--levels" in str(plan)) == bool(found)
+    assert ("without levels" in str(plan)) == bool(found)

@@ -99,13 +99,14 @@ def test_the_cell_as_people_write_it(cell, spread):
     frame = {"location": ["A"], "kind": ["departure"], "capacity": [6], "per_min": [60]}
     (row,) = airslack.changes_for(queue(1, []), frame | {"spread": [cell]}).capacities
     assert row.spread == spread
-    with pytest.raises(InputError, match="spread is 'odd'. Give even"):
+    with pytest.raises(InputError, match="spread is 'odd'"):
         airslack.changes_for(queue(1, []), frame | {"spread": ["odd"]})
 
 
 def test_a_short_storm_over_a_published_rate(cli):
     Path("s.csv").write_text(
-        "flight,origin,destination,departure\nZ1,SEA,DEN,2030-05-06 12:05\nZ2,SEA,LAX,2030-05-06 13:20\n"
+        "flight,origin,destination,departure\n"
+        "Z1,SEA,DEN,2030-05-06 12:05\nZ2,SEA,LAX,2030-05-06 13:20\n"
     )
     Path("rates.csv").write_text("airport,rate\nSEA,90\n")
     ring = [[-122.4, 47.3], [-122.2, 47.3], [-122.2, 47.6], [-122.4, 47.6], [-122.4, 47.3]]

@@ -94,10 +94,9 @@ def test_a_flight_that_left_under_a_programme_keeps_its_slot_when_that_is_cancel
 
 def test_a_revision_controls_those_that_are_still_waiting_after_its_notice():
     later = programme(1, "0959", "COMMENTS: TIME+0", 8, since="0825", sent="0735")
-    # The third has left with the slot of 08:30. The new slots are at 08:25, 09:25 and 10:25, and
-    # the first of those is before it lands.
-    assert delays(day([0] * 5), programme(4), later)[:3] == [0, 15, 30]
-    assert delays(day([0] * 5), programme(4), later)[3:] == [85, 145]
+    # The new slots are at 25 past each hour. Nobody who is waiting can reach the first, and the
+    # third flight, which has left to land at 08:30, takes the second.
+    assert delays(day([0] * 5), programme(4), later) == [0, 15, 30, 145, 205]
 
 
 @pytest.mark.parametrize(
@@ -142,7 +141,7 @@ def test_its_own_delays_stand_beside_ours(average, settings, reason, tmp_path):
     airslack.solve(scenario, capacities=text).write(tmp_path / "plan")
     plan = airslack.read_plan(tmp_path / "plan")
     (row,) = plan.against_advisories().rows(named=True)
-    assert row["average_delay_min"] == plan.flights["ground_delay_min"].mean()
+    assert row["average_delay_min"] == plan.flights["landing_delay_min"].mean()
     assert row["longest_delay_min"] == plan.summary.longest_hold_min
     assert plan.against_advisories()["likely_reason"].str.contains(reason or "").to_list() == [
         reason and True

@@ -155,10 +155,10 @@ def test_exempt_flights_use_up_a_programmes_rate_and_are_not_held_for_it():
         "ATCSCC ADVZY 007 ORD/ZAU 01/01/2030 CDM GROUND DELAY PROGRAM\n"
         "ARRIVALS ESTIMATED FOR: 01/0700Z - 01/0759Z\nPROGRAM RATE: {}\nDEP SCOPE: ZMP"
     )
-    # UA3 lands with UA2 at 07:30, and takes the slot then. Those from DEN land at 07:10.
-    assert held(programme.format(24)) == {}
-    assert held(programme.format(12)) == {"UA2": 5}
-    assert held(programme.format(4)) == {"UA2": 30}
+    # Those from DEN land at 07:10, and UA3 lands with UA2 at 07:30.
+    scenario = day().replace(airborne_weight=3)
+    found = [held(programme.format(rate), scenario=scenario) for rate in (24, 12, 4)]
+    assert found == [{}, {"UA2": 5}, {"UA2": 30}]
 
 
 def test_like_warnings_come_once_with_a_count():

@@ -8,6 +8,7 @@ from datetime import date
 import polars as pl
 import pytest
 
+import airslack
 from airslack import InputError, InputWarning
 from airslack.importers import discovery, traffic
 from made_up import NOON, box, entries, flights, leg, no_warning, sector
@@ -204,8 +205,8 @@ FORMAT = TrafficFormat(
 @pytest.mark.filterwarnings("ignore::airslack.InputWarning")
 def test_a_flight_that_begins_aloft_is_neither_held_on_the_ground_nor_cancelled(load):
     segments = (
-        "A_B KBOS EHAM B744 100000 103000 350 350 2 ZZZ9 300506 300506 3200 -120 3170 100 9 1 150 0\n"
-        "B_C KBOS EHAM B744 103000 105000 350 0 1 ZZZ9 300506 300506 3170 100 3138 286 9 2 100 0\n"
+        "A KBOS EHAM B744 100000 103000 350 350 2 Z9 300506 300506 3200 -120 3170 100 9 1 150 0\n"
+        "B KBOS EHAM B744 103000 105000 350 0 1 Z9 300506 300506 3170 100 3138 286 9 2 100 0\n"
     )
     day = load(segments, name="day.so6", settings={"cancel_cost": 1}).scenario
     shut = airslack.Capacity("EHAM", "arrival", 0, 5, None, "2030-05-06 10:30", "2030-05-06 11:10")

@@ -44,7 +44,7 @@ class Programme(InForce):
         """Give out its slots, once the `earlier` programmes have been ended by it."""
         arrivals, advisory, self._is_revision = self.arrivals, self.advisory, bool(earlier)
         notice, in_scope = advisory.exempt_until or advisory.sent, set(self.bound)
-        exempt, ready = Counter[int](), defaultdict(list)
+        exempt, ready, too_soon = Counter[int](), defaultdict(list), set[int]()
         for flight, lands in enumerate(arrivals.lands):
             stopped = _stopped_for(flight, arrivals, stops)
             inherited = max([stopped, *(each._inherited.get(flight, 0) for each in earlier)])
@@ -56,9 +56,11 @@ class Programme(InForce):
                 continue
             self._controlled.append(flight)
             if lands + held >= self._first:
-                ready[max(lands + stopped, self._first)].append((lands, flight))
+                waited = min(held, self._waited(flight, advisory.sent)) if held > stopped else 0
+                too_soon.update(range(lands, lands + waited))
+                ready[max(lands + max(stopped, waited), self._first)].append((lands, flight))
                 self._due += [flight] * (lands < self._end)
-        self._serve(exempt, ready)
+        self._serve(exempt, ready, too_soon)
         self.until = max(self.until, self._scenario.time_of(self._first + len(self._free)))
 
     def end(self, later: Advisory) -> None:
@@ -68,15 +70,24 @@ class Programme(InForce):
 
     def _keep(self, flight: int, freed: datetime | None) -> int:
         """A flight that no later programme controls stays held until it is freed, if that late."""
-        arrivals, held = self.arrivals, self._held.get(flight, 0)
-        waited = first_period_from(self._scenario, freed) - arrivals.leaves[flight] if freed else 0
-        held = min(held, max(0, waited))
+        arrivals, held = self.arrivals, min(self._held.get(flight, 0), self._waited(flight, freed))
         if held and arrivals.lands[flight] + held >= first_period_from(self._scenario, self.until):
             self._left_over[flight] = held
         return held
 
-    def _serve(self, exempt: Counter[int], ready: dict[int, list[tuple[int, int]]]) -> None:
-        """Each exempt flight takes the first slot from its own landing on. Others go in turn."""
+    def _waited(self, flight: int, time: datetime | None) -> int:
+        """The periods from a flight's scheduled take-off until then."""
+        period = first_period_from(self._scenario, time) if time else 0
+        return max(0, period - self.arrivals.leaves[flight]) if time else 0
+
+    def _serve(
+        self, exempt: Counter[int], ready: dict[int, list[tuple[int, int]]], too_soon: set[int]
+    ) -> None:
+        """Each exempt flight takes the first slot from its own landing on. Others go in turn.
+
+        A flight that was still waiting when a revision was sent cannot reach a slot that is
+        `too_soon`. There a spare slot is dropped, or a plan would give it one in hindsight.
+        """
         queue: list[tuple[int, int]] = []
         unserved, ahead = set(self._due), 0
         for period, slots in enumerate(self._slots(), self._first):
@@ -84,9 +95,9 @@ class Programme(InForce):
                 break
             ahead += exempt[period]
             free, ahead = max(0, slots - ahead), max(0, ahead - slots)
-            self._free.append(free)
             for request in ready.get(period, ()):
                 heapq.heappush(queue, request)
+            self._free.append(min(free, len(queue)) if period in too_soon else free)
             for _ in range(min(free, len(queue))):
                 lands, flight = heapq.heappop(queue)
                 self._held[flight] = period - lands

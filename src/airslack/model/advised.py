@@ -13,7 +13,7 @@ Advised = Mapping[str, Any]  # an item of `Changes.advised`
 
 
 class Beside(NamedTuple):
-    """One advisory's flights. Delays are on the ground, and None where there is no figure."""
+    """One advisory's flights. Delays are at landing, and None where there is no figure."""
 
     measure: str
     flights: int
@@ -42,7 +42,7 @@ def _figures(average: float | None, longest: float | None) -> str:
 
 
 def beside(advised: Advised, held: Mapping[str, int | None], settings: Settings) -> Beside:
-    """`held` is each flight's ground delay, or None if it is cancelled."""
+    """`held` is each flight's landing delay, or None if it is cancelled."""
     own = [held[name] for name in advised["flights"] if name in held]
     delays = [minutes for minutes in own if minutes is not None]
     ours = round(fmean(delays), 1) if delays else None, max(delays, default=None)
