@@ -15,7 +15,7 @@ from airslack.capacities.rates import other_traffic_warnings, spelt_out
 from airslack.capacities.resolution import Entry, resolve
 from airslack.capacities.row_warnings import row_warnings
 from airslack.errors import InputError, InputWarning, Problem, warn
-from airslack.events.measures import outcomes_of
+from airslack.events.faa.measures import outcomes_of
 from airslack.events.outcome import Outcome, Remark
 from airslack.events.reading import Events, Located, Manner, located
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario

@@ -12,8 +12,8 @@ import polars as pl
 
 from airslack.arguments import AnyPath, described, public
 from airslack.errors import InputError, Origin, Problem, warn
-from airslack.events.advisories import read_advisories
-from airslack.events.messages import is_advisory
+from airslack.events.faa.advisories import read_advisories
+from airslack.events.faa.messages import is_advisory
 from airslack.events.outcome import Remark
 from airslack.files.capacity_table import rows_from, with_percent_signs
 from airslack.files.columns import COLUMNS, prepared

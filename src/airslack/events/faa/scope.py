@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from airslack.capacities.places import Places, airlines_named
-from airslack.events.advisories import CENTRE
-from airslack.events.carriers import IATA, codes_of
+from airslack.events.faa.advisories import CENTRE
+from airslack.events.faa.carriers import IATA, codes_of
 from airslack.model.events import Advisory
 from airslack.model.flight import ALOFT
 from airslack.model.flight_columns import EPOCH, MICROSECOND

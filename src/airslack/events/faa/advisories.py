@@ -6,9 +6,9 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from airslack.errors import InputError, Origin, Problem
-from airslack.events import messages
-from airslack.events.carriers import IATA
-from airslack.events.messages import AIRPORT, CANCELLED, FREE_TEXT, SCOPE, USED, Field, Message
+from airslack.events.faa import messages
+from airslack.events.faa.carriers import IATA
+from airslack.events.faa.messages import AIRPORT, CANCELLED, FREE_TEXT, SCOPE, USED, Field, Message
 from airslack.model.events import Advisory, Measure
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
-from airslack.events.in_force import InForce
+from airslack.events.faa.in_force import InForce
+from airslack.events.faa.scope import Scope
 from airslack.events.outcome import Outcome
-from airslack.events.scope import Scope
 from airslack.model.capacity import Capacity
 from airslack.model.scenario import first_period_from
 

@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 from functools import cache
 
 from airslack.capacities.places import Places
-from airslack.events.ground_stops import GroundStop
-from airslack.events.in_force import InForce, called, takes_effect
+from airslack.events.faa.ground_stops import GroundStop
+from airslack.events.faa.in_force import InForce, called, takes_effect
+from airslack.events.faa.programmes import Programme
+from airslack.events.faa.scope import Arrivals, Scope
 from airslack.events.outcome import Outcome
-from airslack.events.programmes import Programme
-from airslack.events.scope import Arrivals, Scope
 from airslack.model.events import Advisory
 from airslack.model.scenario import Columns, Scenario
 

@@ -14,10 +14,10 @@ from fractions import Fraction
 
 from airslack.capacities.rates import left_for_us, stretches_of
 from airslack.capacities.timelines import Limit, Stretch
-from airslack.events.ground_stops import GroundStop
-from airslack.events.in_force import InForce, called
+from airslack.events.faa.ground_stops import GroundStop
+from airslack.events.faa.in_force import InForce, called
+from airslack.events.faa.scope import Arrivals, Scope
 from airslack.events.outcome import Outcome
-from airslack.events.scope import Arrivals, Scope
 from airslack.model.capacity import ONE_FLIGHT, Stream
 from airslack.model.events import Advisory
 from airslack.model.maxima import MAX_DELAY_MIN

@@ -6,9 +6,9 @@ from datetime import datetime
 from statistics import fmean
 from typing import Any
 
-from airslack.events.carriers import codes_of
+from airslack.events.faa.carriers import codes_of
+from airslack.events.faa.scope import Arrivals, Scope, carriers_of
 from airslack.events.outcome import Outcome
-from airslack.events.scope import Arrivals, Scope, carriers_of
 from airslack.model.events import Advisory
 
 

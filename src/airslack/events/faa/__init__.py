@@ -1,0 +1,1 @@
+"""FAA (ATCSCC) advisories: split into messages, read by their labels, decided, and applied."""
