@@ -1,7 +1,11 @@
+import os
+import random
 import shutil
 import signal
 import subprocess
 import sys
+import time
+import warnings
 from pathlib import Path
 
 import pytest
@@ -92,3 +96,28 @@ def browser():
         pytest.skip("no Chromium on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def fuzzed(tmp_path):
+    """Reads many damaged files. Returns how they ended, and fails on any other exception.
+
+    With FUZZ=5000 and `pytest -s -k damaged`, it reads that many and names the slow ones.
+    """
+
+    def fuzzed(damaged, read, suffix=".txt"):
+        endings, path = set(), tmp_path / f"damaged{suffix}"
+        for seed in range(int(os.environ.get("FUZZ", 60))):
+            path.write_text(damaged(random.Random(seed)))
+            began = time.perf_counter()
+            try:
+                with warnings.catch_warnings(action="ignore", category=airslack.InputWarning):
+                    read(path)
+                endings.add("result")
+            except airslack.InputError:
+                endings.add("error")
+            if "FUZZ" in os.environ and seed and (spent := time.perf_counter() - began) > 0.5:
+                print(f"seed {seed} took {spent:.1f} s")
+        return endings
+
+    return fuzzed

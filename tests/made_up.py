@@ -1,6 +1,7 @@
 """Made-up tracks and airspace for the importers' tests."""
 
 import json
+import re
 import warnings
 from contextlib import contextmanager
 
@@ -88,3 +89,32 @@ def warned(action):
         warnings.simplefilter("always")
         result = action()
     return result, "\n".join(str(warning.message) for warning in caught)
+
+
+def mutated(text, random):
+    """With a few slips: a stretch lost, repeated or moved, or an odd word put in."""
+    odd = [
+        "",
+        "0",
+        "-1",
+        "99999",
+        "1e999",
+        "NaN",
+        "null",
+        "[]",
+        "{}",
+        '"',
+        ":",
+        ",",
+        "\n",
+        "/",
+        "ALL",
+    ]
+    for _ in range(random.randint(1, 3)):
+        words = re.findall(r"\w+|\W", text)
+        first, other = random.randrange(len(words)), random.randrange(len(words))
+        words[first : first + random.choice([1, 1, 1, 3, 12])] = random.choice(
+            [[random.choice(odd)], words[other : other + 1], words[other : other + 8]]
+        )
+        text = "".join(words) or " "
+    return text

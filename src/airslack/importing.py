@@ -27,7 +27,7 @@ from airslack.importers.published_routes import read_routes
 from airslack.importers.reading import AltitudeUnit, Reading
 from airslack.importers.routing import Routing, routed
 from airslack.importers.traffic import read_traffic
-from airslack.model.advised import stated_in_words
+from airslack.model.advised import stated_in_words, table_as_text
 from airslack.model.capacity import Capacity, Share
 from airslack.model.events import Storm
 from airslack.model.flight import ALOFT
@@ -207,9 +207,7 @@ def import_scenario(
     geometry = assembly.map_of(traffic.volumes, crossed, traffic.flights)
     areas = centre_areas(volumes, geometry, crossed | set(traffic.flights["origin"]))
     if areas:
-        account.note(
-            f"Each of {counted(len(areas), 'centre')} is an area, with the airports under it."
-        )
+        account.note(f"Each of {counted(len(areas), 'centre')} is an area, with its airports.")
     flights = assembly.flights_of(traffic.flights)
     scenario = Scenario(flights, traffic.routes, (), DEFAULTS, geometry, areas)
     scenario = scenario.replace(**chosen)
@@ -248,6 +246,8 @@ def import_scenario(
     )
     note = " ".join(filter(None, [origin, *notes]))
     account.note(note)
+    if changes.understood:
+        account.note(table_as_text(changes.understood))
     if len(plain) < len(events):
         account.note(f"They became these rows, in UTC:\n{rows_as_text(changes.capacities)}")
     return Imported(changes.apply(scenario).replace(note=note), account)

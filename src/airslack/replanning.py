@@ -75,10 +75,12 @@ def dropped_changes(scenario: Scenario, given: Changes, earlier: Changes) -> lis
         )
     held = set(scenario.capacities if earlier.capacities else ())
     restated = {replace(row, capacity=0) for row in given.capacities}
+    revised = {row.measure for row in given.capacities} - {None}
     if rows := [
         row
         for row in earlier.capacities
         if row not in held and replace(row, capacity=0) not in restated
+        if row.measure not in revised
     ]:
         count = counted(len(rows), "row")
         places = some(

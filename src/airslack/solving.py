@@ -53,6 +53,7 @@ def solve(
     skip_unreadable: bool = False,
     protect: Sequence[str] | str = (),
     stop: threading.Event | None = None,
+    sent_by_now: bool = False,
 ) -> Plan:
     """Plan a scenario: first the least delay cost, then the widest windows at that cost.
 
@@ -85,6 +86,7 @@ def solve(
         protect: The names of flights that are not cancelled, and take off and land no later than
             in `from_plan`, or without one than scheduled. The plan records these limits.
         stop: Setting it from another thread ends the search, as Ctrl-C does.
+        sent_by_now: Leave out the advisories that were sent after `now`.
 
     Returns:
         A plan that has passed `check_plan`, but for the overloads that it lists.
@@ -99,6 +101,8 @@ def solve(
         problems.append(
             Problem("`now` and `keep_changes` need the earlier plan", "Give `from_plan`")
         )
+    if sent_by_now and now is None:
+        problems.append(Problem("`sent_by_now` needs a time", "Give `now`"))
     if method not in METHODS:
         problems.append(Problem(f"the method is {method!r}", f"Choose from {', '.join(METHODS)}"))
     elif special and method != "joint":
@@ -117,7 +121,8 @@ def solve(
         earlier = from_plan.summary.changes if from_plan else Changes()
         kept = earlier if keep_changes else Changes()
         scenario, changes = changed(
-            scenario, settings, capacities, kept, no_worse_than is None, share, skip_unreadable
+            *(scenario, settings, capacities, kept, no_worse_than is None, share, skip_unreadable),
+            sent_by=now if sent_by_now else None,
         )
         if protect:
             guarded = protection(scenario, protect, from_plan)
@@ -178,6 +183,7 @@ def changed(
     keep_limits: bool,
     share: float | str | None = None,
     skip_unreadable: bool = False,
+    sent_by: datetime | None = None,
 ) -> tuple[Scenario, Changes]:
     """The scenario of one run, and how it differs from the one given."""
     given = capacities.settings if isinstance(capacities, Changes) else {}
@@ -189,6 +195,7 @@ def changed(
         after=kept,
         share=share,
         skip_unreadable=skip_unreadable,
+        sent_by=sent_by,
     )
     if not keep_limits:
         changes = dataclasses.replace(changes, limits={}, no_worse_than=None, margin_min=0.0)

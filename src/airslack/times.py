@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, timedelta, timezone
 from functools import cache
 from typing import Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
@@ -52,6 +52,16 @@ def parse_time(text: str, date_order: DateOrder | None = None) -> datetime | Non
         return _moment(text, date_order)
     except (ValueError, OverflowError):
         return None
+
+
+def time_near(near: date, day: int, hour: int, minute: int) -> datetime | None:
+    """Aviation's messages give only the day of the month. None if no day near that one has it."""
+    midnight = datetime(near.year, near.month, near.day, tzinfo=UTC)
+    for shift in (0, 1, -1, 2):
+        if (then := midnight + timedelta(days=shift)).day == day:
+            valid = minute < 60 and (hour, minute) <= (24, 0)
+            return then + timedelta(hours=hour, minutes=minute) if valid else None
+    return None
 
 
 def as_time(value: Any) -> Any:

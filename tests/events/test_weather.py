@@ -1,11 +1,15 @@
 """Made-up weather with the properties that services publish, over a sector X from FL100 to 300."""
 
+import json
+from contextlib import suppress
+
 import pytest
 
 import airslack
 from airslack import Capacity, InputError, InputWarning
+from airslack.events.storms import area_of
 from airslack.model.maps import feature
-from made_up import box
+from made_up import box, collection, mutated, warned
 from tiny import at, queue
 
 pytestmark = pytest.mark.filterwarnings("error::airslack.InputWarning")
@@ -76,3 +80,98 @@ def test_features_without_an_area_or_outside_the_day_are_counted_and_left_out():
 def test_a_time_that_is_not_understood_is_never_all_day(odd):
     with pytest.raises(InputError, match="looks like a time"):
         cut(odd)
+
+
+@pytest.mark.parametrize(
+    ("properties", "reason"),
+    [
+        ({"rawAirSigmet": "SIGC\nCONVECTIVE SIGMET...NONE\nOUTLOOK VALID"}, "there is no storm"),
+        ({"severity": 0}, "there is no storm"),
+        ({"rawSigmet": "KZMA SIGMET ECHO 3 CNL SIGMET ECHO 2"}, "not in force"),
+        ({"cwsu": "ZAU", "hazard": "IFR"}, "no hazard"),
+        ({"airSigmetType": "AIRMET", "hazard": "TURB"}, "no hazard"),
+        ({"event": "Flood Warning"}, "no hazard"),
+        ({"event": "Tornado Watch"}, "only an outlook"),
+    ],
+)
+def test_only_a_hazard_in_force_cuts(properties, reason):
+    with pytest.warns(InputWarning, match=f"left out: 1 .*{reason}"):
+        assert cut(SIGMET | properties) == []
+
+
+def test_a_bulletins_own_text_gives_what_its_properties_lack():
+    raw = "WSUS31 KKCI 010600\nCONVECTIVE SIGMET 7E\nAREA TS. TOPS TO FL200."
+    own = {"hazard": "CONVECTIVE", "validTimeTo": [UNTIL], "rawAirSigmet": raw}
+    assert cut(own) == [(15, at(0), at(30), "convective SIGMET 7E")]
+
+
+@pytest.mark.parametrize(
+    ("properties", "shape", "reason"),
+    [
+        (SIGMET, {"type": "Polygon", "coordinates": [[[1, 0]]]}, "damaged"),
+        (SIGMET, {"type": "Polygon", "coordinates": [box(0, 1, 95, 96)]}, "damaged"),
+        (SIGMET | {"validTimeTo": "soon"}, SQUARE, "cannot be read.*soon"),
+        (SIGMET | {"validTimeFrom": None}, SQUARE, "from is missing"),
+    ],
+)
+def test_one_bad_feature_does_not_refuse_a_file(properties, shape, reason):
+    with pytest.warns(InputWarning, match=reason):
+        assert cut(SIGMET, properties, shapes=[SQUARE, shape])[0][:3] == (10, at(0), at(30))
+    with pytest.raises(InputError):
+        cut(properties, shapes=[shape])
+
+
+@pytest.mark.parametrize(("tops", "left"), [("200", 15), (">400", 10), ("<200", 15)])
+def test_the_convective_forecast_holds_for_two_hours_around_its_time(tops, left):
+    own = {"data": "tcf", "validTime": "20300101_0700", "issueTime": "20300101_0300", "tops": tops}
+    with pytest.warns(InputWarning, match="whatever its coverage"):
+        assert cut(own) == [(left, at(0), at(120), "convective forecast")]
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize("reach", [175, 125])
+def test_a_storm_across_the_date_line_stays_there(way, reach):
+    across = {"type": "Polygon", "coordinates": [box(reach, -reach)[::way]]}
+    with pytest.warns(InputWarning, match="covers no place"):
+        assert cut(SIGMET, shapes=[across]) == []
+    area = area_of(across)
+    assert area.area == 4 * (180 - reach) and max(map(abs, area.bounds[::2])) > 180
+
+
+@pytest.mark.slow
+def test_damaged_weather_gives_a_result_or_an_input_error(fuzzed):
+    raw = {"rawAirSigmet": "WSUS31 KKCI 010600\nTOPS TO FL200", "altitudeHi1": 30000}
+    forecast = {"data": "tcf", "validTime": "20300101_0700", "tops": ">400"}
+    drawn = {"share": "50%", "from": SINCE, "until": UNTIL, "floor": "FL100"}
+    features = ({"properties": own, "geometry": SQUARE} for own in (SIGMET | raw, forecast, drawn))
+    text = collection(*features)
+    day = queue(2, [Capacity("X", "entry", 20, 15)])
+    day = day.replace(geometry={"features": [feature("X", "sector", SQUARE)]})
+
+    def damaged(random):
+        """Mostly still JSON, or little would reach the reader."""
+        for _ in range(20):
+            with suppress(ValueError):
+                return json.dumps(json.loads(own := mutated(text, random)))
+        return own
+
+    endings = fuzzed(damaged, lambda path: airslack.changes_for(day, path, share=50), ".geojson")
+    assert endings == {"result", "error"}
+
+
+# Model-labelled, from each bulletin's own words: how many are hazards, their span, and some tops.
+REAL = {
+    "centre_advisories.json": (6, "1910-2200", {"ZAB 301": 350, "ZHU 401": 430, "ZMA 403": 450}),
+    "no_storms_2024-12-30.geojson": (0, "", {}),
+    "sigmets.json": (10, "1955-2155", {"80C": 380, "82C": 350, "84C": 450}),
+    "sigmets_2025-06-08.geojson": (17, "1755-1955", {"5W": 370, "83E": None, "84C": 320}),
+}
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_real_files(shared, name):
+    path = shared / "data" / "weather" / name
+    storms = warned(lambda: airslack.read_capacities(path, share="50%"))[0]
+    span = storms and f"{min(s.since for s in storms):%H%M}-{max(s.until for s in storms):%H%M}"
+    tops = {end: s.top for end in REAL[name][2] for s in storms if s.name.endswith(f" {end}")}
+    assert (len(storms), span or "", tops) == REAL[name]

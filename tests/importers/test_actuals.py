@@ -110,3 +110,20 @@ def test_what_cannot_be_read_is_refused(tmp_path, text, said):
 def test_delays_as_times_in_other_units_and_with_a_total(tmp_path, text):
     (tmp_path / "actuals.csv").write_text(text)
     assert read_delays(tmp_path / "actuals.csv") == [25, 90]
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("2030-05-06 14:40", "2030-05-07 03:55"),
+        ("2030-05-06 08:40", "2030-05-06 22:55"),
+        ("2030-05-06T08:40-06:00", "2030-05-07T03:55Z"),
+        ("0840", "2255"),
+        ("14:40", "03:55"),
+    ],
+)
+def test_the_scenarios_own_schedule_turns_times_into_delays(load, saved, times):
+    schedule = "Z1,DEN,ORD,2030-05-06 08:10\nZ2,ORD,DEN,2030-05-06 23:00\n"
+    day = load("flight,origin,destination,departure\n" + schedule).scenario
+    path = saved("a.csv", "flight,actual_departure\nZ1,{}\nZ2,{}\n".format(*times))
+    assert actuals_for(day, read_records(path, {}, None)).delay_min == {"Z1": 30, "Z2": -5}

@@ -220,3 +220,10 @@ def test_the_map_follows_rfc_7946(load, grid):
         west, _, east, _ = polygon.bounds
         assert polygon.is_valid and polygon.exterior.is_ccw
         assert -180 <= west < east <= 180 and east - west < 180
+
+
+@pytest.mark.parametrize(("code", "crossed"), [("UNLTD", True), ("MSL", False)])
+def test_the_faas_code_beside_a_ceiling_says_if_there_is_none(fly, code, crossed):
+    own = sector("X", box(1, 2), UPPER_VAL=-9998, UPPER_CODE=code, LOWER_VAL=0)
+    passed = fly([(0, 0, 350), (30, 3, 350)], own, sector("Y", box(2, 3)))
+    assert ("X" in [place for place, _ in passed]) == crossed

@@ -5,7 +5,15 @@ import re
 _ALIKE = (
     *("airport_rates", "allow_overload", "alternatives", "altitude_unit", "capacities"),
     *("date_order", "from_plan", "keep_changes", "levels", "now", "out", "rate_column", "routes"),
-    *("announce_min", "margin_min", "no_worse_than", "share", "skip_unreadable", "taxi_in_min"),
+    *(
+        "announce_min",
+        "margin_min",
+        "no_worse_than",
+        "share",
+        "skip_unreadable",
+        "taxi_in_min",
+        "sent_by_now",
+    ),
     *("scheduler", "sector_name", "sectors", "seeds", "taxi_min", "time_limit", "time_zone", "utc"),
 )
 FLAGS = {name: f"--{name.replace('_', '-')}" for name in _ALIKE} | {

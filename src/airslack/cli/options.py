@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from airslack.model.changes import Changes
     from airslack.model.scenario import Scenario
     from airslack.plan import Plan
+
+FEW_MEASURES = 6  # of more, the table alone tells of the ground stops
 
 
 class Order(StrEnum):
@@ -118,10 +121,12 @@ def changed(
     share: str | None,
     skip_unreadable: bool,
     kept: "Changes | None" = None,
+    sent_by: datetime | None = None,
 ) -> tuple["Scenario", "Changes"]:
     """A scenario, and what `--set` and `--capacities` change in it. Prints what events became."""
     from airslack.files.capacity_table import rows_as_text
     from airslack.files.scenario_folder import as_scenario
+    from airslack.model.advised import table_as_text
 
     settings = {**(kept.settings if kept else {}), **settings_from(set_, date_order)}
     day = as_scenario(path, settings, order_of(date_order))
@@ -133,9 +138,15 @@ def changed(
         date_order=order_of(date_order),
         share=share,
         skip_unreadable=skip_unreadable,
+        sent_by=sent_by,
     )
+    in_table = changes.understood if len(changes.understood) > FEW_MEASURES else ()
+    told = tuple(line["note"] for line in in_table if line["note"] and not line["rate"])
     for note in changes.notes:
-        say(note)
+        if not note.startswith(told):
+            say(note)
+    if changes.understood:
+        say(table_as_text(changes.understood))
     if capacities or changes.capacities:
         say(f"Capacity rows for this run:\n{rows_as_text(changes.capacities)}\n")
     return day, changes

@@ -101,6 +101,9 @@ def solve(
     keep_changes: Annotated[
         bool, typer.Option("--keep-changes", help="Carry over its --set and --capacities.")
     ] = False,
+    sent_by_now: Annotated[
+        bool, typer.Option("--sent-by-now", help="Leave out advisories sent after --now.")
+    ] = False,
     no_worse_than: options.NoWorseThan = None,
     margin_min: options.Margin = 0.0,
     protect: Annotated[
@@ -126,8 +129,9 @@ def solve(
         raise InputError(Problem(f"--now is {now!r}", time_remedy(now, order)))
     earlier = airslack.read_plan(from_plan, date_order=order) if from_plan else None
     kept = earlier.summary.changes if earlier and keep_changes else None
+    sent_by = moment or None if sent_by_now else None
     day, changes = options.changed(
-        scenario, set_, capacities, date_order, share, skip_unreadable, kept
+        scenario, set_, capacities, date_order, share, skip_unreadable, kept, sent_by
     )
     solver = airslack.solve  # its imports take time too
     if time_limit is not None and time_limit > 0:
@@ -148,6 +152,7 @@ def solve(
             no_worse_than=no_worse_than,
             margin_min=margin_min,
             protect=protect or (),
+            sent_by_now=sent_by_now,
             on_progress=show,
         )
     plan.write(out)

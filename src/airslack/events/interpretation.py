@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeGuard
 
 from airslack.arguments import public
 from airslack.capacities.blocks import periods_of
@@ -24,9 +24,9 @@ from airslack.model.changes import Changes
 from airslack.model.events import Advisory, Storm
 from airslack.model.scenario import Scenario
 from airslack.model.settings import OTHER_TRAFFIC
-from airslack.model.validation import area_faults, capacity_faults
+from airslack.model.validation import area_faults, capacity_faults, moment
 from airslack.times import DateOrder
-from airslack.wording import counted, once_each
+from airslack.wording import counted, once_each, some
 
 
 @public
@@ -39,6 +39,7 @@ def changes_for(
     date_order: DateOrder | None = None,
     share: float | str | None = None,
     skip_unreadable: bool = False,
+    sent_by: datetime | str | None = None,
 ) -> Changes:
     """Turn events into plain capacity rows, as `solve` does.
 
@@ -56,6 +57,8 @@ def changes_for(
         share: The percent of capacity that is left under weather that gives none, as published
             files do not. It may be text, such as "50%".
         skip_unreadable: Leave out an advisory that cannot be read, with a warning, if others can.
+        sent_by: Leave out the advisories that were sent after this time. One that does not say
+            when it was sent counts from the beginning of its period.
 
     Returns:
         The changes. Each of their `caveats`, and each row that cannot matter, gives an
@@ -72,6 +75,9 @@ def changes_for(
     before = {key: earlier.get(key, getattr(scenario.settings, key)) for key in OTHER_TRAFFIC}
     is_new_traffic = any(kept.settings.get(key, old) != old for key, old in before.items())
     events = located(capacities, Manner(date_order, share, skip_unreadable))
+    if sent_by is not None:
+        events, later = _known_by(events, moment("sent_by", sent_by))
+        kept = kept.followed_by(later)
     if not events and not is_new_traffic:
         return kept
     day = kept.apply(scenario)
@@ -84,6 +90,18 @@ def changes_for(
     return kept.followed_by(changes)
 
 
+def _known_by(events: Located, time: datetime) -> tuple[Located, Changes]:
+    """Without the advisories that were sent later, and with a note of those."""
+
+    def is_later(event: object) -> TypeGuard[Advisory]:
+        return isinstance(event, Advisory) and (event.sent or event.since or time) > time
+
+    later = {(event.issued, event.number) for event, _ in events if is_later(event)}
+    numbers = some(f"{number:03}" for _, number in sorted(later))
+    note = f"Left out, as sent after {time.astimezone(UTC):%Y-%m-%d %H:%M} UTC: advisory {numbers}."
+    return [pair for pair in events if not is_later(pair[0])], Changes(notes=(note,) * bool(later))
+
+
 def interpret(
     scenario: Scenario, events: Located, *, what_if: bool = True, for_a_run: bool = True
 ) -> Changes:
@@ -91,16 +109,19 @@ def interpret(
 
     A run spells its rates out, for others to check. A scenario keeps them, for `other_traffic`.
     """
-    changes, problems = _interpret(scenario, events, what_if, for_a_run)
+    changes, alarms, problems = _interpret(scenario, events, what_if, for_a_run)
+    for text in dict.fromkeys(alarms):
+        warnings.warn(text, InputWarning, stacklevel=3)
     warn(problems)
-    for caveat in once_each(changes.caveats):
-        warnings.warn(caveat, InputWarning, stacklevel=3)
+    for text in once_each(changes.caveats[len(alarms) :]):
+        warnings.warn(text, InputWarning, stacklevel=3)
     return changes
 
 
 def _interpret(
     scenario: Scenario, events: Located, what_if: bool, for_a_run: bool = True
-) -> tuple[Changes, list[Problem]]:
+) -> tuple[Changes, list[str], list[Problem]]:
+    """With the first of its caveats, which are never folded, and the doubts about its rows."""
     _refuse_faults(scenario, events)
     places = Places.on_any_route(scenario)
     outcomes, outlines = _outcomes(scenario, places, events)
@@ -115,18 +136,21 @@ def _interpret(
         for k, (event, origin) in enumerate(events)
     ]
     resolution = resolve(scenario, places, scenario.capacities, entries)
-    notes, caveats = [], [event.text for event, _ in events if isinstance(event, Remark)]
+    alarms = [event.text for event, _ in events if isinstance(event, Remark)]
+    notes, caveats, understood = [], [], []
     for number, outcome in sorted(outcomes.items()):
+        alarms += outcome.alarms
+        understood += [line._asdict() for line in outcome.understood]
         notes += [outcome.note] * bool(outcome.note)
         caveats += outcome.caveats_after(resolution.effects[number][1])
-    told = tuple(outlines), tuple(notes), tuple(caveats)
+    told = tuple(outlines), tuple(notes), (*alarms, *caveats)
     advised = tuple(own for _, outcome in sorted(outcomes.items()) for own in outcome.advised)
     rows = resolution.rows
     if for_a_run:
         limits = resolution.timelines.limits_of
         rows = tuple(plain for row in rows for plain in spelt_out(scenario, row, limits(row)))
-    changes = Changes({}, rows, *told, areas=areas, advised=advised)
-    return changes, row_warnings(scenario, resolution, what_if=what_if)
+    changes = Changes({}, rows, *told, areas=areas, advised=advised, understood=tuple(understood))
+    return changes, alarms, row_warnings(scenario, resolution, what_if=what_if)
 
 
 def _outcomes(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from airslack.capacities.resolution import Effect
+from airslack.model.advised import Understood
 from airslack.model.capacity import Row, Share
 from airslack.wording import some
 
@@ -25,6 +26,8 @@ class Outcome:
     name: str = ""  # of an event that has shares among its rows
     areas: dict[str, tuple[str, ...]] = field(default_factory=dict)  # that its rows name
     advised: list[dict[str, Any]] = field(default_factory=list)  # for `Changes.advised`
+    alarms: list[str] = field(default_factory=list)  # caveats about a stop or a programme
+    understood: list[Understood] = field(default_factory=list)
 
     def caveats_after(self, effects: Sequence[Effect]) -> list[str]:
         """Its caveats, with what only shows once its rows have had their turn."""

@@ -100,7 +100,8 @@ def located(given: Events | None, manner: Manner) -> Located:
             problems += error.problems
     if problems:
         raise InputError(problems)
-    if manner.share is not None and not any(isinstance(e, Storm) and e.merges for e, _ in events):
+    is_used = any(isinstance(e, Remark) or (isinstance(e, Storm) and e.merges) for e, _ in events)
+    if manner.share is not None and not is_used:
         warn([Problem("`share` changes nothing", "It is for weather that has no share of its own")])
     return events
 

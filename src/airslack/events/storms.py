@@ -9,12 +9,14 @@ from itertools import pairwise
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import shapely
 import shapely.affinity
 
 from airslack.capacities.places import Places
 from airslack.errors import Fault
 from airslack.events.outcome import Outcome
+from airslack.importers.airspace.outlines import TALL, whole
 from airslack.model.capacity import Capacity, Kind, Percent, Row, Share
 from airslack.model.events import Storm
 from airslack.model.flight import ALOFT
@@ -47,11 +49,21 @@ def storm_faults(storm: Storm) -> Iterator[Fault]:
 
 
 def area_of(geometry: Mapping[str, Any]) -> Any:
-    """The polygons in a geometry, mended where an outline drawn by hand crosses itself."""
+    """The polygons in a geometry, mended where an outline crosses itself.
+
+    Across the date line, its longitudes run on past 180.
+    """
     try:
         shape = shapely.geometry.shape(geometry)
     except _SHAPE_ERRORS:
         return shapely.Polygon()
+    if not np.isfinite(shapely.get_coordinates(shape)).all():
+        return shapely.Polygon()
+    west, south, east, north = shapely.bounds(shape)
+    if shape.area and east - west > 180 and north - south < TALL:
+        # No storm is half as wide as the world, so of the two ways round it takes the shorter.
+        readings = (whole(shape, clockwise).outline for clockwise in (False, True))
+        return min(readings, key=lambda outline: outline.area)
     parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape, method="structure")))
     return shapely.union_all([part for part in parts if part.area])
 

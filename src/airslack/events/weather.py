@@ -1,5 +1,6 @@
 """Storms from GeoJSON: drawn by hand, or as weather services publish them."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -9,8 +10,9 @@ from typing import Any
 import shapely
 
 from airslack.errors import InputError, Origin, Problem, warn
+from airslack.events.bulletins import FORECAST_STEP, Bulletin
 from airslack.events.outcome import Remark
-from airslack.events.storms import storm_faults
+from airslack.events.storms import area_of, storm_faults
 from airslack.files.columns import PERCENT, SYNONYMS, ZONE
 from airslack.files.geojson import features_in
 from airslack.files.table import key_of
@@ -35,17 +37,6 @@ _KEYS = {
 _ISSUED = "issuetime", "issue", "issued", "issuance", "sent", "creationtime", "receipttime"
 _FLOORS = "floor", "base", "basefl", "minfl", "altitudelow1", "altitudelow2"
 _TOPS = "top", "tops", "topfl", "maxfl", "ceiling", "altitudehi1", "altitudehi2"
-# What shows that a service published the feature. Its other properties then need no warning.
-_PUBLISHED = {
-    "hazard",
-    "airsigmettype",
-    "cwsu",
-    "event",
-    "phenomena",
-    "phenom",
-    "phenomenon",
-    "rawsigmet",
-}
 # What drawing tools add, and cannot bear on the result.
 _STYLE = re.compile(r"(stroke|fill|marker|style|shape|colou?r|opacity).*|f?id|objectid|description")
 _LIKE_A_TIME = re.compile(r"time|date|valid|expir|begin|start|until|duration|period|hours?$|^when$")
@@ -68,14 +59,16 @@ def storms_in(
     features = [
         _Feature(properties, shape, Origin(f"{source}, feature {number}"))
         for number, (properties, shape) in enumerate(
-            zip(*features_in(document, source), strict=True), 1
+            zip(*features_in(document, source, lenient=True), strict=True), 1
         )
     ]
-    if not features:
+    if not features and not isinstance(document, dict):
         raise InputError(Problem("has no features", "Draw a polygon", source))
+    if not features:  # as a service answers on a fine day
+        return [(Remark(f"{source} has no features, so it cuts nothing."), Origin(source))]
     reasons = Counter(feature.why_left_out() for feature in features)
     used = [feature for feature in features if not feature.why_left_out()]
-    if not any(feature.has_area for feature in features):
+    if not any(feature.has_area or feature.bulletin.is_published for feature in features):
         raise InputError(
             Problem("its geometry encloses no area", "Draw a polygon", *features[0].origin)
         )
@@ -89,7 +82,7 @@ def storms_in(
         )
         raise InputError(Problem(f"has no share{more}", remedy, *bare[0].origin))
     storms: list[tuple[Storm | Remark, Origin]] = []
-    problems: dict[str, Problem] = {}
+    problems, unread = dict[str, Problem](), []
     for feature in used:
         try:
             storms.append((feature.storm(date_order, share), feature.origin))
@@ -99,8 +92,18 @@ def storms_in(
                     each.message.partition(" is ")[0],
                     Problem(each.message, each.remedy, *feature.origin),
                 )
-    if problems:
+            unread.append(feature)
+    # Whoever drew a feature can mend it. One that a service published must not cost the others.
+    if unread and not (storms and all(feature.bulletin.is_published for feature in unread)):
         raise InputError(problems.values())
+    if unread:
+        first = next(iter(problems.values()))
+        reasons[f"that cannot be read ({first.source.rpartition(', ')[2]}: {first.message})"] = len(
+            unread
+        )
+    if any(feature.bulletin.is_forecast for feature in used):
+        text = f"The forecast in {source} has one share, whatever its coverage and confidence."
+        storms.append((Remark(text), Origin(source)))
     if unused := [name for feature in used for name in feature.unused()]:
         names = some(map(repr, unused), 8)
         message = (
@@ -122,29 +125,31 @@ def storms_in(
 
 class _Feature:
     def __init__(self, properties: Mapping[str, Any], shape: Any, origin: Origin) -> None:
-        given = {key: value for key, value in properties.items() if value not in (None, "")}
+        # Some writers wrap a single value in a list.
+        alone = {
+            k: v[0] if isinstance(v, list) and len(v) == 1 else v for k, v in properties.items()
+        }
+        given = {str(key): value for key, value in alone.items() if value not in (None, "", [])}
         self._names = {key_of(key): key for key in given}
         self._own = {key_of(key): value for key, value in given.items()}
         self._shape, self.origin = shapely.force_2d(shape), origin
-        self.has_area = shapely.get_dimensions(self._shape) == 2 and not self._shape.is_empty
+        self.has_area = shape is not None and not area_of(shape.__geo_interface__).is_empty
         self._keys = {
             ours: found
             for ours, keys in _KEYS.items()
             if (found := next((key for key in keys if key in self._own), None))
         }
         self.values = {ours: self._text(key) for ours, key in self._keys.items()}
-        self._published = bool(_PUBLISHED & self._own.keys())
+        self.bulletin = Bulletin({key: self._text(key) for key in self._own})
+        self._published = self.bulletin.is_published
 
     def _text(self, key: str) -> str:
         return " ".join(str(self._own.get(key, "")).split())
 
     def why_left_out(self) -> str:
-        if not self.has_area:
-            return "without an area"
-        status, kind = self._text("status").lower(), self._text("messagetype").lower()
-        if self._published and (status in ("test", "exercise", "draft") or kind == "cancel"):
-            return "not in force"
-        return "only an outlook" * (self._text("airsigmettype").lower() == "outlook")
+        if self._shape is None:
+            return "damaged"
+        return self.bulletin.why_left_out() or "without an area" * (not self.has_area)
 
     def unused(self) -> list[str]:
         known = {*self._keys.values(), *_FLOORS, *_TOPS, *_ISSUED}
@@ -157,15 +162,20 @@ class _Feature:
             percent_in(self._names[self._keys["share"]], self.values["share"]) if own else share
         )
         floors, tops = list(self._levels(_FLOORS)), list(self._levels(_TOPS))
-        floor, top = min(floors, default=None), max(tops, default=None) or None  # 0 is unknown
+        floor, top = min(floors, default=None), max(tops, default=None) or self.bulletin.top()
+        top = None if top == math.inf else top
         geometry, times = shapely.geometry.mapping(self._shape), self._times(date_order)
-        storm = Storm(geometry, Percent(percent or 0), *times, self._name(), floor, top, not own)
+        name = self.bulletin.name() if self._published else self.values.get("name", "")
+        storm = Storm(geometry, Percent(percent or 0), *times, name, floor, top, not own)
         if faults := list(storm_faults(storm)):
             raise InputError(Problem(*fault) for fault in faults)
         return storm
 
     def _times(self, date_order: DateOrder | None) -> tuple[datetime | None, datetime | None]:
         keys = {end: self._keys[end] for end in ("from", "until") if end in self._keys}
+        middle = self.bulletin.is_forecast and parse_time(_spelt_out(self._text("validtime")))
+        if middle and not keys:
+            return middle - FORECAST_STEP / 2, middle + FORECAST_STEP / 2
         issued = next((key for key in _ISSUED if key in self._own), None)
         if issued and "until" in keys:
             keys.setdefault("from", issued)
@@ -193,12 +203,19 @@ class _Feature:
                 )
                 for end in unread
             )
-        return times.get("from"), times.get("until")
+        since, until = times.get("from"), times.get("until")
+        if self._published and until and not (since := since or self.bulletin.issued_before(until)):
+            raise InputError(Problem("from is missing", "Say when the weather begins"))
+        return since, until
 
     def _levels(self, keys: tuple[str, ...]) -> Iterator[float]:
         for key in (key for key in keys if key in self._own):
+            value = self._own[key]
+            if keys is _TOPS and re.match(r"(?i)\s*(>|ABV|ABOVE|AOA)", str(value)):
+                yield math.inf
+                continue
             try:
-                level = parse_level(self._own[key])
+                level = parse_level(value.lstrip("< ") if isinstance(value, str) else value)
             except ValueError:
                 message = f"{self._names[key]} is {self._own[key]!r:.40}"
                 raise InputError(
@@ -207,24 +224,10 @@ class _Feature:
             if level:
                 yield level.in_flight_levels("ft" if level.number >= 1000 else "fl")
 
-    def _name(self) -> str:
-        """A centre advisory's own `name` is that of its centre."""
-        if not self._published:
-            return self.values.get("name", "")
-        number = self._text("seriesid") or self._text("sequence")
-        if centre := self._text("cwsu"):
-            return f"centre weather advisory {centre} {number}".strip()
-        if name := self.values.get("name") or self._text("event"):
-            return name
-        if self._own.keys() & {"phenomena", "phenom"}:
-            return "weather warning"
-        kind = self._text("airsigmettype") or "SIGMET"
-        return " ".join(filter(None, (self._text("hazard").lower(), kind, number)))
-
 
 def _spelt_out(text: str) -> str:
-    """Archives of warnings write 202409051700."""
-    return re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)(\d\d)$", r"\1-\2-\3 \4:\5", text)
+    """Archives of warnings write 202409051700, and forecasts 20240905_1700."""
+    return re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)_?(\d\d)(\d\d)$", r"\1-\2-\3 \4:\5", text)
 
 
 def percent_in(key: str, text: str) -> float:

@@ -2,7 +2,6 @@
 
 import re
 import zipfile
-from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC
 from pathlib import Path
@@ -18,9 +17,10 @@ from airslack.files.table import ROW, Table
 from airslack.files.values import UTC_TIME, given_text, with_zone
 from airslack.model.capacity import Capacity, Percent, Row, Share
 from airslack.times import DateOrder
+from airslack.wording import some
 
 SHOWN_ROWS = 200
-SHOWN_OF_A_QUEUE = 12  # a delay programme has a row for nearly every period
+SHOWN_OF_MEASURES = 20  # a delay programme has a row for nearly every period
 _COUNTED = r"(?i)(\d)\s*(flights?|aircraft|a/c|movements?|arrivals?|departures?|entries|slots?)$"
 # Other words that people write for these cells' values.
 _SPREADS = dict.fromkeys(("even", "evenly", "yes", "true", "1"), "even") | dict.fromkeys(
@@ -52,10 +52,10 @@ def capacities_frame(rows: Sequence[Capacity]) -> pl.DataFrame:
 
 def rows_as_text(rows: Sequence[Capacity]) -> str:
     """The first rows as CSV, to print. It can be saved, edited, and given as `capacities`."""
-    sizes = Counter(row.measure for row in rows if row.measure and row.airline)
-    long = {measure: size for measure, size in sizes.items() if size > SHOWN_OF_A_QUEUE}
-    rows = [row for row in rows if row.measure not in long]
-    queues = [f"... {size:,} rows with the slots of {measure}" for measure, size in long.items()]
+    ordered = [row.measure for row in rows if row.measure and row.basis == "published"]
+    long = set(ordered) if len(ordered) > SHOWN_OF_MEASURES else set()
+    rows = [row for row in rows if not (row.measure in long and row.basis == "published")]
+    queues = [f"... {len(ordered):,} rows for {some(ordered, 1)}"] * bool(long)
     frame = capacities_frame(rows[:SHOWN_ROWS])
     used = [series.name for series in frame if series.null_count() < len(frame)]
     more = f"\n... and {len(rows) - SHOWN_ROWS:,} more rows" * (len(rows) > SHOWN_ROWS)

@@ -54,30 +54,41 @@ def read_features(path: Path) -> tuple[list[dict[str, Any]], list[Any]]:
     return features_in(read_json(path), str(path))
 
 
-def features_in(document: Any, source: str) -> tuple[list[dict[str, Any]], list[Any]]:
-    """`read_features`, for GeoJSON that is in memory."""
+def features_in(
+    document: Any, source: str, lenient: bool = False
+) -> tuple[list[dict[str, Any]], list[Any]]:
+    """`read_features`, for GeoJSON that is in memory.
+
+    If `lenient`, a damaged feature gets the shape None, unless all are damaged.
+    """
     top = document if isinstance(document, dict) else {"features": document}
     features = top.get("features", [top])
     if top.get("type") == "Topology":
         raise InputError(Problem("is TopoJSON, which cannot be read", CONVERT, source))
-    if not isinstance(features, list | tuple) or not all(
+    if not isinstance(features, list | tuple) or not (any if lenient and features else all)(
         isinstance(feature, dict) and "geometry" in feature for feature in features
     ):
         remedy = "Convert it to GeoJSON: a FeatureCollection, each feature with a geometry"
         raise InputError(Problem("is JSON without features", remedy, source))
-    properties, shapes = [], []
+    properties, shapes, faults = [], [], []
     for number, feature in enumerate(features, start=1):
         try:
-            properties.append({"id": feature.get("id"), **(feature.get("properties") or {})})
-            shapes.append(_shape(feature["geometry"]))
+            own = {"id": feature.get("id"), **(feature.get("properties") or {})}
+            shape = _shape(feature["geometry"])
         except (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError):
             message = f"feature {number} has properties or a geometry that are not GeoJSON's"
-            remedy = "Give each geometry a type and coordinates"
-            raise InputError(Problem(message, remedy, source)) from None
+            faults.append(Problem(message, "Give each geometry a type and coordinates", source))
+            own, shape = {}, None
+        properties.append(own)
+        shapes.append(shape)
     shapes = _in_degrees(shapes, top.get("crs"), source)
-    if not np.all(np.abs(shapely.get_coordinates(shapes)) <= (360, 90)):
+    points, owners = shapely.get_coordinates(shapes, return_index=True)
+    for index in np.unique(owners[~np.all(np.abs(points) <= (360, 90), axis=1)]).tolist():
         remedy = "Save it in WGS 84, with longitude before latitude"
-        raise InputError(Problem("has coordinates that are not degrees", remedy, source))
+        faults.append(Problem("has coordinates that are not degrees", remedy, source))
+        shapes[index] = None
+    if faults and (not lenient or len(faults) == len(shapes)):
+        raise InputError(faults[0])
     return properties, shapes
 
 

@@ -24,7 +24,7 @@ from airslack.times import DateOrder
 
 PLAN_FILES = (*(f"{name}.csv" for name in SCHEMAS), "summary.json")
 # What the changes say of events, written if there is any.
-_TOLD = "outlines", "notes", "caveats", "advised"
+_TOLD = "outlines", "notes", "caveats", "advised", "understood"
 _NAMED = "areas", "protected"  # each maps names to lists
 _HELD = "no_worse_than", "margin_min"  # with limits.csv, which is kept among the changes
 

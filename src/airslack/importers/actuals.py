@@ -123,9 +123,14 @@ def read_records(
     if not timed and not found["flight"]:
         remedy = "Give the schedule that was imported, or a table of flight, dep_delay"
         raise InputError(Problem("has no column that names the flights", remedy, table.source))
+    # With nothing else to go by, the scenario's own schedule turns a time into a delay.
+    left = reading.find(table, "actual_departure", _LEFT)
+    has_delays = "dep_delay" in columns or any(name in table for name in (*DELAYS, *_IN_UNITS))
+    left = None if _has_schedule(table, reading) or has_delays else left
     records = schedules.flights_in(table, reading, needed=timed).with_columns(
+        **_times_left(table, left or "no time", reading),
         written=table.text(found["flight"] or "no flight"),
-        delay=_delays(table, reading),
+        delay=pl.lit(None, pl.Float64) if left else _delays(table, reading),
         diverted=read_flags(table, "diverted").fill_null(False),
     )
     if timed:
@@ -136,8 +141,50 @@ def read_records(
         records = records.with_columns(gate=pl.lit(None, UTC_TIME), local=pl.lit(None, UTC_TIME))
     return records.select(
         *("file", "row", "name", "written", "origin", "destination", "gate", "local"),
-        *("delay", "cancelled", "diverted"),
+        *("delay", "cancelled", "diverted", "left", "left_min", "left_in_utc"),
     )
+
+
+def _times_left(table: Table, column: str, reading: Reading) -> dict[str, pl.Series]:
+    """When flights `left`, as if in UTC; or else in `left_min` since some midnight."""
+    text = given_text(table, column)
+    minutes = schedules.clock_minutes(schedules.clock_parts(text))
+    is_clock = 2 * minutes.count() > text.count()
+    dated = table.with_text(column, text.set(minutes.is_not_null() & is_clock, None))
+    return {
+        "left": reading.times(dated, column),
+        "left_min": minutes if is_clock else minutes.clear(len(minutes)),
+        "left_in_utc": says_its_zone(text) | key_of(column).endswith("utc"),
+    }
+
+
+def _against_the_schedule(pairs: pl.DataFrame) -> pl.DataFrame:
+    """With a `delay` for the records that only say when a flight left.
+
+    Times without a zone are local at the origin or in UTC, whichever is nearer to the schedule.
+    """
+    col = pl.col
+    if not pairs["left"].count() + pairs["left_min"].count():
+        return pairs
+    zones = located(pairs.select(origin="from", destination="to"), Account())["origin_zone"]
+    # A time of day is first put on the UTC day of the schedule, and then on the nearest.
+    clock = col("due").dt.truncate("1d") + pl.duration(minutes=col("left_min"))
+    times = pairs.select(local=pl.coalesce("left", clock), in_utc="left_in_utc", origin_zone=zones)
+
+    def delays(left: pl.Series) -> pl.Series:
+        late = (pl.lit(left) - col("due")).dt.total_seconds() / 60
+        on_the_day = (late - EARLIEST_MIN) % DAY_MIN + EARLIEST_MIN
+        return pairs.select(
+            pl.when(col("left").is_null()).then(on_the_day).otherwise(late)
+        ).to_series()
+
+    readings = delays(_in_utc(times)), delays(times["local"])
+    # Flights leave late by hours at times, but never early by hours.
+    delay = min(readings, key=lambda own: ((own < EARLIEST_MIN / 2).sum(), own.abs().sum()))
+    pairs = pairs.with_columns(delay=delay)
+    # A name may recur on other days.
+    apart = pl.duration(minutes=col("delay").abs().fill_null(0).cast(pl.Int64))
+    return pairs.with_columns(apart=apart).filter(col("delay").fill_null(0) > -DAY_MIN / 2)
 
 
 def _departures(table: Table) -> Table:
@@ -330,7 +377,7 @@ def _candidates(scenario: Scenario, records: pl.DataFrame) -> pl.DataFrame:
         (col("destination") == col("to")).fill_null(True),
     )
     if not timed:
-        return pairs.with_columns(apart=timedelta(0))
+        return _against_the_schedule(pairs.with_columns(apart=timedelta(0)))
     # The import may have read the times as local, or all in one zone. Take what fits more flights.
     shifts = (pairs["local"] - pairs["due"]).drop_nulls()
     shift = shifts.filter(shifts.abs() <= WIDEST_ZONE).mode().min() or timedelta(0)

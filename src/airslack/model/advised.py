@@ -1,6 +1,7 @@
-"""A plan's delays beside those that advisories state, and what a wide gap is likely to mean."""
+"""What a plan keeps of advisories: how each was read, and the delays that it states."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -10,6 +11,44 @@ from airslack.wording import counted
 FAR_OFF = 0.5  # of the advisory's figure
 
 Advised = Mapping[str, Any]  # an item of `Changes.advised`
+
+
+class Understood(NamedTuple):
+    """A line of the table of measures: one stage of a measure, or an advisory that makes none.
+
+    Advisories are named by their numbers, and times are in UTC.
+    """
+
+    place: str
+    measure: str
+    began: str
+    changed: str = ""
+    ended: str = ""
+    since: str = ""
+    until: str = ""
+    rate: str = ""
+    scope: str = ""
+    note: str = ""  # its sentence among the notes, which the line makes needless
+
+
+def table_of(understood: Sequence[Mapping[str, str]]) -> list[list[str]]:
+    """The lines to show, under their headings. Times have only the day, as in advisories."""
+    lines = [Understood(**own) for own in understood]
+    lines.sort(
+        key=lambda own: (own.measure == "none", own.since and own.place, own.began, own.since)
+    )
+    headings = ["place", "measure", "began", "changed", "ended", "from", "until", "rate", "scope"]
+    return [headings] + [
+        [*own[:5], *(re.sub(r".*-(\d\d) (\d\d):", r"\1/\2", t) for t in own[5:7]), *own[7:9]]
+        for own in lines
+    ]
+
+
+def table_as_text(understood: Sequence[Mapping[str, str]]) -> str:
+    table = table_of(understood)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in table)
+    return "\n".join(["What the advisories come to, in UTC:", *lines])
 
 
 class Beside(NamedTuple):

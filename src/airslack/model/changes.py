@@ -32,6 +32,9 @@ class Changes:
         protected: Like `limits`, for the flights that `protect` named. Both hold.
         advised: For each advisory that states its own delays, those figures and the flights that
             they are about. `Plan.against_advisories` sets them beside the plan's.
+        understood: The table of what the advisories came to. A line has the `place`, `measure`,
+            `since`, `until`, `rate` and `scope`, and the advisories that `began`, `changed` and
+            `ended` it.
     """
 
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -45,6 +48,7 @@ class Changes:
     areas: Mapping[str, Sequence[str]] = field(default_factory=dict)
     protected: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     advised: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
+    understood: tuple[Mapping[str, str], ...] = field(default=(), repr=False)
 
     def __bool__(self) -> bool:
         return bool(self.settings or self.capacities or self.limits or self.areas or self.protected)
@@ -69,6 +73,7 @@ class Changes:
             {**self.areas, **later.areas},
             {**self.protected, **later.protected},
             (*{own["measure"]: own for own in (*self.advised, *later.advised)}.values(),),
+            (*(own for own in self.understood if own not in later.understood), *later.understood),
         )
 
     @checked

@@ -48,7 +48,8 @@ class Advisory:
     Attributes:
         issued: The date in its header.
         number: Its place among that day's advisories.
-        airport: The airport that it controls. One for several is read as one for each.
+        airport: The airport that it controls. One for several is read as one for each, and `*`
+            stands for all.
         title: As written.
         measure: "delay programme" or "ground stop". None if it is neither, is only proposed, or
             has a title that is not understood.
@@ -63,6 +64,9 @@ class Advisory:
         average_delay_min: The average delay that it states for its flights.
         longest_delay_min: The longest that it states.
         running_since: The beginning of the programme that it revises, if that is earlier.
+        also_ends: What its comments end: each an airport (None for its own), a kind of measure,
+            and lines like those of `scope`.
+        doubts: What was not understood in it, as the ends of sentences.
     """
 
     issued: date
@@ -80,6 +84,8 @@ class Advisory:
     average_delay_min: int | None = None
     longest_delay_min: int | None = None
     running_since: datetime | None = None
+    also_ends: tuple[tuple[str | None, Measure, tuple[str, ...]], ...] = ()
+    doubts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         read_times_of(self, "since", "until", "sent", "exempt_until", "running_since")

@@ -11,6 +11,7 @@ from airslack.analysis.comparison.differences import compared
 from airslack.analysis.explanation import Stories
 from airslack.analysis.gaps import gap_in_words, objectives
 from airslack.analysis.verdicts import VERDICTS, Verdicts
+from airslack.model.advised import table_of
 from airslack.model.capacity import cause_of_row, limit_in_words
 from airslack.plan import (
     RANKINGS,
@@ -65,6 +66,7 @@ class View:
             "status": status_in_words(summary),
             "promise": summary.changes.no_worse_than and promise_in_words(summary),
             "footing": footing_in_words(summary),
+            "understood": table_of(summary.changes.understood),
             "advised": beside_advisories(plan),
             "gaps": [gap_in_words(objective) for objective in objectives(summary)],
             "misfits": traffic.misfits,

@@ -83,8 +83,9 @@ def test_programmes_and_stops_however_they_are_copied(pasted, copy):
 
 def test_what_was_approximated_is_warned_of_and_kept(pasted):
     with pytest.warns(InputWarning) as caught:
-        programme, ground_stop = pasted(PROGRAMME, STOP).caveats
-    assert [str(warning.message) for warning in caught] == [programme, ground_stop]
+        programme, quoting, ground_stop = pasted(PROGRAMME, STOP).caveats
+    assert [str(warning.message) for warning in caught] == [programme, quoting, ground_stop]
+    assert "quote PROGRAM RATE" in quoting
     assert "the distance to A is not known" in programme
     assert "ZZA" in ground_stop
 

@@ -103,8 +103,9 @@ def test_an_area_lists_those_who_fly_for_a_carrier():
 def test_a_release_frees_its_centres_alone():
     texts = STOP + "DEP FACILITIES INCLUDED: ZDV ZMP\n", END + "RELEASED FACILITIES: ZMP\n"
     assert held(*texts) == {"UA1": 50, "AA1": 50, "UA2": 10}
+    assert held(*texts, scenario=day({})) == held(*texts)  # by the FAA's table of airports
     with pytest.warns(InputWarning, match="leaves 041 standing"):
-        assert held(*texts, scenario=day({})) == WHOLE
+        assert held(STOP, END + "RELEASED FACILITIES: 12WEST\n") == WHOLE
 
 
 def test_a_release_of_one_carrier_leaves_the_others_stopped():

@@ -91,3 +91,15 @@ def test_a_rate_counts_what_its_header_or_its_neighbours_say(load, saved, rates,
     assert expected in [
         (r.kind, r.capacity, r.per_min) for r in day.capacities if r.location == "LFPG"
     ]
+
+
+def test_an_airport_belongs_to_the_centre_that_is_responsible_for_it(load):
+    above = sector("S1", box(-84, -80, 26, 30), artcc="ZJX", min_fl=240)
+    day = load("flight,origin,destination,departure\nZ1,TPA,JAX,2030-05-06 09:00\n", above).scenario
+    assert "TPA" in day.areas["ZMA"] and "JAX" in day.areas["ZJX"]
+
+
+def test_opensky_states_that_were_polled_into_a_table_are_in_metres(load):
+    metres = TRACK.with_columns(pl.col("altitude") * 0.3048, last_contact=0)
+    imported = load(metres.rename({"altitude": "baro_altitude"}))
+    assert "(baro_altitude) were read as metres" in str(imported.account)

@@ -8,6 +8,22 @@ PDT:PT POE:PD QFA:QF QTR:QR QXE:QX ROU:RV RPA:YX SAS:SK SCX:SY SIA:SQ SIL:3M SKW
 TAP:TP THY:TK TSC:TS UAE:EK UAL:UA UCA:C5 UPS:5X VIR:VS VIV:VB VOI:Y4 VRD:VX VXP:XP WEN:WR WJA:WS
 """
 IATA = {pair[:3]: pair[4:] for pair in _CODES.split()}
+# Titles typed by hand may spell a carrier out.
+BY_NAME = {
+    "ALASKA": "ASA",
+    "ALLEGIANT": "AAY",
+    "AMERICAN": "AAL",
+    "DELTA": "DAL",
+    "FEDEX": "FDX",
+    "FRONTIER": "FFT",
+    "HAWAIIAN": "HAL",
+    "HORIZON": "QXE",
+    "JETBLUE": "JBU",
+    "SKYWEST": "SKW",
+    "SOUTHWEST": "SWA",
+    "SPIRIT": "NKS",
+    "UNITED": "UAL",
+}
 _ICAO = {iata: icao for icao, iata in IATA.items()}
 
 

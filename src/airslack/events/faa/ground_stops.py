@@ -1,8 +1,9 @@
 """A ground stop: no departures to an airport, from the origins and airlines not yet released."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 from airslack.events.faa.in_force import InForce
+from airslack.events.faa.labels import EVERYWHERE
 from airslack.events.faa.scope import Scope
 from airslack.events.outcome import Outcome
 from airslack.model.capacity import Capacity
@@ -13,9 +14,8 @@ _Stopped = dict[str | None, frozenset[str] | None]
 
 
 class GroundStop(InForce):
-    def free_from(self, flight: int, period: int) -> int:
-        """The first period, from this one on, in which one of the arrivals may leave."""
-        origin, airline = self.arrivals.pairs[flight]
+    def free_from(self, origin: str, airline: str, period: int) -> int:
+        """The first period, from this one on, in which a flight to its airport may leave."""
         for periods, stopped in self._spans() if self.scope.holds(origin, airline) else ():
             origins = stopped.get(airline, stopped.get(None, frozenset()))
             if period in periods and (origins is None or origin in origins):
@@ -28,8 +28,13 @@ class GroundStop(InForce):
             times = scenario.time_of(periods.start), scenario.time_of(periods.stop)
             span = scenario.settings.period_min, None, *times
             for airline, origins in stopped.items():
-                places = ["*"] if origins is None else arrivals.names_for(origins, self._centres())
-                flow = None, arrivals.airport, airline, self.name
+                places = ["*"] if origins is None else arrivals.names_for(origins)
+                flow = (
+                    None,
+                    None if arrivals.airport == EVERYWHERE else arrivals.airport,
+                    airline,
+                    self.name,
+                )
                 outcome.rows += [
                     Capacity(place, "departure", 0, *span, *flow, basis="published")
                     for place in places
@@ -38,9 +43,9 @@ class GroundStop(InForce):
         self._record(
             outcome,
             [k for k in self.bound if arrivals.leaves[k] in stated],
-            lambda k: self.free_from(k, arrivals.leaves[k]) - arrivals.leaves[k],
+            lambda k: self.free_from(*arrivals.pairs[k], arrivals.leaves[k]) - arrivals.leaves[k],
         )
-        return f"no departures to {arrivals.airport} {self._span_in_words()}.{self._whom()}"
+        return f"no departures to {arrivals.called} {self._span_in_words()}.{self._whom()}"
 
     @property
     def first_period(self) -> int:
@@ -65,11 +70,6 @@ class GroundStop(InForce):
                 yield range(first, end), stopped
             if release:
                 first, stopped = max(first, end), self._without(stopped, release)
-
-    def _centres(self) -> Collection[str]:
-        return self.scope.facilities or self.arrivals.scenario.areas.keys() & {
-            code for _, release in self.releases for code in release.facilities
-        }
 
     def _without(self, stopped: _Stopped, release: Scope) -> _Stopped:
         every = frozenset(self.arrivals.origins)

@@ -1,10 +1,10 @@
-"""Text as it is pasted from a page or a mail, cut into advisories and their labelled fields."""
+"""Split: text as it is pasted from a page or a mail, into advisories and labelled fields."""
 
 import email
 import email.policy
 import html
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ SCOPE = (
     *("CANADIAN ARPTS INCLUDED", "EXEMPT DEP FACILITIES", "RELEASED FACILITIES"),
 )
 FREE_TEXT = "COMMENTS", "REMARKS"
+CLOSING = "EFFECTIVE TIME", "SIGNATURE"  # what follows these is the page or the mail
 USED = {"PROGRAM RATE", *PERIODS, *CANCELLED, *AIRPORT, *SCOPE}
 # A copy from the web may be all on one line. Then only a known label shows where a value ends.
 _OTHERS = (
@@ -24,13 +25,14 @@ _OTHERS = (
     *("DELAY ASSIGNMENT TABLE APPLIES TO", "MAXIMUM DELAY", "AVERAGE DELAY", "POP-UP FACTOR"),
     *("IMPACTING CONDITION", "PROBABILITY OF EXTENSION", "CONSTRAINED FACILITIES"),
     *("PREVIOUS TOTAL, MAXIMUM, AVERAGE DELAYS", "NEW TOTAL, MAXIMUM, AVERAGE DELAYS"),
-    *(*FREE_TEXT, "EFFECTIVE TIME", "SIGNATURE"),
+    *("REASON", "EXPECT UPDATE", "NEXT UPDATE", "USER UPDATES MUST BE RECEIVED BY"),
+    *(*FREE_TEXT, *CLOSING),
 )
 _KNOWN = "|".join(
     label.replace(" ", r"\s+") for label in sorted({*USED, *_OTHERS}, key=lambda k: (-len(k), k))
 )
 _LABEL = re.compile(rf"\b((?:ANTICIPATED\s+)?(?:{_KNOWN}))\s*:")
-_UNKNOWN_LABEL = re.compile(r"\n[A-Z][A-Z ,/-]{1,40}:.*", re.DOTALL)
+_UNKNOWN_LABEL = re.compile(r"\n[A-Z][A-Z ,/-]{1,40}:")
 _START = re.compile(r"\b(?:V?ATCSCC\s+)?(?:ADVZY\b|ADVISORY(?=\s+#?\d))")
 HEADER = re.compile(
     rf"{_START.pattern}\s*#?(?P<number>\d{{1,4}})\s+"
@@ -47,6 +49,7 @@ class Field(NamedTuple):
     label: str
     text: str  # with its line breaks
     line: int
+    after: str = ""  # from a line that begins with a label which is not known
 
     @property
     def value(self) -> str:
@@ -63,12 +66,6 @@ class Message(NamedTuple):
     @property
     def has_header(self) -> bool:
         return bool(_START.match(self.head))
-
-    @property
-    def stated(self) -> list[Field]:
-        """The fields before the comments, which are free text and may quote any label."""
-        free = (k for k, field in enumerate(self.fields) if field.label in FREE_TEXT)
-        return self.fields[: next(free, None)]
 
 
 def is_advisory(text: str) -> bool:
@@ -101,7 +98,7 @@ def _begins_a_message(
     """
     whole, speaks = _identity(part), _says_something(part)
     waiting = before is not None and not _says_something(before)
-    commenting = before is not None and len(before.stated) < len(before.fields)
+    commenting = before is not None and any(f.label in FREE_TEXT for f in before.fields)
     if whole is None:  # a damaged header, unless it only cites a number
         return not lead.strip() and speaks and not (waiting and not part.head.startswith("ATCSCC"))
     if _CITING.search(lead) and before is not None:
@@ -115,18 +112,39 @@ def _identity(message: Message) -> tuple[int, str] | None:
 
 
 def _says_something(message: Message) -> bool:
-    return any(field.label in USED for field in message.stated)
+    return any(field.label in USED for field in message.fields)
 
 
 def _message(text: str, begin: int, end: int) -> Message:
-    labels = list(_LABEL.finditer(text, begin, end))
+    labels = list(_labels(text, begin, end))
     ends, line = [*(match.start() for match in labels), end], 1 + text.count("\n", 0, begin)
     fields = []
     for match, stop in zip(labels, ends[1:], strict=True):
         label, value = " ".join(match[1].split()), text[match.end() : stop]
-        value = value if label in FREE_TEXT else _UNKNOWN_LABEL.sub("", value)
-        fields.append(Field(label, value, line + text.count("\n", begin, match.start())))
+        unknown = None if label in FREE_TEXT else _UNKNOWN_LABEL.search(value)
+        cut, own_line = (
+            unknown.start() if unknown else len(value),
+            text.count("\n", begin, match.start()),
+        )
+        fields.append(Field(label, value[:cut], line + own_line, value[cut:]))
     return Message(text[begin : ends[0]], fields, line)
+
+
+def _labels(text: str, begin: int, end: int) -> Iterator[re.Match[str]]:
+    """Comments may quote a label. It counts there only if it is new, and begins a line."""
+    seen, commenting = set[str](), False
+    for match in _LABEL.finditer(text, begin, end):
+        label = " ".join(match[1].split())
+        is_new = label not in seen and text[match.start() - 1] == "\n"
+        if not commenting or is_new or label in (*CLOSING, *FREE_TEXT, "CTL ELEMENT"):
+            seen.add(label)
+            commenting = label in FREE_TEXT
+            yield match
+
+
+def labels_quoted_in(text: str) -> list[str]:
+    """Those that would change the result."""
+    return [label for own in _LABEL.findall(text) if (label := " ".join(own.split())) in USED]
 
 
 def _plain(text: str) -> str:

@@ -9,13 +9,14 @@ import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from fractions import Fraction
 
 from airslack.capacities.rates import left_for_us, stretches_of
 from airslack.capacities.timelines import Limit, Stretch
 from airslack.events.faa.ground_stops import GroundStop
 from airslack.events.faa.in_force import InForce, called
+from airslack.events.faa.labels import HOUR
 from airslack.events.faa.scope import Arrivals, Scope
 from airslack.events.outcome import Outcome
 from airslack.model.capacity import ONE_FLIGHT, Stream
@@ -23,8 +24,6 @@ from airslack.model.events import Advisory
 from airslack.model.maxima import MAX_DELAY_MIN
 from airslack.model.scenario import first_period_from
 from airslack.wording import counted
-
-HOUR = timedelta(hours=1)
 
 
 class Programme(InForce):
@@ -186,5 +185,5 @@ def _stopped_for(flight: int, arrivals: Arrivals, stops: Sequence[GroundStop]) -
     """The periods for which ground stops hold a flight, as far as they are known."""
     period = arrivals.leaves[flight]
     for stop in sorted(stops, key=lambda stop: stop.since):
-        period = stop.free_from(flight, period)
+        period = stop.free_from(*arrivals.pairs[flight], period)
     return period - arrivals.leaves[flight]

@@ -171,6 +171,7 @@ def _side(
     """The floors or the ceilings. Of a feature's properties, one with a unit is preferred."""
     own_units = [key for key in keys if _UNIT_KEYS[side].fullmatch(key_of(key))]
     shared_units = [key for key in keys if _SHARED_UNIT_KEY.fullmatch(key_of(key))]
+    codes = [key for key in keys if re.fullmatch(rf"(?:{_SIDES[side]})(?:code|desc)", key_of(key))]
     found: list[Level | None] = [None] * len(rows)
     for key in keys:
         if not (match := _LEVEL_KEYS[side].fullmatch(key_of(key))):
@@ -179,8 +180,10 @@ def _side(
         for number, row in enumerate(rows, start=1):
             units = [row.get(k) for k in own_units] + [_unit(row.get(k)) for k in shared_units]
             unit = match["unit"] or next((unit for unit in units if unit not in (None, "")), None)
+            # The FAA's files say in a code beside it that a number stands for no limit.
+            is_open = side and any(_NO_LIMIT.fullmatch(str(row.get(k)).lower()) for k in codes)
             try:
-                levels.append(_with_unit(parse_level(row.get(key)), unit))
+                levels.append(_with_unit(parse_level("UNL" if is_open else row.get(key)), unit))
             except ValueError:
                 if key_of(key) in _VAGUE_KEYS:
                     break

@@ -10,7 +10,7 @@ from airslack.files.table import Table
 from airslack.importers.account import Account
 from airslack.importers.airports import located
 from airslack.importers.reading import Flown, Reading, naming
-from airslack.importers.traffic import schedules
+from airslack.importers.traffic import schedules, timetables
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 
 _ARRIVAL = (
@@ -71,6 +71,10 @@ FORMAT = TrafficFormat(
     _fit,
     _read,
     columns=_COLUMNS,
-    roles=(*(role for role in schedules.ROLES if role not in ("departure", "elapsed")), "arrival"),
+    roles=(
+        *(role for role in schedules.ROLES if role not in ("departure", "elapsed")),
+        "arrival",
+        *timetables.ROLES,
+    ),
     flags=("time_zone",),
 )

@@ -163,7 +163,10 @@ def _unit_of(table: Table, column: str) -> AltitudeUnit:
     if "fl" in words or "flightlevel" in key_of(column):
         return "fl"
     # OpenSky gives metres, as baroaltitude or geoaltitude alone; traffic converts to feet.
-    from_opensky = key_of(column) in ("baroaltitude", "geoaltitude") and "timestamp" not in table
+    names = {*table.headers, *map(key_of, table.unread)}
+    # Whoever polls its states may add a timestamp, but keeps the columns of a state.
+    is_raw = "timestamp" not in names or names & {"timeposition", "lastcontact", "origincountry"}
+    from_opensky = key_of(column) in ("baroaltitude", "geoaltitude") and is_raw
     return "m" if from_opensky else "ft"
 
 

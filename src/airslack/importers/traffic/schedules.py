@@ -12,15 +12,37 @@ from airslack.files.values import UTC_TIME, read_flags, read_minutes, read_times
 from airslack.importers.account import rows_of
 from airslack.importers.airports import between_airports
 from airslack.importers.reading import Flown, Reading, given, naming
+from airslack.importers.traffic import timetables
 from airslack.importers.traffic.format import Fit, TrafficFile, TrafficFormat
 from airslack.wording import some
 
 ROLES = {
-    "origin": ("origin", "origin_airport", "adep", "from", "departure_airport"),
-    "destination": ("dest", "destination", "destination_airport", "ades", "to", "arrival_airport"),
+    "origin": (
+        "origin",
+        "origin_airport",
+        "adep",
+        "from",
+        "departure_airport",
+        "orig",
+        "dep_airport",
+        "dep_airport_code",
+        "dep_sta",
+    ),
+    "destination": (
+        "dest",
+        "destination",
+        "destination_airport",
+        "ades",
+        "to",
+        "arrival_airport",
+        "arr_airport",
+        "arr_airport_code",
+        "arr_sta",
+    ),
     "departure": (
         *("crs_dep_time", "sched_dep_time", "scheduled_departure", "scheduled_departure_time"),
         *("departure_utc", "departure_local", "departure", "std", "eobt", "sobt"),
+        "local_dep_time",
     ),
     "date": ("fl_date", "flight_date", "date"),
     "year": ("year",),
@@ -29,18 +51,22 @@ ROLES = {
     "airline": (
         *("op_unique_carrier", "reporting_airline", "unique_carrier", "op_carrier", "carrier"),
         *("operating_airline", "mkt_unique_carrier", "airline_code", "airline"),
+        *("op_al", "mkt_al", "carrier_code"),
     ),
     "flight": (
         *("op_carrier_fl_num", "flight_number_reporting_airline", "flight_number", "fl_num"),
         *("flight_number_operating_airline", "mkt_carrier_fl_num", "flight_num", "fl_number"),
-        *("flight", "callsign", "ectrl_id"),
+        *("flight", "callsign", "ectrl_id", "flight_no", "flt_no"),
     ),
     "tail": ("tail_num", "tail_number", "tail", "registration"),
-    "elapsed": ("crs_elapsed_time", "crs_elapsed_min", "scheduled_time", "elapsed"),
+    "elapsed": ("crs_elapsed_time", "crs_elapsed_min", "scheduled_time", "elapsed", "block_mins"),
     "cancelled": ("cancelled", "canceled", "is_cancelled", "is_canceled"),
     "status": ("status", "flight_status"),
 }
-COLUMNS = (*(name for names in ROLES.values() for name in names), "dep_time", "departure_time")
+COLUMNS = (
+    *(name for names in ROLES.values() for name in names),
+    *("dep_time", "departure_time", *timetables.COLUMNS),
+)
 _NEEDED = ("origin", "destination", "departure")
 FROM_BTS = (
     *("fl_date", "crs_dep_time", "dep_time", "day_of_month", "tail_num", "crs_elapsed_time"),
@@ -63,12 +89,16 @@ def _fit(file: TrafficFile, reading: Reading) -> Fit:
 
 
 def _read(files: Sequence[TrafficFile], reading: Reading) -> Flown:
-    tables = [file.table(COLUMNS, reading) for file in files]
+    return from_tables([file.table(COLUMNS, reading) for file in files], reading)
+
+
+def from_tables(tables: Sequence[Table], reading: Reading) -> Flown:
     flights = at_the_gate(tables, [local_times(t, reading) for t in tables], reading, "origin")
     reading.account.note(
         f"Take-off is {reading.taxi_min:g} min after the scheduled time (`taxi_min`)."
     )
-    from_bts = any(column in table for table in tables for column in FROM_BTS)
+    dated = (table for table in tables if not timetables.is_timetable(table, reading))
+    from_bts = any(column in table for table in dated for column in FROM_BTS)
     gate = pl.col("gate")
     return Flown(
         flights.with_columns(
@@ -88,6 +118,9 @@ def at_the_gate(
     kept = reading.days_kept(
         *(pl.concat(part[column] for part in timed) for column in ("day", "local"))
     )
+    pairs = zip(tables, timed, strict=True)
+    runs = pl.concat(timetables.runs_on(table, times["day"], reading) for table, times in pairs)
+    kept &= runs.fill_null(True)
     account.other_days += len(kept) - int(kept.sum())
     parts, first = [], 0
     for table, times in zip(tables, timed, strict=True):
@@ -95,9 +128,11 @@ def at_the_gate(
         parts.append(
             flights_in(table.where(own), reading, end == "origin").hstack(times.filter(own))
         )
-    flights = pl.concat(parts)
+    flights = pl.concat(parts).with_columns(runs=runs.filter(kept))
 
     col = pl.col
+    unclear = col("runs").is_null() & col("day").is_not_null()
+    flights = account.drop(flights, unclear, "no readable days of operation or dates of validity")
     if not reading.keep_cancelled:
         flights = account.drop(flights, col("cancelled"), "cancelled")
     flights = account.drop(flights, col("local").is_null(), "no readable date and scheduled time")
@@ -124,6 +159,8 @@ def column_for(table: Table, role: str, reading: Reading, needed: bool = True) -
     column = reading.find(table, role, ROLES[role])
     if role == "departure" and not column and "departure_time" in table and "dep_time" not in table:
         column = "departure_time" if "departure_delay" not in table else None
+    if role == "departure" and not column and timetables.is_timetable(table, reading):
+        column = "dep_time" if "dep_time" in table else None  # which has no actual times
     if column is None and needed and role in _NEEDED:
         raise InputError(_missing(table, role))
     return column or f"no {role}"
@@ -199,6 +236,10 @@ def dates_in(table: Table, reading: Reading) -> pl.Series:
     if reading.day:
         midnight = datetime(reading.day.year, reading.day.month, reading.day.day, tzinfo=UTC)
         return pl.Series([midnight] * len(table), dtype=UTC_TIME)
+    if timetables.is_timetable(table, reading):
+        raise InputError(
+            Problem("is a timetable for many days", "Choose one with `day`", table.source)
+        )
     problem = _missing(table, "date")
     raise InputError(Problem(problem.message, f"{problem.remedy}; or give `day`", problem.source))
 
@@ -234,6 +275,6 @@ FORMAT = TrafficFormat(
     _fit,
     _read,
     columns=COLUMNS,
-    roles=tuple(ROLES),
+    roles=(*ROLES, *timetables.ROLES),
     flags=("time_zone",),
 )
