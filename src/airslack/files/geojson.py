@@ -92,6 +92,7 @@ def features_in(
     return properties, shapes
 
 
+@np.errstate(invalid="ignore")  # a coordinate that is no number is found later
 def _shape(geometry: Any) -> Any:
     if geometry and geometry["type"] == "LineString" and geometry["coordinates"]:
         return shapely.linestrings(geometry["coordinates"])  # the general way is ten times slower
