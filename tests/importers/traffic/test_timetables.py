@@ -54,6 +54,11 @@ def test_dates_of_validity(load, first, last, runs):
     assert ("ZZ1" in take_offs(load(text, day=DAY, date_order="month-first"))) == runs
 
 
+@pytest.mark.parametrize("name", ["ZZ.,120", "\uff3a\uff3a,\uff11\uff120", "ZZ,1.2E+02"])
+def test_a_flights_name_as_a_spreadsheet_leaves_it(load, name):
+    assert [*take_offs(load(HEADER + row().replace("ZZ,1", name), day=DAY))] == ["ZZ120"]
+
+
 def test_a_column_for_each_day(load):
     text = "flight,origin,destination,std,Mon,Tue,Wed,Thu,Fri,Sat,Sun\n"
     text += "Z1,BOS,ATL,09:00,,,X,,,,\nZ2,BOS,ATL,09:00,1,1,0,1,1,1,1\n"

@@ -171,7 +171,8 @@ def _missing(table: Table, role: str) -> Problem:
     if role == "departure" and "dep_time" in table:
         message = "has no scheduled times: its DEP_TIME is when flights actually left"
     remedy = f"Name it with {naming(role)}"
-    if any(column in table for column in FROM_BTS):
+    is_dated = not any(column in table for column in timetables.COLUMNS)
+    if is_dated and any(column in table for column in FROM_BTS):
         remedy = f"From BTS, download it again with {_DOWNLOAD[role]}; or n{remedy[1:]}"
     elif table.unread:
         message += f" (not read: {some(table.unread, 12)})"
@@ -258,8 +259,8 @@ def flights_in(table: Table, reading: Reading, needed: bool = True) -> pl.DataFr
         table,
         origin=text["origin"].str.to_uppercase(),
         destination=text["destination"].str.to_uppercase(),
-        airline=text["airline"].str.to_uppercase(),
-        number=given(text["flight"])  # spreadsheets format it as a number
+        airline=text["airline"].str.normalize("NFKC").str.to_uppercase().str.strip_chars_end("."),
+        number=_without_exponents(given(text["flight"]).str.normalize("NFKC"))  # as spreadsheets do
         .str.replace(r"^([1-9]\d?)[,.'\s](\d{3})$", "$1$2")
         .str.replace(r"^(\d+)[.,]0+$", "$1"),
         tail=given(text["tail"]).str.to_uppercase(),
@@ -268,6 +269,12 @@ def flights_in(table: Table, reading: Reading, needed: bool = True) -> pl.DataFr
     )
     prefix = pl.when(pl.col("number").str.contains(r"^\d+$")).then("airline")
     return flights.with_columns(name=prefix.fill_null("") + pl.col("number"))
+
+
+def _without_exponents(numbers: pl.Series) -> pl.Series:
+    """As in 1.2E+02."""
+    plain = numbers.cast(pl.Float64, strict=False).round().cast(pl.Int64, strict=False)
+    return plain.cast(pl.String).zip_with(numbers.str.contains(r"^[\d.]+[Ee]\+0\d$"), numbers)
 
 
 FORMAT = TrafficFormat(
