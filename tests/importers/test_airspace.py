@@ -225,5 +225,7 @@ def test_the_map_follows_rfc_7946(load, grid):
 @pytest.mark.parametrize(("code", "crossed"), [("UNLTD", True), ("MSL", False)])
 def test_the_faas_code_beside_a_ceiling_says_if_there_is_none(fly, code, crossed):
     own = sector("X", box(1, 2), UPPER_VAL=-9998, UPPER_CODE=code, LOWER_VAL=0)
-    passed = fly([(0, 0, 350), (30, 3, 350)], own, sector("Y", box(2, 3)))
+    passed = fly(
+        [(0, 0, 350), (30, 3, 350)], own, sector("Y", box(2, 3), LOWER_VAL=0, UPPER_VAL=600)
+    )
     assert ("X" in [place for place, _ in passed]) == crossed

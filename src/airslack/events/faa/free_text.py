@@ -80,7 +80,7 @@ class Title(NamedTuple):
         return [word for word in self.words if not _is_known(word, places)]
 
 
-class Ending(NamedTuple):
+class Release(NamedTuple):
     """Comments end a measure, or release some of its flights."""
 
     airport: str | None  # if they name one
@@ -128,9 +128,9 @@ def remaining_line(comments: str) -> tuple[str, ...]:
     return (f"EXEMPT DEP FACILITIES: {' '.join(found)}",) * bool(found)
 
 
-def endings_in(comments: str, measure: Measure) -> tuple[list[Ending], list[str]]:
+def endings_in(comments: str, measure: Measure) -> tuple[list[Release], list[str]]:
     """What the comments end of one kind of measure, and the sentences on it that are unclear."""
-    endings, unclear = list[Ending](), []
+    endings, unclear = list[Release](), []
     remaining = remaining_line(comments)
     for sentence in _sentences(comments):
         if not re.search(_IN_COMMENTS[measure], sentence):
@@ -139,7 +139,7 @@ def endings_in(comments: str, measure: Measure) -> tuple[list[Ending], list[str]
         if _has_ending(said) and not _HEDGE.search(said) and not re.search(r"\d{4}", said):
             airports: list[str | None] = [*_airports(said, measure)]
             for scope in _scopes(said):
-                endings += [Ending(own, measure, scope + remaining) for own in airports or [None]]
+                endings += [Release(own, measure, scope + remaining) for own in airports or [None]]
         elif not (remaining and _EXCEPTING.search(sentence)):
             unclear.append(sentence)
     return endings, unclear

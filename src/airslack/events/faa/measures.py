@@ -25,7 +25,7 @@ def outcomes_of(
     if not advisories:
         return []
     order = _as_sent(dict.fromkeys(advisories))
-    day = _Day(scenario, places, order)
+    day = _Sequence(scenario, places, order)
     outcomes = {advisory: day.apply(advisory) for advisory in order}
     for measure in day.measures:
         outcomes[measure.advisory] = _joined(measure.outcome(), outcomes[measure.advisory])
@@ -47,7 +47,7 @@ def _as_sent(advisories: Iterable[Advisory]) -> list[Advisory]:
     return [advisory for _, advisory in sorted(timed, key=lambda pair: pair[0])]
 
 
-class _Day:
+class _Sequence:
     def __init__(self, scenario: Scenario, places: Places, advisories: Sequence[Advisory]) -> None:
         self.measures: list[InForce] = []
         named = {each.airport for each in advisories if each.measure}

@@ -56,7 +56,7 @@ def carriers_of(advisory: Advisory) -> set[str]:
     for label, value in _lines(advisory):
         if label == "FLT INCL" and not re.search(r"\b(EXCEPT|EXEMPT|EXCL\w*|NOT?)\b", value):
             codes = {
-                word for word in _words(value) if len(word) <= 3 and not CENTRE.fullmatch(word)
+                word for word in _words(value) if len(word) <= 3 and word not in CENTRE_OF.values()
             }
             found |= codes if re.search(r"\b(CARRIERS?|SUBS?)\b", value) else codes & IATA.keys()
     return found
