@@ -1,7 +1,7 @@
-"""What a program can rely on: the public names, the commands, and the layout of the files.
+"""What a program can rely on: the public names, the commands, the routes, and the files.
 
 released/COMMIT holds promises.json, which is this as recorded from that release, and a scenario
-and a plan that the release wrote:
+and plans that the release wrote:
 
     PYTHONPATH=that/checkout/src python tests/promises.py COMMIT
 """
@@ -13,6 +13,7 @@ import hashlib
 import inspect
 import io
 import json
+import re
 import sys
 import tempfile
 import tomllib
@@ -30,6 +31,12 @@ STORM = {
     "properties": {"name": "Cell", "share": "70%", "from": "2010-06-01 06:30"},
     "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [3, 0], [3, 3], [0, 0]]]},
 }
+ADVISORY = """ATCSCC ADVZY 001 HUB1/ZAU 06/01/2010 CDM GROUND STOP
+CTL ELEMENT: HUB1
+ADL TIME: 0550Z
+GROUND STOP PERIOD: 01/0600Z - 01/0610Z
+NEW TOTAL, MAXIMUM, AVERAGE DELAYS: 20 / 10 / 5
+"""
 FIRST_COMMANDS = [
     "generate --flights 20 --capacity 3 --continued 0.2 --out grid",
     "import schedule.csv --out imported",
@@ -53,6 +60,14 @@ COMMANDS = {
         "replay grid --policy slots,windows --workers 1 --out replay",
     ],
 }
+COMMANDS["c23b730"] = [
+    *COMMANDS["f1c4404"],
+    "solve grid --capacities stop.txt --allow-overload --out stopped",
+    "solve grid --no-worse-than casa --margin-min 5 --out held",
+    "solve grid --from-plan held --keep-changes --now 2010-06-01T06:10 --protect F20 --out replan",
+    "airlines grid stormy --before plan --out changed-lists",
+    "tradeoff grid --slack 0,0.1 --time-limit 2 --out tradeoff",
+]
 # Defaults that have changed, with every earlier call still valid. Without a time limit, a solve
 # still ends within 120 s, and now sooner if more time brings little.
 NEW_DEFAULTS = {
@@ -138,6 +153,30 @@ def commands():
     return found
 
 
+def routes():
+    """Each request that the workbench answers, and the fields of its forms."""
+    try:
+        from airslack.workbench.desk import Desk
+    except ModuleNotFoundError:  # the first two releases had none
+        return {}
+    from airslack.workbench.downloads import Opened
+    from airslack.workbench.forms import FIELDS
+    from airslack.workbench.routes import make_app
+
+    day, plan = RELEASED / "c23b730" / "scenario", RELEASED / "c23b730" / "plan"
+    desk = Desk(airslack.read_scenario(day), airslack.read_plan(plan), {})
+    with contextlib.closing(desk):
+        rules = make_app(desk, Opened(day, plan), "TOKEN").url_map.iter_rules()
+    found = {f"form {form}": dict.fromkeys(fields, True) for form, fields in FIELDS.items()}
+    for rule in rules:
+        path, paths = re.sub(r"<(\w+):\w+>", r"<\1>", rule.rule), []
+        if choice := re.search(r"<any\((.*)\):\w+>", path):
+            paths = [path.replace(choice[0], word) for word in re.findall(r"[\w.-]+", choice[1])]
+        for method in sorted(rule.methods - {"HEAD", "OPTIONS"}):
+            found |= {f"{method} {each}": {} for each in paths or [path]}
+    return found
+
+
 def _keys(value):
     if isinstance(value, list):
         return _keys(value[0]) if value else {}
@@ -153,6 +192,7 @@ def files(release):
     Path("more.csv").write_text("location,kind,capacity,per_min\n*,departure,4,15\n")
     Path("flow.csv").write_text("location,kind,capacity,per_min,destination\n*,entry,2,15,HUB1\n")
     Path("storm.geojson").write_text(json.dumps(STORM))
+    Path("stop.txt").write_text(ADVISORY)
     for command in COMMANDS[release]:
         with contextlib.redirect_stdout(io.StringIO()):
             try:
@@ -167,7 +207,8 @@ def files(release):
     }
     found = {
         path.as_posix(): read.get(path.suffix, lambda _: {})(path.read_text("utf-8"))
-        for path in sorted(Path().glob("*/[!.]*"))
+        for path in sorted(Path().glob("*/**/[!.]*"))
+        if path.is_file()
     }
     frames = airslack.scenario_to_frames(airslack.read_scenario("grid"))
     return found | {f"frames/{name}": frame.columns for name, frame in frames.items()}
@@ -213,6 +254,6 @@ def _lines(record):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        record = {"names": names(), "commands": commands()}
+        record = {"names": names(), "commands": commands(), "routes": routes()}
         record |= {"files": files(sys.argv[1]), "stored": stored(sys.argv[1])}
     (RELEASED / sys.argv[1] / "promises.json").write_text(f"{_lines(record)}\n")
