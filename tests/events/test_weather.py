@@ -138,6 +138,25 @@ def test_a_storm_across_the_date_line_stays_there(way, reach):
     assert area.area == 4 * (180 - reach) and max(map(abs, area.bounds[::2])) > 180
 
 
+@pytest.mark.parametrize("share", [0.5, "0.5", 50, "50", "50%"])
+def test_a_share_means_the_same_as_a_number_and_as_text(share):
+    assert [row[0] for row in cut(SIGMET, share=share)] == [10]
+
+
+def test_the_share_1_is_refused_as_unclear():
+    with pytest.raises(InputError, match='Give "1%" or "100%"'):
+        cut(SIGMET, share=1)
+
+
+@pytest.mark.parametrize("floor", [1e308, float("inf"), "low", [[]]])
+def test_a_floor_in_the_map_that_is_no_level_counts_as_none(floor):
+    sector = feature("X", "sector", SQUARE)
+    sector["properties"] |= {"min_fl": floor, "max_fl": 300}
+    day = queue(2, [Capacity("X", "entry", 20, 15)]).replace(geometry={"features": [sector]})
+    changes, _ = warned(lambda: airslack.changes_for(day, airslack.Storm(SQUARE, 50)))
+    assert [row.capacity for row in changes.capacities] == [10]
+
+
 @pytest.mark.slow
 def test_damaged_weather_gives_a_result_or_an_input_error(fuzzed):
     raw = {"rawAirSigmet": "WSUS31 KKCI 010600\nTOPS TO FL200", "altitudeHi1": 30000}

@@ -12,6 +12,7 @@ import pytest
 import airslack
 from airslack.workbench import desk
 from airslack.workbench.guards import MOST_BYTES
+from bad_files import BAD_FILES
 from tiny import queue
 
 ROW = b"location,kind,capacity,per_min\nA,departure,3,15\n"
@@ -66,6 +67,22 @@ def test_uploads_and_events_are_capped(client, monkeypatch):
     assert status == 413 and "over 10 MB" in answer["message"]
     monkeypatch.setattr(desk, "MOST_EVENTS", 2)
     assert [client.upload("a.csv", ROW)[0] for _ in range(3)] == [200, 200, 422]
+
+
+def test_a_bad_file_gets_a_message_beside_its_field(client):
+    for name, (content, words) in BAD_FILES.items():
+        status, answer = client.upload(name, content)
+        assert (status, answer["field"]) == (422, "file") and words in answer["message"], name
+    status, answer = client.post("events/storm", outline=f"[[0,0],[1,0],[1,{'9' * 400}]]")
+    assert (status, answer["field"]) == (422, "outline")
+
+
+def test_a_fault_of_ours_is_shown_in_the_terminal(capsys, served, monkeypatch):
+    client = served(queue(2))
+    monkeypatch.setattr(desk.Desk, "keep", lambda *_: 1 / 0)
+    status, answer = client.post("variants")
+    assert status == 500 and "a bug (ZeroDivisionError)" in answer["message"]
+    assert "ZeroDivisionError: division by zero" in capsys.readouterr().err
 
 
 @pytest.mark.slow

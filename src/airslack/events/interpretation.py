@@ -54,8 +54,8 @@ def changes_for(
         settings: Values for fields of `Settings`.
         after: Changes to keep, such as `plan.summary.changes`. The new ones follow them.
         date_order: How to read dates such as 01/02/2030.
-        share: The percent of capacity that is left under weather that gives none, as published
-            files do not. It may be text, such as "50%".
+        share: The capacity that is left under weather that gives none, as published files do
+            not. "50%", 50 and 0.5 all mean half. The number 1 is refused as unclear.
         skip_unreadable: Leave out an advisory that cannot be read, with a warning, if others can.
         sent_by: Leave out the advisories that were sent after this time. One that does not say
             when it was sent counts from the beginning of its period.

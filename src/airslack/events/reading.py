@@ -17,11 +17,11 @@ from airslack.events.faa.messages import is_advisory
 from airslack.events.outcome import Remark
 from airslack.files.capacity_table import rows_from, with_percent_signs
 from airslack.files.columns import COLUMNS, prepared
-from airslack.files.records import json_in, read_json
-from airslack.files.streams import open_bytes, read_text
+from airslack.files.records import json_in, parsed, read_json
+from airslack.files.streams import open_bytes, read_text, refuse_unpacking_past
 from airslack.files.table import BINARY, ROW, Table, read_table, table_from_frame
 from airslack.model import maxima
-from airslack.model.capacity import warn_of_a_fraction
+from airslack.model.capacity import Percent
 from airslack.model.events import Event, Storm
 from airslack.model.validation import capacity_faults
 from airslack.times import DateOrder
@@ -30,6 +30,7 @@ Located = list[tuple[Event | Remark, Origin]]
 _Item = Event | AnyPath | Mapping[str, Any] | pl.DataFrame
 Events = _Item | Iterable[_Item]
 
+MOST_UNPACKED_EVENTS = 32_000_000  # bytes; a day of advisories or of weather has under 1 MB
 _HEAD = 20_000  # characters that show the kind of a file
 _MAPS = (".geojson", ".kml", ".kmz", ".shp", ".gpkg", ".gpx")
 _LIKE_A_MAP = re.compile(r'\A(\{|\[\s*\{|<\?xml)|"type"\s*:\s*"Feature')
@@ -119,7 +120,7 @@ def _events_in(item: Any, number: int, manner: Manner) -> Located:
     if isinstance(item, PathLike) or (isinstance(item, str) and "\n" not in item):
         return _read_events(Path(item), manner)
     if isinstance(item, Mapping) and item.keys() & {"features", "geometry", "coordinates"}:
-        return _storms(dict(item), source, manner)
+        return _storms(parsed(lambda: dict(item), source), source, manner)
     if isinstance(item, Mapping) or hasattr(item, "columns"):
         return _rows(table_from_frame(item, source, maxima.MAX_CAPACITY_ROWS), manner.date_order, 1)
     remedy = (
@@ -131,6 +132,7 @@ def _events_in(item: Any, number: int, manner: Manner) -> Located:
 
 def _read_events(path: Path, manner: Manner, period_min: int = 1) -> Located:
     """Each event of a file, with where it stands."""
+    refuse_unpacking_past(MOST_UNPACKED_EVENTS, path)
     with open_bytes(path) as stream:
         is_text = stream.read(4) not in BINARY and path.suffix.lower() not in _MAPS
     head = read_text(path, _HEAD).lstrip() if is_text else ""
@@ -160,8 +162,11 @@ def _storms(document: Any, source: str, manner: Manner) -> Located:
     percent = manner.share
     if isinstance(percent, str):
         percent = weather.percent_in("share", percent.strip())
-    else:
-        warn_of_a_fraction(percent)
+    elif percent is not None and not isinstance(percent, Percent):
+        if percent == 1:
+            raise InputError(Problem("`share` is 1, which is unclear", 'Give "1%" or "100%"'))
+        if 0 < percent < 1:  # as in text and in files
+            percent = round(100 * float(percent), 9)
     if percent is not None and not 0 <= percent <= 100:
         raise InputError(Problem(f"`share` is {percent:g}%", "Give what is left, from 0% to 100%"))
     return [*weather.storms_in(document, source, manner.date_order, percent)]

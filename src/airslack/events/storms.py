@@ -92,8 +92,9 @@ class Chart:
             if (name := str(feature["properties"]["name"])) in places.all:
                 parts[name].append(feature["geometry"])
                 levels = [feature["properties"].get(key) for key in LEVEL_KEYS]
-                if any(isinstance(level, Real) for level in levels):
-                    self._levels[name] = levels[0] or 0, levels[1] or CEILING
+                floor, top = (k if _is_level(k) else None for k in levels)
+                if (floor, top) != (None, None):
+                    self._levels[name] = floor or 0, top or CEILING
         shapes = {name: _shape_of(own) for name, own in sorted(parts.items())}
         self.shapes = {name: shape for name, shape in shapes.items() if not shape.is_empty}
 
@@ -186,6 +187,11 @@ class Chart:
             for low, high in pairwise(edges)
         )
         return float(filled / area / (ceiling - floor))
+
+
+def _is_level(value: Any) -> bool:
+    """A map may have been edited by hand, and hold anything."""
+    return isinstance(value, Real) and abs(float(value)) < 1e6
 
 
 def _shape_of(geometries: list[Mapping[str, Any]]) -> Any:

@@ -1,33 +1,83 @@
 """Tables saved as JSON: an array of records, a record a line, or pandas' other layouts."""
 
 import json
-from collections.abc import Collection
+import re
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from airslack.errors import InputError, Problem
-from airslack.files.streams import read_text
+from airslack.files.streams import Result, read_text, refuse_unpacking_past
 from airslack.files.table import Table, key_of, table_from_frame
+
+MOST_UNPACKED_JSON = 128_000_000  # bytes; as objects, it takes ten times as much
+MOST_DEPTH, MOST_DIGITS = 50, 100
+_LARGEST = 10**MOST_DIGITS
+_TOO_DEEP = f"is nested more than {MOST_DEPTH} levels deep"
+_TOO_LONG = f"holds a whole number of more than {MOST_DIGITS} digits"
+_HALF_A_CHARACTER = re.compile(r"[\ud800-\udfff]")
 
 
 def read_json(path: Path) -> Any:
     """The document in a file. A document a line becomes a list.
 
     Raises:
-        InputError: If it is not JSON.
+        InputError: If it is not JSON, or is beyond the limits.
     """
+    refuse_unpacking_past(MOST_UNPACKED_JSON, path)
     return json_in(read_text(path), str(path))
 
 
 def json_in(text: str, source: str) -> Any:
     """`read_json`, for a text."""
+    return parsed(lambda: _documents(text, source), source)
+
+
+def parsed(parse: Callable[[], Result], source: str) -> Result:
+    """What `parse` gives, unless it holds what numpy, polars or a file could not take later."""
+    try:
+        document = parse()
+        fault = _fault_in(document)
+    except InputError:
+        raise
+    except RecursionError:
+        fault = _TOO_DEEP
+    except ValueError:  # Python itself reads no more than 4,300 digits
+        fault = _TOO_LONG
+    if fault:
+        raise InputError(Problem(fault, "Correct it there", source))
+    return document
+
+
+def _fault_in(document: Any) -> str | None:
+    level = [document]
+    for _ in range(MOST_DEPTH + 1):
+        inner: list[Any] = []
+        for value in level:
+            if type(value) is float:  # as most are, in maps and tracks
+                continue
+            if isinstance(value, str):
+                if not value.isascii() and (half := _HALF_A_CHARACTER.search(value)):
+                    return f"holds {half[0]!a}, which is half of a character"
+            elif isinstance(value, int):
+                if abs(value) >= _LARGEST:
+                    return _TOO_LONG
+            elif isinstance(value, dict):
+                inner += value
+                inner += value.values()
+            elif isinstance(value, list | tuple):
+                inner += value
+        if not (level := inner):
+            return None
+    return _TOO_DEEP
+
+
+def _documents(text: str, source: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
         message, row = error.msg, error.lineno
-    except RecursionError:
-        message, row = "nested too deeply", 1
     if message == "Extra data":
         documents = []
         try:

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,10 @@ from airslack.errors import InputError, Problem, warn
 from airslack.files.capacity_table import with_percent_signs
 from airslack.files.columns import COLUMNS, OPTIONAL
 from airslack.files.output import csv_bytes, write_folder
+from airslack.files.records import read_json
 from airslack.files.replacement import current_files
 from airslack.files.scenario_tables import frames_of, scenario_from_tables
 from airslack.files.settings_file import read_toml, toml_bytes, typed_settings
-from airslack.files.streams import read_text
 from airslack.files.table import Table, key_of, read_table, sheet_names
 from airslack.model import maxima
 from airslack.model.scenario import Scenario
@@ -162,12 +163,15 @@ def _read_map(path: Path | None) -> dict[str, Any] | None:
     if path is None:
         return None
     try:
-        collection: dict[str, Any] = json.loads(read_text(path))
+        collection: dict[str, Any] = read_json(path)
         if all(
             f["properties"]["name"] and f["geometry"]["coordinates"] for f in collection["features"]
         ):
             return collection
-    except (ValueError, KeyError, TypeError):
+    except InputError as error:
+        warn([replace(error.problems[0], remedy="The map is ignored")])
+        return None
+    except (KeyError, TypeError):
         pass
     remedy = "Give each feature a geometry and the property name"
     warn([Problem("is not a GeoJSON map of named places, and is ignored", remedy, str(path))])

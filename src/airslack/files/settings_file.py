@@ -11,6 +11,7 @@ from typing import Any
 import tomli_w
 
 from airslack.errors import InputError, Problem
+from airslack.files.records import parsed
 from airslack.files.streams import read_text
 from airslack.files.table import key_of, table_from_frame
 from airslack.files.values import read_minutes
@@ -38,6 +39,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = "\n".join(read_text(path).splitlines()).replace("\u00a0", " ")
     # TOML knows only `true` and `false`; people also type `False` and `no`.
     text = re.sub(r"(?im)^(\s*reroute\s*=\s*)([a-z]+)(?=\s*(#|$))", r'\1"\2"', text)
+    return parsed(lambda: _toml_in(text, path), str(path))
+
+
+def _toml_in(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

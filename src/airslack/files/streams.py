@@ -14,7 +14,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 
 from airslack.errors import InputError, InputWarning, Problem
 
@@ -28,18 +28,26 @@ _PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {
 _OTHER_LATIN_PAGES = ("cp1250", "cp1254", "cp1257")  # Central European, Turkish, Baltic
 _DAMAGED = (OSError, EOFError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, tarfile.TarError)
 MOST_LAYERS = 3  # such as a compressed table in a compressed tar
+MOST_UNPACKED = 2_000_000_000  # bytes; a month of BTS has 300 MB
+_UNPACK = "Unpack it, and give the file that is inside"
 
 
 @contextmanager
-def open_bytes(path: Path) -> Iterator[IO[bytes]]:
-    """The content of a plain or compressed file, or of the one data file in a zip or a tar."""
+def open_bytes(path: Path, most: int = MOST_UNPACKED) -> Iterator[IO[bytes]]:
+    """The content of a plain or compressed file, or of the one data file in a zip or a tar.
+
+    Raises:
+        InputError: If it is damaged, or once it has unpacked to more than `most` bytes.
+    """
+    limit = _UnpackedLimit(path, most)
     try:
         with ExitStack() as stack:
             stream: IO[bytes] = stack.enter_context(path.open("rb"))
             for _ in range(MOST_LAYERS):
-                if (inner := _unpacked(path, stream, stack)) is None:
+                if (inner := _unpacked(path, stream, stack, limit)) is None:
                     break
-                stream = stack.enter_context(inner)
+                metered = _MeteredStream(stack.enter_context(inner), limit)
+                stream = stack.enter_context(io.BufferedReader(metered))
             stream.seek(0)
             yield stream
     except FileNotFoundError:
@@ -49,19 +57,82 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
         raise InputError(Problem(f"cannot be read ({reason})", "", str(path))) from None
 
 
-def _unpacked(path: Path, stream: IO[bytes], stack: ExitStack) -> IO[bytes] | None:
-    """What is inside, unless it is no packing. A workbook is a zip, but is read as it is."""
+def refuse_unpacking_past(most: int, path: Path) -> None:
+    """Measure a packed file without keeping any of it, before a reader takes it in whole."""
+    with open_bytes(path, most) as stream:
+        stream.seek(0, io.SEEK_END)
+
+
+class _UnpackedLimit(NamedTuple):
+    path: Path
+    most: int
+
+    def hold(self, size: int) -> None:
+        if size > self.most:
+            message = f"unpacks to more than {self.most / 1e6:,g} MB, the limit for such a file"
+            remedy = "If it is meant to be that large, unpack it first"
+            raise InputError(Problem(message, remedy, str(self.path)))
+
+
+class _MeteredStream(io.RawIOBase):
+    """Counts what is unpacked, since a compressed stream does not say its size beforehand."""
+
+    def __init__(self, inner: IO[bytes], limit: _UnpackedLimit) -> None:
+        self._inner, self._limit = inner, limit
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        return self._inner.tell()
+
+    def readinto(self, buffer: Any) -> int:
+        piece = self._inner.read(len(buffer))
+        self._limit.hold(self.tell())
+        buffer[: len(piece)] = piece
+        return len(piece)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        while whence == io.SEEK_END and self.read(1 << 20):
+            pass
+        place = offset if whence == io.SEEK_SET else self.tell() + offset
+        self._limit.hold(place)  # to get there, all before it is unpacked
+        return self._inner.seek(max(place, 0))
+
+
+def _unpacked(
+    path: Path, stream: IO[bytes], stack: ExitStack, limit: _UnpackedLimit
+) -> IO[bytes] | None:
+    """What is inside, unless it is no packing."""
     magic = stream.read(262)
     stream.seek(0)
-    if magic.startswith(b"PK\x03\x04"):
-        archive = stack.enter_context(zipfile.ZipFile(stream))
-        if any(name.startswith("xl/") for name in archive.namelist()):
-            return None
-        return archive.open(_data_member(path, archive.namelist()))
-    if magic[257:] == b"ustar" and b"\0" in magic:
-        tar = stack.enter_context(tarfile.open(fileobj=stream))  # noqa: SIM115
-        return tar.extractfile(_data_member(path, [each.name for each in tar if each.isfile()]))
+    try:
+        if magic.startswith(b"PK\x03\x04"):
+            return _zip_member(path, stack.enter_context(zipfile.ZipFile(stream)), limit)
+        if magic[257:] == b"ustar" and b"\0" in magic:
+            tar = stack.enter_context(tarfile.open(fileobj=stream))  # noqa: SIM115
+            return tar.extractfile(_data_member(path, [each.name for each in tar if each.isfile()]))
+    except InputError:
+        raise
+    except (NotImplementedError, ValueError, OverflowError) as error:  # such as for Deflate64
+        message = f"is packed in a way that cannot be read ({error})"
+        raise InputError(Problem(message, _UNPACK, str(path))) from None
     return next((own(stream) for prefix, own in _PACKED.items() if magic.startswith(prefix)), None)
+
+
+def _zip_member(path: Path, archive: zipfile.ZipFile, limit: _UnpackedLimit) -> IO[bytes] | None:
+    """A workbook is a zip, but is read as it is."""
+    if any(name.startswith("xl/") for name in archive.namelist()):
+        limit.hold(sum(member.file_size for member in archive.infolist()))
+        return None
+    member = archive.getinfo(_data_member(path, archive.namelist()))
+    if member.flag_bits & 1:
+        raise InputError(Problem("is locked with a password", _UNPACK, str(path)))
+    limit.hold(member.file_size)
+    return archive.open(member)
 
 
 def _data_member(path: Path, members: list[str]) -> str:

@@ -11,6 +11,7 @@ import polars as pl
 
 from airslack.errors import InputError, Problem
 from airslack.files.output import csv_bytes
+from airslack.files.records import json_in
 from airslack.times import parse_time, time_remedy
 
 LONGEST_NAME = 80
@@ -103,10 +104,11 @@ def field_of(form: str, error: InputError) -> str:
 def _polygon(outline: str) -> dict[str, object]:
     """From a list of [longitude, latitude], which may lie a turn of the globe away."""
     try:
-        ring = np.array(json.loads(outline), dtype=np.float64).round(4)
-    except (ValueError, TypeError, RecursionError):
+        ring = np.array(json_in(outline, "outline"), dtype=np.float64)
+    except (ValueError, TypeError):
         ring = np.zeros(0)
-    if ring.shape[1:] != (2,) or len(ring) < 3 or not np.isfinite(ring).all():
+    if ring.shape[1:] != (2,) or len(ring) < 3 or not (np.abs(ring) < 1e6).all():
         raise FieldError("outline", "Draw it on the map, or name a place at its centre.")
+    ring = ring.round(4)
     ring[:, 0] -= 360 * round(ring[:, 0].mean() / 360)
     return {"type": "Polygon", "coordinates": [[*ring.tolist(), ring[0].tolist()]]}

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, Flask, Response, abort, request, send_file
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, InternalServerError
 
 from airslack.errors import InputError
 from airslack.report.page import report_of
@@ -153,6 +153,7 @@ def make_app(desk: Desk, opened: downloads.Opened, token: str) -> Flask:
     app.register_error_handler(FieldError, _bad_input)
     app.register_error_handler(InputError, _bad_input)
     app.register_error_handler(HTTPException, _refusal)
+    app.register_error_handler(InternalServerError, _own_fault)
     return app
 
 
@@ -165,6 +166,12 @@ def _for_the_page(message: object) -> str:
 
 def _bad_input(error: Exception) -> tuple[Answer, int]:
     return {"field": getattr(error, "field", None), "message": _for_the_page(error)}, 422
+
+
+def _own_fault(error: InternalServerError) -> tuple[Answer, int]:
+    """Flask has logged it by now."""
+    kind = type(error.original_exception).__name__
+    return {"message": f"airslack failed, which is a bug ({kind}). The terminal shows where."}, 500
 
 
 def _refusal(error: HTTPException) -> tuple[Answer, int]:

@@ -31,7 +31,7 @@ def workbench(
     """
     logging.getLogger("waitress").setLevel(logging.ERROR)  # a queue, or a closed tab, is ordinary
     token = secrets.token_urlsafe(24)
-    with routing_warnings(), closing(Desk(day, plan, settings)) as desk:
+    with _faults_shown(), routing_warnings(), closing(Desk(day, plan, settings)) as desk:
         try:
             # What is only a little too large is read, so that the page gets our own message.
             server: Any = create_server(
@@ -46,3 +46,15 @@ def workbench(
             raise InputError(Problem(message, "Name another, or none to get a free one")) from None
         with closing(server):
             yield f"http://{LOOPBACK}:{server.effective_port}/{token}/", server
+
+
+@contextmanager
+def _faults_shown() -> Iterator[None]:
+    """The library's log is silent unless asked for, but a bug must reach the terminal."""
+    log, terminal = logging.getLogger(__package__), logging.StreamHandler()
+    terminal.setLevel(logging.ERROR)
+    log.addHandler(terminal)
+    try:
+        yield
+    finally:
+        log.removeHandler(terminal)
