@@ -24,9 +24,13 @@ class Option(NamedTuple):
     counts: Counter  # by (place, kind, length, step, flow, begin, capacity)
 
 
-def as_written(scenario, rows):
-    """The scenario with these rows. Shares stay shares, for brute force to read by itself."""
+def as_written(scenario, rows, landing_delays=None):
+    """The scenario with these rows. Shares stay shares, for brute force to read by itself.
+
+    `landing_delays` are the most minutes for protected flights, which also hold in the air.
+    """
     twin = copy.copy(scenario)
+    object.__setattr__(twin, "landing_delays", landing_delays or {})
     object.__setattr__(twin, "capacities", tuple(rows))
     return twin
 
@@ -54,7 +58,7 @@ def assert_best(scenario, plan, allow_overload=False, issued=None, now=None):
         assert abs(least - best.delay_cost) <= 1e-6 + 1e-9 * best.delay_cost, (least, best)
         groups = outcomes_by_cancelled(scenario, allow_overload, issued, now)
         cancelled = {name for name, path in windows.items() if not path}
-        _assert_best_within_slack(scenario, own, least, cancelled, groups)
+        _assert_best_within_slack(scenario, own, plan, cancelled, groups)
         return
     assert abs(own.delay_cost - best.delay_cost) <= 1e-6 + 1e-9 * best.delay_cost, (own, best)
     rivals = [
@@ -67,8 +71,12 @@ def assert_best(scenario, plan, allow_overload=False, issued=None, now=None):
     assert _rank(scenario, own)[2:] == _rank(scenario, best)[2:], (own, best)
 
 
-def _assert_best_within_slack(scenario, own, least, cancelled, groups):
-    """It is the best of the plans that cancel no flight but those of some plan of least cost."""
+def _assert_best_within_slack(scenario, own, plan, cancelled, groups):
+    """It is the best of the plans that cancel no flight but those of some plan of least cost.
+
+    Its proof and its bound hold for all such plans, and only a tie among them may leave a gap.
+    """
+    least = plan.summary.least_delay_cost
     most = (1 + scenario.settings.delay_slack) * least
     assert own.delay_cost <= most + 1e-6 + 1e-9 * most, (own, most)
 
@@ -79,13 +87,23 @@ def _assert_best_within_slack(scenario, own, least, cancelled, groups):
             if rival.overload == own.overload and rival.delay_cost <= cost * (1 + 1e-13) + 1e-8
         ]
 
-    bests = []
+    bests, of_any_tie = [], []
     for allowed, outcomes in groups.items():
-        if cancelled <= allowed and within(least + 1e-6 + 1e-9 * least, outcomes):
+        if within(least + 1e-6 + 1e-9 * least, outcomes):
             rivals = [o for some, others in groups.items() if some <= allowed for o in others]
             rivals = within(max(most, own.delay_cost), rivals)
-            bests += sorted(_rank(scenario, rival)[2:] for rival in rivals)[:1]
+            of_any_tie += sorted(_rank(scenario, rival)[2:] for rival in rivals)[:1]
+            bests += of_any_tie[-1:] * (cancelled <= allowed)
     assert _rank(scenario, own)[2:] in bests, (own, bests)
+    summary, (moved, _) = plan.summary, _rank(scenario, own)[2:]
+    fair = scenario.settings.flexibility == "fair"
+    bound = summary.shortfall_bound if fair else -summary.total_width_min_bound
+    assert all(bound <= loss for others, loss in of_any_tie if others <= moved), (bound, of_any_tie)
+    if plan.status == "optimal":
+        assert _rank(scenario, own)[2:] == min(of_any_tie), (own, of_any_tie)
+    elif plan.status == "feasible":
+        free = any(timing.cancel_cost == 0 for timing in scenario.timings.values())
+        assert len(of_any_tie) > 1 or free, own
 
 
 def _rank(scenario, outcome):
@@ -167,6 +185,9 @@ def options(scenario, flight, old=(), now=None):
             most is not None and (opens - timing.departure) * settings.period_min > most
             for opens, most in zip(waits, own, strict=True)
         ):
+            continue
+        protected = getattr(scenario, "landing_delays", {}).get(flight.name, math.inf)
+        if (waits[1] - timing.departure) * settings.period_min > protected:
             continue
         late = windows[0][2] - timing.departure_due, windows[-1][2] - timing.arrival_due
         cost = flight.weight * (

@@ -1,6 +1,6 @@
 """`solve` against brute force. As a script, it tries as many scenarios as there is time for:
 
-python tests/oracle.py FIRST_SEED COUNT [changes]
+python tests/oracle.py FIRST_SEED COUNT [changes | promises]
 """
 
 import random
@@ -38,9 +38,11 @@ def assert_optimal(scenario, allow_overload=False, **options):
 
 
 def assert_proved(plan):
-    assert plan.status == ("overloaded" if plan.summary.overload else "optimal")
-    assert plan.summary.stopped == "finished"
-    assert plan.summary.delay_cost_gap < 1e-6 and plan.summary.flexibility_gap == 0
+    summary = plan.summary
+    assert summary.stopped == "finished" and summary.delay_cost_gap < 1e-6
+    if not summary.settings.delay_slack:  # with one, `assert_best` knows where a gap may be left
+        assert plan.status == ("overloaded" if summary.overload else "optimal")
+        assert summary.flexibility_gap == 0
 
 
 def assert_optimal_replan(scenario, earlier, now, place, closed):
@@ -141,6 +143,94 @@ def try_changes(seed):
     )
 
 
+def try_promises(seed):
+    """A slack with cancellations, stacked measures, and then protection and kept limits.
+
+    Returns what was seen.
+    """
+    draw, seen = random.Random(seed), set()
+    day = tiny_scenario(draw, RULES - {"odd legs"} if seed % 2 else set(), most_flights=2)
+    # A heavy flight just behind the first, which would push it aside if it could.
+    first = day.flights[0]
+    twin = replace(first, name="T", weight=9, departure=first.departure + TEN / 2 * (seed % 3 > 0))
+    day = day.replace(flights=[*day.flights, twin])
+    if seed % 3 == 0:  # one cost for all, so that there are ties
+        day = day.replace(delay_slack=draw.choice([0.1, 0.5, 2]), cancel_cost=draw.choice([1, 4]))
+    else:  # time to wait in the air
+        day = day.replace(max_extra_duration_min=20)
+    cuts = [replace(tiny_share(draw, day), measure=name) for name in ("Storm", "Drizzle")]
+    if draw.random() < 0.5:
+        wide = Capacity(first.destination, "arrival", draw.choice([4, 8]), 10)
+        cuts = [wide, Share("?", 75, measure="Drizzle"), Share("?", 30, measure="Storm")]
+    rows, given = [*day.capacities, *cuts], {"time_limit": TIME_LIMIT}
+    rival = {"no_worse_than": "casa", "margin_min": draw.choice([0, 5])} if seed % 5 < 2 else {}
+    try:
+        earlier = airslack.solve(day, capacities=cuts, allow_overload=True, **rival, **given)
+    except NoPlanError as refusal:
+        assert refusal.proved and (rival or optimum(as_written(day, rows), True) is None)
+        return {"no first plan"}
+    held = _held(day, earlier.summary.changes.limits)
+    assert_best(as_written(held, rows), earlier, True)
+    assert_proved(earlier)
+    assert_causes_add_up(earlier)
+    if day.settings.delay_slack and earlier.summary.cancelled_flights:
+        seen.add("a tie" if earlier.status == "feasible" else "a slack with cancellations")
+    if (earlier.tables["measures"]["delay_caused_min"] > 0).sum() > 1:
+        seen.add("stacked measures")
+    if not len(flying := earlier.flights.filter(~pl.col("cancelled"))):
+        return seen
+
+    # A place ahead of one flight is cut, at about the time that it leaves.
+    vip = flying.row(draw.choice([0, 0, len(flying) - 1]), named=True)
+    path = earlier.windows.filter(flight=vip["flight"])
+    now, ahead = path["opens"][0] + draw.choice([-1, 0, 0, 0]) * TEN / 2, path.row(-1, named=True)
+    span = ahead["opens"] - TEN, ahead["opens"] + TEN
+    cut = Capacity(ahead["location"], "arrival", draw.choice([0, 1, 1, 1]), 10, 5, *span)
+    asked = {"from_plan": earlier, "now": now, "keep_changes": True, "protect": vip["flight"]}
+    issued, period = earlier.assignment(day), day.period_of(now)
+    limits = {vip["flight"]: (vip["ground_delay_min"], vip["landing_delay_min"])}
+    held, rows = _held(held, limits), [*rows, cut]
+    free = as_written(held, rows)
+    bound = as_written(held, rows, {vip["flight"]: vip["landing_delay_min"]})
+    try:
+        plan = airslack.solve(day, capacities=replace(cut, measure="Later"), **asked, **given)
+    except NoPlanError as refusal:
+        assert refusal.proved and optimum(free, True, issued, period) is None
+        return seen | {"no plan"}
+    best, least = optimum(bound, True, issued, period), optimum(free, True, issued, period)
+    can_be_kept = best is not None and best.overload == least.overload
+    assert (vip["flight"] in plan.summary.changes.protected) == can_be_kept
+    assert_best(bound if can_be_kept else free, plan, True, issued, period)
+    assert_proved(plan)
+    assert_causes_add_up(plan)
+    assert ("Limits kept" in str(plan)) == bool(rival) and "Nobody loses" not in str(plan)
+    if best != least:
+        seen.add("protection in the air" if can_be_kept else "protection dropped")
+    return seen | ({"kept limits"} if rival else set())
+
+
+def assert_causes_add_up(plan):
+    for key in ("delay_caused_min", "delay_cost_caused"):
+        total = plan.bottlenecks[key].sum()
+        assert abs(plan.causes()[key].sum() - total) < 0.1
+        assert abs(plan.tables["places"][key].sum() - total) < 0.1
+    assert total <= plan.delay_cost + 0.01
+
+
+def _held(day, limits):
+    """The day in which these flights fly, within these delays at take-off and at landing."""
+
+    def held(flight):
+        keys = "max_ground_delay_min", "max_landing_delay_min"
+        own = {
+            key: min(most for most in (limit, getattr(flight, key)) if most is not None)
+            for key, limit in zip(keys, limits[flight.name], strict=True)
+        }
+        return replace(flight, cancel_cost=float("inf"), **own)
+
+    return day.replace(flights=[held(f) if f.name in limits else f for f in day.flights])
+
+
 def _by_x_or_y(route):
     origin, *_, destination = route.ordered_nodes()
     legs = (origin, "X", 5), ("X", destination, 5), (origin, "Y", 5), ("Y", destination, 7)
@@ -179,6 +269,8 @@ if __name__ == "__main__":
         try:
             if sys.argv[3:] == ["changes"]:
                 seen[try_changes(seed)] += 1
+            elif sys.argv[3:] == ["promises"]:
+                seen.update(try_promises(seed))
             else:
                 try_seed(seed)
         except Exception:

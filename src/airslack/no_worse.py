@@ -14,7 +14,7 @@ from airslack.errors import InputError, Problem, warn
 from airslack.model.arrays import Ints
 from airslack.model.changes import Changes
 from airslack.model.maxima import DAY_MIN, MAX_OWN_LIMIT_MIN
-from airslack.model.scenario import Columns, Scenario
+from airslack.model.scenario import Columns, Scenario, first_period_from
 from airslack.model.solution import Assignment, Commitments
 from airslack.model.window_columns import WindowColumns
 from airslack.plan import Plan, PlanOrPath, as_plan, windows_of
@@ -87,6 +87,43 @@ def protection(scenario: Scenario, flights: Sequence[str] | str, earlier: Plan |
     return Changes(protected=limits)
 
 
+def protected_aloft(
+    scenario: Scenario, commitments: Commitments, changes: Changes, run: Run
+) -> tuple[Commitments, Changes]:
+    """Hold the protected flights that have left to their landings, as far as capacity allows.
+
+    Those named first come first. The others lose their protection, with a warning.
+    """
+    wanted = {
+        name: int(landing // scenario.settings.period_min)
+        for name, (_, landing) in changes.protected.items()
+        if name in commitments.standing
+    }
+    if not wanted:
+        return commitments, changes
+    from airslack.methods.joint import least_overload
+
+    def overload(delays: dict[str, int]) -> float:
+        trial = run.aside()
+        with trial.share(1 / (len(wanted) + 2)):
+            return least_overload(scenario, trial, replace(commitments, landing_delays=delays))
+
+    kept = wanted
+    if (with_all := overload(wanted)) and with_all > (least := overload({})):
+        kept = {}
+        for name, delay in wanted.items():
+            if len(wanted) > 1 and overload(kept | {name: delay}) <= least:
+                kept[name] = delay
+    if lost := [name for name in wanted if name not in kept]:
+        message = (
+            f"the protection of {some(lost)} is dropped, as no way was found to land in time "
+            "from the air without an overload"
+        )
+        warn([Problem(message, "Raise the capacities on the way, or accept the later landing")])
+    protected = {name: own for name, own in changes.protected.items() if name not in lost}
+    return replace(commitments, landing_delays=kept), replace(changes, protected=protected)
+
+
 def _delays(
     scenario: Scenario, windows: WindowColumns, flights: Ints, margin_min: float
 ) -> dict[str, tuple[float, float]]:
@@ -106,7 +143,8 @@ def _slots(
     from airslack.methods import casa
 
     with run.phase("slots"):
-        slots = casa.allot(scenario, run, now, gone)
+        # They are the answer if the search has no time, so they are always finished.
+        slots = casa.allot(scenario, Run(), now, gone)
     if slots.excess:
         message = (
             f"slot allocation takes {counted(len(slots.excess), 'flight')} past the most delay "
@@ -133,8 +171,10 @@ def _refuse_misfit(
         fault = " and ".join(f"{verb} {some(names, 3)}" for verb, names in sides if names)
         refuse(f"is of other flights: it {fault}", f"Name a plan of this scenario, or {SLOTS}")
     if now is not None:
-        left = windows.only(windows.first <= scenario.period_of(now)).flights
-        if unlike := sorted(gone.keys() ^ set(left)):
+        # A window that opens at this very time may have opened, or may be one of the re-plan's.
+        may_have_left = set(windows.only(windows.first <= scenario.period_of(now)).flights)
+        left = set(windows.only(windows.first < first_period_from(scenario, now)).flights)
+        if unlike := sorted((gone.keys() - may_have_left) | (left - gone.keys())):
             fault = f"differs from `from_plan` on who has left by `now` ({some(unlike, 3)})"
             refuse(fault, f"Name a re-plan of the same plan, or {SLOTS}")
     # It is judged by today's rules, and not by those of its own run.

@@ -121,6 +121,12 @@ class Plan:
         totals = limits.agg(pl.col(keys).sum())
         names = pl.Series([*map(cause_of_row, totals.iter_rows(named=True))], dtype=pl.String)
         causes = totals.group_by(names.alias("cause"), maintain_order=True).agg(pl.col(keys).sum())
+        if len(measures := self.tables.get("measures", pl.DataFrame())):
+            # Measures may share a block, which is listed under the one that takes most from it.
+            own = measures.select(pl.col("measure").alias("cause"), *keys)
+            places = causes.join(own, on="cause", how="anti", maintain_order="left")
+            causes = pl.concat([own, places], how="vertical_relaxed")
+            causes = causes.filter(pl.any_horizontal(pl.col(RANKINGS[by]) > 0))
         causes = causes.with_columns(pl.col(pl.Float64).round(4))
         return causes.sort(RANKINGS[by], descending=True, maintain_order=True)
 
@@ -292,6 +298,8 @@ def status_in_words(summary: Summary) -> str:
         "interrupt": "interrupted",
         "solver failure": "HiGHS failed, so the proof is incomplete",
     }
+    if summary.method == "joint":
+        why["finished"] = "a plan of the same least cost that cancels other flights may be wider"
     return f"feasible ({why[summary.stopped]})"
 
 
@@ -300,7 +308,12 @@ def promise_in_words(summary: Summary) -> str:
     held = summary.changes
     later = f"over {held.margin_min:g} min later" if held.margin_min else "later"
     who = "No flight that has yet to leave" if summary.now else "No flight"
-    return f"{who} takes off or lands {later} than under {held.no_worse_than}"
+    rival = f"under {held.no_worse_than}"
+    if held.limits_kept:
+        rival = (
+            f"it did {rival} in an earlier run, whose limits are kept although the day may differ"
+        )
+    return f"{who} takes off or lands {later} than {rival}"
 
 
 def footing_in_words(summary: Summary) -> list[str]:
@@ -416,7 +429,8 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
             ("Cancelled", f"{len(names):,}: {', '.join(names[:8])}{', ...' * (len(names) > 8)}")
         )
     if s.changes.no_worse_than:
-        lines.append(("Nobody loses", promise_in_words(s)))
+        label = "Limits kept" if s.changes.limits_kept else "Nobody loses"
+        lines.append((label, promise_in_words(s)))
     if s.changes.protected:
         lines.append(("Protected", some(s.changes.protected)))
     if s.moved_flights is not None:

@@ -4,7 +4,7 @@ import dataclasses
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -12,18 +12,15 @@ import numpy as np
 from airslack.analysis.tables import build_plan
 from airslack.arguments import public
 from airslack.capacities.blocks import EN_ROUTE
-from airslack.check import check_plan
-from airslack.errors import InputError, Problem, warn
-from airslack.events.interpretation import changes_for
+from airslack.check import violations_under
+from airslack.errors import InputError, Problem
 from airslack.events.reading import Events
-from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
+from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.methods import DEFAULT_TIME_LIMIT, METHODS, planner
 from airslack.model.changes import Changes
 from airslack.model.scenario import Columns, Scenario
-from airslack.model.validation import moment
-from airslack.no_worse import margin_problems, protection, rival_of
 from airslack.plan import Plan, PlanOrPath, as_plan, windows_of
-from airslack.replanning import commitments_from, dropped_changes
+from airslack.request import Request
 from airslack.runtime import shares
 from airslack.runtime.cores import usable_cores
 from airslack.runtime.interrupts import noting_interrupts
@@ -84,7 +81,8 @@ def solve(
         share: As for `changes_for`.
         skip_unreadable: As for `changes_for`.
         protect: The names of flights that are not cancelled, and take off and land no later than
-            in `from_plan`, or without one than scheduled. The plan records these limits.
+            in `from_plan`, or without one than scheduled. The plan records these limits. A flight
+            in the air loses its protection, with a warning, if only an overload could keep it.
         stop: Setting it from another thread ends the search, as Ctrl-C does.
         sent_by_now: Leave out the advisories that were sent after `now`.
 
@@ -95,55 +93,54 @@ def solve(
         InputError: An argument is wrong, or the scenario is beyond the method.
         NoPlanError: No plan exists, or none was found in time.
     """
-    special = allow_overload or any(p is not None for p in (from_plan, warm_start, no_worse_than))
-    problems = margin_problems(no_worse_than, margin_min)
-    if from_plan is None and (now is not None or keep_changes):
-        problems.append(
-            Problem("`now` and `keep_changes` need the earlier plan", "Give `from_plan`")
-        )
-    if sent_by_now and now is None:
-        problems.append(Problem("`sent_by_now` needs a time", "Give `now`"))
+    request = Request(
+        settings=settings,
+        capacities=capacities,
+        share=share,
+        skip_unreadable=skip_unreadable,
+        from_plan=from_plan,
+        keep_changes=keep_changes,
+        now=now,
+        sent_by_now=sent_by_now,
+        protect=protect,
+        no_worse_than=no_worse_than,
+        margin_min=margin_min,
+    )
+    run = new_run(time_limit, gap, seed, threads, on_progress, request.problems(), stop)
+    return plan_for(scenario, request, run, method, allow_overload, warm_start)
+
+
+def plan_for(
+    scenario: ScenarioOrPath,
+    request: Request,
+    run: Run,
+    method: str = "joint",
+    allow_overload: bool = False,
+    warm_start: PlanOrPath | None = None,
+) -> Plan:
+    """`solve`, for those who hold a request already."""
+    plans = request.from_plan, warm_start, request.no_worse_than
     if method not in METHODS:
-        problems.append(Problem(f"the method is {method!r}", f"Choose from {', '.join(METHODS)}"))
-    elif special and method != "joint":
+        raise InputError(Problem(f"the method is {method!r}", f"Choose from {', '.join(METHODS)}"))
+    if method != "joint" and (allow_overload or any(plan is not None for plan in plans)):
         message = (
             f"the {method} method cannot re-plan, start warm, allow overloads or take "
             "`no_worse_than`"
         )
-        problems.append(Problem(message, "Use the joint method"))
-    run = new_run(time_limit, gap, seed, threads, on_progress, problems)
-    run.stop = stop
-    if isinstance(now, datetime):
-        now = now.replace(tzinfo=now.tzinfo or UTC)
-    now = None if now is None else moment("now", now).astimezone(UTC)
+        raise InputError(Problem(message, "Use the joint method"))
     with noting_interrupts(run):
-        from_plan = None if from_plan is None else as_plan(from_plan)
-        earlier = from_plan.summary.changes if from_plan else Changes()
-        kept = earlier if keep_changes else Changes()
-        scenario, changes = changed(
-            *(scenario, settings, capacities, kept, no_worse_than is None, share, skip_unreadable),
-            sent_by=now if sent_by_now else None,
-        )
-        if protect:
-            guarded = protection(scenario, protect, from_plan)
-            scenario, changes = guarded.apply(scenario), changes.followed_by(guarded)
-        commitments = None if from_plan is None else commitments_from(scenario, from_plan, now)
-        options: dict[str, Any] = {"commitments": commitments} if commitments else {}
-        if allow_overload or commitments:
-            options["allow_overload"] = True
+        day, changes, now, commitments, rival = request.apply(scenario, run, allow_overload)
+        allow_overload = allow_overload or commitments is not None
+        options: dict[str, Any] = {}
+        if method == "joint":
+            options = {"allow_overload": allow_overload, "commitments": commitments, "rival": rival}
         if warm_start is not None:
-            options["warm_start"] = windows_of(as_plan(warm_start), scenario)
-        if no_worse_than is not None:
-            held, options["rival"] = rival_of(
-                scenario, no_worse_than, margin_min, run, commitments, now, allow_overload
-            )
-            scenario, changes = held.apply(scenario), changes.followed_by(held)
-        warn(dropped_changes(scenario, changes, earlier))
-        with searching(scenario, run):
-            solution = planner(method)(scenario, run, **options)
+            options["warm_start"] = windows_of(as_plan(warm_start), day)
+        with searching(day, run):
+            solution = planner(method)(day, run, **options)
         issued = commitments.issued if commitments else None
-        plan = build_plan(scenario, solution, run, method=method, now=now, issued=issued)
-        return checked_plan(scenario, plan, changes, run, "allow_overload" in options)
+        plan = build_plan(day, solution, run, method=method, now=now, issued=issued)
+        return checked_plan(day, plan, changes, run, allow_overload)
 
 
 def new_run(
@@ -153,6 +150,7 @@ def new_run(
     threads: int | None,
     on_progress: Callable[[Progress], None] | None,
     problems: Sequence[Problem] = (),
+    stop: threading.Event | None = None,
 ) -> Run:
     """Start the clock. Raises InputError with the faults of these options, and the `problems`."""
     seconds = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
@@ -172,34 +170,7 @@ def new_run(
     ]:
         raise InputError(problems)
     cores = threads or usable_cores()
-    return Run(seconds, gap, seed, cores, on_progress, impatient=time_limit is None)
-
-
-def changed(
-    scenario: ScenarioOrPath,
-    settings: Mapping[str, Any] | None,
-    capacities: Events | Changes,
-    kept: Changes,
-    keep_limits: bool,
-    share: float | str | None = None,
-    skip_unreadable: bool = False,
-    sent_by: datetime | None = None,
-) -> tuple[Scenario, Changes]:
-    """The scenario of one run, and how it differs from the one given."""
-    given = capacities.settings if isinstance(capacities, Changes) else {}
-    scenario = as_scenario(scenario, {**kept.settings, **given, **(settings or {})})
-    changes = changes_for(
-        scenario,
-        capacities,
-        settings=settings,
-        after=kept,
-        share=share,
-        skip_unreadable=skip_unreadable,
-        sent_by=sent_by,
-    )
-    if not keep_limits:
-        changes = dataclasses.replace(changes, limits={}, no_worse_than=None, margin_min=0.0)
-    return changes.apply(scenario), changes
+    return Run(seconds, gap, seed, cores, on_progress, stop=stop, impatient=time_limit is None)
 
 
 def searching(scenario: Scenario, run: Run) -> AbstractContextManager[None]:
@@ -215,17 +186,16 @@ def checked_plan(
     scenario: Scenario, plan: Plan, changes: Changes, run: Run, allow_overload: bool = False
 ) -> Plan:
     """The plan with its changes and its times, once it has passed the check."""
+    summary = dataclasses.replace(plan.summary, changes=changes)
     with run.phase("check"):
-        _insist_on_rules(scenario, plan, allow_overload)
+        _insist_on_rules(scenario, Plan(summary, plan.tables), allow_overload)
     phases = {name: round(seconds, 3) for name, seconds in run.phase_seconds.items()}
-    summary = dataclasses.replace(
-        plan.summary, changes=changes, seconds=round(run.elapsed, 3), phase_seconds=phases
-    )
+    summary = dataclasses.replace(summary, seconds=round(run.elapsed, 3), phase_seconds=phases)
     return Plan(summary, plan.tables)
 
 
 def _insist_on_rules(scenario: Scenario, plan: Plan, allow_overload: bool) -> None:
-    violations = check_plan(scenario, plan)
+    violations = violations_under(scenario, plan)
     overloads = [violation for violation in violations if violation.rule == "capacity"]
     if allow_overload and len(overloads) == len(plan.tables["overloads"]):
         violations = [violation for violation in violations if violation.rule != "capacity"]

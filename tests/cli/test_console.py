@@ -35,7 +35,7 @@ def test_the_log_shows_only_when_asked_for(cli, monkeypatch):
         raise airslack.NoPlanError("enough")
 
     airslack.write_scenario(queue(1), "day")
-    monkeypatch.setattr(airslack, "solve", solve)
+    monkeypatch.setattr("airslack.solving.plan_for", solve)
     for flags, shown in [("-vv", ["DEBUG", "INFO"]), ("--verbose", ["INFO"]), ("", [])]:
         _, printed, errors = cli("solve", "day", "--out", "plan", *flags.split())
         assert (printed, re.findall("DEBUG|INFO", errors)) == ("", shown)

@@ -84,7 +84,7 @@ def _measures(traffic: Traffic, causes: Causes, narrowing: Ints, missing: Ints) 
     if not (count := len(blocks.measures)):
         return plan_table("measures", [])
     # Group 0 is for what no measure causes.
-    group, flight = blocks.measure[shares["block"].to_numpy()] + 1, shares["flight"].to_numpy()
+    group, flight = shares["measure"].to_numpy() + 1, shares["flight"].to_numpy()
     dropped = ~traffic.paths.flies[flight]
     figures = {
         "measure": [None, *blocks.measures],
@@ -92,7 +92,13 @@ def _measures(traffic: Traffic, causes: Causes, narrowing: Ints, missing: Ints) 
         "flights_cancelled": _distinct_flights(group[dropped], flight[dropped], count + 1),
         "width_lost_min": np.bincount(blocks.measure[narrowing] + 1, missing, count + 1),
     }
-    covered = traffic.table(np.flatnonzero(blocks.measure >= 0)).group_by("measure")
+    named, parts = np.flatnonzero(blocks.measure >= 0), blocks.known.parts
+    takers = [*blocks.measure[named].tolist(), *(measure for _, measure, _ in parts)]
+    covered = (
+        traffic.table(np.array([*named, *(block for block, *_ in parts)], dtype=np.int64))
+        .with_columns(measure=pl.Series(blocks.measures).gather(takers))
+        .group_by("measure")
+    )
     reach = covered.agg(pl.min("from"), pl.max("until"), places=pl.n_unique("location"))
     table = pl.DataFrame(figures)[1:].join(reach, on="measure", how="left", maintain_order="left")
     table = typed_table("measures", table.with_columns(pl.col("places").fill_null(0)))

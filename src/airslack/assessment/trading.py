@@ -17,12 +17,12 @@ from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.methods.joint import Slacks
 from airslack.model.changes import Changes
 from airslack.model.maxima import MAX_SLACK
-from airslack.no_worse import margin_problems, rival_of
 from airslack.plan import Plan, PlanOrPath
 from airslack.report.tradeoff_page import tradeoff_page
+from airslack.request import Request
 from airslack.runtime.interrupts import noting_interrupts
 from airslack.runtime.run import Progress
-from airslack.solving import changed, checked_plan, new_run, searching
+from airslack.solving import checked_plan, new_run, searching
 from airslack.wording import counted
 
 SLACKS, MOST_SLACKS = (0.05, 0.1, 0.25, 0.5), 50
@@ -109,18 +109,16 @@ def tradeoff(
         InputError: An argument is wrong, or `out` cannot be written.
         NoPlanError: No plan exists, or none was found in time.
     """
-    problems = [*_slack_problems(slacks), *margin_problems(no_worse_than, margin_min)]
+    request = Request(settings, capacities, no_worse_than=no_worse_than, margin_min=margin_min)
+    problems = [*_slack_problems(slacks), *request.problems()]
     run = new_run(time_limit, gap, seed, threads, on_progress, problems)
     slacks, folder = sorted({0.0, *map(float, slacks)}), None if out is None else Path(out)
     if folder:
         check_folder(folder, "trade-off", FILES)
         for slack in slacks:
             check_folder(folder / _folder_name(slack), "plan", PLAN_FILES)
-    day, changes = changed(scenario, settings, capacities, Changes(), no_worse_than is None)
-    rival, plans, ladder = None, dict[float, Plan](), None
-    if no_worse_than is not None:
-        held, rival = rival_of(day, no_worse_than, margin_min, run)
-        day, changes = held.apply(day), changes.followed_by(held)
+    day, changes, _, _, rival = request.apply(scenario, run)
+    plans, ladder = dict[float, Plan](), None
     for slack in slacks:
         own = Changes({"delay_slack": slack})
         with noting_interrupts(run):

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from airslack.capacities.places import Places, airlines_named, flights_named
 from airslack.capacities.rates import slots_of
-from airslack.capacities.timelines import Timelines
+from airslack.capacities.takings import Cut, Takings
+from airslack.capacities.timelines import Limit, Stretch, Timelines
 from airslack.errors import InputError, Problem
 from airslack.model.arrays import Coded, numbered
 from airslack.model.capacity import ALL_FLIGHTS, BASES, ONE_FLIGHT, Block, Kind, Stream
@@ -56,6 +57,14 @@ class Series(NamedTuple):
         """The numbers of the blocks that periods `first` to `last` touch."""
         low, high = touched_range(self.begin, self.length, self.step, first, last)
         return range(self.offset + max(0, low), self.offset + min(self.size, high))
+
+
+class Known(NamedTuple):
+    """The blocks as some of the rows leave them."""
+
+    capacity: NDArray[np.int32]
+    measure: NDArray[np.int32]  # the one that takes most from each block, or -1
+    parts: list[tuple[Any, ...]]  # see `Takings.parts`
 
 
 class Blocks:
@@ -106,18 +115,64 @@ class Blocks:
             for part in timelines.of[limit].within(None, None):
                 if part.capacity is None:
                     continue
-                low = self._number_from(series, part.since, default=0)
-                high = self._number_from(series, part.until, default=series.size)
-                if part.rate:
-                    periods = range(*(series.begin + k - series.offset for k in (low, high)))
-                    slots = slots_of(scenario, limit, part, periods)
-                    self.capacity[low:high] = np.minimum(slots, NO_LIMIT)
-                else:
-                    self.capacity[low:high] = min(part.capacity, NO_LIMIT)
+                own, values = self._covered(series, limit, part)
+                self.capacity[own] = values
                 if part.measure:
-                    self.measure[low:high] = number_of[part.measure]
+                    self.measure[own] = number_of[part.measure]
                 if part.basis:
-                    self.basis[low:high] = BASES.index(part.basis)
+                    self.basis[own] = BASES.index(part.basis)
+        self._timelines, self._limits = timelines, limits
+        # The periods from which a re-plan knew of more rows.
+        times = {row.announced for row in scenario.capacities}
+        self.announcements = sorted({first_period_from(scenario, time) for time in times if time})
+        self.known = self.as_known(None)
+        self.measure = self.known.measure
+
+    def as_known(self, before: int | None) -> Known:
+        """The limits without the rows that were announced in this period or later."""
+        known, scenario = Known(self.capacity.copy(), self.measure.copy(), []), self._scenario
+        number_of = numbered(self.measures)
+        for series, limit in zip(self.series, self._limits, strict=True):
+            every = rows = self._timelines.rows[limit]
+            if before is not None:
+                latest = scenario.time_of(before - 1)
+                rows = [row for row in every if not row.announced or row.announced <= latest]
+            if len(rows) == len(every) and len({row.measure for row in rows} - {None}) < 2:
+                continue
+            cuts = []
+            for row in rows:
+                own, values = self._covered(series, limit, Stretch.of(row))
+                own = slice(own.start - series.offset, own.stop - series.offset)
+                cuts.append(Cut(own, np.array(values, float), number_of.get(row.measure or "", -1)))
+            takings = Takings(series.size, cuts, self._usual(limit))
+            whole = slice(series.offset, series.offset + series.size)
+            known.capacity[whole] = takings.capacity.clip(max=NO_LIMIT)
+            known.measure[whole] = takings.measure
+            known.parts.extend((series.offset + k, *part) for k, *part in takings.parts())
+        return known
+
+    def _covered(self, series: Series, limit: Limit, part: Stretch) -> tuple[slice, Any]:
+        """The numbers of the blocks that begin in a stretch, and their capacity."""
+        low = self._number_from(series, part.since, default=0)
+        high = self._number_from(series, part.until, default=series.size)
+        if not part.rate:
+            return slice(low, high), min(part.capacity or 0, NO_LIMIT)
+        periods = range(*(series.begin + k - series.offset for k in (low, high)))
+        slots = slots_of(self._scenario, limit, part, periods)
+        return slice(low, high), np.minimum(slots, NO_LIMIT)
+
+    def _usual(self, limit: Limit) -> float | None:
+        """The most that the place's own rows of this kind allow in a block of this length."""
+        return max(
+            (
+                row.capacity * (1 if row.kind == "occupancy" else limit.per_min / row.per_min)
+                for other in self._timelines.at(limit.location)
+                if (other.kind, other.flow) == (limit.kind, limit.flow)
+                for row in self._timelines.rows[other]
+                if not row.measure
+            ),
+            default=None,
+        )
 
     def __len__(self) -> int:
         return len(self.capacity)

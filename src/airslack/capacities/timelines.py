@@ -90,8 +90,10 @@ class Timelines:
         self._rated: dict[Limit, set[int]] = defaultdict(set)  # the lengths written for its rates
         self.of: dict[Limit, Timeline] = {}
         self._at: dict[str, list[Limit]] = {}
+        self.rows: dict[Limit, list[Capacity]] = defaultdict(list)  # of those given here
         for row in rows:
             for limit in self.limits_of(row):
+                self.rows[limit].append(row)
                 self.set(limit, Stretch.of(row))
 
     def at(self, location: str) -> Sequence[Limit]:

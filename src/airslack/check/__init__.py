@@ -11,7 +11,8 @@ from airslack.check.flights import flight_violations
 from airslack.check.violation import Violation
 from airslack.check.windows import PlanWindows, window_violations
 from airslack.files.scenario_folder import ScenarioOrPath
-from airslack.plan import PlanOrPath, planned
+from airslack.model.scenario import Scenario
+from airslack.plan import Plan, PlanOrPath, planned
 
 __all__ = ["Violation", "check_plan"]
 
@@ -31,7 +32,11 @@ def check_plan(scenario: ScenarioOrPath, plan: PlanOrPath) -> list[Violation]:
         InputError: The changes that the plan records do not fit the scenario.
     """
     scenario, plan = planned(scenario, plan)
-    scenario = plan.rules(scenario)
+    return violations_under(plan.rules(scenario), plan)
+
+
+def violations_under(scenario: Scenario, plan: Plan) -> list[Violation]:
+    """`check_plan`, for a scenario to which the plan's changes have been applied."""
     given = PlanWindows(scenario, plan.windows)
     return [
         *window_violations(scenario, plan.windows),

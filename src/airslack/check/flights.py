@@ -85,6 +85,14 @@ def _times(given: PlanWindows, plan: Plan) -> Iterator[_Fault]:
         delay, most = (begins - given.scheduled) * minutes, given.own(key)[given.flying]
         for k in _where(bound & (delay > most)):
             yield windows[k], "own limit", f"delayed by {delay[k]} min; its {key} is {most[k]:g}"
+    # But protection also holds in the air.
+    if protected := plan.summary.changes.protected:
+        delay = (lands - given.scheduled) * minutes
+        for k in _where(~bound):
+            _, limit = protected.get(given.flights.name[given.flying[k]], (np.inf, np.inf))
+            if delay[k] > limit:
+                detail = f"lands {delay[k]} min late; it is protected from more than {limit:g}"
+                yield given.landing[k], "protection", detail
     yield from _turnarounds(given, opens, bound)
 
 

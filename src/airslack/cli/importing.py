@@ -160,8 +160,10 @@ def demand(
     """Show where and when the unplanned schedule exceeds capacity."""
     from airslack.wording import counted
 
-    day, changes = options.changed(scenario, set_, capacities, date_order, share, skip_unreadable)
-    day = changes.apply(day)
+    day, request = options.asked(
+        scenario, set_, capacities, date_order, share=share, skip_unreadable=skip_unreadable
+    )
+    day = request.changes.apply(day)
     table = airslack.demand(day)
     if table.is_empty():
         say("The schedule exceeds no capacity.")

@@ -1,20 +1,18 @@
 """Arguments and options that several commands share."""
 
-from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import airslack
 from airslack.cli.console import say, show_log
 from airslack.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from airslack.model.changes import Changes
     from airslack.model.scenario import Scenario
     from airslack.plan import Plan
+    from airslack.request import Request
 
 FEW_MEASURES = 6  # of more, the table alone tells of the ground stops
 
@@ -113,33 +111,24 @@ def planned(scenario: Path, plan: Path, date_order: Order | None) -> tuple["Scen
     return planned(scenario, plan, order_of(date_order))
 
 
-def changed(
+def asked(
     path: Path,
     set_: list[str] | None,
     capacities: list[Path] | None,
     date_order: Order | None,
-    share: str | None,
-    skip_unreadable: bool,
-    kept: "Changes | None" = None,
-    sent_by: datetime | None = None,
-) -> tuple["Scenario", "Changes"]:
-    """A scenario, and what `--set` and `--capacities` change in it. Prints what events became."""
+    **more: Any,
+) -> tuple["Scenario", "Request"]:
+    """A scenario, and what the flags ask of it. Prints what the events became."""
     from airslack.files.capacity_table import rows_as_text
-    from airslack.files.scenario_folder import as_scenario
     from airslack.model.advised import table_as_text
+    from airslack.request import Request
 
-    settings = {**(kept.settings if kept else {}), **settings_from(set_, date_order)}
-    day = as_scenario(path, settings, order_of(date_order))
-    changes = airslack.changes_for(
-        day,
-        capacities or (),
-        settings=settings,
-        after=kept,
-        date_order=order_of(date_order),
-        share=share,
-        skip_unreadable=skip_unreadable,
-        sent_by=sent_by,
-    )
+    settings, order = settings_from(set_, date_order), order_of(date_order)
+    request = Request(settings, capacities or (), date_order=order, **more)
+    if problems := request.problems():
+        raise InputError(problems)
+    day, request = request.read(path)
+    changes = request.changes
     in_table = changes.understood if len(changes.understood) > FEW_MEASURES else ()
     told = tuple(line["note"] for line in in_table if line["note"] and not line["rate"])
     for note in changes.notes:
@@ -149,7 +138,7 @@ def changed(
         say(table_as_text(changes.understood))
     if capacities or changes.capacities:
         say(f"Capacity rows for this run:\n{rows_as_text(changes.capacities)}\n")
-    return day, changes
+    return day, request
 
 
 def write_tables(out: Path | None, kind: str, tables: dict[str, Any]) -> None:

@@ -120,6 +120,7 @@ def solve(
     from airslack.files.output import check_folder
     from airslack.files.plan_folder import PLAN_FILES
     from airslack.model.scenario import Columns
+    from airslack.solving import new_run, plan_for
     from airslack.times import order_shown_by, parse_time, time_remedy
 
     order = options.order_of(date_order)
@@ -127,34 +128,24 @@ def solve(
     moment = now and parse_time(now, order or order_shown_by([now]))
     if now is not None and not moment:
         raise InputError(Problem(f"--now is {now!r}", time_remedy(now, order)))
-    earlier = airslack.read_plan(from_plan, date_order=order) if from_plan else None
-    kept = earlier.summary.changes if earlier and keep_changes else None
-    sent_by = moment or None if sent_by_now else None
-    day, changes = options.changed(
-        scenario, set_, capacities, date_order, share, skip_unreadable, kept, sent_by
+    day, request = options.asked(
+        *(scenario, set_, capacities, date_order),
+        share=share,
+        skip_unreadable=skip_unreadable,
+        from_plan=from_plan,
+        keep_changes=keep_changes,
+        now=moment or None,
+        sent_by_now=sent_by_now,
+        protect=protect or (),
+        no_worse_than=no_worse_than,
+        margin_min=margin_min,
     )
-    solver = airslack.solve  # its imports take time too
     if time_limit is not None and time_limit > 0:
         outside = shares.COMMAND_SECONDS + shares.WRITING_PER_FLIGHT * len(Columns(day).flights)
         time_limit = max(time_limit - outside - (time.perf_counter() - began), time_limit / 4)
     with solve_progress() as show:
-        plan = solver(
-            day,
-            method=method,
-            time_limit=time_limit,
-            gap=gap,
-            threads=threads,
-            seed=seed,
-            capacities=changes,
-            allow_overload=allow_overload,
-            from_plan=earlier,
-            now=moment or None,
-            no_worse_than=no_worse_than,
-            margin_min=margin_min,
-            protect=protect or (),
-            sent_by_now=sent_by_now,
-            on_progress=show,
-        )
+        run = new_run(time_limit, gap, seed, threads, show)
+        plan = plan_for(day, request, run, method, allow_overload)
     plan.write(out)
     say(plan)
     names = *plan.tables, *["limits"] * bool(plan.summary.changes.limits)
@@ -190,7 +181,9 @@ def tradeoff(
 
     texts = [part.strip() for text in slack or () for part in text.split(",") if part.strip()]
     slacks = [options.settings_from([f"delay_slack={text}"])["delay_slack"] for text in texts]
-    day, changes = options.changed(scenario, set_, capacities, date_order, share, skip_unreadable)
+    day, request = options.asked(
+        scenario, set_, capacities, date_order, share=share, skip_unreadable=skip_unreadable
+    )
     with solve_progress() as show:
         found = airslack.tradeoff(
             day,
@@ -200,7 +193,7 @@ def tradeoff(
             gap=gap,
             threads=threads,
             seed=seed,
-            capacities=changes,
+            capacities=request.changes,
             no_worse_than=no_worse_than,
             margin_min=margin_min,
             on_progress=show,

@@ -35,8 +35,10 @@ def export(
     """Write a step of the paper's MILP for another solver."""
     from airslack.methods.formulation import refuse_what_it_lacks
 
-    day, changes = options.changed(scenario, set_, capacities, date_order, share, skip_unreadable)
-    day = changes.apply(day)
+    day, request = options.asked(
+        scenario, set_, capacities, date_order, share=share, skip_unreadable=skip_unreadable
+    )
+    day = request.changes.apply(day)
     refuse_what_it_lacks(day)
     if step == 2 and delay_cost is None:
         with solve_progress() as show:

@@ -52,6 +52,14 @@ class Incumbent:
         twin._bounds[OVERLOAD] = dict(self._bounds[OVERLOAD])
         return twin
 
+    def priced_by(self, pricer: Pricer) -> "Incumbent":
+        """A copy under other costs of cancelling. It keeps only what is proved of the overload."""
+        twin = Incumbent(self.layout, pricer, self.windows, self.run)
+        twin._bounds[OVERLOAD] = dict(self._bounds[OVERLOAD])
+        if self.budget:
+            twin.budget, twin._least_cost = self.budget, self._least_cost
+        return twin
+
     def goal(self, criterion: int) -> Goal:
         """To improve this criterion, and give up nothing of the earlier ones."""
         return Goal(criterion, tuple(map(self.value, range(criterion))))

@@ -13,9 +13,9 @@ from airslack.errors import InputError, Problem
 from airslack.files.capacity_table import capacities_frame, capacities_from
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.plan_tables import SCHEMAS, plan_table, read_plan_table
+from airslack.files.records import read_json
 from airslack.files.replacement import finder
 from airslack.files.settings_file import FORMAT, check_format, typed_settings
-from airslack.files.streams import read_text
 from airslack.files.table import table_from_frame
 from airslack.model.changes import Changes
 from airslack.model.settings import KEYS, Settings
@@ -26,7 +26,7 @@ PLAN_FILES = (*(f"{name}.csv" for name in SCHEMAS), "summary.json")
 # What the changes say of events, written if there is any.
 _TOLD = "outlines", "notes", "caveats", "advised", "understood"
 _NAMED = "areas", "protected"  # each maps names to lists
-_HELD = "no_worse_than", "margin_min"  # with limits.csv, which is kept among the changes
+_HELD = "no_worse_than", "margin_min", "limits_kept"  # these go with limits.csv
 
 
 def write_plan_folder(folder: Path, summary: Summary, tables: Mapping[str, pl.DataFrame]) -> None:
@@ -36,6 +36,8 @@ def write_plan_folder(folder: Path, summary: Summary, tables: Mapping[str, pl.Da
         "capacities": capacities_frame(summary.changes.capacities).to_dicts(),
         **{key: told for key in _TOLD if (told := getattr(summary.changes, key))},
     }
+    if any(times := [row.announced for row in summary.changes.capacities]):
+        changes["announced"] = times
     for key in _NAMED:
         if named := getattr(summary.changes, key):
             changes[key] = {name: list(own) for name, own in named.items()}
@@ -91,7 +93,7 @@ def _read_summary(path: Path) -> tuple[Summary, int]:
     """With how many flights have limits. Keys that another tool leaves out read as None."""
     problems: list[Problem] = []
     try:
-        record = json.loads(read_text(path))
+        record = read_json(path)
         check_format(record.get("format", FORMAT), str(path))
         changes = record.get("changes") or {}
         rows = []
@@ -100,6 +102,8 @@ def _read_summary(path: Path) -> tuple[Summary, int]:
                 pl.from_dicts(changes["capacities"], infer_schema_length=None), str(path)
             )
             rows = capacities_from(table, problems, None)[0]
+        if (times := changes.get("announced")) and not problems:
+            rows = [dataclasses.replace(r, announced=t) for r, t in zip(rows, times, strict=True)]
         used = {key: value for key, value in (record.get("settings") or {}).items() if key in KEYS}
         record["settings"] = Settings(**typed_settings(used, str(path), problems))
         changed = typed_settings(changes.get("settings") or {}, str(path), problems)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from airslack.engine.incumbent import Incumbent
-from airslack.engine.problem.arrays import CRITERIA, Records, no_windows
+from airslack.engine.problem.arrays import CRITERIA, OVERLOAD, Records, no_windows
 from airslack.engine.problem.layout import Layout
 from airslack.engine.strategy import search
+from airslack.errors import NoPlanError
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Assignment, Commitments, Solution
 from airslack.runtime import shares
@@ -30,6 +31,14 @@ def solve(
     with run.share(shares.BEFORE_SLACK):
         search.least_cost_first(best)
     return search.solution(search.spend_slack(best, slack, run, first), allow_overload, best)
+
+
+def least_overload(scenario: Scenario, run: Run, commitments: Commitments) -> float:
+    """That of the first plan. It is infinite if some flight cannot be flown at all."""
+    try:
+        return float(_first_plan(scenario, run, True, commitments, None, None).criteria[OVERLOAD])
+    except NoPlanError:
+        return np.inf
 
 
 class Slacks:

@@ -76,6 +76,8 @@ class Capacity:
             period holds those that fall in it.
         basis: Whether the number is "modelled" or "published". Plans say how much of their delay
             rests on each, and `other_traffic` comes off a published rate.
+        announced: When a re-plan first knew of the row. `solve` sets it, so that no wait from
+            before then is put down to the row.
     """
 
     location: str
@@ -91,9 +93,10 @@ class Capacity:
     measure: str | None = field(default=None, compare=False)
     spread: Spread | None = None
     basis: Basis | None = field(default=None, compare=False)
+    announced: datetime | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        read_times_of(self, "since", "until")
+        read_times_of(self, "since", "until", "announced")
 
     @property
     def flow(self) -> Flow:

@@ -35,6 +35,8 @@ class Changes:
         understood: The table of what the advisories came to. A line has the `place`, `measure`,
             `since`, `until`, `rate` and `scope`, and the advisories that `began`, `changed` and
             `ended` it.
+        limits_kept: The limits were taken over from an earlier run. They are still those of its
+            day, so `no_worse_than` might now do better for some flight.
     """
 
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -49,6 +51,7 @@ class Changes:
     protected: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     advised: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     understood: tuple[Mapping[str, str], ...] = field(default=(), repr=False)
+    limits_kept: bool = field(default=False, compare=False)
 
     def __bool__(self) -> bool:
         return bool(self.settings or self.capacities or self.limits or self.areas or self.protected)
@@ -74,6 +77,7 @@ class Changes:
             {**self.protected, **later.protected},
             (*{own["measure"]: own for own in (*self.advised, *later.advised)}.values(),),
             (*(own for own in self.understood if own not in later.understood), *later.understood),
+            held.limits_kept,
         )
 
     @checked

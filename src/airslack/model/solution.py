@@ -43,6 +43,8 @@ class Commitments:
     now: int | None = None  # the first period in which a new window may open
     standing: Assignment = field(default_factory=dict)  # each departed flight's opened windows
     openings: Assignment = field(default_factory=dict)  # paths and openings that are fixed
+    # The most delay at landing, in periods, of the departed flights that are protected.
+    landing_delays: Mapping[str, int] = field(default_factory=dict)
     # The earlier plan's prices, as a first guess. Plans do not store a block's step: it is 0 here.
     prices: Mapping[Block, float] = field(default_factory=dict)
 

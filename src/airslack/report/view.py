@@ -100,7 +100,10 @@ def _each_flow_once(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _ranking(plan: Plan, by: Any) -> list[dict[str, Any]]:
-    """The worst causes, each with its worst `block`, and its `flights` where those are counted."""
+    """The worst causes, each with its worst `block`, and its `flights` where those are counted.
+
+    A measure has no block of its own if another takes more from each of them.
+    """
     causes, worst = plan.causes(by).head(CAUSES_RANKED).rows(named=True), dict[str, Any]()
     missing = {row["cause"] for row in causes}
     blocks = plan.bottlenecks.sort(RANKINGS[by], descending=True, maintain_order=True)
@@ -117,6 +120,9 @@ def _ranking(plan: Plan, by: Any) -> list[dict[str, Any]]:
             counts |= {(n, round(f)): k for n, f, k in table[table.columns[0], figure, key].rows()}
     return [
         row
-        | {"block": worst[row["cause"]], "flights": counts.get((row["cause"], round(row[figure])))}
+        | {
+            "block": worst.get(row["cause"]),
+            "flights": counts.get((row["cause"], round(row[figure]))),
+        }
         for row in causes
     ]

@@ -131,7 +131,7 @@ def _flights(flights: pl.DataFrame, airlines: pl.DataFrame) -> str:
 
 def _causes(a: Plan, b: Plan) -> str:
     key = "delay_cost_caused"
-    if not all(key in plan.bottlenecks for plan in (a, b)):
+    if not all(key in plan.bottlenecks for plan in (a, b)) or b.delay_cost <= a.delay_cost:
         return ""
     before = dict(a.causes().select("cause", key).rows())
     grown = [(cost - before.get(name, 0), name) for name, cost in b.causes()["cause", key].rows()]

@@ -161,6 +161,9 @@ class Layout:
             flights["take_off_by"][fixed] = pinned.last[take_off]
             flights["land_by"][fixed] = pinned.first[take_off] + flights["most_airborne"][fixed] - 1
             flights["land_open_by"][fixed] = flights["land_by"][fixed]
+            for name, delay in commitments.landing_delays.items():
+                own = flights[self.names.index(name)]
+                own["land_open_by"] = min(own["land_open_by"], own["scheduled"] + delay)
         else:  # cancelled for good
             gone = WindowColumns.of(commitments.openings).has(self.names) & ~fixed
             for limit in ("open_by", "take_off_by", "land_by"):

@@ -27,12 +27,13 @@ from airslack.engine.problem.layout import Layout
 from airslack.engine.problem.objective import Duals
 from airslack.engine.strategy.compiling import load_kernels
 from airslack.engine.strategy.steps import PARAMETERS, Step, least_overload
-from airslack.model.solution import Assignment, Solution
+from airslack.model.solution import Assignment, Solution, tolerance
 from airslack.runtime import shares
 from airslack.runtime.run import Run
 
 PHASES = "first plan", "delay cost", "moved windows", "flexibility"
 SHARES = shares.LEAST_OVERLOAD, shares.DELAY_COST, shares.MOVED_WINDOWS, 1.0
+DISCOUNT = 20  # in tolerances of the cost, so that a proof can tell it from none
 
 
 def prepare(layout: Layout, run: Run) -> Pricer:
@@ -155,7 +156,30 @@ def spend_slack(least: Incumbent, slack: float, run: Run, start: Records) -> Inc
     improve(best, [MOVED, WIDTH_LOSS])
     if run.stopped == "finished":
         run.stopped = stopped
-    return best
+    return _for_every_tie(least, best, run)
+
+
+def _for_every_tie(least: Incumbent, best: Incumbent, run: Run) -> Incumbent:
+    """`best`, with bounds that hold whichever plan of least cost had settled who is cancelled."""
+    cost, flights = least.value(COST), least.pricer.instance.flights
+    spared = np.isinf(best.pricer.instance.flights["cancel_cost"])
+    spared &= flights["cancel_cost"] <= cost + tolerance(cost)
+    if not spared.any():
+        return best
+    loose, later = best.priced_by(least.pricer), (MOVED, WIDTH_LOSS)
+    for criterion in later:
+        loose.prove_at(criterion, best.duals_of(criterion))
+    if all(map(loose.proved, later)) or not (least.pricer.small and least.proved(COST)):
+        return loose
+    # No plan of least cost cancels one of them, if a small discount on that brings nothing.
+    discount, flights = DISCOUNT * tolerance(cost), flights.copy()
+    flights["cancel_cost"][spared] -= discount
+    if (flights["cancel_cost"] < 0).any():
+        return loose
+    trial = least.priced_by(least.pricer.stricter(least.pricer.instance._replace(flights=flights)))
+    trial.run = replace(run.aside(), threads=run.threads, impatient=run.impatient)
+    improve(trial, [COST])
+    return best if trial.bound(COST) > cost - discount / 2 else loose
 
 
 def _first_plan_seconds(run: Run) -> float:
