@@ -8,43 +8,36 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+
+from airslack.engine.stepping import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SOURCES = "*_kernel.py", "arrays.py", "flight_model.py", "lanes.py", "scratch.py", "tuning.py"
-_INNER = {
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
-
 
 cache_faults: list[str] = []  # why compiled kernels cannot be kept, if they cannot
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """The cache only saves time, so a damaged one or a full disk must not stop a solve."""
+def _options(**wanted: bool) -> dict[str, Any]:
+    """These only save time, and numba does not promise them, so any that it lacks are left out."""
+    wanted |= {"_nrt": False, "no_cfunc_wrapper": True}
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        wanted = {}
+    known = {name: value for name, value in wanted.items() if hasattr(CPUTargetOptions, name)}
+    return {"error_model": "numpy", **known}
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # numba would first import all that it can compile, which takes longer than the rest.
-            # Kernels need none of it, as they run without numba's runtime.
-            return self._load_overload(signature, context)
-        except MemoryError:
-            raise
-        except Exception:  # unpickling damaged bytes can raise nearly anything
-            with suppress(OSError):
-                self.flush()
-            return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except Exception as error:
-            reason = getattr(error, "strerror", None) or error
-            cache_faults.append(f"{self.cache_path} cannot be written: {reason}")
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """With our own cache, or with numba's if its internals no longer let us put ours in."""
+    with suppress(ImportError, AttributeError, TypeError):
+        from airslack.engine.kernel_cache import CheckedCache
+
+        if hasattr(compiled := numba.njit(**options)(function), "_cache"):
+            compiled._cache = CheckedCache(function, "_nrt" not in options, cache_faults)
+            return compiled
+    return numba.njit(cache=True, **options)(function)
 
 
 @cache
@@ -63,24 +56,25 @@ def kernel(function: Function) -> Function:
     Without numba's runtime there is no reference counting, which would otherwise cost more than
     the arithmetic whenever a tuple of arrays is passed on.
     """
+    if numba.config.DISABLE_JIT:
+        return cast(Function, interpreted(function))
     # numba notices edits to the kernel's own file only; this renames the cache after any other.
     package = function.__module__.removeprefix("airslack.").partition(".")[0]
     function.__qualname__ += f"_{_digest(package):08x}"
-    options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)
-    if not numba.config.DISABLE_JIT:
-        try:
-            compiled._cache = _ForgivingCache(function)  # as `cache=True` would, with its own class
-        except RuntimeError:
-            cache_faults.append("no folder for them can be written")
-    return cast(Function, compiled)
+    options = {"nogil": True, **_options()}
+    try:
+        return cast(Function, _cached(function, options))
+    except RuntimeError:
+        cache_faults.append("no folder for them can be written")
+        return cast(Function, numba.njit(**options)(function))
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. Having no Python wrapper, it compiles sooner."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    return cast(Function, numba.njit(**_options(no_cpython_wrapper=True))(function))
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, where passing the arrays would cost more than the function's work."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+    options = _options(no_cpython_wrapper=True, forceinline=True)
+    return cast(Function, numba.njit(**options)(function))

@@ -8,8 +8,9 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
@@ -51,7 +52,12 @@ def _lesser(builder: Any, one: Any, other: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", one, other), one, other)
 
 
-@intrinsic
+def _in_python(plain: Callable[..., Any]) -> Any:
+    """Marks an intrinsic, and gives what stands for it under NUMBA_DISABLE_JIT=1."""
+    return (lambda _: plain) if config.DISABLE_JIT else intrinsic
+
+
+@_in_python(lambda values, index: values[index + np.arange(LANES)])
 def load(_: Any, values: Any, index: Any) -> _Compiled:
     """values[index : index + LANES]"""
 
@@ -61,7 +67,7 @@ def load(_: Any, values: Any, index: Any) -> _Compiled:
     return _lanes(_floats, types.intp), write
 
 
-@intrinsic
+@_in_python(lambda values, index, lanes: values.put(index + np.arange(LANES), lanes))
 def store(_: Any, values: Any, index: Any, lanes: Any) -> _Compiled:
     """values[index : index + LANES] = lanes"""
 
@@ -72,13 +78,13 @@ def store(_: Any, values: Any, index: Any, lanes: Any) -> _Compiled:
     return types.void(_floats, types.intp, _lanes), write
 
 
-@intrinsic
+@_in_python(lambda value: np.full(LANES, value, dtype=float))
 def same(_: Any, value: Any) -> _Compiled:
     """The value in every lane."""
     return _lanes(types.float64), lambda _, builder, __, values: _repeated(builder, values[0])
 
 
-@intrinsic
+@_in_python(lambda first, value: np.where(np.arange(LANES) >= first, value, 0.0))
 def from_lane(_: Any, first: Any, value: Any) -> _Compiled:
     """The value in lane `first` and those after it, and 0 before."""
 
@@ -90,13 +96,13 @@ def from_lane(_: Any, first: Any, value: Any) -> _Compiled:
     return _lanes(types.float64, types.float64), write
 
 
-@intrinsic
+@_in_python(lambda one, other: np.where(one < other, one, other))
 def lesser(_: Any, one: Any, other: Any) -> _Compiled:
     """The minimum, lane by lane."""
     return _lanes(_lanes, _lanes), lambda _, builder, __, pair: _lesser(builder, *pair)
 
 
-@intrinsic
+@_in_python(lambda lanes, bar: (lanes < bar).any())
 def any_below(_: Any, lanes: Any, bar: Any) -> _Compiled:
     def write(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
         below = builder.fcmp_ordered("<", arguments[0], _repeated(builder, arguments[1]))
