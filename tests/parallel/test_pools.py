@@ -8,7 +8,9 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import CancelledError
 from pathlib import Path
+from types import SimpleNamespace
 
 import polars as pl
 import psutil
@@ -139,6 +141,33 @@ def test_ctrl_c_frees_the_workers_of_a_cluster(endless, start, cluster, tmp_path
     assert "Traceback" not in study.communicate(timeout=PATIENCE)[1] and study.returncode == 130
     wait_until(lambda: not busy())
     assert finished(tmp_path / "out") == 1
+
+
+def test_a_task_learns_that_it_was_given_up_without_the_internals_of_dask(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    real, looks, endings = distributed.get_worker, [], []
+
+    def run(poll):
+        try:
+            wait_until(lambda: looks.append(poll(None)))
+        except BaseException as error:
+            endings.append(type(error))
+
+    def public_part():
+        return SimpleNamespace(get_current_task=real().get_current_task)
+
+    monkeypatch.setattr(distributed, "get_worker", public_part)
+    monkeypatch.setattr(pools, "ASK_EVERY", 0)
+    # Dask copies a task, so this one is reached through the module.
+    monkeypatch.setattr(pools, "case", SimpleNamespace(run=run), raising=False)
+    alone = {"processes": False, "n_workers": 1, "dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(**alone, host="127.0.0.1", protocol="tcp") as client:
+        future = client.submit(lambda: pools._run_while_wanted(pools.case))
+        wait_until(lambda: len(looks) > 2 or endings)
+        assert not endings
+        future.cancel()
+        wait_until(lambda: endings)
+    assert endings == [CancelledError]
 
 
 def test_a_worker_that_dies_fails_only_its_own_case(tmp_path):

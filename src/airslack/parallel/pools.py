@@ -1,9 +1,10 @@
 """Where a study's cases run. Leaving a pool stops whatever is still running in it."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from airslack.errors import InputError, Problem
@@ -12,6 +13,7 @@ from airslack.parallel.worker import Worker
 from airslack.runtime.cores import usable_cores
 
 SCHEDULER_TIMEOUT = 15  # seconds
+ASK_EVERY = 1.0  # seconds between a task's questions to the scheduler
 OnSteps = Callable[[int], None]
 
 
@@ -96,13 +98,23 @@ def cluster_pool(address: str) -> Iterator[WorkerPool]:
 
 def _run_while_wanted(case: Task) -> dict[str, Any]:
     """Dask cannot stop a task that is running, so the task looks whether it was given up."""
-    from distributed import get_worker
+    from distributed import get_client, get_worker
 
     worker = get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
+    key, asked = worker.get_current_task(), time.monotonic()
+
+    def is_given_up() -> bool:
+        nonlocal asked
+        with suppress(AttributeError, LookupError, TypeError):  # Dask does not promise these names
+            return worker.state.tasks[key].state == "cancelled"
+        if time.monotonic() < asked + ASK_EVERY:
+            return False
+        client: Any = get_client()
+        under_way, asked = client.processing(), time.monotonic()
+        return not any(key in keys for keys in under_way.values())
 
     def look(_: object) -> None:
-        if task.state == "cancelled":
+        if is_given_up():
             raise futures.CancelledError
 
     return case.run(look)
