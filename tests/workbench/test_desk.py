@@ -90,6 +90,23 @@ def test_the_newest_question_wins_and_a_stop_keeps_the_best_so_far(served, monke
     assert figures(client.settled())["ground_delay_min"] == 45
 
 
+def test_a_longer_search_replaces_the_answer_unless_it_is_worse(served, monkeypatch):
+    client = served(roomy())
+    client.post("events/capacity", **LIMIT)
+    first = client.settled()["result"]
+
+    def not_caught_up(*given, **options):
+        plan = airslack.solve(*given, **options)
+        return airslack.Plan(replace(plan.summary, delay_cost=plan.delay_cost + 1), plan.tables)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(desk, "solve", not_caught_up)
+        assert client.post("longer")[0] == 200
+        assert client.settled()["result"] == first
+    client.post("longer")
+    assert client.settled()["result"] > first + 1
+
+
 def test_variants_are_kept_compared_and_opened_again(served):
     client = served(roomy())
     client.post("events/capacity", **LIMIT | {"capacity": "2"})

@@ -2,12 +2,14 @@
 
 import re
 import signal
+import socket
 import subprocess
 import sys
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
+from waitress.server import BaseWSGIServer
 
 import airslack
 from airslack.workbench import desk
@@ -85,23 +87,69 @@ def test_a_fault_of_ours_is_shown_in_the_terminal(capsys, served, monkeypatch):
     assert "ZeroDivisionError: division by zero" in capsys.readouterr().err
 
 
+# The search is held at its first report until it is told to stop, however fast the engine becomes.
+IN_A_SOLVE = """
+def solve(*given, on_progress, stop, real=desk.solve, **options):
+    def hold(progress):
+        if progress.step != "compiling" and not stop.is_set():
+            print("busy", file=sys.stderr, flush=True)
+            stop.wait()
+
+    plan = real(*given, on_progress=hold, stop=stop, **options)
+    print("the solve returned", flush=True)
+    return plan
+
+desk.solve, desk.CLOSING_SECONDS = solve, 60
+"""
+WHILE_COMPILING = """
+def compile_for_ever():
+    print("busy", file=sys.stderr, flush=True)
+    threading.Event().wait()
+
+compiling._call_each_kernel, desk.CLOSING_SECONDS = compile_for_ever, 0
+"""
+SERVE = """
+import signal, sys, threading
+from airslack.cli.main import main
+from airslack.engine.strategy import compiling
+from airslack.workbench import desk
+signal.signal(signal.SIGINT, signal.default_int_handler)
+{}
+main()
+"""
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
-def test_it_listens_on_the_loopback_alone_and_ctrl_c_ends_it_in_a_solve(tmp_path):
-    airslack.write_scenario(airslack.generate(1, flights=900, max_delay_min=600), tmp_path)
-    words = sys.executable, "-m", "airslack", "serve", tmp_path, "--no-browser"
+@pytest.mark.parametrize("busy", [IN_A_SOLVE, WHILE_COMPILING], ids=["in a solve", "compiling"])
+def test_it_listens_on_the_loopback_alone_and_ctrl_c_ends_it(tmp_path, busy):
+    airslack.write_scenario(queue(4), tmp_path)
+    words = sys.executable, "-c", SERVE.format(busy), "serve", tmp_path, "--no-browser"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    default = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
-    with subprocess.Popen(words, **pipes, preexec_fn=default) as child:
-        port = urlsplit(re.search(r"http\S+", child.stdout.readline())[0]).port
-        listening = [c.laddr for c in psutil.Process(child.pid).net_connections()]
-        child.send_signal(signal.SIGINT)
-        said, warned = child.communicate(timeout=60)
+    with subprocess.Popen(words, **pipes) as child:
+        try:
+            port = urlsplit(re.search(r"http\S+", child.stdout.readline())[0]).port
+            assert child.stderr.readline() == "busy\n"
+            listening = [c.laddr for c in psutil.Process(child.pid).net_connections()]
+            child.send_signal(signal.SIGINT)
+            said, warned = child.communicate(timeout=30)
+        finally:
+            child.kill()
     assert listening == [("127.0.0.1", port)]
     assert (child.returncode, warned) == (0, "") and "has ended" in said
+    assert ("the solve returned" in said) == (busy == IN_A_SOLVE)
 
 
-def test_a_port_in_use_is_a_clear_error(client, cli, tmp_path):
-    port = str(urlsplit(client.address).port)
-    code, _, said = cli("serve", tmp_path / "the day", tmp_path / "plan", "--port", port)
+def test_a_port_in_use_is_a_clear_error(served, cli, tmp_path, monkeypatch):
+    def as_on_windows(server):
+        """There, SO_REUSEADDR lets two servers have one port."""
+        server.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+
+    if hasattr(socket, "SO_REUSEPORT"):
+        monkeypatch.setattr(BaseWSGIServer, "set_reuse_addr", as_on_windows)
+    port = str(urlsplit(served(queue(2)).address).port)
+    monkeypatch.setattr(BaseWSGIServer, "run", lambda _: None)
+    code, _, said = cli(
+        "serve", tmp_path / "the day", tmp_path / "plan", "--port", port, "--no-browser"
+    )
     assert code == 2 and f"port {port} cannot be used" in said

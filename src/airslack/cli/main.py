@@ -81,4 +81,6 @@ def main(arguments: list[str] | None = None) -> None:
             if arguments is None and getattr(error, "code", None) == INTERRUPTED:
                 # Python would wait for HiGHS, which looks up from its work only now and then.
                 os._exit(INTERRUPTED)
+            if arguments is None and isinstance(error, serving.ServingEnded):
+                os._exit(0)
             raise

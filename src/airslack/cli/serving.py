@@ -13,6 +13,10 @@ from airslack.cli.console import say
 app = typer.Typer()
 
 
+class ServingEnded(SystemExit):
+    """The process is to end without waiting for the solver's thread, which may be compiling."""
+
+
 @app.command()
 def serve(
     scenario: options.ScenarioPath,
@@ -54,3 +58,4 @@ def serve(
             say(f"The workbench is at {address}\nOnly this machine can reach it. Ctrl-C ends it.")
             server.run()
     say("The workbench has ended.")
+    raise ServingEnded(0)

@@ -4,7 +4,7 @@ import gc
 import logging
 import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ MOST_EVENTS, MOST_VARIANTS = 50, 5
 # A first answer gets these seconds for each 20,000 flights. Slot allocation needs several times as
 # long by itself.
 QUICK_SECONDS, FOR_SLOTS = 2.6, 5
+CLOSING_SECONDS = 1.0
 log = logging.getLogger(__name__)
 
 
@@ -152,8 +153,10 @@ class Desk:
         self._worker.submit(gc.collect)
 
     def close(self) -> None:
+        """It waits only briefly for the solver, which cannot be stopped while it compiles."""
         self.stop()
-        self._worker.shutdown(cancel_futures=True)
+        wait([self._worker.submit(lambda: None)], CLOSING_SECONDS)
+        self._worker.shutdown(wait=False, cancel_futures=True)
 
     def _settle(self, job: Job, result: Solved) -> None:
         self.stop()

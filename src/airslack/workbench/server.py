@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import socket
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import Any
@@ -20,6 +21,16 @@ from airslack.workbench.routes import make_app
 LOOPBACK = "127.0.0.1"
 
 
+def _listening(port: int) -> socket.socket:
+    """waitress would bind with SO_REUSEADDR, which on Windows shares a port that is taken."""
+    try:
+        return socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        reason = str(error.strerror).partition(" (while")[0]  # the rest repeats the address
+        message = f"port {port} cannot be used ({reason})"
+        raise InputError(Problem(message, "Name another, or none to get a free one")) from None
+
+
 @contextmanager
 def workbench(
     day: Scenario, plan: Plan | None, settings: Mapping[str, Any], opened: Opened, port: int
@@ -31,19 +42,19 @@ def workbench(
     """
     logging.getLogger("waitress").setLevel(logging.ERROR)  # a queue, or a closed tab, is ordinary
     token = secrets.token_urlsafe(24)
-    with _faults_shown(), routing_warnings(), closing(Desk(day, plan, settings)) as desk:
-        try:
-            # What is only a little too large is read, so that the page gets our own message.
-            server: Any = create_server(
-                make_app(desk, opened, token),
-                host=LOOPBACK,
-                port=port,
-                threads=6,
-                max_request_body_size=2 * MOST_BYTES,
-            )
-        except OSError as error:
-            message = f"port {port} cannot be used ({error.strerror})"
-            raise InputError(Problem(message, "Name another, or none to get a free one")) from None
+    with (
+        _listening(port) as listener,
+        _faults_shown(),
+        routing_warnings(),
+        closing(Desk(day, plan, settings)) as desk,
+    ):
+        # What is only a little too large is read, so that the page gets our own message.
+        server: Any = create_server(
+            make_app(desk, opened, token),
+            sockets=[listener],
+            threads=6,
+            max_request_body_size=2 * MOST_BYTES,
+        )
         with closing(server):
             yield f"http://{LOOPBACK}:{server.effective_port}/{token}/", server
 
