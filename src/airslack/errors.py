@@ -1,8 +1,8 @@
 """What can go wrong, in terms that a user can act on."""
 
+import dataclasses
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from airslack.wording import once_each
@@ -18,7 +18,7 @@ class Origin(NamedTuple):
     row: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Problem:
     """One fault in the input, as `InputError.problems` lists them.
 
@@ -27,12 +27,17 @@ class Problem:
         remedy: What to do about it.
         source: The file or the table.
         row: Counted from 1: in the file if there is one, or else in the table.
+        field: The column or the setting at fault, as files name it. It is empty if there is none.
+        code: The kind of fault, for programs: "missing", "type", "range", "step", "unknown",
+            "duplicate", "mismatch", "cycle" or "size". A scenario's own rules always give one.
     """
 
     message: str
     remedy: str = ""
     source: str = ""
     row: int | None = None
+    field: str = dataclasses.field(default="", compare=False)
+    code: str = dataclasses.field(default="", compare=False)
 
     def __str__(self) -> str:
         row = "" if self.row is None else f"row {self.row}"
@@ -41,11 +46,16 @@ class Problem:
         return f"{where}: {text}" if where else text
 
 
+def placed(problems: Iterable[Problem], source: str, row: int | None = None) -> list[Problem]:
+    """The problems, at this row of this file or table."""
+    return [dataclasses.replace(problem, source=source, row=row) for problem in problems]
+
+
 class InputError(ValueError):
     """The input cannot be used.
 
     Attributes:
-        problems: Every fault found, each with a `message`, a `remedy`, a `source` and a `row`.
+        problems: Every fault found, each a `Problem`.
     """
 
     def __init__(self, problems: Problem | Iterable[Problem]) -> None:

@@ -4,16 +4,16 @@ import pickle
 import random
 from copy import deepcopy
 from dataclasses import fields, replace
-from functools import cached_property
 
 import pytest
 
 import airslack
-from airslack import Capacity, InputError, Route, Scenario
-from airslack.model.validation import _is_plain, _route_faults
+from airslack import Capacity, Flight, InputError, Route, Scenario
+from airslack.model.flight_columns import FlightColumns
+from airslack.model.leg_columns import LegColumns
+from airslack.model.scenario import Columns
 from tiny import RULES, at, queue, tiny_scenario
 
-DERIVED = [name for name, value in vars(Scenario).items() if isinstance(value, cached_property)]
 CHANGES = [
     lambda day: {"capacities": [Capacity("A", "departure", 1, 5)]},
     lambda day: {"period_min": 1},
@@ -31,11 +31,9 @@ CHANGES = [
 
 
 def derived(day):
-    return [
-        repr(dict(day.networks) if n == "networks" else getattr(day, n))
-        for n in DERIVED
-        if n != "charged_routes"
-    ] + [day.charged_routes]
+    columns = Columns(day)
+    tables = day.start, dict(day.networks), day.charged_routes, day.timings, day.rotations
+    return *tables, columns.flown_legs.routes, repr(columns.route), repr(columns.timings)
 
 
 def as_read(day):
@@ -80,30 +78,78 @@ def test_a_change_is_checked_against_the_parts_that_stay(changes, message):
         day.replace(**changes)
 
 
-def test_the_quick_test_of_a_route_lets_no_fault_through():
-    draw, plain = random.Random(0), 0
-    minutes = [5, 5, 5, 5, 2.5, 0, -1, float("nan"), 2000, None, True]
-    for _ in range(5000):
-        legs = [
-            (*draw.choices("ABCD", k=2), draw.choice(minutes)) for _ in range(draw.randrange(5))
-        ]
-        route = Route("R", legs)
-        if _is_plain(route, route.ordered_nodes()):
-            plain += 1
-            assert not list(_route_faults(route, route.ordered_nodes()))
-    assert plain > 300
+def test_a_row_that_is_equal_but_not_valid_is_checked_again():
+    row = Capacity("A", "departure", 1, 5)
+    with pytest.raises(InputError, match="basis is 'guessed'"):
+        queue(1, [row]).replace(capacities=[replace(row, basis="guessed")])
 
 
-def test_a_day_that_was_read_is_planned_and_checked_without_objects(tmp_path):
+def test_limits_on_flights_leave_the_networks_alone():
+    day = queue()
+    held = airslack.Changes(limits={day.flights[0].name: (0, 0)}).apply(day)
+    assert held.networks is day.networks and held.flights[0].max_ground_delay_min == 0
+    assert day.flights[0].max_ground_delay_min is None
+
+
+def with_every_dict():
+    day = queue(3, [Capacity("A", "departure", 1, 5, airline="UA")], max_delay_min=60)
+    return day.replace(
+        flights=[replace(flight, extra={"airline": "UA"}) for flight in day.flights],
+        routes=[replace(route, costs={route.legs[0][:2]: 1}) for route in day.routes],
+        areas={"ENDS": ["A", "B"]},
+        other_traffic_at={"A": 0.1},
+    )
+
+
+@pytest.mark.filterwarnings("ignore::airslack.InputWarning")
+@pytest.mark.parametrize(
+    "made", [as_read, deepcopy, lambda day: pickle.loads(pickle.dumps(day)), lambda day: day]
+)
+def test_a_change_in_place_is_refused_as_it_would_not_count(made):
+    day = made(with_every_dict())
+    assert day == with_every_dict()
+    flight, route = day.flights[0], day.routes[0]
+    for part in (flight.extra, route.costs, day.areas, day.settings.other_traffic_at, day.timings):
+        key, before = next(iter(part)), dict(part)
+        for method, *arguments in (
+            *(("__setitem__", key, "AA"), ("__delitem__", key), ("__ior__", {}), ("update", {})),
+            *(("pop", key), ("popitem",), ("clear",), ("setdefault", "new")),
+        ):
+            with pytest.raises(TypeError, match=r"dataclasses\.replace"):
+                getattr(part, method)(*arguments)
+        assert part == before and repr(part) == repr(before)
+
+
+def test_a_new_airline_counts_when_it_is_given_as_the_refusal_advises():
+    day = with_every_dict()
+    assert airslack.solve(day).summary.ground_delay_min
+    flights = [replace(flight, extra={**flight.extra, "airline": "AA"}) for flight in day.flights]
+    with pytest.raises(TypeError):  # nor can a flight be changed that a day was built from
+        flights[0].extra["airline"] = "UA"
+    assert not airslack.solve(replace(day, flights=flights)).summary.ground_delay_min
+
+
+def test_views_equal_the_objects_that_were_given():
+    extra = {"gate": "", "seats": 0}
+    flights = [Flight("F", "A", "B", "2030-01-01 14:00 America/Chicago", "R", extra=extra)]
+    day = Scenario(flights, routes := [Route("R", [("A", "B", 5)], {("A", "B"): 0})])
+    assert (day.flights, day.routes) == (tuple(flights), tuple(routes))
+    extra["gate"] = "B7"
+    assert flights[0].extra == day.flights[0].extra == {"gate": "", "seats": 0}
+
+
+def test_a_day_that_was_read_is_planned_and_checked_without_objects(tmp_path, monkeypatch):
     airslack.write_scenario(built := queue(3, max_delay_min=60), tmp_path)
     day, cut = (
         airslack.read_scenario(tmp_path),
         [Capacity("B", "arrival", 0, 5, None, at(30), at(45))],
     )
+    for columns in (FlightColumns, LegColumns):
+        monkeypatch.delattr(columns, "objects")
     plan = airslack.solve(day, settings={"ground_weight": 1})
     again = airslack.solve(day, from_plan=plan, now=at(5), capacities=cut, keep_changes=True)
     assert again.summary.moved_flights and len(airslack.check_plan(day, again)) == 1
-    assert not {"flights", "routes"} & {*vars(day), *vars(again.rules(day))}
+    monkeypatch.undo()
     for copy in (pickle.loads(pickle.dumps(day)), deepcopy(day), replace(day), day):
         assert copy == built and hash(copy) == hash(built) and type(copy.flights) is tuple
     assert day.routes is day.routes and not hasattr(day, "flight")

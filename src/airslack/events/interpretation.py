@@ -14,7 +14,7 @@ from airslack.capacities.places import Places
 from airslack.capacities.rates import other_traffic_warnings, spelt_out
 from airslack.capacities.resolution import Entry, resolve
 from airslack.capacities.row_warnings import row_warnings
-from airslack.errors import InputError, InputWarning, Problem, warn
+from airslack.errors import InputError, InputWarning, Problem, placed, warn
 from airslack.events.faa.measures import outcomes_of
 from airslack.events.outcome import Outcome, Remark
 from airslack.events.reading import Events, Located, Manner, located
@@ -212,7 +212,7 @@ def _refuse_faults(scenario: Scenario, events: Located) -> None:
             faults = [fault for row in hourly for fault in capacity_faults(row, 1)]
         else:
             faults = [*capacity_faults(event, period), *area_faults(event, scenario.areas)]
-        problems += [Problem(*fault, *origin) for fault in faults]
+        problems += placed(faults, *origin)
     if problems:
         raise InputError(problems)
 

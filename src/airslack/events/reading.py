@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from airslack.arguments import AnyPath, described, public
-from airslack.errors import InputError, Origin, Problem, warn
+from airslack.errors import InputError, Origin, Problem, placed, warn
 from airslack.events.faa.advisories import read_advisories
 from airslack.events.faa.messages import is_advisory
 from airslack.events.outcome import Remark
@@ -188,7 +188,7 @@ def _rows(table: Table, date_order: DateOrder | None, period_min: int) -> Locate
     unread = {problem.row for problem in problems}
     for row, origin in rows:
         if origin.row not in unread:
-            problems += [Problem(*fault, *origin) for fault in capacity_faults(row, period_min)]
+            problems += placed(capacity_faults(row, period_min), *origin)
     if problems:
         raise InputError(problems)
     return [*rows]

@@ -14,7 +14,6 @@ import shapely
 import shapely.affinity
 
 from airslack.capacities.places import Places
-from airslack.errors import Fault
 from airslack.events.outcome import Outcome
 from airslack.importers.airspace.outlines import TALL, whole
 from airslack.model.capacity import Capacity, Kind, Percent, Row, Share
@@ -23,6 +22,7 @@ from airslack.model.flight import ALOFT
 from airslack.model.maps import LEVEL_KEYS
 from airslack.model.scenario import Scenario
 from airslack.model.validation import span_faults
+from airslack.model.value_rules import Faults, fault
 from airslack.wording import counted, some
 
 CEILING = 450  # the flight level up to which a sector without a top has its traffic
@@ -30,21 +30,22 @@ LOW = 100  # a storm that begins above this flight level spares the airports
 _SHAPE_ERRORS = (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError)
 
 
-def storm_faults(storm: Storm) -> Iterator[Fault]:
+def storm_faults(storm: Storm) -> Faults:
     if area_of(storm.geometry).is_empty:
-        yield "its geometry encloses no area", "Draw a Polygon or a MultiPolygon"
+        yield fault(
+            "geometry", "size", "its geometry encloses no area", "Draw a Polygon or a MultiPolygon"
+        )
     if not isinstance(storm.percent, int | float | Real):
-        yield f"percent is {storm.percent!r}", "Give a number from 0 to 100"
+        yield fault("share", "type", f"percent is {storm.percent!r}", "Give a number from 0 to 100")
     elif not 0 <= storm.percent <= 100:
-        yield f"its share is {storm.percent:g}%", "Give what is left of capacity, from 0% to 100%"
+        remedy = "Give what is left of capacity, from 0% to 100%"
+        yield fault("share", "range", f"its share is {storm.percent:g}%", remedy)
     levels = [level for level in (storm.floor, storm.top) if level is not None]
     if not all(isinstance(level, Real) and level >= 0 for level in levels) or levels != sorted(
         levels
     ):
-        yield (
-            f"its floor is {storm.floor} and its top {storm.top}",
-            "Give flight levels, in that order",
-        )
+        message = f"its floor is {storm.floor} and its top {storm.top}"
+        yield fault("floor", "range", message, "Give flight levels, in that order")
     yield from span_faults(storm.since, storm.until)
 
 

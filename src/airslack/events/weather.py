@@ -9,7 +9,7 @@ from typing import Any
 
 import shapely
 
-from airslack.errors import InputError, Origin, Problem, warn
+from airslack.errors import InputError, Origin, Problem, placed, warn
 from airslack.events.bulletins import FORECAST_STEP, Bulletin
 from airslack.events.outcome import Remark
 from airslack.events.storms import area_of, storm_faults
@@ -87,11 +87,9 @@ def storms_in(
         try:
             storms.append((feature.storm(date_order, share), feature.origin))
         except InputError as error:
-            for each in error.problems:  # a file's features tend to share their faults
-                problems.setdefault(
-                    each.message.partition(" is ")[0],
-                    Problem(each.message, each.remedy, *feature.origin),
-                )
+            # A file's features tend to share their faults.
+            for each in placed(error.problems, *feature.origin):
+                problems.setdefault(each.field or each.message, each)
             unread.append(feature)
     # Whoever drew a feature can mend it. One that a service published must not cost the others.
     if unread and not (storms and all(feature.bulletin.is_published for feature in unread)):
@@ -168,7 +166,7 @@ class _Feature:
         name = self.bulletin.name() if self._published else self.values.get("name", "")
         storm = Storm(geometry, Percent(percent or 0), *times, name, floor, top, not own)
         if faults := list(storm_faults(storm)):
-            raise InputError(Problem(*fault) for fault in faults)
+            raise InputError(faults)
         return storm
 
     def _times(self, date_order: DateOrder | None) -> tuple[datetime | None, datetime | None]:
@@ -185,9 +183,8 @@ class _Feature:
             if timely and key not in self._keys.values() and not _STYLE.fullmatch(key):
                 message = f"{self._names[key]} is {value!r:.40}"
                 message += ", which looks like a time but is not understood"
-                raise InputError(
-                    Problem(message, "Name the properties from and until, or remove it")
-                )
+                remedy = "Name the properties from and until, or remove it"
+                raise InputError(Problem(message, remedy, field=self._names[key]))
         if self._published and "until" not in keys:
             raise InputError(Problem("until is missing", "Say when the weather ends"))
         texts = {
@@ -199,7 +196,9 @@ class _Feature:
         if unread := [end for end, time in times.items() if time is None]:
             raise InputError(
                 Problem(
-                    f"{self._names[keys[end]]} is {texts[end]!r}", time_remedy(texts[end], order)
+                    f"{self._names[keys[end]]} is {texts[end]!r}",
+                    time_remedy(texts[end], order),
+                    field=end,
                 )
                 for end in unread
             )
@@ -218,9 +217,8 @@ class _Feature:
                 level = parse_level(value.lstrip("< ") if isinstance(value, str) else value)
             except ValueError:
                 message = f"{self._names[key]} is {self._own[key]!r:.40}"
-                raise InputError(
-                    Problem(message, "Give a level such as FL350 or 35000 ft")
-                ) from None
+                remedy = "Give a level such as FL350 or 35000 ft"
+                raise InputError(Problem(message, remedy, field=self._names[key])) from None
             if level:
                 yield level.in_flight_levels("ft" if level.number >= 1000 else "fl")
 
@@ -240,4 +238,4 @@ def percent_in(key: str, text: str) -> float:
         if number < 1 or key_of(key) == "share":
             return round(100 * number, 9)
     remedy = 'Give the share of capacity that is left, such as "50%"'
-    raise InputError(Problem(f"{key} is {text!r}", remedy))
+    raise InputError(Problem(f"{key} is {text!r}", remedy, field=key, code="type"))

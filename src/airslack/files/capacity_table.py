@@ -69,7 +69,7 @@ def rows_from(table: Table, problems: list[Problem], date_order: DateOrder | Non
     is_share = written.str.contains(PERCENT).fill_null(False)
     remedy = "Give the share that is left, without a sign: 70% for a cut by 30%"
     signed = (is_share & written.str.contains("^[+\u2212-]")).arg_true()
-    problems += (table.problem(k, f"capacity is {written[k]!r}", remedy) for k in signed)
+    problems += (table.unreadable(k, "capacity", remedy) for k in signed)
     bare = written.str.replace(PERCENT, "").str.replace(_COUNTED, "$1")
     table = table.with_text(
         "capacity", bare.str.strip_chars_start("+\u2212-").zip_with(is_share, bare)
@@ -84,7 +84,7 @@ def rows_from(table: Table, problems: list[Problem], date_order: DateOrder | Non
         read[key] = read[key].str.to_lowercase().replace(words)
     bases, remedy = read["basis"], "Leave it empty: a share keeps the basis of what it scales"
     stated = (is_share & bases.is_not_null()).arg_true()
-    problems += (table.problem(k, f"basis is {bases[k]!r}", remedy) for k in stated)
+    problems += (table.unreadable(k, "basis", remedy) for k in stated)
     columns = [column.to_list() for column in read.values()]
     rows: list[Row] = []
     for share, place, kind, count, per, step, *rest in zip(is_share, *columns, strict=True):

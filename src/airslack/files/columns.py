@@ -167,7 +167,8 @@ def read_columns(
             if may_be_empty and column in may_be_empty:
                 lacking &= ~may_be_empty[column]
             empty = [
-                table.problem(k, f"{column} is empty", "Fill it in") for k in lacking.arg_true()
+                table.problem(k, f"{column} is empty", "Fill it in", column, "missing")
+                for k in lacking.arg_true()
             ]
             problems += [problem for problem in empty if problem.row not in reported]
         columns[column] = values
@@ -185,7 +186,7 @@ def _durations(table: Table, column: str, problems: list[Problem]) -> pl.Series:
     minutes = read_minutes(table, column).set(unclear, None)
     failed = table.frame[ROW].is_in([problem.row for problem in unread]) & minutes.is_null()
     remedy = "Give a number of minutes, or a time with its unit, such as 15 min or 1.5 h"
-    problems += (table.problem(k, f"{column} is {text[k]!r}", remedy) for k in failed.arg_true())
+    problems += (table.unreadable(k, column, remedy) for k in failed.arg_true())
     return minutes
 
 

@@ -9,7 +9,7 @@ import shapely
 
 from airslack.errors import InputError, Problem
 from airslack.files.records import read_json
-from airslack.files.streams import open_bytes
+from airslack.files.streams import SHAPEFILE, open_bytes
 
 CONVERT = "Convert it to GeoJSON, with QGIS or with: ogr2ogr -f GeoJSON out.geojson FILE"
 _SUFFIXES = {".kmz": "KML", ".dbf": "part of a shapefile", ".prj": "part of a shapefile"}
@@ -36,7 +36,7 @@ def refuse_other_maps(path: Path) -> None:
             with open_bytes(path) as stream:
                 head = stream.read(4_000)
         except InputError as error:
-            if ".shp" not in error.problems[0].message:  # which lists the files of a zip
+            if error.problems[0].code != SHAPEFILE:
                 raise
             head = next(iter(_MARKS))
         if not head.lstrip(b"\xef\xbb\xbf \r\n\t").startswith((b"{", b"[")):

@@ -234,6 +234,6 @@ def scenario_in(files: Mapping[str, bytes], name: str) -> Scenario:
             return read_scenario(folder)
         except InputError as error:
             raise InputError(
-                type(p)(p.message, p.remedy, p.source.replace(folder, name), p.row)
+                dataclasses.replace(p, source=p.source.replace(folder, name))
                 for p in error.problems
             ) from None

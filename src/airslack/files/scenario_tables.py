@@ -3,7 +3,6 @@
 import dataclasses
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import UTC
 from typing import Any
 
 import numpy as np
@@ -14,18 +13,18 @@ from airslack.capacities.places import Places
 from airslack.capacities.rates import unknown_airports
 from airslack.capacities.resolution import Entry, resolve
 from airslack.capacities.row_warnings import row_warnings
-from airslack.errors import InputError, Origin, Problem, warn
+from airslack.errors import InputError, Origin, Problem, placed, warn
 from airslack.files.capacity_table import capacities_frame, rows_from
 from airslack.files.columns import COLUMNS, prepared, read_columns
 from airslack.files.scenario_warnings import area_warnings, flight_warnings
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
 from airslack.files.values import UTC_TIME, coded
-from airslack.model.arrays import Floats
+from airslack.model.arrays import Coded, Floats
 from airslack.model.capacity import Capacity, Row, Share
 from airslack.model.flight_columns import NO_TIME, OPTIONAL_NUMBERS, OWN_LIMITS, FlightColumns
 from airslack.model.leg_columns import LegColumns
-from airslack.model.scenario import Columns, Scenario, scenario_of
+from airslack.model.scenario import Columns, Scenario
 from airslack.model.settings import Settings
 from airslack.model.validation import capacity_faults
 from airslack.runtime.collector import collector_paused
@@ -73,36 +72,24 @@ def scenario_from_frames(
 
 def frames_of(scenario: Scenario) -> dict[str, pl.DataFrame]:
     """See `scenario_to_frames`."""
-    text, number = pl.String, pl.Float64
-    types: list[Any] = [
-        *[text] * 3,
-        UTC_TIME,
-        text,
-        text,
-        number,
-        number,
-        pl.Int64,
-        number,
-        pl.Int64,
-    ]
-    rows = [
-        (
-            *(f.name, f.origin, f.destination, f.departure.astimezone(UTC), f.route, f.previous),
-            *(f.turnaround_min if f.previous or f.turnaround_min else None, f.weight),
-            *(getattr(f, key) for key in OPTIONAL_NUMBERS),
-        )
-        for f in scenario.flights
-    ]
-    schema = dict(zip(COLUMNS["flights"], [*types, number, number], strict=True))
-    flights = pl.DataFrame(rows, schema, orient="row", strict=False)
+    day, legs, text = Columns(scenario).flights, Columns(scenario).legs, pl.String
+    linked = (day.before >= 0) | (day.turnaround_min > 0)
+    cells: tuple[Any, ...] = (
+        *(day.name, day.origin, day.destination, pl.Series(day.departure).cast(UTC_TIME)),
+        *([*map(str, day.route)], pl.Series(day.previous, dtype=text)),
+        *(np.where(linked, day.turnaround_min, np.nan), day.weight),
+        *(getattr(day, key) for key in OPTIONAL_NUMBERS),
+    )
+    flights = pl.DataFrame(dict(zip(COLUMNS["flights"], cells, strict=True)), nan_to_null=True)
     whole = [key for key in OWN_LIMITS if (flights[key] % 1 == 0).all()]
-    flights = flights.cast(dict.fromkeys(whole, pl.Int64))
-    legs = [(r.name, *leg, r.costs.get(leg[:2])) for r in scenario.routes for leg in r.legs]
-    schema = dict(zip(COLUMNS["routes"], [text, text, text, number, number], strict=True))
-    own = passed_through(Columns(scenario).flights, flights.columns)
+    flights = flights.cast(dict.fromkeys(("max_delay_min", "min_window_min", *whole), pl.Int64))
+    names, ends = Coded([*map(str, legs.routes)], legs.route).cells(), legs.ends.cells()
+    cells = names, ends[: len(names)], ends[len(names) :], legs.minutes, legs.cost
+    routes = pl.DataFrame(dict(zip(COLUMNS["routes"], cells, strict=True)), nan_to_null=True)
+    own = passed_through(day, flights.columns)
     frames = {
         "flights": _without_unused(flights, "min_window_min", *OWN_LIMITS).hstack(own),
-        "routes": _without_unused(pl.DataFrame(legs, schema, orient="row", strict=False), "cost"),
+        "routes": _without_unused(routes, "cost"),
         "capacities": capacities_frame(scenario.capacities),
     }
     if members := [(area, place) for area, places in scenario.areas.items() for place in places]:
@@ -153,7 +140,7 @@ def scenario_from_tables(
     unread = {Origin(problem.source, problem.row) for problem in problems}
     for row, origin in written:
         if isinstance(row, Share) and origin not in unread:
-            problems += [Problem(*fault, *origin) for fault in capacity_faults(row, 1)]
+            problems += placed(capacity_faults(row, 1), *origin)
     areas, area_rows = _areas(tables["areas"], problems) if "areas" in tables else ({}, [])
     rows: dict[str, Any] = {
         "flights": flight_rows,
@@ -170,16 +157,15 @@ def scenario_from_tables(
         return dataclasses.replace(problem, source=tables[problem.source].source, row=row)
 
     try:
-        rest = {"capacities": capacities, "geometry": geometry, "areas": areas}
-        scenario = scenario_of(flights, routes, settings=Settings(**settings), **rest)
+        columns: tuple[Any, Any] = flights, routes
+        scenario = Scenario(*columns, capacities, Settings(**settings), geometry, areas)
     except InputError as error:
         # A cell that could not be read would only be reported again, as missing.
         known = {(problem.source, problem.row) for problem in problems if problem.row}
-        again = ("is None", "is ''", "'' is unknown", "is nan")
         problems += [
             problem
             for problem in map(located, error.problems)
-            if (problem.source, problem.row) not in known or not problem.message.endswith(again)
+            if (problem.source, problem.row) not in known or problem.code != "missing"
         ]
     if problems:
         raise InputError(sorted(problems, key=lambda problem: (problem.source, problem.row or 0)))
@@ -207,16 +193,17 @@ def _flights(
     own = [table.frame[key].alias(name) for key, name in table.headers.items() if key not in known]
     # As the flights themselves would have them: the filled ones, in the order of their first cell.
     own = sorted((c for c in own if c.count()), key=lambda c: c.is_not_null().arg_max() or 0)
+    optional: dict[str, Any] = {key: _numbers(columns[key]) for key in OPTIONAL_NUMBERS}
     flights = FlightColumns(
         name=names.fill_null("").to_list(),
-        origin=columns["origin"].to_list(),
-        destination=columns["destination"].to_list(),
+        origin=columns["origin"].fill_null("").to_list(),
+        destination=columns["destination"].fill_null("").to_list(),
         departure=columns["departure"].dt.epoch("us").fill_null(NO_TIME).to_numpy(),
         route=columns["route"].fill_null("").to_list(),
         previous=previous.set(unlinked.fill_null(False), None).to_list(),
         turnaround_min=_numbers(columns["turnaround_min"], 0),
         weight=_numbers(columns["weight"], 1),
-        **{k: _numbers(columns[k]) for k in OPTIONAL_NUMBERS},
+        **optional,
         extra={column.name: column.to_list() for column in own},
     )
     return flights, table.frame[ROW]

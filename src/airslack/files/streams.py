@@ -20,6 +20,7 @@ from airslack.errors import InputError, InputWarning, Problem
 
 Result = TypeVar("Result")
 
+SHAPEFILE = "shapefile"  # the code of the problem with an archive that holds one
 _PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ": lzma.open,
@@ -146,7 +147,9 @@ def _data_member(path: Path, members: list[str]) -> str:
     ]
     if len(names) != 1:
         message = f"holds {len(names)} data files ({', '.join(names[:5])})"
-        raise InputError(Problem(message, "Unpack it and name the files to read", str(path)))
+        code = SHAPEFILE if any(name.endswith(".shp") for name in names) else ""
+        remedy = "Unpack it and name the files to read"
+        raise InputError(Problem(message, remedy, str(path), code=code))
     return names[0]
 
 

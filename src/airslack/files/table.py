@@ -69,8 +69,14 @@ class Table:
         frame = self.frame.with_columns(text.alias(key))
         return replace(self, frame=frame, headers={key: column, **self.headers})
 
-    def problem(self, index: int, message: str, remedy: str) -> Problem:
-        return Problem(message, remedy, self.source, self.frame[ROW][index])
+    def problem(
+        self, index: int, message: str, remedy: str, field: str = "", code: str = ""
+    ) -> Problem:
+        return Problem(message, remedy, self.source, self.frame[ROW][index], field, code)
+
+    def unreadable(self, index: int, column: str, remedy: str) -> Problem:
+        message = f"{column} is {self.text(column)[index]!r}"
+        return self.problem(index, message, remedy, column, "type")
 
 
 @dataclass(frozen=True)

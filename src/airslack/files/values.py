@@ -64,14 +64,13 @@ def read_numbers(table: Table, column: str, problems: list[Problem] | None) -> p
     unreadable = written.is_not_null() & ~numbers.is_finite().fill_null(False)
     if problems is not None:
         problems += (
-            table.problem(index, f"{column} is {written[index]!r}", "Give a number")
-            for index in unreadable.arg_true()
+            table.unreadable(index, column, "Give a number") for index in unreadable.arg_true()
         )
     if unclear is not None and unclear.any():
         index = unclear.arg_true()[0]
         message = f"{column} is {written[index]!r}, which could be thousands or a decimal"
         remedy = "Write it without a thousands mark, or with another number of decimals"
-        raise InputError([*(problems or ()), table.problem(index, message, remedy)])
+        raise InputError([*(problems or ()), table.problem(index, message, remedy, column, "type")])
     return numbers.set(unreadable, None)
 
 
@@ -105,7 +104,9 @@ def read_times(
         except InputError as error:
             (problem,) = error.problems
             index = text.index_of(problem.source) or 0
-            problem = table.problem(index, f"{column} {problem.message}", problem.remedy)
+            problem = table.problem(
+                index, f"{column} {problem.message}", problem.remedy, column, "type"
+            )
             raise InputError([*(problems or ()), problem]) from None
         parsed = pl.Series(
             [parse_time(spelling, date_order) for spelling in spellings], dtype=UTC_TIME
@@ -115,9 +116,7 @@ def read_times(
         )
     if problems is not None:
         problems += (
-            table.problem(
-                index, f"{column} is {text[index]!r}", time_remedy(text[index], date_order)
-            )
+            table.unreadable(index, column, time_remedy(text[index], date_order))
             for index in (text.is_not_null() & times.is_null()).arg_true()
         )
     return times

@@ -33,6 +33,17 @@ def numbers_of(names: Iterable[Any], known: Mapping[Any, int]) -> Ints:
     return np.fromiter(map(known.get, names, repeat(-1)), np.int64)
 
 
+def rows_of(flags: Flags) -> list[int]:
+    rows: list[int] = np.flatnonzero(flags).tolist()
+    return rows
+
+
+def repeats(keys: Ints) -> list[int]:
+    """The rows whose key an earlier row has."""
+    order = np.argsort(keys, kind="stable")
+    return sorted(order[1:][np.diff(keys[order]) == 0].tolist())
+
+
 def positions(keys: Ints, ordered: Ints) -> Ints:
     """Where each key is among sorted ones; -1 if it is not."""
     if not len(ordered):

@@ -10,7 +10,7 @@ from airslack.arguments import checked
 from airslack.errors import InputError, Problem
 from airslack.model.capacity import Capacity
 from airslack.model.maxima import MAX_OWN_LIMIT_MIN
-from airslack.model.scenario import Scenario, held_to
+from airslack.model.scenario import Columns, Scenario
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Changes:
         if not self:
             return scenario
         for limits in filter(None, (self.limits, self.protected)):
-            scenario = held_to(scenario, _valid(limits))
+            scenario = scenario.replace(flights=Columns(scenario).flights.held_to(_valid(limits)))
         capacities = scenario.capacities
         if self.capacities:
             capacities = (*capacities, *self.capacities)

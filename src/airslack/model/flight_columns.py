@@ -1,17 +1,22 @@
 """A day's flights as columns, in the scenario's order."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
+from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from airslack.model.airlines import airline_column, airlines_in
-from airslack.model.arrays import Floats, Ints, numbered, numbers_of
+from airslack.model.arrays import Floats, Ints, numbers_of
 from airslack.model.flight import Flight, Timing
+from airslack.model.immutable import ReadOnlyDict
+from airslack.model.misfits import Misfits
 from airslack.model.settings import Settings
+from airslack.runtime.collector import collector_paused
 
 EPOCH, MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 NO_TIME = -(1 << 62)  # in place of a departure that could not be read
@@ -23,6 +28,11 @@ OPTIONAL_NUMBERS = "max_delay_min", "cancel_cost", "min_window_min", *OWN_LIMITS
 
 def microseconds(time: datetime) -> int:
     return (time - EPOCH) // MICROSECOND
+
+
+def time_at(count: int) -> datetime:
+    """The reverse of `microseconds`."""
+    return EPOCH + int(count) * MICROSECOND
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,21 +53,29 @@ class FlightColumns:
     max_ground_delay_min: Floats
     max_landing_delay_min: Floats
     extra: Mapping[str, list[str | None]]
+    misfits: Misfits = field(default_factory=Misfits)
 
     @classmethod
     def of(cls, flights: Sequence[Flight]) -> "FlightColumns":
-        def texts(key: str) -> Any:
-            return [getattr(flight, key) for flight in flights]
+        def cells(key: str) -> Any:
+            return map(attrgetter(key), flights)
 
-        numbers = "turnaround_min", "weight", *OPTIONAL_NUMBERS
-        keys = dict.fromkeys(key for flight in flights for key in flight.extra)
-        floats: dict[str, Any] = {key: np.array(texts(key), dtype=np.float64) for key in numbers}
+        misfits = Misfits()
+        own: dict[str, Any] = {"route": misfits.route_names(cells("route"))}
+        for key in ("name", "origin", "destination"):
+            own[key] = misfits.texts(key, cells(key))
+        for key in ("turnaround_min", "weight", *OPTIONAL_NUMBERS):
+            own[key] = misfits.numbers(key, cells(key), key in OPTIONAL_NUMBERS)
+        times = misfits.fitted("departure", cells("departure"), _is_time, None)
+        previous = (name or None for name in cells("previous"))
+        extras = misfits.fitted("extra", cells("extra"), _has_headers, {})
+        keys = dict.fromkeys(key for extra in extras for key in extra)
         return cls(
-            **{key: texts(key) for key in ("name", "origin", "destination", "route")},
-            departure=np.array([microseconds(f.departure) for f in flights], dtype=np.int64),
-            previous=[flight.previous or None for flight in flights],
-            **floats,
-            extra={key: [flight.extra.get(key) for flight in flights] for key in keys},
+            **own,
+            departure=np.array([microseconds(t) if t else NO_TIME for t in times], dtype=np.int64),
+            previous=misfits.fitted("previous", previous, lambda p: isinstance(p, str | None), ""),
+            extra={key: [extra.get(key) for extra in extras] for key in keys},
+            misfits=misfits,
         )
 
     def at(self, rows: Ints) -> "FlightColumns":
@@ -66,16 +84,23 @@ class FlightColumns:
                 [column[row] for row in rows.tolist()] if isinstance(column, list) else column[rows]
             )
 
-        own = {f.name: some(getattr(self, f.name)) for f in fields(self) if f.name != "extra"}
+        keys = (f.name for f in fields(self) if f.name not in ("extra", "misfits"))
+        own = {key: some(getattr(self, key)) for key in keys}
         return FlightColumns(**own, extra={key: some(cells) for key, cells in self.extra.items()})
 
     def objects(self) -> tuple[Flight, ...]:
-        times = {
-            time: None if time == NO_TIME else EPOCH + time * MICROSECOND
-            for time in set(self.departure.tolist())
-        }
-        cells = zip(*self.extra.values(), strict=True) if self.extra else [()] * len(self)
-        extra = [{k: v for k, v in zip(self.extra, row, strict=True) if v} for row in cells]
+        """A view of each flight."""
+        return self._objects
+
+    @cached_property
+    @collector_paused()
+    def _objects(self) -> tuple[Flight, ...]:
+        times = {time: time_at(time) for time in set(self.departure.tolist())}
+        rows = zip(*self.extra.values(), strict=True) if self.extra else [()] * len(self)
+        extra = [
+            ReadOnlyDict({k: v for k, v in zip(self.extra, row, strict=True) if v is not None})
+            for row in rows
+        ]
         columns: tuple[Any, ...] = (
             *(self.name, self.origin, self.destination, map(times.get, self.departure.tolist())),
             *(self.route, self.previous, _whole(self.turnaround_min), self.weight.tolist()),
@@ -90,7 +115,7 @@ class FlightColumns:
     @cached_property
     def number(self) -> dict[str, int]:
         """Each flight's row, by its name."""
-        return numbered(self.name)
+        return dict(zip(self.name, range(len(self)), strict=True))
 
     @cached_property
     def airline(self) -> list[str]:
@@ -118,6 +143,12 @@ class FlightColumns:
         """The rows, aircraft by aircraft and in flying order."""
         return np.lexsort(self.chains[::-1])
 
+    @cached_property
+    def rotations(self) -> tuple[tuple[Flight, ...], ...]:
+        flights = tuple(map(self.objects().__getitem__, self.in_rotations.tolist()))
+        starts = np.flatnonzero(self.before[self.in_rotations] < 0).tolist()
+        return tuple(flights[first:end] for first, end in pairwise([*starts, len(flights)]))
+
     def held_to(self, limits: Mapping[str, tuple[float, float]]) -> "FlightColumns":
         """These flights also keep to these ground and landing delays, and are not cancelled."""
         number = numbers_of(list(limits), self.number)
@@ -132,6 +163,15 @@ class FlightColumns:
         """Each flight's own value or else the setting of that name; NaN if there is neither."""
         values, default = getattr(self, key), getattr(settings, key, None)
         return np.where(np.isnan(values), np.nan if default is None else float(default), values)
+
+
+def _is_time(value: object) -> bool:
+    """In the first and the last year, a time may have no equal in UTC."""
+    return isinstance(value, datetime) and value.tzinfo is not None and 1 < value.year < 9999
+
+
+def _has_headers(extra: object) -> bool:
+    return isinstance(extra, dict) and all(isinstance(key, str) for key in extra)
 
 
 def _given(values: Floats) -> list[float | None]:

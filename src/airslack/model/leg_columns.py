@@ -1,7 +1,7 @@
 """The legs of all routes as columns, and their nodes in flying order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,7 +10,9 @@ import numpy as np
 
 from airslack.model.arrays import Coded, Flags, Floats, Ints, spread, starts_of
 from airslack.model.maxima import MAX_ROUTE_NODES
+from airslack.model.misfits import Misfits
 from airslack.model.route import Leg, Route
+from airslack.runtime.collector import collector_paused
 
 
 class Nodes(NamedTuple):
@@ -18,7 +20,7 @@ class Nodes(NamedTuple):
 
     name: Coded
     first: Ints  # by route, with the end of the last
-    level: Ints  # the most legs by which a node is reached
+    level: Ints  # the most legs by which a node is reached; -1 on or behind a cycle
     tail: Ints  # by leg
     head: Ints
 
@@ -32,22 +34,41 @@ class LegColumns:
     ends: Coded  # the tails of all legs, and then their heads
     minutes: Floats
     cost: Floats
+    misfits: Misfits = field(default_factory=Misfits)  # `route` and `costs` go by route
 
     @classmethod
     def of(cls, routes: Sequence[Route]) -> "LegColumns":
-        legs = [leg for route in routes for leg in route.legs]
+        misfits, legs = Misfits(), [leg for route in routes for leg in route.legs]
+        tails = misfits.texts("from", [leg.tail for leg in legs])
+        heads = misfits.texts("to", [leg.head for leg in legs])
         sizes = np.array([len(route.legs) for route in routes], dtype=np.int64)
-        cost = np.full(len(legs), np.nan)
-        for route, end in zip(routes, np.cumsum(sizes).tolist(), strict=True):
-            if route.costs:
-                cost[end - len(route.legs) : end] = [route.costs.get(e[:2]) for e in route.legs]
-        ends = Coded.of([leg[0] for leg in legs] + [leg[1] for leg in legs])
-        minutes = np.array([leg[2] for leg in legs], dtype=np.float64)
-        return cls([route.name for route in routes], sizes, ends, minutes, cost)
+        tables = misfits.fitted(
+            "costs", (r.costs for r in routes), lambda c: isinstance(c, dict), {}
+        )
+        costs = [None] * len(legs)
+        for number, (first, end) in enumerate(pairwise(starts_of(sizes).tolist())):
+            if table := tables[number]:
+                pairs = list(zip(tails[first:end], heads[first:end], strict=True))
+                costs[first:end] = map(table.get, pairs)
+                if strays := table.keys() - pairs:
+                    misfits["costs", number] = {k: v for k, v in table.items() if k in strays}
+        return cls(
+            misfits.route_names([route.name for route in routes]),
+            sizes,
+            Coded.of(tails + heads),
+            misfits.numbers("minutes", [leg.minutes for leg in legs]),
+            misfits.numbers("cost", costs, optional=True),
+            misfits,
+        )
 
     def objects(self) -> tuple[Route, ...]:
-        ends, size = self.ends.cells(), len(self.minutes)
-        minutes = [None if value != value else value for value in self.minutes.tolist()]
+        """A view of each route."""
+        return self._objects
+
+    @cached_property
+    @collector_paused()
+    def _objects(self) -> tuple[Route, ...]:
+        ends, size, minutes = self.ends.cells(), len(self.minutes), self.minutes.tolist()
         legs = list(map(Leg._make, zip(ends[:size], ends[size:], minutes, strict=True)))
         costs: list[dict[tuple[str, str], float]] = [{} for _ in self.routes]
         for k in np.flatnonzero(~np.isnan(self.cost)).tolist():
@@ -68,8 +89,11 @@ class LegColumns:
         return np.repeat(np.arange(len(self.routes)), self.sizes)
 
     @cached_property
-    def sorted_nodes(self) -> Nodes | None:
-        """None if some route has a cycle, or a path with more nodes than are allowed."""
+    def charged_routes(self) -> frozenset[str]:
+        return frozenset(self.routes[route] for route in self.route[self.cost > 0].tolist())
+
+    @cached_property
+    def nodes(self) -> Nodes:
         names = len(self.ends.names)
         keys, ends = np.unique(
             np.tile(self.route, 2) * names + self.ends.codes, return_inverse=True
@@ -83,9 +107,9 @@ class LegColumns:
             np.subtract.at(waiting, heads, 1)
             last_leg[heads] = turn = np.arange(len(heads))
             waves.append(heads[(waiting[heads] == 0) & (last_leg[heads] == turn)])
-        if len(front) or waiting.any():
-            return None
-        order, level = np.concatenate(waves), np.repeat(np.arange(len(waves)), [*map(len, waves)])
+        levels = [*range(len(waves)), -1]
+        waves.append(np.flatnonzero(waiting))
+        order, level = np.concatenate(waves), np.repeat(levels, [*map(len, waves)])
         by_route = np.argsort(keys[order] // names, kind="stable")
         order, number = order[by_route], np.empty_like(order)
         number[order] = np.arange(len(order))
@@ -93,9 +117,3 @@ class LegColumns:
         first = starts_of(np.bincount(route, minlength=len(self.routes)))
         name = Coded(self.ends.names, codes)
         return Nodes(name, first, level[by_route], number[tail], number[head])
-
-    @property
-    def nodes(self) -> Nodes:
-        """Of routes that are valid."""
-        assert self.sorted_nodes is not None
-        return self.sorted_nodes

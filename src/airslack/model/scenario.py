@@ -1,12 +1,11 @@
 """A day to plan: flights, routes, capacities and settings."""
 
 import dataclasses
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,38 +14,54 @@ from airslack.errors import InputError, Problem
 from airslack.model.arrays import Ints, numbered, numbers_of
 from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight, Timing
-from airslack.model.flight_columns import EPOCH, MICROSECOND, FlightColumns, Timings
+from airslack.model.flight_columns import FlightColumns, Timings, time_at
 from airslack.model.graph import Graph
+from airslack.model.immutable import ReadOnlyDict, remembered
 from airslack.model.leg_columns import LegColumns
 from airslack.model.route import Network, Route
-from airslack.model.screening import flights_are_plain, flights_fit, legs_are_plain
 from airslack.model.settings import KEYS, Settings
-from airslack.model.validation import find_problems, moment, settings_faults
+from airslack.model.validation import find_problems, moment
 from airslack.notebook import card
 from airslack.runtime.collector import collector_paused
 from airslack.wording import suggestion
 
-# A scenario holds these parts as objects, as columns or as both, and makes one from the other.
-_COLUMNS = {"flights": "_flight_columns", "routes": "_leg_columns"}
-# What each cached property is worked out from. A new period counts as a change of the flights.
-_DERIVED = {
-    "start": {"flights", "settings"},
-    "networks": {"flights", "routes", "reroute"},
-    "charged_routes": {"routes"},
-    "timings": {"flights", "routes", "settings"},
-    "rotations": {"flights"},
-    "_flown_legs": {"flights", "routes"},
-    "_route_numbers": {"flights", "routes"},
-    "_timing_columns": {"flights", "routes", "settings"},
-}
+
+class _AsColumns:
+    """A field that takes objects or columns, stores columns, and gives views of their rows."""
+
+    def __init__(self, kind: type, columns: type[FlightColumns | LegColumns], stored: str) -> None:
+        self._kind, self._columns, self._stored = kind, columns, stored
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, day: object, owner: type) -> Any:
+        # The class itself has no columns, and the AttributeError says that there is no default.
+        return getattr(day, self._stored).objects()
+
+    def __set__(self, day: object, given: Any) -> None:
+        if not isinstance(given, self._columns):
+            with collector_paused():
+                given = self._columns.of(_objects(self._name, given, self._kind))
+        object.__setattr__(day, self._stored, given)
+
+
+class _Stored:
+    """It stands apart from `Scenario`, where these would pass for fields and their defaults."""
+
+    _flight_columns: FlightColumns
+    _leg_columns: LegColumns
+    flights: Any = _AsColumns(Flight, FlightColumns, "_flight_columns")
+    routes: Any = _AsColumns(Route, LegColumns, "_leg_columns")
 
 
 @dataclass(frozen=True, repr=False)
-class Scenario:
+class Scenario(_Stored):
     """A day to plan. It is validated when built, and never changed: `replace` gives a new one.
 
     Attributes:
-        flights: The schedule.
+        flights: The schedule. Like the routes, it is kept as columns, and read as a tuple of
+            read-only views whose times are in UTC.
         routes: The ways that the flights may take.
         capacities: The limits. A place without a row has none.
         settings: The rules that hold for every flight.
@@ -67,39 +82,17 @@ class Scenario:
     areas: Mapping[str, Sequence[str]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        self._validate()
-
-    if not TYPE_CHECKING:  # or every misspelt name would pass
-
-        def __getattr__(self, name: str) -> Any:
-            if _COLUMNS.get(name) not in vars(self):
-                raise AttributeError(f"'Scenario' object has no attribute {name!r}")
-            with collector_paused():
-                return vars(self).setdefault(name, vars(self)[_COLUMNS[name]].objects())
-
-    def _validate(self, sound: Collection[str] = (), plain: bool = False) -> None:
-        """`plain` flights and routes have passed together, if not under these settings."""
-        for name, kind in (("flights", Flight), ("routes", Route), ("capacities", Capacity)):
-            if name not in sound and name in vars(self):
-                object.__setattr__(self, name, _objects(name, getattr(self, name), kind))
-        if not isinstance(self.settings, Settings):
-            remedy = "Give a Settings, such as Settings(max_delay_min=60)"
-            raise InputError(Problem(f"settings is {described(self.settings)}", remedy))
-        if not isinstance(self.areas, Mapping):
-            remedy = "Give a dict with a list of members for each area"
-            raise InputError(Problem(f"areas is {described(self.areas)}", remedy))
-        # A lone name is one member, not a sequence of letters.
-        areas = {a: (m,) if isinstance(m, str) else tuple(m) for a, m in self.areas.items()}
-        object.__setattr__(self, "areas", areas)
-        rest = self.capacities, self.settings, self.areas
-        plain = plain and not any(settings_faults(self.settings))
-        with collector_paused():
-            if plain and flights_fit(self._flight_columns, self.settings):
-                nodes = self._leg_columns.ends.names if self.areas else ()
-                problems = find_problems((), (), *rest, {*sound, *_COLUMNS}, nodes)
-            else:
-                problems = find_problems(self.flights, self.routes, *rest, sound)
-        if problems:
+        object.__setattr__(self, "capacities", _objects("capacities", self.capacities, Capacity))
+        for name, kind, remedy in (
+            ("settings", Settings, "Give a Settings, such as Settings(max_delay_min=60)"),
+            ("areas", Mapping, "Give a dict with a list of members for each area"),
+        ):
+            if not isinstance(given := getattr(self, name), kind):
+                message = f"{name} is {described(given)}"
+                raise InputError(Problem(message, remedy, field=name, code="type"))
+        object.__setattr__(self, "areas", _areas(self.areas))
+        columns = self._flight_columns, self._leg_columns
+        if problems := find_problems(*columns, self.capacities, self.settings, self.areas):
             raise InputError(problems)
 
     def __repr__(self) -> str:
@@ -110,9 +103,7 @@ class Scenario:
 
     def _repr_html_(self) -> str:
         flights, settings = self._flight_columns, self.settings
-        first, last = (
-            datetime.fromtimestamp(end(flights.departure) / 1e6, UTC) for end in (min, max)
-        )
+        first, last = time_at(flights.departure.min()), time_at(flights.departure.max())
         facts = {
             "Flights": f"{len(flights):,}, on {len(self._leg_columns.routes):,} routes",
             "Airports": f"{len({*flights.origin, *flights.destination}):,}",
@@ -139,29 +130,19 @@ class Scenario:
         if unknown := [key for key in changes if key not in KEYS]:
             listed = f"The settings are {', '.join(KEYS)}"
             raise InputError(
-                Problem(f"{key!r} is not a setting", suggestion(key, KEYS, listed))
+                Problem(
+                    f"{key!r} is not a setting",
+                    suggestion(key, KEYS, listed),
+                    field=key,
+                    code="unknown",
+                )
                 for key in unknown
             )
         if changes:
             parts["settings"] = dataclasses.replace(parts.get("settings", self.settings), **changes)
-        new = object.__new__(type(self))
-        same, known = set(), vars(self)
-        for name in (part.name for part in dataclasses.fields(self)):
-            if name in parts and (name not in known or parts[name] is not known[name]):
-                vars(new)[name] = parts[name]
-            else:
-                vars(new).update(
-                    {k: known[k] for k in (name, _COLUMNS.get(name, "")) if k in known}
-                )
-                same.add(name)
-        plain = all(columns in vars(new) for columns in _COLUMNS.values())
-        if getattr(new.settings, "period_min", None) != self.settings.period_min:
-            same -= {"flights", "capacities"}
-        new._validate(same, plain)
-        if new.settings.reroute == self.settings.reroute:
-            same.add("reroute")
-        vars(new).update({k: known[k] for k, on in _DERIVED.items() if k in known and on <= same})
-        return new
+        # Columns that stay bring along all that has been worked out from them.
+        columns: dict[str, Any] = {"flights": self._flight_columns, "routes": self._leg_columns}
+        return dataclasses.replace(self, **columns | parts)
 
     @property
     def name(self) -> str:
@@ -171,10 +152,7 @@ class Scenario:
     @cached_property
     def start(self) -> datetime:
         """The beginning of period 0, in UTC."""
-        if self.settings.start is not None:
-            return self.settings.start.astimezone(UTC)
-        first = EPOCH + int(self._flight_columns.departure.min()) * MICROSECOND
-        return first.replace(minute=0, second=0, microsecond=0)
+        return _start(self._flight_columns, self.settings)
 
     def period_of(self, time: datetime | str) -> int:
         """Turn a time into a period.
@@ -206,53 +184,34 @@ class Scenario:
     @cached_property
     def networks(self) -> Mapping[str, Network]:
         """The routes that some flight takes, in periods, by name."""
-        return Graph(self._flown_legs, self.settings.period_min, self.settings.reroute)
+        return _graph(self._flown[0], self.settings.period_min, self.settings.reroute)
 
-    @cached_property
+    @property
     def charged_routes(self) -> frozenset[str]:
         """The names of the routes on which some leg has a cost."""
-        legs = self._leg_columns
-        return frozenset(legs.routes[route] for route in legs.route[legs.cost > 0].tolist())
+        return self._leg_columns.charged_routes
 
     @cached_property
-    @collector_paused()
     def timings(self) -> Mapping[str, Timing]:
         """Each flight's rules in periods, by name."""
-        return dict(zip(self._flight_columns.name, self._timing_columns.objects(), strict=True))
+        return _by_name(self._flight_columns, self._timing_columns)
 
-    @cached_property
+    @property
     def rotations(self) -> tuple[tuple[Flight, ...], ...]:
         """The flights of each aircraft in flying order. An unlinked flight is a rotation of one."""
-        columns = self._flight_columns
-        flights = tuple(map(self.flights.__getitem__, columns.in_rotations.tolist()))
-        starts = np.flatnonzero(columns.before[columns.in_rotations] < 0).tolist()
-        return tuple(flights[first:end] for first, end in pairwise([*starts, len(flights)]))
+        return self._flight_columns.rotations
 
     @cached_property
-    def _flight_columns(self) -> FlightColumns:
-        return FlightColumns.of(self.flights)
-
-    @cached_property
-    def _leg_columns(self) -> LegColumns:
-        return LegColumns.of(self.routes)
-
-    @cached_property
-    def _flown_legs(self) -> LegColumns:
-        legs, flown = self._leg_columns, set(self._flight_columns.route)
-        return legs.only(np.array([route in flown for route in legs.routes]))
-
-    @cached_property
-    def _route_numbers(self) -> Ints:
-        return numbers_of(self._flight_columns.route, numbered(self._flown_legs.routes))
+    def _flown(self) -> tuple[LegColumns, Ints]:
+        return _flown_by(self._leg_columns, self._flight_columns.route)
 
     @cached_property
     def _timing_columns(self) -> Timings:
-        shortest = Columns(self).graph.shortest[self._route_numbers]
-        return Timings.of(self._flight_columns, shortest, self.settings, self.start)
+        return _timings(self._flight_columns, Columns(self).graph, self._flown[1], self.settings)
 
 
 class Columns:
-    """A scenario as columns, for work on a whole day. The scenario keeps each once it is made."""
+    """A scenario as columns, for work on a whole day. Each is kept once it is made."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -268,7 +227,7 @@ class Columns:
     @property
     def flown_legs(self) -> LegColumns:
         """Those of the routes that some flight takes."""
-        return self._scenario._flown_legs
+        return self._scenario._flown[0]
 
     @property
     def graph(self) -> Graph:
@@ -277,33 +236,56 @@ class Columns:
     @property
     def route(self) -> Ints:
         """Each flight's route in `graph` and in `flown_legs`."""
-        return self._scenario._route_numbers
+        return self._scenario._flown[1]
 
     @property
     def timings(self) -> Timings:
         return self._scenario._timing_columns
 
 
-def scenario_of(flights: FlightColumns, legs: LegColumns, **parts: Any) -> Scenario:
-    """From columns that are not yet validated, and all its other fields. Raises InputError."""
-    scenario = object.__new__(Scenario)
-    vars(scenario).update(parts, _flight_columns=flights, _leg_columns=legs)
-    scenario._validate(plain=legs_are_plain(legs) and flights_are_plain(flights, legs))
-    return scenario
+def _start(flights: FlightColumns, settings: Settings) -> datetime:
+    if settings.start is not None:
+        return settings.start.astimezone(UTC)
+    return time_at(flights.departure.min()).replace(minute=0, second=0, microsecond=0)
 
 
-def held_to(scenario: Scenario, limits: Mapping[str, tuple[float, float]]) -> Scenario:
-    """See `FlightColumns.held_to`. The limits must be valid, and the routes stay as compiled."""
-    new, flights = object.__new__(Scenario), scenario._flight_columns.held_to(limits)
-    stale = "flights", "timings", "rotations", "_timing_columns"
-    vars(new).update({key: value for key, value in vars(scenario).items() if key not in stale})
-    vars(new).update(_flight_columns=flights, _leg_columns=scenario._leg_columns)
-    return new
+@remembered
+def _flown_by(legs: LegColumns, routes: list[str]) -> tuple[LegColumns, Ints]:
+    """The legs of these routes, and the number of each among them."""
+    taken = set(routes)
+    flown = legs.only(np.array([route in taken for route in legs.routes]))
+    return flown, numbers_of(routes, numbered(flown.routes))
+
+
+@remembered
+def _graph(legs: LegColumns, period_min: int, reroute: bool) -> Graph:
+    return Graph(legs, period_min, reroute)
+
+
+@remembered
+def _timings(flights: FlightColumns, graph: Graph, route: Ints, settings: Settings) -> Timings:
+    return Timings.of(flights, graph.shortest[route], settings, _start(flights, settings))
+
+
+@remembered
+@collector_paused()
+def _by_name(flights: FlightColumns, timings: Timings) -> Mapping[str, Timing]:
+    return ReadOnlyDict(zip(flights.name, timings.objects(), strict=True))
+
+
+def _areas(given: Mapping[str, Any]) -> Mapping[str, Sequence[str]]:
+    if type(given) is ReadOnlyDict and all(type(own) is tuple for own in given.values()):
+        return given
+    # A lone name is one member, not a sequence of letters.
+    return ReadOnlyDict((a, tuple(own) if _is_list(own) else (own,)) for a, own in given.items())
+
+
+def _is_list(given: object) -> bool:
+    return isinstance(given, Iterable) and not isinstance(given, str)
 
 
 def _objects(name: str, given: Any, kind: type) -> tuple[Any, ...]:
-    is_list = isinstance(given, Iterable) and not isinstance(given, str)
-    items = tuple(given) if is_list and not hasattr(given, "columns") else (given,)
+    items = tuple(given) if _is_list(given) and not hasattr(given, "columns") else (given,)
     for item in items:
         if not isinstance(item, kind):
             remedy = (
@@ -311,7 +293,8 @@ def _objects(name: str, given: Any, kind: type) -> tuple[Any, ...]:
             )
             if kind is Capacity:
                 remedy += ". Shares and events go to `solve` or `changes_for`"
-            raise InputError(Problem(f"{name} cannot hold {described(item)}", remedy))
+            message = f"{name} cannot hold {described(item)}"
+            raise InputError(Problem(message, remedy, field=name, code="type"))
     return items
 
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from numbers import Real
 from typing import Literal
 
+from airslack.model.immutable import make_read_only
 from airslack.times import read_times_of
 
 Flexibility = Literal["total", "fair"]
@@ -67,8 +68,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         read_times_of(self, "start")
+        make_read_only(self, "other_traffic_at")
         for key, value in vars(self).items():  # 15.0 from a data frame is as good as 15
-            if key.endswith("_min") and isinstance(value, Real) and not isinstance(value, bool):
+            if key.endswith("_min") and isinstance(value, Real) and not isinstance(value, int):
                 object.__setattr__(
                     self, key, int(float(value)) if float(value).is_integer() else value
                 )

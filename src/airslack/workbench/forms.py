@@ -15,7 +15,7 @@ from airslack.files.records import json_in
 from airslack.times import parse_time, time_remedy
 
 LONGEST_NAME = 80
-# The fields of each form. A message that names none of them goes beside the first.
+# The fields of each form. A problem with none of them goes beside the first.
 FIELDS = {
     "storm": ("outline", "share", "from", "until", "zone", "name"),
     "capacity": ("location", "capacity", "kind", "per_min", "from", "until", "zone", "name"),
@@ -96,9 +96,8 @@ def time_in(fields: Mapping[str, str], key: str) -> datetime | None:
 
 
 def field_of(form: str, error: InputError) -> str:
-    """The readers' messages name the column at fault before any other."""
-    named = re.search(rf"\b({'|'.join(FIELDS[form])})\b", error.problems[0].message)
-    return named[1] if named else FIELDS[form][0]
+    field = error.problems[0].field
+    return field if field in FIELDS[form] else FIELDS[form][0]
 
 
 def _polygon(outline: str) -> dict[str, object]:
