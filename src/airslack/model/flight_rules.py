@@ -1,8 +1,11 @@
 """The part of validation that is about flights."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from airslack.errors import Problem
 from airslack.model import maxima
@@ -40,6 +43,10 @@ def flight_faults(flights: FlightColumns, legs: LegColumns) -> list[tuple[int, P
     return [*_cell_faults(flights), *_route_faults(flights, legs), *_rotation_faults(flights)]
 
 
+def _array(cells: Sequence[Any]) -> NDArray[Any]:
+    return np.array(cells, dtype=object)
+
+
 def _cell_faults(flights: FlightColumns) -> RowFaults:
     misfits, names = flights.misfits, flights.name
     if len(flights.number) < len(flights):
@@ -50,7 +57,7 @@ def _cell_faults(flights: FlightColumns) -> RowFaults:
     for row in [row for row, name in enumerate(names) if not name or name != name.strip()]:
         yield from ((row, f) for f in name_faults("flight", misfits.get(("name", row), names[row])))
     for key in ("origin", "destination", "route"):
-        for row in [row for row, cell in enumerate(getattr(flights, key)) if cell == ""]:
+        for row in rows_of(_array(getattr(flights, key)) == ""):
             yield from ((row, f) for f in name_faults(key, misfits.get((key, row), "")))
     for row in rows_of((flights.departure < _BEGIN) | (flights.departure >= _END)):
         time = flights.departure[row]
@@ -90,31 +97,32 @@ def _route_faults(flights: FlightColumns, legs: LegColumns) -> RowFaults:
 
 
 def _rotation_faults(flights: FlightColumns) -> RowFaults:
-    if len(flights.number) < len(flights):
-        return  # a name that is given twice leaves open which flight is meant
-    names, before, following = flights.name, flights.before.tolist(), dict[int, int]()
+    names, before = flights.name, flights.before
 
     def at(row: int, code: str, text: str, remedy: str) -> tuple[int, Problem]:
         previous = flights.misfits.get(("previous", row), flights.previous[row])
         return row, fault("previous", code, f"previous is {previous!r}, {text}", remedy)
 
-    for row, previous in enumerate(flights.previous):
-        if previous is None:
-            continue
-        if (earlier := before[row]) < 0:
+    for row in rows_of(before < 0):
+        if (previous := flights.previous[row]) is not None:
             remedy = suggestion(previous, names, "Add it, or leave the cell empty")
             yield at(row, "unknown", "which is not a flight", remedy)
-        elif (there := flights.destination[earlier]) != (here := flights.origin[row]):
-            text = f"which lands at {there}, but {names[row]} leaves from {here}"
-            if there and here:
-                yield at(row, "mismatch", text, "Correct it, or leave the cell empty")
-        elif (other := following.setdefault(earlier, row)) != row:
-            yield at(row, "duplicate", f"which {names[other]} follows already", "Keep one")
+    if len(flights.number) < len(flights):
+        return  # a name that is given twice leaves open which flight is meant
+    here, there = _array(flights.origin), _array(flights.destination)[before]
+    for row in rows_of((before >= 0) & (here != there)):
+        if here[row] and there[row]:
+            text = f"which lands at {there[row]}, but {names[row]} leaves from {here[row]}"
+            yield at(row, "mismatch", text, "Correct it, or leave the cell empty")
+    linked = np.flatnonzero((before >= 0) & (here == there))
+    for row in linked[repeats(before[linked])].tolist():
+        other = linked[(before[linked] == before[row]).argmax()]
+        yield at(row, "duplicate", f"which {names[other]} follows already", "Keep one")
     walked: dict[int, int] = {}
-    for row in rows_of(flights.before[flights.chains[0]] >= 0):  # those without a first flight
+    for row in rows_of(before[flights.chains[0]] >= 0):  # those without a first flight
         reached = row
         while reached >= 0 and reached not in walked:
-            walked[reached], reached = row, before[reached]
+            walked[reached], reached = row, int(before[reached])
         if walked.get(reached) == row:
             text = f"and the rotation loops back to {names[reached]!r}"
             yield at(row, "cycle", text, "Leave previous empty for the aircraft's first flight")
