@@ -77,7 +77,7 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
     day.fly()
     records = records_of(day)
     if policy != "none":
-        assert_the_books_hold_what_was_flown(day)
+        assert_the_loads_hold_what_was_flown(day)
     assert records.overloads["overload"].sum() == overload_of(scenario, records.flown)
     anytime = records.anytime["overload_anytime"].sum()
     assert anytime == pytest.approx(overload_anytime_of(scenario, records.flown))
@@ -98,10 +98,10 @@ def test_under_every_rule_what_is_flown_is_lawful_and_counted_truly(seed):
         assert not (calm.flights["missed_take_off"] | calm.flights["missed_en_route"]).any()
 
 
-def assert_the_books_hold_what_was_flown(day):
-    """So no booking was left behind, and the kernels count blocks as `Blocks` does."""
+def assert_the_loads_hold_what_was_flown(day):
+    """So no count was left behind, and the kernels count blocks as `Blocks` does."""
     day._update(10**7, replan=False)
-    books, period = day.planner._books, 60 * day.scenario.settings.period_min
+    traffic, period = day.planner._traffic, 60 * day.scenario.settings.period_min
     blocks, names = day.outlook.blocks, day.planner.node_names
     load = np.zeros(len(blocks), dtype=int)
     for number in np.flatnonzero(day.sky.size):
@@ -114,8 +114,8 @@ def assert_the_books_hold_what_was_flown(day):
         for limit, series in zip(day.planner._counting.limits, blocks.series, strict=True)
         for k in range(series.size)
     ]
-    assert (books.loads.load[:, on_the_clock] == load * books.draws.shape[1]).all()
-    assert not books.loads.variance.any()
+    assert (traffic.loads.load[:, on_the_clock] == load * traffic.draws.shape[1]).all()
+    assert not traffic.loads.variance.any()
 
 
 @pytest.mark.slow
@@ -308,7 +308,7 @@ def test_what_is_issued_stands_unless_it_cannot_be_made_or_is_improved(policy, i
     scenario = airslack.generate(3, flights=200, capacity=3, horizon_min=300, continued=0)
     delays = made_up_actuals(scenario, 1).delay_min
     day = day_of(scenario, policy, delays, Assumptions(issue_min=issue_min, surprise=3))
-    detour, reasons = day.planner._books.paths["detour"], Counter()
+    detour, reasons = day.planner._traffic.paths["detour"], Counter()
     for now, before, after in spied(day):
         heard = np.maximum(now, day.world.heard(now))
         for flight in np.flatnonzero((before != after) & (before["closes"] < NEVER)):

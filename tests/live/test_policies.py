@@ -42,8 +42,8 @@ def test_compression_closes_the_gap_that_a_flight_leaves_when_another_limit_hold
     # The provisional slots, as issuing them would close the gap too.
     flying = day_of(day, "slots-all", assumed=replace(CALM, issue_min=0))
     flying._update(-3600, replan=True)
-    books = flying.planner._books
-    assert books.windows["opens"][books.flights["first_window"]].tolist() == [30 * 60, 0]
+    traffic = flying.planner._traffic
+    assert traffic.windows["opens"][traffic.flights["first_window"]].tolist() == [30 * 60, 0]
 
 
 def two_ways(flights, capacities, **settings):
@@ -60,7 +60,7 @@ def test_a_flight_pays_for_the_room_that_a_later_one_wants():
     assert score(fly(day, "priced-slots")) == score(fly(day, "windows")) == (6, 0)
 
 
-def test_a_price_builds_up_where_the_queue_is_worth_more_than_crowding():
+def test_a_price_builds_up_where_the_queue_is_worth_more_than_congestion():
     # Going round costs F0 more than a crowded block does, and far less than it costs the queue.
     day = two_ways([(0, 200), *[(190, 10)] * 20], [Capacity("X", "entry", 1, 15)], on_time_min=60)
     day, assumed = day.replace(detour_weight=1.4), replace(CALM, horizon_min=720)

@@ -12,7 +12,7 @@ from airslack.arguments import out_of_range, public
 from airslack.capacities.anytime import ShiftedBlocks, reach
 from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
-from airslack.live.flight_model import Spread, loss, take_off
+from airslack.live.flight_model import Uncertainty, loss, take_off
 from airslack.methods import casa, fpfs
 from airslack.model.maxima import DAY_MIN, MAX_NOISE, MAX_SCATTER_MIN
 from airslack.model.solution import SLOT_TOLERANCE_MIN, delay_cost
@@ -75,7 +75,7 @@ def simulate(
         scatter_min=(scatter_min, 0, MAX_SCATTER_MIN), noise=(noise, 0, MAX_NOISE)
     ):
         raise InputError(problems)
-    spread = Spread(noise=noise, scatter_min=scatter_min)
+    spread = Uncertainty(noise=noise, scatter_min=scatter_min)
     disturbed = bool(noise_min or delays or scatter_min or noise)
     rules = plan.rules(scenario)
     margin = 1 + (DAY_MIN if disturbed else 10) // rules.settings.period_min + reach(rules)

@@ -1,4 +1,4 @@
-"""The planner's books, as the flat arrays that its kernels see.
+"""The planner's flights and traffic counts, as the flat arrays that its kernels see.
 
 Times are seconds since the scenario's start, and costs are minutes of waiting at the gate.
 """
@@ -13,17 +13,17 @@ ALWAYS, NEVER = -1e15, 1e15  # in place of a time
 NO_ROOM = 1e12  # the cost of what is not allowed
 BATCH = 16  # openings that are priced at once
 
-# A flight's stages. It is booked from PROVISIONAL on, and firmly from ISSUED on.
-UNPLANNED, PROVISIONAL, ISSUED, LET_GO, AIRBORNE, LANDED = range(6)
+# A flight's stages. It is counted from PROVISIONAL on, and firmly from ISSUED on.
+UNPLANNED, PROVISIONAL, ISSUED, RELEASED, AIRBORNE, LANDED = range(6)
 
 # A flight is reported to be ready `wait` after `since`, and its aircraft to be `back` by then.
-# `ready` is the later of the two, and each `doubt` is a standard deviation. Its `scatter` is a
+# `ready` is the later of the two, and each `sigma` is a standard deviation. Its `scatter` is a
 # multiple of the usual one. At the time `seen` it had come no further than its node `position`.
 # Its windows are those from `first_window` on. At the time `told` it was given the time `target`
 # at its node `target_node`, unless that is 0. All its targets have `slowed` it by so much.
 FLIGHT = record(
     "stage path first_path end_path first_window position follows exempt min_window target_node",
-    floats="since wait back back_doubt ready doubt scatter seen landing landing_doubt "
+    floats="since wait back back_sigma ready sigma scatter seen landing landing_sigma "
     "schedule turnaround weight last_take_off told target slowed",
 )
 PATH = record("first_node nodes first_count end_count", floats="detour cost")
@@ -36,38 +36,38 @@ COUNT = record("position until again offset size begin length step", floats="wei
 # Until a window is issued, it closes NEVER.
 WINDOW = record("", floats="opens closes passed")
 
-# The rows of the loads: of all flights that are booked, and of those that are booked firmly.
+# The rows of the loads: of all flights that are counted, and of those that are firm.
 ALL, FIRM = range(2)
 
 # The rows of `draws`: what multiplies a reported wait, a standard normal, and the flight model's.
-STRETCH, NORMAL, SCATTER, PACE, TARGET_ERROR = range(5)
+WAIT_FACTOR, NORMAL, SCATTER, PACE, TARGET_ERROR = range(5)
 
 
-class Terms(NamedTuple):
+class Parameters(NamedTuple):
     """A policy and a scenario's settings, in numbers."""
 
     period: float
-    grain: float  # take-offs open at multiples of it
+    time_step: float  # take-offs open at multiples of it
     widest: float  # the length of the widest window, or that of a slot
     regulated_only: bool
     even: bool
-    at_chance: bool
+    probabilistic: bool
     speed: bool
     windows: bool
     priority: bool
     lead: float  # from issue to being ready
     horizon: float
-    most_doubt: float  # with which a flight is issued anything
+    most_sigma: float  # with which a flight is issued anything
     least_gain: float  # for which a take-off is issued again
     overload_cost: float  # of a flight too many, with the flights that are firm
-    crowding_cost: float  # the same, with the provisional ones too
-    air_crowding_cost: float
+    congestion_cost: float  # the same, with the provisional ones too
+    air_congestion_cost: float
     most_extra: float  # in the air, for a detour and slowing down together
     air_cost: float  # of a minute of slowing down
 
 
 class BlockLoads(NamedTuple):
-    """By block. Loads are in copies of flights, so that what is taken off leaves no trace."""
+    """By block. Loads are in samples of flights, so that what is taken off leaves no trace."""
 
     capacity: Ints
     load: Ints  # two rows, as have `variance` and `passing`
@@ -77,16 +77,16 @@ class BlockLoads(NamedTuple):
     passing: Ints  # under even slots: the flights that pass in the block's first minute
 
 
-class Imagined(NamedTuple):
-    times: Floats  # by node and copy. The last row is when each copy is ready
+class Predictions(NamedTuple):
+    times: Floats  # by node and sample. The last row is when each sample is ready
     minutes: Ints  # the same in whole minutes, with the least and the greatest in two more columns
-    holds: Floats  # by opening of a batch and copy: how much later it leaves than with the first
+    holds: Floats  # by opening of a batch and sample: how much later it leaves than with the first
     costs: Floats  # by opening of a batch
     found: Ints  # two rows, by block of one limit
     sums: Floats  # likewise
 
 
-class Books(NamedTuple):
+class LiveTraffic(NamedTuple):
     flights: Records
     windows: Records
     paths: Records
@@ -94,9 +94,9 @@ class Books(NamedTuple):
     counts: Records
     loads: BlockLoads
     lateness_cost: Floats  # by minutes held
-    draws: Floats  # a column for each imagined copy of a flight
-    scratch: Imagined
-    terms: Terms
+    draws: Floats  # a column for each sampled trajectory of a flight
+    scratch: Predictions
+    params: Parameters
 
 
 CLEARANCE = np.dtype([("path", "i4"), ("opens", "f8"), ("closes", "f8")])

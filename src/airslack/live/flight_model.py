@@ -37,7 +37,7 @@ class Timetable(NamedTuple):
         )
 
 
-class Spread(NamedTuple):
+class Uncertainty(NamedTuple):
     """The standard deviations of what nobody knows in advance. `Assumptions` explains each."""
 
     error: float = 0.0
@@ -45,10 +45,10 @@ class Spread(NamedTuple):
     two_sided: bool = False
     scatter_min: float = 0.0
 
-    def times(self, factor: float) -> "Spread":
+    def times(self, factor: float) -> "Uncertainty":
         """With each standard deviation multiplied."""
         error, noise, two_sided, scatter_min = self
-        return Spread(factor * error, factor * noise, two_sided, factor * scatter_min)
+        return Uncertainty(factor * error, factor * noise, two_sided, factor * scatter_min)
 
     def errors(self, normal: Floats) -> Floats:
         """For these normal draws, the share by which a reported wait is too long."""
@@ -59,7 +59,7 @@ class Spread(NamedTuple):
         return 1 + self.noise * (cut(normal) if self.two_sided else np.abs(cut(normal)))
 
     def scatters_min(self, normal: Floats) -> Floats:
-        """The minutes from being let go to taking off."""
+        """The minutes from being released to taking off."""
         return self.scatter_min * np.abs(cut(normal))
 
     def target_errors_s(self, normal: Floats) -> Floats:
@@ -78,12 +78,12 @@ def seconds(values: Any) -> Ints:
 
 
 def flying_seconds(minutes: Floats) -> Ints:
-    """To the nearest second, so that the planner and the world agree on a day without doubt."""
+    """To the nearest second, so that the planner and the world agree where nothing varies."""
     return seconds(60 * minutes + 0.5)
 
 
 def take_off(ready: Any, opens: Any, scatter: Any) -> Any:
-    """A flight is let go once it is ready and its window or slot is open."""
+    """A flight is released once it is ready and its window or slot is open."""
     return np.maximum(ready, opens) + scatter
 
 

@@ -7,7 +7,7 @@ class Policy(NamedTuple):
     controls: bool = True  # if not, flights leave when they are ready
     regulated_only: bool = False  # a flight that passes no regulation is left alone
     even: bool = False  # a regulation's slots are evenly spaced
-    at_chance: bool = False  # a flight counts in each block at its chance
+    probabilistic: bool = False  # a flight counts in each block with its probability
     speed: bool = False  # a flight in the air may be given a target time, for which it slows down
     reroute: bool = False
     priced: bool = False  # a flight pays for the room that later ones want, whatever its turn
@@ -21,7 +21,7 @@ class Policy(NamedTuple):
     @property
     def any_time(self) -> bool:
         """Whether it counts in blocks that begin every minute, and not only on the clock."""
-        return self.even or self.at_chance
+        return self.even or self.probabilistic
 
     @property
     def first_served(self) -> bool:
@@ -29,7 +29,7 @@ class Policy(NamedTuple):
         return self.controls and not (self.reroute or self.priced)
 
 
-_CHANCE = Policy(at_chance=True, overload_cost=260)
+_CHANCE = Policy(probabilistic=True, overload_cost=260)
 _SPEED = _CHANCE._replace(speed=True, overload_cost=116)
 _REROUTED = _SPEED._replace(reroute=True, overload_cost=110)
 _PRICED = _REROUTED._replace(priced=True, overload_cost=53)

@@ -1,36 +1,36 @@
-"""Evenly spaced slots. The blocks begin every minute, and a flight has one copy."""
+"""Evenly spaced slots. The blocks begin every minute, and a flight has one sample."""
 
 from airslack.engine.jit import inline
 from airslack.engine.problem.arrays import Records
-from airslack.live.arrays import Books
+from airslack.live.arrays import LiveTraffic
 
 
 @inline
-def is_regulation(books: Books, count: Records, low: int, high: int) -> bool:
+def is_regulation(traffic: LiveTraffic, count: Records, low: int, high: int) -> bool:
     """Whether any of these blocks of a limit has refused a flight."""
     found = False
     for index in range(low, high):
-        found |= books.loads.regulated[count["offset"] + index]
+        found |= traffic.loads.regulated[count["offset"] + index]
     return found
 
 
 @inline
-def slot_is_taken(books: Books, count: Records, low: int, high: int, row: int) -> bool:
+def slot_is_taken(traffic: LiveTraffic, count: Records, low: int, high: int, row: int) -> bool:
     """For a flight that touches these blocks. Only a regulation of a rate has slots.
 
     A slot lasts until the next begins. Above one flight a minute, a minute has several.
     """
-    if not books.terms.even or count["until"] != count["position"]:
+    if not traffic.params.even or count["until"] != count["position"]:
         return False
-    if not is_regulation(books, count, low, high):
+    if not is_regulation(traffic, count, low, high):
         return False
     offset, minute, length = count["offset"], high - 1, count["length"]
-    rate = int(books.loads.capacity[offset + minute])
+    rate = int(traffic.loads.capacity[offset + minute])
     if rate == 0:
         return True
     slot = minute * rate // length
     first, end = -(-slot * length // rate), -(-(slot + 1) * length // rate)
     taken = 0
     for index in range(first, min(end, count["size"])):
-        taken += books.loads.passing[row, offset + index]
+        taken += traffic.loads.passing[row, offset + index]
     return bool(taken >= end * rate // length - slot)

@@ -44,4 +44,4 @@ def test_a_surprise_widens_the_world_and_not_what_the_planner_expects():
     assert wider.world.scatter == pytest.approx(1.5 * usual.world.scatter, abs=1.5)
     assert wider.world.pace - 1 == pytest.approx(1.5 * (usual.world.pace - 1))
     assert wider.world._error == pytest.approx(1.5 * usual.world._error)
-    assert np.array_equal(wider.planner._books.draws, usual.planner._books.draws)
+    assert np.array_equal(wider.planner._traffic.draws, usual.planner._traffic.draws)

@@ -18,10 +18,10 @@ from airslack.assessment.replay.world import World
 from airslack.engine.problem.arrays import Ints
 from airslack.importers.actuals import Actuals
 from airslack.live.arrays import ALWAYS, NEVER
-from airslack.live.books import LONGEST_WAIT_MIN
 from airslack.live.flight_model import Timetable
 from airslack.live.planner import LivePlanner, Reports
 from airslack.live.policies import Policy
+from airslack.live.traffic import LONGEST_WAIT_MIN
 from airslack.model.capacity import Capacity
 from airslack.model.scenario import Scenario
 
@@ -92,7 +92,7 @@ class Day:
         heard = self.world.heard(now).astype(np.float64), self.world.heard_cancelled(now)
         reports = Reports(*heard, flights, times.astype(np.float64))
         if len(slowed := self.planner.update(now, reports, replan, self.outlook.news(now))):
-            self.sky.guide(slowed, now, self.planner.itineraries(slowed))
+            self.sky.guide(slowed, now, self.planner.trajectories(slowed))
             self._expect_next(slowed)
         concerned = self.clearances.holds | self.planner.cleared()
         self._note(np.flatnonzero(concerned & (self.let_go == LATER)), now)
@@ -141,7 +141,7 @@ class Day:
 
     def _take_off(self, flights: Ints, times: Ints, now: int) -> None:
         self.planner.depart(flights, times, now)
-        paths = self.planner.itineraries(flights)
+        paths = self.planner.trajectories(flights)
         self.sky.take_off(flights, times, paths)
         if (paths.target > ALWAYS).any():
             self.sky.guide(flights, now, paths)

@@ -7,11 +7,11 @@ import numpy as np
 from airslack.capacities.anytime import reach
 from airslack.capacities.blocks import NO_LIMIT, Blocks
 from airslack.engine.problem.arrays import Ints
-from airslack.live.books import LONGEST_WAIT_MIN
+from airslack.live.traffic import LONGEST_WAIT_MIN
 from airslack.model.capacity import Capacity
 from airslack.model.scenario import Columns, Scenario
 
-MARGIN_MIN = 180  # beyond the last flight, for its scatter and for the last re-plan's copies
+MARGIN_MIN = 180  # beyond the last flight, for its scatter and for the last re-plan's samples
 
 
 class Outlook:

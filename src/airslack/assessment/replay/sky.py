@@ -6,7 +6,7 @@ from airslack.assessment.replay.world import World
 from airslack.engine.problem.arrays import Ints
 from airslack.live.arrays import ALWAYS, NEVER
 from airslack.live.flight_model import loss, seconds, share_lost
-from airslack.live.planner import Itineraries
+from airslack.live.planner import Trajectories
 from airslack.model.arrays import spread, starts_of
 
 
@@ -16,7 +16,7 @@ class Sky:
     Attributes:
         first, size: By flight: its first node, and how many it has. Before take-off it has none.
         slowed: By flight, the time that it loses for its targets.
-        times, node, elapsed, opens, closes: By node. The last four are as in `Itineraries`.
+        times, node, elapsed, opens, closes: By node. The last four are as in `Trajectories`.
     """
 
     def __init__(self, world: World, most_nodes: Ints) -> None:
@@ -27,7 +27,7 @@ class Sky:
         self.elapsed, self.opens, self.closes = np.zeros((3, len(seq)))
         self._unheard = seq > 0
 
-    def take_off(self, flights: Ints, times: Ints, paths: Itineraries) -> None:
+    def take_off(self, flights: Ints, times: Ints, paths: Trajectories) -> None:
         at, off = self.first[flights][paths.owner] + paths.seq, times[paths.owner]
         self.size[flights] = np.bincount(paths.owner)
         self.node[at], self.elapsed[at] = paths.node, paths.elapsed
@@ -37,7 +37,7 @@ class Sky:
         flown = np.cumsum(legs * paces)
         self.times[at] = off + seconds(flown - flown[paths.seq == 0][paths.owner])
 
-    def guide(self, flights: Ints, now: int, paths: Itineraries) -> None:
+    def guide(self, flights: Ints, now: int, paths: Trajectories) -> None:
         """They fly on by these targets and windows. A window that has closed stays as it was."""
         owner, at = paths.owner, self.first[flights][paths.owner] + paths.seq
         times, aims = self.times[at], paths.target > ALWAYS

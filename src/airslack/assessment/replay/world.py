@@ -9,7 +9,7 @@ from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, Assumption
 from airslack.assessment.replay.wind import Wind
 from airslack.engine.problem.arrays import Flags, Floats, Ints
 from airslack.importers.actuals import Actuals
-from airslack.live.flight_model import Spread, Timetable, seconds
+from airslack.live.flight_model import Timetable, Uncertainty, seconds
 from airslack.model.arrays import Coded
 from airslack.model.scenario import Columns, Scenario
 
@@ -46,7 +46,9 @@ class World:
         # By name, so that the draws do not depend on the order of the rows.
         rank = np.argsort(np.argsort(self.names))
         draws = np.random.default_rng([assumed.seed, 0]).standard_normal((4, len(rank)))[:, rank]
-        self.expected = Spread(assumed.error, assumed.noise, assumed.two_sided, assumed.scatter_min)
+        self.expected = Uncertainty(
+            assumed.error, assumed.noise, assumed.two_sided, assumed.scatter_min
+        )
         spread = self.expected.times(assumed.surprise)
         self._error, self.pace = spread.errors(draws[0]), spread.paces(draws[1])
         self.scatter = np.round(60 * spread.scatters_min(draws[2])).astype(np.int64)

@@ -1,4 +1,4 @@
-"""Opening the planner's books: from a scenario and a policy to arrays."""
+"""The planner's traffic before the day begins: from a scenario and a policy to arrays."""
 
 from statistics import NormalDist
 
@@ -13,12 +13,12 @@ from airslack.live.arrays import (
     NEVER,
     WINDOW,
     BlockLoads,
-    Books,
-    Imagined,
-    Terms,
+    LiveTraffic,
+    Parameters,
+    Predictions,
 )
 from airslack.live.counting import Counting
-from airslack.live.flight_model import Spread, Timetable
+from airslack.live.flight_model import Timetable, Uncertainty
 from airslack.live.paths import PathTable, air_weight, gate_weight
 from airslack.live.policies import Policy
 from airslack.model.scenario import Columns, Scenario
@@ -28,62 +28,68 @@ from airslack.runtime.memory import Need, refuse_unless_it_fits
 
 LONGEST_WAIT_MIN = 18 * 60  # a flight that is not off by this long after its schedule is stranded
 LEAST_WEIGHT = 0.01  # of the median, as costs are divided by it
-LONGEST_STRETCH = 4  # of a reported wait
+MOST_WAIT_FACTOR = 4  # of a reported wait
 BLOCK_BYTES = 40  # in `BlockLoads`, and while capacities change
 
 
-def terms_of(settings: Settings, policy: Policy, issue_min: float, horizon_min: float) -> Terms:
+def parameters_of(
+    settings: Settings, policy: Policy, issue_min: float, horizon_min: float
+) -> Parameters:
     period = 60.0 * settings.period_min
     widest = period * (settings.min_window if policy.narrow else settings.max_window)
     if not policy.windows:
         widest = max(period, 60.0 * (SLOT_TOLERANCE_MIN[1] - SLOT_TOLERANCE_MIN[0]))
-    crowding = float(policy.priced * policy.overload_cost)
-    return Terms(
+    congestion = float(policy.priced * policy.overload_cost)
+    return Parameters(
         period=period,
-        grain=60.0 if policy.any_time else period,
+        time_step=60.0 if policy.any_time else period,
         widest=widest,
         regulated_only=policy.regulated_only,
         even=policy.even,
-        at_chance=policy.at_chance,
+        probabilistic=policy.probabilistic,
         speed=policy.speed,
         windows=policy.windows,
         priority=policy.priority and policy.windows and widest > period * settings.min_window,
         lead=60.0 * issue_min,
         horizon=60.0 * horizon_min,
         # Where the first to be issued is served first, waiting would cost a flight its turn.
-        most_doubt=tuning.DOUBT_SHARE * widest if policy.priced else NEVER,
-        least_gain=tuning.LEAST_GAIN * policy.at_chance,
+        most_sigma=tuning.SIGMA_SHARE * widest if policy.priced else NEVER,
+        least_gain=tuning.LEAST_GAIN * policy.probabilistic,
         overload_cost=float(policy.overload_cost),
-        crowding_cost=(
-            tuning.CROWDING_SHARE * crowding if policy.at_chance else tuning.SLOT_CROWDING_COST
+        congestion_cost=(
+            tuning.CONGESTION_SHARE * congestion
+            if policy.probabilistic
+            else tuning.SLOT_CONGESTION_COST
         ),
-        air_crowding_cost=tuning.AIR_CROWDING_SHARE * crowding,
+        air_congestion_cost=tuning.AIR_CONGESTION_SHARE * congestion,
         most_extra=period * (settings.max_extra_duration - settings.min_window),
         air_cost=air_weight(settings) / gate_weight(settings),
     )
 
 
-def empty_books(
+def empty_traffic(
     scenario: Scenario,
     table: PathTable,
     counting: Counting,
     policy: Policy,
-    terms: Terms,
-    spread: Spread,
-) -> Books:
+    params: Parameters,
+    uncertainty: Uncertainty,
+) -> LiveTraffic:
     remedy = "Replay fewer days at once"
     refuse_unless_it_fits([Need(counting.size * BLOCK_BYTES, "the counting blocks", remedy)])
     settings, records = scenario.settings, _records(scenario, table)
-    records["min_window"] = records["min_window"].clip(max=terms.widest // terms.period)
+    records["min_window"] = records["min_window"].clip(max=params.widest // params.period)
     starts = np.unique(records["first_path"])
     longest = np.maximum.reduceat(table.paths["nodes"], starts)
     nodes = longest[np.searchsorted(starts, records["first_path"])]
     records["first_window"] = np.cumsum(nodes) - nodes
     windows = np.zeros(nodes.sum(), dtype=WINDOW)
     windows["opens"], windows["closes"] = ALWAYS, NEVER
-    draws = _copies(spread) if terms.at_chance else _one_copy(spread, terms.period)
-    copies, blocks, most = draws.shape[1], counting.size, counting.limits["size"].max(initial=0)
-    return Books(
+    draws = (
+        _samples(uncertainty) if params.probabilistic else _one_sample(uncertainty, params.period)
+    )
+    samples, blocks, most = draws.shape[1], counting.size, counting.limits["size"].max(initial=0)
+    return LiveTraffic(
         flights=records,
         windows=windows,
         paths=table.paths,
@@ -95,19 +101,19 @@ def empty_books(
             variance=np.zeros((2, blocks), dtype=np.int32),
             price=np.zeros(blocks, dtype=np.float32),
             regulated=np.zeros(blocks, dtype=np.bool_),
-            passing=np.zeros((2, blocks * terms.even), dtype=np.int32),
+            passing=np.zeros((2, blocks * params.even), dtype=np.int32),
         ),
         lateness_cost=policy.priced * _lateness_cost(settings),
         draws=draws,
-        scratch=Imagined(
-            times=np.zeros((longest.max() + 1, copies)),
-            minutes=np.zeros((longest.max(), copies + 2), dtype=np.int32),
-            holds=np.zeros((BATCH, copies)),
+        scratch=Predictions(
+            times=np.zeros((longest.max() + 1, samples)),
+            minutes=np.zeros((longest.max(), samples + 2), dtype=np.int32),
+            holds=np.zeros((BATCH, samples)),
             costs=np.zeros(BATCH),
             found=np.zeros((2, most + 1), dtype=np.int32),
             sums=np.zeros((2, most + 1)),
         ),
-        terms=terms,
+        params=params,
     )
 
 
@@ -133,25 +139,27 @@ def _lateness_cost(settings: Settings) -> Floats:
     return cost / gate_weight(settings) * settings.period_min
 
 
-def _one_copy(spread: Spread, period: float) -> Floats:
-    scatter = 60 * spread.scatters_min(np.array([tuning.SLOT_SCATTER]))
-    # Any later, and a flight would be let go before the block that it is held for begins.
+def _one_sample(uncertainty: Uncertainty, period: float) -> Floats:
+    scatter = 60 * uncertainty.scatters_min(np.array([tuning.SLOT_SCATTER]))
+    # Any later, and a flight would be released before the block that it is held for begins.
     scatter = scatter.clip(max=tuning.SLOT_SHARE * period)
-    pace = spread.paces(np.array([0 if spread.two_sided else tuning.SLOT_NOISE]))
+    pace = uncertainty.paces(np.array([0 if uncertainty.two_sided else tuning.SLOT_NOISE]))
     return np.array([[1.0], [0.0], scatter, pace, [0.0]])
 
 
-def _copies(spread: Spread) -> Floats:
+def _samples(uncertainty: Uncertainty) -> Floats:
     """Each spread is cut into equally likely parts. A lattice pairs them, in place of chance."""
-    count, quantile = tuning.COPIES, np.vectorize(NormalDist().inv_cdf)
-    copy = np.arange(count)
-    normal, size = quantile((copy + 0.5) / count), quantile(0.5 + (copy + 0.5) / count / 2)
+    count, quantile = tuning.SAMPLES, np.vectorize(NormalDist().inv_cdf)
+    sample = np.arange(count)
+    normal, size = quantile((sample + 0.5) / count), quantile(0.5 + (sample + 0.5) / count / 2)
     return np.array(
         [
-            1 / (1 + spread.errors(-normal)).clip(1 / LONGEST_STRETCH),
+            1 / (1 + uncertainty.errors(-normal)).clip(1 / MOST_WAIT_FACTOR),
             normal,
-            60 * spread.scatters_min(size[(3 * copy + 3) % count]),
-            spread.paces((normal if spread.two_sided else size)[(11 * copy + 10) % count]),
-            spread.target_errors_s(normal[(13 * copy + 5) % count]),
+            60 * uncertainty.scatters_min(size[(3 * sample + 3) % count]),
+            uncertainty.paces(
+                (normal if uncertainty.two_sided else size)[(11 * sample + 10) % count]
+            ),
+            uncertainty.target_errors_s(normal[(13 * sample + 5) % count]),
         ]
     )
