@@ -13,6 +13,8 @@ from hypothesis import HealthCheck, Phase, settings
 
 import airslack
 from airslack.cli.main import main
+from airslack.model.flight_columns import FlightColumns, Timings
+from airslack.model.leg_columns import LegColumns
 from made_up import FILES, warned
 
 # Tiny scenarios come from one seed each, so there is nothing to shrink.
@@ -121,3 +123,19 @@ def fuzzed(tmp_path):
         return endings
 
     return fuzzed
+
+
+@pytest.fixture
+def without_objects(monkeypatch, tmp_path):
+    """Reads a scenario back from its files. From then on, making its objects fails the test."""
+
+    def refuse(_):
+        pytest.fail("a day's objects were made")
+
+    def stored(scenario):
+        airslack.write_scenario(scenario, tmp_path / "stored")
+        for columns in (FlightColumns, LegColumns, Timings):
+            monkeypatch.setattr(columns, "objects", refuse)
+        return airslack.read_scenario(tmp_path / "stored")
+
+    return stored

@@ -101,3 +101,11 @@ def test_a_flight_slows_for_its_window_only_as_far_as_it_can(minutes, overload):
     day = queue(1, [closed]).replace(routes=[Route("A-B", [("A", "B", minutes)])])
     flown = airslack.simulate(day, airslack.solve(day), delays=[0], draws=1)
     assert flown["overload"].to_list() == [overload, 1]
+
+
+@pytest.mark.parametrize("baseline", ["casa", "fpfs"])
+def test_a_simulation_makes_none_of_a_days_objects(without_objects, baseline):
+    day = without_objects(queue(3))
+    plan = airslack.solve(day, method=baseline)
+    table = airslack.simulate(day, plan, draws=2, baseline=baseline, noise_min=5)
+    assert table["planned_delay_cost"].to_list() == [plan.delay_cost] * 2

@@ -9,7 +9,7 @@ from airslack.analysis.traffic import Traffic
 from airslack.capacities.blocks import touched_range
 from airslack.engine.pricing.pricer import Pricer
 from airslack.engine.problem.layout import Layout
-from airslack.methods.slots import Footprints, blocks_with_a_day_to_spare
+from airslack.methods.slots import blocks_with_a_day_to_spare, footprints
 from airslack.model.solution import on_shortest_path
 from arbitrary import load_of
 from tiny import RULES, tiny_scenario
@@ -44,12 +44,11 @@ def test_the_three_forms_count_alike(seed):
 def test_a_footprint_gives_the_blocks_of_any_take_off(seed):
     day = tiny_scenario(Random(seed), RULES)
     blocks = blocks_with_a_day_to_spare(day)
-    for flight in day.flights:
+    for flight, footprint in zip(day.flights, footprints(day, blocks), strict=True):
         timing = day.timings[flight.name]
-        footprint = Footprints(day, blocks).of(flight, timing.min_window)
         for take_off in (*range(timing.departure, 20), *range(270, 310)):  # past the last block too
             path = on_shortest_path(day, flight, take_off, timing.min_window)
-            assert [block for block, _ in footprint.blocks(take_off)] == blocks.touched(
+            assert footprint.blocks(take_off) == blocks.touched(
                 path, blocks.airline_of(flight.name)
             )
 

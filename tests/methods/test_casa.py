@@ -93,7 +93,7 @@ def test_at_one_limit_the_total_is_the_least_possible(seed):
 @pytest.mark.parametrize("seed", range(150))
 def test_no_limit_is_broken_and_no_flight_could_leave_earlier(seed):
     day = tiny_scenario(random.Random(seed), RULES, most_flights=12)
-    windows = casa.allot(day).windows
+    windows = dict(casa.allot(day).windows)
     blocks = blocks_with_a_day_to_spare(day)  # a flight that never fits is put beyond them
     assert (load_of(blocks, windows) <= blocks.capacity).all()
     for flight in (flight for flight in day.flights if windows[flight.name]):

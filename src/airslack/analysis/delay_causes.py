@@ -13,7 +13,7 @@ import polars as pl
 
 from airslack.analysis.traffic import Traffic
 from airslack.capacities.blocks import NO_LIMIT
-from airslack.capacities.paths import Counts
+from airslack.capacities.paths import Counts, Paths
 from airslack.model.arrays import Floats, Ints, spread
 from airslack.model.scenario import Columns
 
@@ -92,7 +92,8 @@ class Causes:
     def _full_blocks(self) -> pl.DataFrame:
         """`flight`, `trial`, `series`, `block`, `known` and `weight` where a trial is barred."""
         traffic = self._traffic
-        paths = traffic.paths.shortest(self.tried > 0, self.ready, traffic.paths.timings.min_window)
+        width = traffic.paths.timings.min_window
+        paths = Paths.shortest(traffic.scenario, self.tried > 0, self.ready, width)
         counts = Counts(paths, traffic.blocks)
         owner = paths.flight[counts.window]
         count, trial = spread(np.zeros_like(owner), self.tried[owner])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
 from airslack.capacities.blocks import NO_LIMIT, Blocks, Series
-from airslack.capacities.paths import Counts
+from airslack.capacities.paths import Counts, Paths
 from airslack.model.arrays import Flags, Ints
 
 UNEVEN = 4  # so many steps from one period to the next show a rate
@@ -59,9 +59,8 @@ class Curves:
     """
 
     def __init__(self, after: Traffic, before: Traffic | None = None) -> None:
-        ones = np.ones_like(after.paths.size)
-        scheduled = after.paths.shortest(ones > 0, after.paths.timings.departure, ones)
-        self.met = np.zeros(len(ones), dtype=np.bool_)
+        scheduled = Paths.as_scheduled(after.scenario)
+        self.met = np.zeros(len(scheduled.size), dtype=np.bool_)
         self._paths = scheduled, (before or after).paths, after.paths
         blocks, earlier = after.blocks, (before or after).blocks
         self.measures: list[str | None] = [*blocks.measures, *earlier.measures, None]

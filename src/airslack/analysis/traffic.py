@@ -19,7 +19,7 @@ from airslack.model.capacity import ALL_FLIGHTS, Block, Stream, limit_in_words, 
 from airslack.model.changes import Changes
 from airslack.model.scenario import Columns, Scenario
 from airslack.model.settings import KEYS, LABELS
-from airslack.model.solution import Assignment, Window, on_shortest_path
+from airslack.model.solution import Assignment
 from airslack.plan import Plan, windows_of
 from airslack.wording import counted
 
@@ -155,12 +155,9 @@ def columns_for(flows: Iterable[Stream]) -> tuple[str, ...]:
     return Stream._fields[: 2 + any(flow.airline != "*" for flow in known)] if known else ()
 
 
-def as_scheduled(scenario: Scenario) -> dict[str, list[Window]]:
-    """The day unplanned: every flight leaves on schedule, and passes each node in one period."""
-    return {
-        flight.name: on_shortest_path(scenario, flight, scenario.timings[flight.name].departure, 1)
-        for flight in scenario.flights
-    }
+def as_scheduled(scenario: Scenario) -> Assignment:
+    """The windows of `Paths.as_scheduled`."""
+    return Paths.as_scheduled(scenario).as_columns()
 
 
 def misfits(scenario: Scenario, plan: Plan, overloads: Ints, listed: Ints) -> list[str]:

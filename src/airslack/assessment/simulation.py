@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from airslack.analysis.traffic import Traffic
 from airslack.arguments import out_of_range, public
 from airslack.capacities.anytime import ShiftedBlocks, reach
+from airslack.capacities.paths import delay_costs
 from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.live.flight_model import Uncertainty, loss, take_off
 from airslack.methods import casa, fpfs
 from airslack.model.maxima import DAY_MIN, MAX_NOISE, MAX_SCATTER_MIN
-from airslack.model.solution import SLOT_TOLERANCE_MIN, delay_cost
+from airslack.model.solution import SLOT_TOLERANCE_MIN
 from airslack.plan import PlanOrPath, planned
 
 Array = NDArray[Any]
@@ -80,7 +81,7 @@ def simulate(
     rules = plan.rules(scenario)
     margin = 1 + (DAY_MIN if disturbed else 10) // rules.settings.period_min + reach(rules)
     ours = Traffic.of(scenario, plan, margin)
-    scenario, flights = ours.scenario, ours.scenario.flights
+    scenario, flights = ours.scenario, len(ours.paths.size)
     allotted = Traffic(scenario, BASELINES[baseline](scenario).windows, margin)
     rows = []
     for name, traffic, slots in (
@@ -93,12 +94,12 @@ def simulate(
         for draw in range(draws):
             if disturbed:  # the same seed gives both plans the same delays
                 late = (
-                    random.choice(delays, len(flights))
+                    random.choice(delays, flights)
                     if delays
-                    else random.exponential(noise_min, len(flights))
+                    else random.exponential(noise_min, flights)
                 )
-                normal = ways.standard_normal((2, len(flights)))[:, day.flown]
-                errors = spread.target_errors_s(aims.standard_normal(len(flights)))[day.flown] / 60
+                normal = ways.standard_normal((2, flights))[:, day.flown]
+                errors = spread.target_errors_s(aims.standard_normal(flights))[day.flown] / 60
                 minutes = np.stack([late[day.flown], spread.scatters_min(normal[0]), errors])
                 late, scatter, errors = minutes / scenario.settings.period_min
                 times = day.disturbed(late, scatter, spread.paces(normal[1]), errors)
@@ -114,9 +115,7 @@ def simulate(
         rows.append(
             {
                 "plan": name,
-                "planned_delay_cost": sum(
-                    delay_cost(scenario, f, traffic.windows[f.name]) for f in flights
-                ),
+                "planned_delay_cost": sum(delay_costs(traffic.paths).tolist()),
                 "flights_missing": missed.mean(),
                 "overloaded_blocks": blocks.mean(),
                 "overload": overload.mean(),

@@ -41,15 +41,23 @@ class Paths:
         own = WindowColumns.of(windows).for_flights(Columns(scenario).flights.name)
         return cls(scenario, own.size, own.node, own.first, own.last)
 
-    def shortest(self, flies: Flags, take_off: Ints, width: Ints) -> "Paths":
-        """`on_shortest_path` for the flagged flights of this scenario, each with its arguments."""
-        graph, route = self._day.graph, self._day.route
+    @classmethod
+    def shortest(cls, scenario: Scenario, flies: Flags, take_off: Ints, width: Ints) -> "Paths":
+        """`on_shortest_path` for the flagged flights, each with its own arguments."""
+        graph, route = Columns(scenario).graph, Columns(scenario).route
         nodes, starts = graph.shortest_paths
         size = np.diff(starts)[route] * flies
         flight, step = spread(starts[route], size)
         first = take_off[flight] + graph.earliest[nodes[step]]
         last = first + width[flight] - 1
-        return Paths(self.scenario, size, graph.name.at(nodes[step]), first, last)
+        return cls(scenario, size, graph.name.at(nodes[step]), first, last)
+
+    @classmethod
+    def as_scheduled(cls, scenario: Scenario) -> "Paths":
+        """The day unplanned: each flight leaves on schedule, and passes a node in one period."""
+        departure = Columns(scenario).timings.departure
+        ones = np.ones_like(departure)
+        return cls.shortest(scenario, ones > 0, departure, ones)
 
     def __len__(self) -> int:
         return len(self.flight)

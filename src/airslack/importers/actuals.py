@@ -27,8 +27,9 @@ from airslack.importers.airports import located
 from airslack.importers.reading import NO_CODE, Reading, naming
 from airslack.importers.traffic import schedules
 from airslack.importers.traffic.archive import archive_order
+from airslack.model.flight_columns import EPOCH, MICROSECOND
 from airslack.model.maxima import DAY_MIN
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 from airslack.times import DateOrder, order_shown_by, parse_time
 from airslack.wording import some
 
@@ -345,10 +346,11 @@ def actuals_for(scenario: Scenario, records: pl.DataFrame) -> Actuals:
         elif row["delay"] is not None:
             delays[row["flight"]] = row["delay"]
             diverted += row["diverted"]
-    if (matched := len(delays) + len(cancelled)) < LEAST_MATCHED * len(scenario.flights):
-        missing = some((f.name for f in scenario.flights if f.name not in delays), 3)
+    names = Columns(scenario).flights.name
+    if (matched := len(delays) + len(cancelled)) < LEAST_MATCHED * len(names):
+        missing = some((name for name in names if name not in delays), 3)
         message = (
-            f"the actuals match only {matched:,} of the {len(scenario.flights):,} flights "
+            f"the actuals match only {matched:,} of the {len(names):,} flights "
             f"of {scenario.name} (not {missing})"
         )
         remedy = "Check the day and the names. Give flights that left on time a delay of 0"
@@ -360,12 +362,14 @@ def _candidates(scenario: Scenario, records: pl.DataFrame) -> pl.DataFrame:
     """Each flight with every record that could be its own, and how far `apart` their times are."""
     col, wanted = pl.col, []
     timed = records["gate"].is_not_null().any()
-    for flight in scenario.flights:
-        due = _gate_time(flight.extra.get("scheduled_departure", ""), flight.departure)
+    flights = Columns(scenario).flights
+    gates = flights.extra.get("scheduled_departure") or [None] * len(flights)
+    for k, flight in enumerate(flights.name):
+        due = _gate_time(gates[k], EPOCH + int(flights.departure[k]) * MICROSECOND)
         # An import numbers a name that repeats; only the time tells those flights apart.
-        names = {flight.name, re.sub(r"\.\d+$", "", flight.name) if timed else flight.name}
-        ends = flight.origin.upper(), flight.destination.upper()
-        wanted += [(flight.name, name, *ends, due) for name in sorted(names)]
+        names = {flight, re.sub(r"\.\d+$", "", flight) if timed else flight}
+        ends = flights.origin[k].upper(), flights.destination[k].upper()
+        wanted += [(flight, name, *ends, due) for name in sorted(names)]
     schema = {**dict.fromkeys(("flight", "key", "from", "to"), pl.String()), "due": UTC_TIME}
     unnamed = pl.format("{}-{}", "origin", "destination")
     keyed = pl.concat(
@@ -386,5 +390,5 @@ def _candidates(scenario: Scenario, records: pl.DataFrame) -> pl.DataFrame:
     return pairs.with_columns(apart=apart).filter(col("apart") < SAME_FLIGHT)
 
 
-def _gate_time(text: str, take_off: datetime) -> datetime:
+def _gate_time(text: str | None, take_off: datetime) -> datetime:
     return ((text and parse_time(text)) or take_off).astimezone(UTC)

@@ -1,22 +1,23 @@
 """First planned, first served: in order of departure, with ground delay on the shortest route."""
 
 import heapq
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
 
 from airslack.methods.slots import (
-    Footprints,
     Slots,
     blocks_with_a_day_to_spare,
+    footprints,
     insist_on_time,
-    last_take_offs,
-    least_gap,
+    least_gaps,
     refuse_excess,
 )
 from airslack.model.capacity import Kind
-from airslack.model.flight import Flight
-from airslack.model.scenario import Scenario
-from airslack.model.solution import Solution, on_shortest_path
+from airslack.model.scenario import Columns, Scenario
+from airslack.model.solution import Solution
 from airslack.runtime.collector import collector_paused
 from airslack.runtime.run import Run
 
@@ -35,25 +36,18 @@ def allot(scenario: Scenario, run: Run | None = None) -> Slots:
     Exempt flights go first, with those that bring their aircraft. A flight past its maximum delay
     is cancelled instead if it and the rest of its rotation have a cancel_cost.
     """
-    queue, timings = _Queue(scenario), scenario.timings
-    slots = Slots({}, {}, {})
+    queue, day = _Queue(scenario), Columns(scenario)
+    must_fly = np.isnan(day.timings.cancel_cost)
+    held_by = defaultdict[str, Counter[tuple[str, Kind]]](Counter)
     for rest in queue.turns():
         insist_on_time(run)
-        flight, refused = rest[0], Counter[tuple[str, Kind]]()
-        take_off, slots.held_by[flight.name] = queue.ready(flight), refused
+        flight, take_off = rest[0], queue.ready(rest[0])
         while full := queue.full_blocks(flight, take_off):
-            refused.update(queue.blocks.series_of(block)[:2] for block in full)
+            held_by[day.flights.name[flight]].update(queue.blocks.series_of(b)[:2] for b in full)
             take_off += 1
-        excess = take_off - queue.latest[flight.name]
-        if excess > 0 and all(timings[later.name].cancel_cost is not None for later in rest):
-            slots.windows.update((later.name, []) for later in rest)
-            continue
-        if excess > 0:
-            slots.excess[flight.name] = excess
-        queue.take(flight, take_off)
-        width = timings[flight.name].min_window
-        slots.windows[flight.name] = on_shortest_path(scenario, flight, take_off, width)
-    return slots
+        if take_off <= queue.latest[flight] or must_fly[rest].any():
+            queue.take(flight, take_off)
+    return Slots.of(scenario, queue.take_offs, held_by)
 
 
 @collector_paused()
@@ -65,7 +59,7 @@ def rises_needed(scenario: Scenario) -> Counter[tuple[str, Kind]]:
     queue, rises = _Queue(scenario), Counter[tuple[str, Kind]]()
     for flight, *_ in queue.turns():
         ready = queue.ready(flight)
-        in_time = range(ready, queue.latest[flight.name] + 1)
+        in_time = range(ready, queue.latest[flight] + 1)
         take_off = next((t for t in in_time if not queue.full_blocks(flight, t)), None)
         if take_off is not None:
             queue.take(flight, take_off)
@@ -81,48 +75,49 @@ def rises_needed(scenario: Scenario) -> Counter[tuple[str, Kind]]:
 
 
 class _Queue:
-    """The flights in their order, and the room that those served so far have left."""
+    """The flights' numbers in their order, and the room that those served so far have left."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.blocks = blocks = blocks_with_a_day_to_spare(scenario)
-        self._scenario, self._footprints = scenario, Footprints(scenario, blocks)
+        self._flights, timings = Columns(scenario).flights, Columns(scenario).timings
+        self._footprints = footprints(scenario, blocks)
         self.spare: list[int] = blocks.capacity.tolist()
-        self.take_offs: dict[str, int] = {}
-        self.latest = last_take_offs(scenario)
+        self.take_offs: dict[int, int] = {}
+        self.latest: list[int] = timings.last_take_off.tolist()
+        self._departure: list[int] = timings.departure.tolist()
+        self._before: list[int] = self._flights.before.tolist()
+        self._gap: list[int] = least_gaps(scenario).tolist()
 
-    def turns(self) -> Iterator[Sequence[Flight]]:
+    def turns(self) -> Iterator[list[int]]:
         """Each flight, with the rest of its rotation. That rest gets no turn if it is not flown."""
+        flights, order = self._flights, self._flights.in_rotations
+        departure = flights.departure.tolist()
+        exempt = set(np.flatnonzero(flights.max_delay_min == 0).tolist())
 
-        def turn(number: int, rest: Sequence[Flight]) -> tuple[bool, float, int, Sequence[Flight]]:
-            exempt = any(flight.max_delay_min == 0 for flight in rest)
-            return not exempt, rest[0].departure.timestamp(), number, rest
+        def turn(rotation: int, rest: list[int]) -> tuple[bool, int, int, list[int]]:
+            return exempt.isdisjoint(rest), departure[rest[0]], rotation, rest
 
-        waiting = sorted(turn(*rotation) for rotation in enumerate(self._scenario.rotations))
+        starts = np.flatnonzero(flights.before[order] < 0).tolist()
+        waiting = sorted(turn(a, order[a:b].tolist()) for a, b in pairwise([*starts, len(order)]))
         while waiting:
-            *_, number, rest = heapq.heappop(waiting)
+            *_, rotation, rest = heapq.heappop(waiting)
             yield rest
-            if rest[1:] and rest[0].name in self.take_offs:
-                heapq.heappush(waiting, turn(number, rest[1:]))
+            if rest[1:] and rest[0] in self.take_offs:
+                heapq.heappush(waiting, turn(rotation, rest[1:]))
 
-    def ready(self, flight: Flight) -> int:
-        timing = self._scenario.timings[flight.name]
-        if not flight.previous:
-            return timing.departure
-        before = self._scenario.timings[flight.previous]
-        return max(timing.departure, self.take_offs[flight.previous] + least_gap(before, timing))
+    def ready(self, flight: int) -> int:
+        if (before := self._before[flight]) < 0:
+            return self._departure[flight]
+        return max(self._departure[flight], self.take_offs[before] + self._gap[flight])
 
-    def full_blocks(self, flight: Flight, take_off: int) -> list[int]:
+    def full_blocks(self, flight: int, take_off: int) -> list[int]:
         """Those that lack room for this take-off."""
-        spare, blocks = self.spare, self._blocks_of(flight, take_off)
+        spare, blocks = self.spare, self._footprints[flight].blocks(take_off)
         # A flight may count in a block several times, which matters only where little is left.
         tight = [block for block in blocks if spare[block] < len(blocks)]
         return [*dict.fromkeys(block for block in tight if spare[block] < blocks.count(block))]
 
-    def take(self, flight: Flight, take_off: int) -> None:
-        self.take_offs[flight.name] = take_off
-        for block in self._blocks_of(flight, take_off):
+    def take(self, flight: int, take_off: int) -> None:
+        self.take_offs[flight] = take_off
+        for block in self._footprints[flight].blocks(take_off):
             self.spare[block] -= 1
-
-    def _blocks_of(self, flight: Flight, take_off: int) -> list[int]:
-        footprint = self._footprints.of(flight, self._scenario.timings[flight.name].min_window)
-        return [block for block, _ in footprint.blocks(take_off)]

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from airslack.analysis.airlines import UNKNOWN, airlines_of
+from airslack.analysis.airlines import UNKNOWN
 from airslack.assessment.replay.assumptions import LONGEST_DELAY_MIN, Assumptions
 from airslack.assessment.replay.curve import WINDOWS, curve_of
 from airslack.assessment.replay.records import unpacked
 from airslack.importers.actuals import Actuals
 from airslack.live.policies import POLICIES
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 
 TABLES = (
     *("flown", "flights", "overloads", "hours", "airlines"),
@@ -65,10 +65,11 @@ class Roster:
 
     @classmethod
     def of(cls, name: str, scenario: Scenario, actuals: Actuals) -> "Roster":
-        rows = [{**flight.extra, "flight": flight.name} for flight in scenario.flights]
-        flights = pl.DataFrame(rows, infer_schema_length=None)
-        airlines = airlines_of(flights)
-        airline = pl.lit(UNKNOWN) if airlines is None else airlines
+        flights = Columns(scenario).flights
+        airlines = {
+            "flight": flights.name,
+            "airline": [code or UNKNOWN for code in flights.airline],
+        }
         delays, count = actuals.delay_min.values(), len(flights)
         too_late = sum(minutes > LONGEST_DELAY_MIN for minutes in delays)
         matches = {
@@ -81,7 +82,7 @@ class Roster:
             "note": scenario.settings.note,
         }
         return cls(
-            flights.select("flight", airline=airline),
+            pl.DataFrame(airlines),
             matches,
             count - len(actuals.cancelled) - too_late,
         )

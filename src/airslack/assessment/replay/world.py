@@ -18,7 +18,7 @@ LATE_SHARE, MEAN_LATE_MIN = 0.3, 30.0  # of made-up delays
 
 def made_up_actuals(scenario: Scenario, seed: int) -> Actuals:
     """Some flights are late, by an exponential time."""
-    names, random = sorted(f.name for f in scenario.flights), np.random.default_rng([seed, 1])
+    names, random = sorted(Columns(scenario).flights.name), np.random.default_rng([seed, 1])
     late = random.random(len(names)) < LATE_SHARE
     minutes = np.round(late * random.exponential(MEAN_LATE_MIN, len(names)))
     return Actuals(dict(zip(names, minutes.tolist(), strict=True)))
