@@ -440,3 +440,17 @@ def test_a_cut_changes_nothing_before_it_is_announced(crowded, policy):
         for cuts, ahead in (([], None), (cut, 20), (cut, None))
     )
     assert len(plain) > 200 and plain.equals(announced) and not plain.equals(known)
+
+
+def test_a_day_without_control_is_flown_once_for_all_shares_of_capacity():
+    totals = set()
+
+    def note(done, total):
+        totals.add(total)
+
+    for shares in ([100], [100, 50, 150]):
+        result = airslack.replay(
+            queue(3), policies="none", plan_for=shares, workers=1, on_progress=note
+        )
+        assert result.tables["replay"]["plan_for"].to_list() == shares
+    assert len(totals) == 1

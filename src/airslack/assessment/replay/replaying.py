@@ -119,6 +119,8 @@ def replay(
     events = capacities if isinstance(capacities, Changes) else as_items(capacities)
     runs = [(policy, kind(each)) for policy in policies for each in shares]
     no_control = "none", runs[0][1]  # flown even if it is not asked for, to put overloads in scale
+    # It plans nothing, so that one run stands for every share of capacity.
+    flown_as = {run: no_control if run[0] == "none" else run for run in runs}
     rosters, trials = dict[str, Roster](), list[Trial]()
     for source in sources:
         scenario = as_scenario(source, settings, date_order)
@@ -144,15 +146,15 @@ def replay(
         steps = len(replans_of(scenario, assumed))
         trials += [
             Trial(name, files, changes.capacities, own, *run, assumed, steps)
-            for run in dict.fromkeys([*runs, no_control])
+            for run in dict.fromkeys([*flown_as.values(), no_control])
         ]
 
     total = sum(trial.steps for trial in trials)
     rows = run_tasks(trials, total, folder, workers, scheduler, on_progress)
-    records = [_records(row, rosters) for row in rows]
+    records = {(r["scenario"], r["policy"], r["plan_for"]): _records(r, rosters) for r in rows}
     tables = ReplayTables(
-        [each for each in records if each.policy in policies],
-        [each for each in records if (each.policy, each.plan_for) == no_control],
+        [records[day, *flown_as[run]]._replace(plan_for=run[1]) for day in rosters for run in runs],
+        [records[day, *no_control] for day in rosters],
     )
     about = [*dict.fromkeys(filter(None, tables["matches"]["note"]))]
     if len(about) > 1:
