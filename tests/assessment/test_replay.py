@@ -454,3 +454,11 @@ def test_a_day_without_control_is_flown_once_for_all_shares_of_capacity():
         )
         assert result.tables["replay"]["plan_for"].to_list() == shares
     assert len(totals) == 1
+
+
+@pytest.mark.parametrize("recorded", [False, True])
+def test_a_replay_makes_none_of_a_days_objects(without_objects, recorded):
+    actuals = pl.DataFrame({"flight": ["F0", "F1", "F2"], "dep_delay": [0, 20, 5]})
+    day = without_objects(queue(3))
+    result = airslack.replay(day, actuals if recorded else None, workers=1)
+    assert set(result.tables["replay"]["flights"]) == {3}

@@ -27,7 +27,7 @@ from airslack.importers.airports import located
 from airslack.importers.reading import NO_CODE, Reading, naming
 from airslack.importers.traffic import schedules
 from airslack.importers.traffic.archive import archive_order
-from airslack.model.flight_columns import EPOCH, MICROSECOND
+from airslack.model.flight_columns import time_at
 from airslack.model.maxima import DAY_MIN
 from airslack.model.scenario import Columns, Scenario
 from airslack.times import DateOrder, order_shown_by, parse_time
@@ -365,7 +365,7 @@ def _candidates(scenario: Scenario, records: pl.DataFrame) -> pl.DataFrame:
     flights = Columns(scenario).flights
     gates = flights.extra.get("scheduled_departure") or [None] * len(flights)
     for k, flight in enumerate(flights.name):
-        due = _gate_time(gates[k], EPOCH + int(flights.departure[k]) * MICROSECOND)
+        due = _gate_time(gates[k], time_at(flights.departure[k]))
         # An import numbers a name that repeats; only the time tells those flights apart.
         names = {flight, re.sub(r"\.\d+$", "", flight) if timed else flight}
         ends = flights.origin[k].upper(), flights.destination[k].upper()
