@@ -149,10 +149,10 @@ def test_a_proof_with_a_slack_holds_whichever_flight_of_a_tie_is_cancelled(order
 
 def test_a_comparison_names_no_growth_where_the_cost_falls():
     day = queue(3)
-    cut = Capacity("B", "arrival", 2, 15, measure="Storm")
+    cut = Capacity("B", "arrival", 1, 10, measure="Storm")
     lifted = airslack.solve(day, capacities=[Capacity("A", "departure", 9, 15), cut])
     dearer = airslack.solve(day)
-    assert caused(lifted)["Storm"] and lifted.delay_cost < dearer.delay_cost
+    assert [*caused(lifted)] == ["Storm"] and 0 < lifted.delay_cost < dearer.delay_cost
     assert "grows most" not in str(airslack.compare(dearer, lifted))
     assert "grows most through A" in str(airslack.compare(lifted, dearer))
 

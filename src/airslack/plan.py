@@ -19,7 +19,7 @@ from airslack.model.advised import Beside, beside
 from airslack.model.capacity import cause_of_row, limit_of_row
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
-from airslack.model.summary import Status, Summary, first_step_cost
+from airslack.model.summary import Status, Summary, first_step_cost, slack_of
 from airslack.model.window_columns import WindowColumns
 from airslack.notebook import card
 from airslack.times import DateOrder
@@ -349,7 +349,7 @@ def _bound(bound: float | None, gap: float | None, digits: int = 0) -> str:
 
 
 def _costs(s: Summary) -> list[tuple[str, str]]:
-    least, slack = first_step_cost(s), s.settings.delay_slack
+    least, slack = first_step_cost(s), slack_of(s)
     text = f"{least:,.2f}{_bound(s.delay_cost_bound, s.delay_cost_gap, 2)}"
     if not slack:
         return [("Delay cost", text)]

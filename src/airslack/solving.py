@@ -145,10 +145,10 @@ def plan_for(
 
 def new_run(
     time_limit: float | None,
-    gap: float,
-    seed: int,
-    threads: int | None,
-    on_progress: Callable[[Progress], None] | None,
+    gap: float = 0.0,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
     problems: Sequence[Problem] = (),
     stop: threading.Event | None = None,
 ) -> Run:

@@ -14,6 +14,7 @@ import pytest
 
 import airslack
 from airslack import Capacity
+from airslack.solving import plan_for
 from airslack.workbench import desk
 from tiny import queue
 
@@ -74,12 +75,12 @@ def test_a_bad_event_names_its_field_and_loses_no_other(served, form, fields, fi
 def test_the_newest_question_wins_and_a_stop_keeps_the_best_so_far(served, monkeypatch):
     client, begun = served(roomy()), threading.Semaphore(0)
 
-    def slow(*given, stop, **options):
+    def slow(day, request, run, **options):
         begun.release()
-        assert stop.wait(60)
-        return airslack.solve(*given, **options)
+        assert run.stop.wait(60)
+        return plan_for(day, request, replace(run, stop=None), **options)
 
-    monkeypatch.setattr(desk, "solve", slow)
+    monkeypatch.setattr(desk, "plan_for", slow)
     client.post("events/capacity", **LIMIT | {"capacity": "2"})
     begun.acquire()
     client.post("events/capacity", **LIMIT)
@@ -96,11 +97,11 @@ def test_a_longer_search_replaces_the_answer_unless_it_is_worse(served, monkeypa
     first = client.settled()["result"]
 
     def not_caught_up(*given, **options):
-        plan = airslack.solve(*given, **options)
+        plan = plan_for(*given, **options)
         return airslack.Plan(replace(plan.summary, delay_cost=plan.delay_cost + 1), plan.tables)
 
     with monkeypatch.context() as patch:
-        patch.setattr(desk, "solve", not_caught_up)
+        patch.setattr(desk, "plan_for", not_caught_up)
         assert client.post("longer")[0] == 200
         assert client.settled()["result"] == first
     client.post("longer")
@@ -170,11 +171,11 @@ def test_an_impossible_day_is_shown_with_its_overloads(served):
 def test_the_search_goes_on_by_itself_while_an_overload_may_be_avoidable(served, monkeypatch):
     client, limits = served(queue(2, [Capacity("A", "departure", 1, 15)])), []
 
-    def unproved(*given, time_limit=None, **options):
-        limits.append(time_limit)
-        plan = airslack.solve(*given, **options)
+    def unproved(day, request, run, **options):
+        limits.append(None if run.impatient else run.time_limit)
+        plan = plan_for(day, request, run, **options)
         return airslack.Plan(replace(plan.summary, overload_bound=0), plan.tables)
 
-    monkeypatch.setattr(desk, "solve", unproved)
+    monkeypatch.setattr(desk, "plan_for", unproved)
     client.post("events/capacity", **LIMIT | {"capacity": "0"})
     assert "may remove" in client.settled()["doubt"] and limits == [desk.QUICK_SECONDS, None]

@@ -89,17 +89,18 @@ def test_a_fault_of_ours_is_shown_in_the_terminal(capsys, served, monkeypatch):
 
 # The search is held at its first report until it is told to stop, however fast the engine becomes.
 IN_A_SOLVE = """
-def solve(*given, on_progress, stop, real=desk.solve, **options):
+def plan_for(day, request, run, real=desk.plan_for, **options):
     def hold(progress):
-        if progress.step != "compiling" and not stop.is_set():
+        if progress.step != "compiling" and not run.stop.is_set():
             print("busy", file=sys.stderr, flush=True)
-            stop.wait()
+            run.stop.wait()
 
-    plan = real(*given, on_progress=hold, stop=stop, **options)
+    run.on_progress = hold
+    plan = real(day, request, run, **options)
     print("the solve returned", flush=True)
     return plan
 
-desk.solve, desk.CLOSING_SECONDS = solve, 60
+desk.plan_for, desk.CLOSING_SECONDS = plan_for, 60
 """
 WHILE_COMPILING = """
 def compile_for_ever():

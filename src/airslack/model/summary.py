@@ -113,6 +113,11 @@ class Summary:
         return relative_gap(self.total_width_min, self.total_width_min_bound)
 
 
+def slack_of(summary: Summary) -> float:
+    """The slack that the plan could spend. The baselines seek no least cost, so they have none."""
+    return 0.0 if summary.method in ("fpfs", "casa") else summary.settings.delay_slack
+
+
 def first_step_cost(summary: Summary) -> float:
     """What `delay_cost_bound` is to be set against."""
     least = summary.least_delay_cost

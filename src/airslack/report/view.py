@@ -13,6 +13,7 @@ from airslack.analysis.gaps import gap_in_words, objectives
 from airslack.analysis.verdicts import VERDICTS, Verdicts
 from airslack.model.advised import table_of
 from airslack.model.capacity import cause_of_row, limit_in_words
+from airslack.model.summary import slack_of
 from airslack.plan import (
     RANKINGS,
     Plan,
@@ -63,6 +64,7 @@ class View:
             "answer": answer(plan, stories.flights, comparison),
             "settings": summary.settings,
             "summary": summary,
+            "slack": slack_of(summary),
             "status": status_in_words(summary),
             "promise": summary.changes.no_worse_than and promise_in_words(summary),
             "footing": footing_in_words(summary),

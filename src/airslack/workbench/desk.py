@@ -16,8 +16,9 @@ from airslack.model.scenario import Columns, Scenario
 from airslack.model.summary import first_step_cost
 from airslack.no_worse import protection
 from airslack.plan import Plan, windows_of
+from airslack.request import Request
 from airslack.runtime.run import Progress
-from airslack.solving import solve
+from airslack.solving import new_run, plan_for
 from airslack.workbench.question import Question, heard
 
 MOST_EVENTS, MOST_VARIANTS = 50, 5
@@ -144,7 +145,7 @@ class Desk:
             if baseline and not job.stop.is_set():
                 day, plan = baseline.traffic.scenario, baseline.plan
                 with heard():
-                    solve(day, from_plan=plan, time_limit=1, stop=job.stop)
+                    plan_for(day, Request(from_plan=plan), new_run(1, stop=job.stop))
 
         if job.done and not self._is_warm:
             self._is_warm = True
@@ -194,14 +195,14 @@ class Desk:
         def show(progress: Progress) -> None:
             job.progress = progress
 
-        options: dict[str, Any] = {"on_progress": show, "stop": job.stop}
-        if self.baseline is None:
-            return solve(self.day, capacities=self._settings, allow_overload=True, **options)
-        if not job.thorough:
+        request, seconds = Request(capacities=self._settings), None
+        if self.baseline:
+            request = job.question.request(job.changes, self.baseline.plan)
+        if self.baseline and not job.thorough:
             size = max(1, len(Columns(self.day).flights) / 20_000)
-            options["time_limit"] = QUICK_SECONDS * size * FOR_SLOTS**job.question.nobody_loses
-        options |= job.question.options()
-        return solve(self.day, capacities=job.changes, from_plan=self.baseline.plan, **options)
+            seconds = QUICK_SECONDS * size * FOR_SLOTS**job.question.nobody_loses
+        run = new_run(seconds, on_progress=show, stop=job.stop)
+        return plan_for(self.day, request, run, allow_overload=True)
 
     def _has_better(self, new: Solved) -> bool:
         """A longer search that was stopped early may not have caught up with the first."""

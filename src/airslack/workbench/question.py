@@ -16,6 +16,8 @@ from airslack.events.interpretation import changes_for
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
 from airslack.no_worse import SLOTS
+from airslack.plan import Plan
+from airslack.request import Request
 from airslack.workbench.forms import EventFile
 
 EVENTS_FOLDER = "events"
@@ -56,10 +58,15 @@ class Question:
             warnings.warn(text, InputWarning, stacklevel=2)
         return replace(found, caveats=plain(found.caveats))
 
-    def options(self) -> dict[str, Any]:
-        """For `solve`."""
-        rival = SLOTS if self.nobody_loses else None
-        return {"now": self.now, "protect": self.protect, "no_worse_than": rival}
+    def request(self, changes: Changes, baseline: Plan) -> Request:
+        """What the planner is asked, given what the events came to."""
+        return Request(
+            capacities=changes,
+            from_plan=baseline,
+            now=self.now,
+            protect=self.protect,
+            no_worse_than=SLOTS if self.nobody_loses else None,
+        )
 
     def flags(self) -> list[str]:
         """For `airslack solve`. With `=`, a name that begins with a dash is still a name."""
