@@ -13,7 +13,7 @@ from airslack.arguments import AnyPath, out_of_range, public
 from airslack.capacities.rates import unknown_airports
 from airslack.errors import InputError, Problem
 from airslack.events.interpretation import interpret
-from airslack.events.reading import Events, Manner, as_items, located
+from airslack.events.reading import Events, ReadOptions, as_items, located
 from airslack.files.capacity_table import rows_as_text
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.scenario_folder import SCENARIO_FILES, scenario_files
@@ -172,7 +172,7 @@ def import_scenario(
 
     account, paths = Account(), _paths(files)
     given = as_items(capacities)
-    events = located(given, Manner(date_order, share, skip_unreadable))
+    events = located(given, ReadOptions(date_order, share, skip_unreadable))
     volumes = (
         read_airspace(_paths(sectors), sector_name, account, levels) if sectors or levels else []
     )

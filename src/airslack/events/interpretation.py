@@ -17,7 +17,7 @@ from airslack.capacities.row_warnings import row_warnings
 from airslack.errors import InputError, InputWarning, Problem, placed, warn
 from airslack.events.faa.measures import outcomes_of
 from airslack.events.outcome import Outcome, Remark
-from airslack.events.reading import Events, Located, Manner, located
+from airslack.events.reading import Events, Located, ReadOptions, located
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.model.capacity import Capacity, Row, Share
 from airslack.model.changes import Changes
@@ -74,7 +74,7 @@ def changes_for(
     scenario = as_scenario(scenario, kept.settings, date_order)
     before = {key: earlier.get(key, getattr(scenario.settings, key)) for key in OTHER_TRAFFIC}
     is_new_traffic = any(kept.settings.get(key, old) != old for key, old in before.items())
-    events = located(capacities, Manner(date_order, share, skip_unreadable))
+    events = located(capacities, ReadOptions(date_order, share, skip_unreadable))
     if sent_by is not None:
         events, later = _known_by(events, moment("sent_by", sent_by))
         kept = kept.followed_by(later)

@@ -37,7 +37,7 @@ _LIKE_A_MAP = re.compile(r'\A(\{|\[\s*\{|<\?xml)|"type"\s*:\s*"Feature')
 _TABLE_HEADER = re.compile(r"(?im)^(?=.*\blocation\b)(?=.*\bcapacity\b).*[,;\t|]")
 
 
-class Manner(NamedTuple):
+class ReadOptions(NamedTuple):
     """How events are to be read. The fields are those of `changes_for`."""
 
     date_order: DateOrder | None = None
@@ -71,7 +71,7 @@ def read_capacities(
     Raises:
         InputError: With every problem found, each at its row.
     """
-    read = _read_events(Path(path), Manner(date_order, share, skip_unreadable), period_min)
+    read = _read_events(Path(path), ReadOptions(date_order, share, skip_unreadable), period_min)
     warn([Problem(each.text.removesuffix(".")) for each, _ in read if isinstance(each, Remark)])
     return [event for event, _ in read if not isinstance(event, Remark)]
 
@@ -86,7 +86,7 @@ def as_items(given: Events | None) -> list[Any]:
     return [*given] if isinstance(given, Iterable) and not is_one else [given]
 
 
-def located(given: Events | None, manner: Manner) -> Located:
+def located(given: Events | None, options: ReadOptions) -> Located:
     """The events, each with where it stands.
 
     Raises:
@@ -96,33 +96,35 @@ def located(given: Events | None, manner: Manner) -> Located:
     problems: list[Problem] = []
     for number, item in enumerate(as_items(given), start=1):
         try:
-            events += _events_in(item, number, manner)
+            events += _events_in(item, number, options)
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(problems)
     is_used = any(isinstance(e, Remark) or (isinstance(e, Storm) and e.merges) for e, _ in events)
-    if manner.share is not None and not is_used:
+    if options.share is not None and not is_used:
         warn([Problem("`share` changes nothing", "It is for weather that has no share of its own")])
     return events
 
 
-def _events_in(item: Any, number: int, manner: Manner) -> Located:
+def _events_in(item: Any, number: int, options: ReadOptions) -> Located:
     source = f"capacities, item {number}"
     item = getattr(item, "__geo_interface__", item)  # as geopandas and shapely offer
     if isinstance(item, Event):
         return [(item, Origin("extra capacities", number))]
     if isinstance(item, str) and not os.path.exists(item):  # noqa: PTH110 (a long text is no error)
         if is_advisory(item):
-            return _advisories(item, source, manner)
+            return _advisories(item, source, options)
         if item.lstrip().startswith("{"):
-            return _storms(json_in(item, source), source, manner)
+            return _storms(json_in(item, source), source, options)
     if isinstance(item, PathLike) or (isinstance(item, str) and "\n" not in item):
-        return _read_events(Path(item), manner)
+        return _read_events(Path(item), options)
     if isinstance(item, Mapping) and item.keys() & {"features", "geometry", "coordinates"}:
-        return _storms(parsed(lambda: dict(item), source), source, manner)
+        return _storms(parsed(lambda: dict(item), source), source, options)
     if isinstance(item, Mapping) or hasattr(item, "columns"):
-        return _rows(table_from_frame(item, source, maxima.MAX_CAPACITY_ROWS), manner.date_order, 1)
+        return _rows(
+            table_from_frame(item, source, maxima.MAX_CAPACITY_ROWS), options.date_order, 1
+        )
     remedy = (
         "Give a Capacity, a Share, a Storm, the text of an advisory, GeoJSON as a dict, a frame of "
         "capacities, or the path of a file"
@@ -130,7 +132,7 @@ def _events_in(item: Any, number: int, manner: Manner) -> Located:
     raise InputError(Problem(f"{described(item)} is no event", remedy, source))
 
 
-def _read_events(path: Path, manner: Manner, period_min: int = 1) -> Located:
+def _read_events(path: Path, options: ReadOptions, period_min: int = 1) -> Located:
     """Each event of a file, with where it stands."""
     refuse_unpacking_past(MOST_UNPACKED_EVENTS, path)
     with open_bytes(path) as stream:
@@ -140,26 +142,26 @@ def _read_events(path: Path, manner: Manner, period_min: int = 1) -> Located:
         from airslack.files.geojson import refuse_other_maps  # its libraries are slow to load
 
         refuse_other_maps(path)
-        return _storms(read_json(path), str(path), manner)
+        return _storms(read_json(path), str(path), options)
     if is_advisory(head) and not _TABLE_HEADER.search(head[:1000]):
-        return _advisories(read_text(path), str(path), manner)
+        return _advisories(read_text(path), str(path), options)
     table = read_table(path, COLUMNS["capacities"], most_rows=maxima.MAX_CAPACITY_ROWS)
-    return _rows(with_percent_signs(table, path), manner.date_order, period_min)
+    return _rows(with_percent_signs(table, path), options.date_order, period_min)
 
 
-def _advisories(text: str, source: str, manner: Manner) -> Located:
+def _advisories(text: str, source: str, options: ReadOptions) -> Located:
     found, problems = read_advisories(text, source)
-    if problems and not (manner.skip_unreadable and found):
+    if problems and not (options.skip_unreadable and found):
         hint = ", or let the others apply with `skip_unreadable`" * bool(found)
         raise InputError(replace(problem, remedy=problem.remedy + hint) for problem in problems)
     remarks = (Remark(f"{p.source}: {p.message}, so it is left out.") for p in problems)
     return [*found, *((remark, Origin(source)) for remark in remarks)]
 
 
-def _storms(document: Any, source: str, manner: Manner) -> Located:
+def _storms(document: Any, source: str, options: ReadOptions) -> Located:
     from airslack.events import weather  # the geometry libraries are slow to load
 
-    percent = manner.share
+    percent = options.share
     if isinstance(percent, str):
         percent = weather.percent_in("share", percent.strip())
     elif percent is not None and not isinstance(percent, Percent):
@@ -169,7 +171,7 @@ def _storms(document: Any, source: str, manner: Manner) -> Located:
             percent = round(100 * float(percent), 9)
     if percent is not None and not 0 <= percent <= 100:
         raise InputError(Problem(f"`share` is {percent:g}%", "Give what is left, from 0% to 100%"))
-    return [*weather.storms_in(document, source, manner.date_order, percent)]
+    return [*weather.storms_in(document, source, options.date_order, percent)]
 
 
 def _rows(table: Table, date_order: DateOrder | None, period_min: int) -> Located:

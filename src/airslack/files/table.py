@@ -80,7 +80,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class _Request:
+class _Wanted:
     source: str
     known: frozenset[str]
     only_known: bool
@@ -106,7 +106,7 @@ def read_table(
     `only_known` drops the other columns while reading. `header_only` reads no rows.
     """
     source = f"{path}, sheet {sheet}" if sheet else str(path)
-    request = _Request(source, frozenset(map(key_of, known)), only_known, most_rows, header_only)
+    request = _Wanted(source, frozenset(map(key_of, known)), only_known, most_rows, header_only)
     with open_bytes(path) as stream:
         magic = stream.read(4)
         content = magic + stream.read() if magic in BINARY else b""
@@ -139,7 +139,7 @@ def table_from_frame(frame: Any, source: str, most_rows: int = MAX_ROWS) -> Tabl
     """From a polars or pandas frame, or whatever `polars.DataFrame` accepts."""
     headers, cells = _columns_of(frame, source)
     _refuse_past(most_rows, len(cells[0]) if cells else 0, source)
-    columns = _columns(headers, _Request(source, frozenset(), False, most_rows))
+    columns = _columns(headers, _Wanted(source, frozenset(), False, most_rows))
     texts = {key: as_text(cells[index]) for key, (index, _) in columns.items()}
     cleaned = _cleaned(pl.DataFrame(texts).with_row_index(ROW, 1), guarded=False)
     return Table(source, cleaned, {key: name for key, (_, name) in columns.items()})
@@ -162,7 +162,7 @@ def _columns_of(frame: Any, source: str) -> tuple[list[str], list[pl.Series | li
 
 
 @offsets_as_zones()
-def _read_parquet(content: bytes, request: _Request) -> Table:
+def _read_parquet(content: bytes, request: _Wanted) -> Table:
     def read(names: list[str]) -> pl.DataFrame:
         rows = 1 if request.header_only else request.most_rows + 1
         return pl.read_parquet(content, columns=names or None, n_rows=rows)
@@ -184,7 +184,7 @@ def _read_parquet(content: bytes, request: _Request) -> Table:
     return replace(table, unread=request.unread(every))
 
 
-def _read_workbook(content: bytes, sheet: str | None, request: _Request) -> Table:
+def _read_workbook(content: bytes, sheet: str | None, request: _Wanted) -> Table:
     import fastexcel
 
     book = fastexcel.read_excel(content)
@@ -214,7 +214,7 @@ def _warn_of_error_cells(content: bytes, source: str) -> None:
             warnings.warn(str(problem), InputWarning, stacklevel=2)
 
 
-def _read_csv(text: IO[str], request: _Request) -> Table:
+def _read_csv(text: IO[str], request: _Wanted) -> Table:
     head = list(islice(text, HEADER_WITHIN))
     if any("\0" in line for line in head):
         raise InputError(
@@ -246,7 +246,7 @@ def _read_csv(text: IO[str], request: _Request) -> Table:
 
 
 def _csv_rows(
-    lines: Iterable[str], first: int, delimiter: str, request: _Request
+    lines: Iterable[str], first: int, delimiter: str, request: _Wanted
 ) -> Iterator[tuple[int, list[str]]]:
     # An unclosed quote swallows the rest of the file, and with it this mark.
     end = "\x1a\x1a"
@@ -267,7 +267,7 @@ def _csv_rows(
     )
 
 
-def _header(rows: Iterable[tuple[int, list[str]]], request: _Request) -> tuple[int, int]:
+def _header(rows: Iterable[tuple[int, list[str]]], request: _Wanted) -> tuple[int, int]:
     """How many known names the likeliest header holds, and its position."""
     scores = [
         (len(request.known & set(map(key_of, cells))), -position)
@@ -278,7 +278,7 @@ def _header(rows: Iterable[tuple[int, list[str]]], request: _Request) -> tuple[i
     return known, -position
 
 
-def _columns(header: Sequence[str], request: _Request) -> dict[str, tuple[int, str]]:
+def _columns(header: Sequence[str], request: _Wanted) -> dict[str, tuple[int, str]]:
     columns: dict[str, tuple[int, str]] = {}
     for index, name in enumerate(header):
         key = key_of(name)
@@ -293,7 +293,7 @@ def _columns(header: Sequence[str], request: _Request) -> dict[str, tuple[int, s
 class _Collector:
     """Finds the header among the first rows, and gathers the rest in chunks."""
 
-    def __init__(self, rows: Iterator[tuple[int, list[str]]], request: _Request) -> None:
+    def __init__(self, rows: Iterator[tuple[int, list[str]]], request: _Wanted) -> None:
         head = list(islice(rows, HEADER_WITHIN))
         if not any(cell.strip() for _, cells in head for cell in cells):
             raise InputError(Problem("is empty", "Give it a header row", request.source))

@@ -130,7 +130,7 @@ class Step:
         self._seconds_per_round = 0.0
         self._small = best.pricer.small
         steadied = criterion > COST and steady_weights(best.pricer)[MOVED] > 0
-        self._hasty = best.run.impatient and steadied
+        self._stops_at_little_gain = best.run.impatient and steadied
         self._care = PARAMETERS.small_day_care if self._small else 1
 
     @property
@@ -148,7 +148,11 @@ class Step:
         accuracy = PARAMETERS.accuracy / self._care / 2 ** (self._iteration + self._small)
         relaxation = self._relax()
         with self.best.run.share(shares.STEADY_MULTIPLIERS if self._steady else shares.MULTIPLIERS):
-            rounds = PARAMETERS.impatient_rounds if self._hasty else PARAMETERS.multiplier_rounds
+            rounds = (
+                PARAMETERS.impatient_rounds
+                if self._stops_at_little_gain
+                else PARAMETERS.multiplier_rounds
+            )
             relaxation.solve(rounds, accuracy)
         return relaxation
 
@@ -194,7 +198,9 @@ class Step:
         # A first iteration may have had a lucky start, but a steady plan is a good one by design.
         judged = effort > 1 and effort * best.pricer.flights >= PARAMETERS.patience
         gain = 1 - best.value(self.criterion) / before if before else 0.0
-        return bool((judged or self._hasty) and gain < PARAMETERS.little_gain[self.criterion])
+        return bool(
+            (judged or self._stops_at_little_gain) and gain < PARAMETERS.little_gain[self.criterion]
+        )
 
     def _search(self, relaxation: AugmentedLagrangian, effort: int, exact: bool) -> None:
         best, run = self.best, self.best.run
