@@ -16,7 +16,7 @@ import polars as pl
 
 import airslack
 from airslack import Capacity, Scenario
-from airslack.importers.actuals import actuals_for, read_records
+from airslack.sources.importers.actuals import actuals_for, read_records
 from measuring import heading, row
 
 QUARTER = timedelta(minutes=15)

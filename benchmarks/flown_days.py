@@ -21,12 +21,12 @@ from typing import NamedTuple
 import polars as pl
 
 import airslack
-from airslack.assessment.replay.curve import SLOTS, slots_need
-from airslack.assessment.replay.loop import Day
-from airslack.assessment.replay.outlook import Outlook
-from airslack.assessment.replay.records import records_of
-from airslack.importers.actuals import actuals_for, read_records
-from airslack.live.policies import POLICIES
+from airslack.simulation.live.policies import POLICIES
+from airslack.simulation.replay.curve import SLOTS, slots_need
+from airslack.simulation.replay.loop import Day
+from airslack.simulation.replay.outlook import Outlook
+from airslack.simulation.replay.records import records_of
+from airslack.sources.importers.actuals import actuals_for, read_records
 from measuring import heading, row
 
 LADDER = [name for name in POLICIES if name != "none"][:8]

@@ -15,12 +15,12 @@ from statistics import mean
 import numpy as np
 
 import airslack
-from airslack.assessment.replay.loop import Day
-from airslack.assessment.replay.records import records_of
-from airslack.assessment.replay.runways import Runways
-from airslack.assessment.replay.world import World
-from airslack.live.arrays import CLEARANCE
-from airslack.live.policies import POLICIES
+from airslack.simulation.live.arrays import CLEARANCE
+from airslack.simulation.live.policies import POLICIES
+from airslack.simulation.replay.loop import Day
+from airslack.simulation.replay.records import records_of
+from airslack.simulation.replay.runways import Runways
+from airslack.simulation.replay.world import World
 from flown_days import read
 from measuring import heading, row
 

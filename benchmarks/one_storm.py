@@ -10,7 +10,7 @@ import warnings
 from datetime import UTC, datetime, timedelta
 
 import airslack
-from airslack.importers.airports import EARTH, positions_of
+from airslack.sources.importers.airports import EARTH, positions_of
 from measuring import heading, row
 
 RADIUS_M, PERCENT, LASTS = 60 * 1852, 40, timedelta(hours=3)

@@ -1,12 +1,12 @@
 """Days on which many blocks bind, and their relaxations."""
 
 import airslack
-from airslack.engine.bounds.augmented_lagrangian import AugmentedLagrangian
-from airslack.engine.problem.arrays import COST
-from airslack.engine.problem.layout import Layout
-from airslack.engine.problem.objective import Duals
-from airslack.engine.strategy import search
-from airslack.runtime.run import Run
+from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.solvers.engine.problem.arrays import COST
+from airslack.solvers.engine.problem.layout import Layout
+from airslack.solvers.engine.problem.objective import Duals
+from airslack.solvers.engine.strategy import search
+from airslack.support.runtime.run import Run
 
 
 def crowded(seed, **settings):

@@ -8,10 +8,10 @@ import polars as pl
 
 import airslack
 from airslack import Assumptions
-from airslack.assessment.replay.loop import Day
-from airslack.assessment.replay.records import records_of
-from airslack.importers.actuals import Actuals
-from airslack.live.policies import POLICIES
+from airslack.simulation.live.policies import POLICIES
+from airslack.simulation.replay.loop import Day
+from airslack.simulation.replay.records import records_of
+from airslack.sources.importers.actuals import Actuals
 from brute_force import counts
 from tiny import START
 

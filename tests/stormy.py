@@ -6,7 +6,7 @@ from airslack import Capacity, Flight, Plan, Route
 from airslack.analysis.tables import build_plan
 from airslack.model.changes import Changes
 from airslack.model.solution import Solution, Window
-from airslack.runtime.run import Run
+from airslack.support.runtime.run import Run
 from tiny import at, queue
 
 CLOSURE = Capacity("X", "entry", 0, 15, since=at(0), until=at(30))

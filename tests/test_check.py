@@ -11,7 +11,7 @@ import airslack
 from airslack import Capacity, Flight, Plan, Route, check_plan
 from airslack.analysis.tables import build_plan
 from airslack.model.solution import Solution
-from airslack.runtime.run import Run
+from airslack.support.runtime.run import Run
 from arbitrary import arbitrary_day
 from slow import check as slow
 from tiny import START, at, queue

@@ -7,7 +7,7 @@ import logging
 
 import lazy_loader
 
-from airslack.runtime.forks import watch_forks as _watch_forks
+from airslack.support.runtime.forks import watch_forks as _watch_forks
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent unless asked
 _watch_forks()

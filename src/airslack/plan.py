@@ -9,8 +9,6 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from airslack.arguments import AnyPath, public
-from airslack.errors import InputError, Problem
 from airslack.files.plan_folder import read_plan_folder, write_plan_folder
 from airslack.files.plan_tables import ADDED
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
@@ -21,9 +19,11 @@ from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary, first_step_cost, slack_of
 from airslack.model.window_columns import WindowColumns
-from airslack.notebook import card
-from airslack.times import DateOrder
-from airslack.wording import some
+from airslack.support.arguments import AnyPath, public
+from airslack.support.errors import InputError, Problem
+from airslack.support.notebook import card
+from airslack.support.times import DateOrder
+from airslack.support.wording import some
 
 ADVISORIES_SHOWN = 4
 RANKINGS = {"delay": ("delay_cost_caused", "delay_caused_min"), "width": ("width_lost_min",)}

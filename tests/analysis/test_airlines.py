@@ -15,7 +15,7 @@ from airslack.analysis.explanation import Stories
 from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
 from airslack.model.solution import Solution
-from airslack.runtime.run import Run
+from airslack.support.runtime.run import Run
 from arbitrary import arbitrary_day
 from stormy import plan_for, stormy
 from tiny import at, queue

@@ -10,7 +10,7 @@ from airslack.analysis.delay_causes import Causes
 from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
 from airslack.model.solution import Solution, on_shortest_path
-from airslack.runtime.run import Run
+from airslack.support.runtime.run import Run
 from arbitrary import arbitrary_day
 from stormy import stormy
 

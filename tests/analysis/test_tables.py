@@ -10,7 +10,7 @@ import airslack
 from airslack.analysis.tables import build_plan
 from airslack.analysis.traffic import Traffic
 from airslack.model.solution import Solution, delay_cost
-from airslack.runtime.run import Run
+from airslack.support.runtime.run import Run
 from arbitrary import arbitrary_day, arbitrary_path, load_of
 from slow.reasons import Reasons, main_reason
 from stormy import plan_of, with_flights

@@ -19,7 +19,7 @@ from airslack.cli.main import main
 def solve(scenario, on_progress, **options):
     on_progress(airslack.Progress("delay cost", 1, 0, 0.1))
     time.sleep(0.3)  # for the live line to be drawn
-    logging.getLogger("airslack.engine").warning("flight %s", "[/bold]\\x1b[2J\\n100%")
+    logging.getLogger("airslack.solvers.engine").warning("flight %s", "[/bold]\\x1b[2J\\n100%")
     raise airslack.NoPlanError("enough")
 
 airslack.solve = solve
@@ -31,11 +31,11 @@ ESCAPED = r"flight [/bold]\x1b[2J\n100%"
 def test_the_log_shows_only_when_asked_for(cli, monkeypatch):
     def solve(*_, **__):
         for level in (logging.DEBUG, logging.INFO):
-            logging.getLogger("airslack.engine").log(level, logging.getLevelName(level))
+            logging.getLogger("airslack.solvers.engine").log(level, logging.getLevelName(level))
         raise airslack.NoPlanError("enough")
 
     airslack.write_scenario(queue(1), "day")
-    monkeypatch.setattr("airslack.solving.plan_for", solve)
+    monkeypatch.setattr("airslack.planning.solving.plan_for", solve)
     for flags, shown in [("-vv", ["DEBUG", "INFO"]), ("--verbose", ["INFO"]), ("", [])]:
         _, printed, errors = cli("solve", "day", "--out", "plan", *flags.split())
         assert (printed, re.findall("DEBUG|INFO", errors)) == ("", shown)

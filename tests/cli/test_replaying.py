@@ -14,8 +14,8 @@ import airslack
 from airslack import Capacity
 from airslack.files import output
 from airslack.files.output import csv_bytes
-from airslack.live.policies import POLICIES
 from airslack.parallel import running
+from airslack.simulation.live.policies import POLICIES
 from tiny import queue
 
 pytestmark = pytest.mark.slow
@@ -180,6 +180,6 @@ def test_a_journal_from_other_code_is_not_resumed(cli, tmp_path):
         return "started" in ended.stderr
 
     assert "started" in cli(*command)[2] and not starts()
-    with Path("other/airslack/live/tuning.py").open("a") as file:
+    with Path("other/airslack/simulation/live/tuning.py").open("a") as file:
         file.write("MISS_COST = 4.0\n")
     assert starts()

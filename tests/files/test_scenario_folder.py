@@ -10,7 +10,7 @@ import xlsxwriter
 
 import airslack
 from airslack import InputError, InputWarning
-from airslack.times import parse_time
+from airslack.support.times import parse_time
 
 FILES = {
     "scenario.toml": 'format = 1\nname = "day"\n',

@@ -29,7 +29,7 @@ ENDLESS = "study --out out --seeds 0 --vary flights=20,21,22"
 # All but the first case go on for ever, however fast the engine becomes.
 NEVER_DONE = """
 import time
-from airslack.methods import joint
+from airslack.solvers.methods import joint
 
 def solve(scenario, run, quickly=joint.solve):
     while len(scenario.flights) > 20:

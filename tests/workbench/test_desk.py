@@ -14,7 +14,7 @@ import pytest
 
 import airslack
 from airslack import Capacity
-from airslack.solving import plan_for
+from airslack.planning.solving import plan_for
 from airslack.workbench import desk
 from tiny import queue
 

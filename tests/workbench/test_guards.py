@@ -112,7 +112,7 @@ compiling._call_each_kernel, desk.CLOSING_SECONDS = compile_for_ever, 0
 SERVE = """
 import signal, sys, threading
 from airslack.cli.main import main
-from airslack.engine.strategy import compiling
+from airslack.solvers.engine.strategy import compiling
 from airslack.workbench import desk
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {}

@@ -8,10 +8,10 @@ from airslack.analysis.comparison.differences import changed_flights
 from airslack.analysis.explanation import Stories, in_words
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.verdicts import Verdicts
-from airslack.arguments import public
 from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.plan import PlanOrPath, as_plan, planned
-from airslack.runtime.collector import collector_paused
+from airslack.support.arguments import public
+from airslack.support.runtime.collector import collector_paused
 
 
 @public

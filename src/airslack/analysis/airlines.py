@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from airslack.errors import InputError, Problem
 from airslack.model.airlines import airline_column, airlines_in
-from airslack.wording import suggestion
+from airslack.support.errors import InputError, Problem
+from airslack.support.wording import suggestion
 
 UNKNOWN = "unknown"
 

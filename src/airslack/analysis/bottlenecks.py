@@ -8,9 +8,9 @@ import polars as pl
 
 from airslack.analysis.delay_causes import Causes
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.blocks import NO_LIMIT
 from airslack.files.plan_tables import plan_table, typed_table
 from airslack.model.arrays import Ints, numbered
+from airslack.model.capacities.blocks import NO_LIMIT
 from airslack.model.capacity import Block, cause_of_row
 from airslack.plan import RANKINGS, Plan
 

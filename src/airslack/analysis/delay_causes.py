@@ -12,9 +12,9 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.blocks import NO_LIMIT
-from airslack.capacities.paths import Counts, Paths
 from airslack.model.arrays import Floats, Ints, spread
+from airslack.model.capacities.blocks import NO_LIMIT
+from airslack.model.capacities.paths import Counts, Paths
 from airslack.model.scenario import Columns
 
 MOST_TRIALS = 96  # take-offs tried for one flight: 8 hours of 5-minute periods

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.traffic import Traffic, as_scheduled
-from airslack.arguments import public
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.model.capacity import Capacity, Kind
 from airslack.model.scenario import Scenario
+from airslack.support.arguments import public
 
 
 @public

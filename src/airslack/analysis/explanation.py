@@ -13,8 +13,6 @@ from airslack.analysis.airlines import with_airlines
 from airslack.analysis.delay_causes import Causes
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
-from airslack.arguments import public
-from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.model.arrays import Ints, numbers_of
 from airslack.model.flight import Flight
@@ -22,8 +20,10 @@ from airslack.model.flight_columns import microseconds
 from airslack.model.scenario import Columns
 from airslack.model.solution import delay_cost, on_shortest_path, tolerance
 from airslack.plan import Plan, PlanOrPath, flights_with_figures, planned
-from airslack.runtime.collector import collector_paused
-from airslack.wording import suggestion
+from airslack.support.arguments import public
+from airslack.support.errors import InputError, Problem
+from airslack.support.runtime.collector import collector_paused
+from airslack.support.wording import suggestion
 
 TableRow = Mapping[str, Any]
 # The columns that the story of a flight depends on, if nothing stands in its way.

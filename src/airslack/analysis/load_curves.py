@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.blocks import NO_LIMIT, Blocks, Series
-from airslack.capacities.paths import Counts, Paths
 from airslack.model.arrays import Flags, Ints
+from airslack.model.capacities.blocks import NO_LIMIT, Blocks, Series
+from airslack.model.capacities.paths import Counts, Paths
 
 UNEVEN = 4  # so many steps from one period to the next show a rate
 Capacities = NDArray[np.int32]

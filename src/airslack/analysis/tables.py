@@ -15,18 +15,18 @@ from airslack.analysis.delay_causes import Causes
 from airslack.analysis.footing import climbs_counted, delay_by_basis
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.width_limits import Reasons, find_reasons
-from airslack.capacities.paths import delay_costs
 from airslack.files.plan_tables import ADDED, SCHEMAS, typed_table
 from airslack.files.scenario_tables import passed_through
 from airslack.model.arrays import Flags, Floats
+from airslack.model.capacities.paths import delay_costs
 from airslack.model.scenario import Columns, Scenario
 from airslack.model.solution import Assignment, Solution, is_critical
 from airslack.model.summary import Summary
 from airslack.model.window_columns import WindowColumns
 from airslack.plan import Plan
-from airslack.runtime.collector import collector_paused
-from airslack.runtime.run import Run
-from airslack.runtime.workers import Workers
+from airslack.support.runtime.collector import collector_paused
+from airslack.support.runtime.run import Run
+from airslack.support.runtime.workers import Workers
 from airslack.version import __version__
 
 

@@ -8,20 +8,20 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from airslack.capacities.blocks import Blocks
-from airslack.capacities.paths import Counts, Paths
 from airslack.check import check_plan
-from airslack.errors import InputError, InputWarning, Problem
 from airslack.files.plan_tables import typed_table
 from airslack.files.values import UTC_TIME
 from airslack.model.arrays import Ints
+from airslack.model.capacities.blocks import Blocks
+from airslack.model.capacities.paths import Counts, Paths
 from airslack.model.capacity import ALL_FLIGHTS, Block, Stream, limit_in_words, limit_of_row
 from airslack.model.changes import Changes
 from airslack.model.scenario import Columns, Scenario
 from airslack.model.settings import KEYS, LABELS
 from airslack.model.solution import Assignment
 from airslack.plan import Plan, windows_of
-from airslack.wording import counted
+from airslack.support.errors import InputError, InputWarning, Problem
+from airslack.support.wording import counted
 
 SHOWN = 3
 _LONGEST = 200  # characters: a violation of capacity lists all the flights counted

@@ -9,13 +9,13 @@ from typing import Any, TypeAlias
 
 import polars as pl
 
-from airslack.arguments import AnyPath
-from airslack.errors import InputError, Problem
 from airslack.files.capacity_table import capacities_frame
 from airslack.files.table import Table, key_of, read_table, table_from_frame
 from airslack.files.values import read_numbers
 from airslack.model.settings import KEYS, LABELS, OTHER_TRAFFIC
 from airslack.plan import Plan
+from airslack.support.arguments import AnyPath
+from airslack.support.errors import InputError, Problem
 
 Verdicts: TypeAlias = pl.DataFrame | AnyPath
 VERDICTS = ("forced", "chosen", "unknown")

@@ -11,10 +11,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.paths import cost_at_ends
 from airslack.model.arrays import Flags, Floats, Ints, spread
+from airslack.model.capacities.paths import cost_at_ends
 from airslack.model.scenario import Columns, first_period_from
-from airslack.runtime.workers import Workers
+from airslack.support.runtime.workers import Workers
 
 NONE = np.iinfo(np.int64).max
 

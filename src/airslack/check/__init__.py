@@ -4,7 +4,6 @@ Nothing here comes from the engine, nor from the model's rounding and block numb
 engine builds on: only the scenario's raw values and the plan's tables.
 """
 
-from airslack.arguments import public
 from airslack.check.capacities import capacity_violations
 from airslack.check.figures import summary_violations
 from airslack.check.flights import flight_violations
@@ -13,6 +12,7 @@ from airslack.check.windows import PlanWindows, window_violations
 from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan, PlanOrPath, planned
+from airslack.support.arguments import public
 
 __all__ = ["Violation", "check_plan"]
 

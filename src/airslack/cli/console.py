@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TextIO
 
 from airslack.cli.flags import with_flags
-from airslack.runtime.run import Progress
+from airslack.support.runtime.run import Progress
 
 if TYPE_CHECKING:
     import polars as pl
@@ -124,7 +124,7 @@ def solve_progress() -> Iterator[Callable[[Progress], None]]:
     def show(progress: Progress) -> None:
         nonlocal shown
         if progress.step == "compiling":
-            from airslack.engine.jit import cache_faults
+            from airslack.solvers.engine.jit import cache_faults
 
             kept = "" if cache_faults else " They are kept for later runs."
             tell(f"Compiling the kernels, which takes up to a minute.{kept}")

@@ -10,8 +10,8 @@ import typer
 import airslack
 from airslack.cli import options
 from airslack.cli.console import case_progress, say
-from airslack.errors import InputError, Problem
-from airslack.methods import DEFAULT_TIME_LIMIT
+from airslack.solvers.methods import DEFAULT_TIME_LIMIT
+from airslack.support.errors import InputError, Problem
 
 if TYPE_CHECKING:
     import polars as pl

@@ -107,7 +107,7 @@ def import_(
 ) -> None:
     """Turn traffic and airspace files into a scenario."""
     from airslack.files.output import check_folder
-    from airslack.importing import IMPORT_FILES
+    from airslack.sources.importing import IMPORT_FILES
 
     check_folder(out, "scenario", IMPORT_FILES)
     imported = airslack.import_scenario(
@@ -158,7 +158,7 @@ def demand(
     date_order: options.DateOrder = None,
 ) -> None:
     """Show where and when the unplanned schedule exceeds capacity."""
-    from airslack.wording import counted
+    from airslack.support.wording import counted
 
     day, request = options.asked(
         scenario, set_, capacities, date_order, share=share, skip_unreadable=skip_unreadable

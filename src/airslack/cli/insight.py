@@ -183,7 +183,7 @@ def advise(
     verbose: options.Verbose = 0,
 ) -> None:
     """Find the remedies that would help most, by solving again with each."""
-    from airslack.assessment.advice import advice_in_words
+    from airslack.studies.advice import advice_in_words
 
     with case_progress() as show:
         table = airslack.advise(
@@ -219,7 +219,7 @@ def simulate(
     date_order: options.DateOrder = None,
 ) -> None:
     """Fly the plan many times, beside today's slots, and count the overloads."""
-    from airslack.importers.actuals import read_delays
+    from airslack.sources.importers.actuals import read_delays
 
     sample = read_delays(delays) if delays else None
     table = airslack.simulate(

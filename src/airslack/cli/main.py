@@ -22,8 +22,8 @@ from airslack.cli import (
 )
 from airslack.cli.console import say, solver_log, tell
 from airslack.cli.help import Commands
-from airslack.errors import InputError, InputWarning, NoPlanError
-from airslack.runtime.memory import SHORT_OF_MEMORY, economise, is_for_want_of_memory
+from airslack.support.errors import InputError, InputWarning, NoPlanError
+from airslack.support.runtime.memory import SHORT_OF_MEMORY, economise, is_for_want_of_memory
 from airslack.version import __version__
 
 BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130

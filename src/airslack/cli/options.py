@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from airslack.cli.console import say, show_log
-from airslack.errors import InputError, Problem
+from airslack.support.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from airslack.model.scenario import Scenario
     from airslack.plan import Plan
-    from airslack.request import Request
+    from airslack.planning.request import Request
 
 FEW_MEASURES = 6  # of more, the table alone tells of the ground stops
 
@@ -121,7 +121,7 @@ def asked(
     """A scenario, and what the flags ask of it. Prints what the events became."""
     from airslack.files.capacity_table import rows_as_text
     from airslack.model.advised import table_as_text
-    from airslack.request import Request
+    from airslack.planning.request import Request
 
     settings, order = settings_from(set_, date_order), order_of(date_order)
     request = Request(settings, capacities or (), date_order=order, **more)

@@ -11,10 +11,10 @@ import typer
 import airslack
 from airslack.cli import options
 from airslack.cli.console import say, say_table, solve_progress
-from airslack.errors import InputError, Problem
-from airslack.methods import METHODS
-from airslack.runtime import shares
-from airslack.wording import command_line, counted
+from airslack.solvers.methods import METHODS
+from airslack.support.errors import InputError, Problem
+from airslack.support.runtime import shares
+from airslack.support.wording import command_line, counted
 
 app = typer.Typer()
 DEMO_SEED = 3
@@ -120,8 +120,8 @@ def solve(
     from airslack.files.output import check_folder
     from airslack.files.plan_folder import PLAN_FILES
     from airslack.model.scenario import Columns
-    from airslack.solving import new_run, plan_for
-    from airslack.times import order_shown_by, parse_time, time_remedy
+    from airslack.planning.solving import new_run, plan_for
+    from airslack.support.times import order_shown_by, parse_time, time_remedy
 
     order = options.order_of(date_order)
     check_folder(out, "plan", PLAN_FILES)
@@ -177,7 +177,7 @@ def tradeoff(
     verbose: options.Verbose = 0,
 ) -> None:
     """Show what wider windows cost, with a plan for each of several slacks."""
-    from airslack.assessment.trading import SLACKS
+    from airslack.studies.trading import SLACKS
 
     texts = [part.strip() for text in slack or () for part in text.split(",") if part.strip()]
     slacks = [options.settings_from([f"delay_slack={text}"])["delay_slack"] for text in texts]

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import airslack
-from airslack.assessment.replay.assumptions import Assumptions
 from airslack.cli import options
 from airslack.cli.console import case_progress, resumable, say, say_table
-from airslack.errors import InputError, Problem
+from airslack.simulation.replay.assumptions import Assumptions
+from airslack.support.errors import InputError, Problem
 
 app = typer.Typer()
 DEFAULT = Assumptions()
@@ -98,7 +98,7 @@ def replay(
     verbose: options.Verbose = 0,
 ) -> None:
     """Fly days with their recorded delays, under windows, slots and no control. It resumes."""
-    from airslack.live.policies import POLICIES
+    from airslack.simulation.live.policies import POLICIES
 
     with resumable(), case_progress("re-plans done") as show:
         result = airslack.replay(

@@ -9,8 +9,8 @@ import typer
 import airslack
 from airslack.cli import options
 from airslack.cli.console import case_progress, resumable, say, say_table, solve_progress
-from airslack.errors import InputError, Problem
-from airslack.methods import DEFAULT_TIME_LIMIT
+from airslack.solvers.methods import DEFAULT_TIME_LIMIT
+from airslack.support.errors import InputError, Problem
 
 app = typer.Typer()
 
@@ -33,7 +33,7 @@ def export(
     verbose: options.Verbose = 0,
 ) -> None:
     """Write a step of the paper's MILP for another solver."""
-    from airslack.methods.formulation import refuse_what_it_lacks
+    from airslack.solvers.methods.formulation import refuse_what_it_lacks
 
     day, request = options.asked(
         scenario, set_, capacities, date_order, share=share, skip_unreadable=skip_unreadable

@@ -10,14 +10,14 @@ from xml.etree import ElementTree
 
 import polars as pl
 
-from airslack.errors import Problem
 from airslack.files.columns import COLUMNS, PERCENT, ZONE, read_columns, whole
 from airslack.files.output import csv_bytes
 from airslack.files.table import ROW, Table
 from airslack.files.values import UTC_TIME, given_text, with_zone
 from airslack.model.capacity import Capacity, Percent, Row, Share
-from airslack.times import DateOrder
-from airslack.wording import some
+from airslack.support.errors import Problem
+from airslack.support.times import DateOrder
+from airslack.support.wording import some
 
 SHOWN_ROWS = 200
 SHOWN_OF_MEASURES = 20  # a delay programme has a row for nearly every period

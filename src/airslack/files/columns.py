@@ -8,12 +8,12 @@ from typing import Any
 
 import polars as pl
 
-from airslack.errors import Problem, warn
 from airslack.files.table import ROW, Table, key_of
 from airslack.files.values import read_minutes, read_numbers, read_times
 from airslack.model.flight_columns import OWN_LIMITS
-from airslack.times import DateOrder
-from airslack.wording import suggestion
+from airslack.support.errors import Problem, warn
+from airslack.support.times import DateOrder
+from airslack.support.wording import suggestion
 
 REQUIRED = {
     "flights": ("flight", "origin", "destination", "departure", "route"),

@@ -7,9 +7,9 @@ import numpy as np
 import pyproj
 import shapely
 
-from airslack.errors import InputError, Problem
 from airslack.files.records import read_json
 from airslack.files.streams import SHAPEFILE, open_bytes
+from airslack.support.errors import InputError, Problem
 
 CONVERT = "Convert it to GeoJSON, with QGIS or with: ogr2ogr -f GeoJSON out.geojson FILE"
 _SUFFIXES = {".kmz": "KML", ".dbf": "part of a shapefile", ".prj": "part of a shapefile"}

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import polars as pl
 
-from airslack.errors import InputError, Problem
 from airslack.files.disk import Content, flush_folders, locked, make_folder, pieces, write_flushed
 from airslack.files.replacement import STAGE, checksum, current_files, recover, replace_files
 from airslack.files.table import FORMULA
+from airslack.support.errors import InputError, Problem
 
 MANIFEST = ".airslack.json"  # what we wrote in a folder, with checksums
 SIGNATURE = "Written by airslack"  # near the top of a file that stands alone

@@ -9,7 +9,6 @@ from typing import Any
 
 import polars as pl
 
-from airslack.errors import InputError, Problem
 from airslack.files.capacity_table import capacities_frame, capacities_from
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.plan_tables import SCHEMAS, plan_table, read_plan_table
@@ -20,7 +19,8 @@ from airslack.files.table import table_from_frame
 from airslack.model.changes import Changes
 from airslack.model.settings import KEYS, Settings
 from airslack.model.summary import Summary
-from airslack.times import DateOrder
+from airslack.support.errors import InputError, Problem
+from airslack.support.times import DateOrder
 
 PLAN_FILES = (*(f"{name}.csv" for name in SCHEMAS), "summary.json")
 # What the changes say of events, written if there is any.

@@ -6,11 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from airslack.errors import Problem
 from airslack.files.output import ISO_TIME
 from airslack.files.table import MAX_ROWS, key_of, read_table
 from airslack.files.values import UTC_TIME, read_numbers, read_times
-from airslack.times import DateOrder
+from airslack.support.errors import Problem
+from airslack.support.times import DateOrder
 
 _TYPES: dict[str, Any] = {
     "t": pl.String,

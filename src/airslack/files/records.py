@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from airslack.errors import InputError, Problem
 from airslack.files.streams import Result, read_text, refuse_unpacking_past
 from airslack.files.table import Table, key_of, table_from_frame
+from airslack.support.errors import InputError, Problem
 
 MOST_UNPACKED_JSON = 128_000_000  # bytes; as objects, it takes ten times as much
 MOST_DEPTH, MOST_DIGITS = 50, 100

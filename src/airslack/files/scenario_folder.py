@@ -10,8 +10,6 @@ from typing import Any
 
 import polars as pl
 
-from airslack.arguments import AnyPath, public
-from airslack.errors import InputError, Problem, warn
 from airslack.files.capacity_table import with_percent_signs
 from airslack.files.columns import COLUMNS, OPTIONAL
 from airslack.files.output import csv_bytes, write_folder
@@ -22,8 +20,10 @@ from airslack.files.settings_file import read_toml, toml_bytes, typed_settings
 from airslack.files.table import Table, key_of, read_table, sheet_names
 from airslack.model import maxima
 from airslack.model.scenario import Scenario
-from airslack.runtime.collector import collector_paused
-from airslack.times import DateOrder
+from airslack.support.arguments import AnyPath, public
+from airslack.support.errors import InputError, Problem, warn
+from airslack.support.runtime.collector import collector_paused
+from airslack.support.times import DateOrder
 
 ScenarioOrPath = Scenario | AnyPath
 SCENARIO_FILES = (

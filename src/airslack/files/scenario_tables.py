@@ -8,12 +8,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from airslack.arguments import public
-from airslack.capacities.places import Places
-from airslack.capacities.rates import unknown_airports
-from airslack.capacities.resolution import Entry, resolve
-from airslack.capacities.row_warnings import row_warnings
-from airslack.errors import InputError, Origin, Problem, placed, warn
 from airslack.files.capacity_table import capacities_frame, rows_from
 from airslack.files.columns import COLUMNS, prepared, read_columns
 from airslack.files.scenario_warnings import area_warnings, flight_warnings
@@ -21,15 +15,21 @@ from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame
 from airslack.files.values import UTC_TIME, coded
 from airslack.model.arrays import Coded, Floats
+from airslack.model.capacities.places import Places
+from airslack.model.capacities.rates import unknown_airports
+from airslack.model.capacities.resolution import Entry, resolve
+from airslack.model.capacities.row_warnings import row_warnings
 from airslack.model.capacity import Capacity, Row, Share
 from airslack.model.flight_columns import NO_TIME, OPTIONAL_NUMBERS, OWN_LIMITS, FlightColumns
 from airslack.model.leg_columns import LegColumns
 from airslack.model.scenario import Columns, Scenario
 from airslack.model.settings import Settings
 from airslack.model.validation import capacity_faults
-from airslack.runtime.collector import collector_paused
-from airslack.runtime.memory import Need, refuse_unless_it_fits
-from airslack.times import DateOrder
+from airslack.support.arguments import public
+from airslack.support.errors import InputError, Origin, Problem, placed, warn
+from airslack.support.runtime.collector import collector_paused
+from airslack.support.runtime.memory import Need, refuse_unless_it_fits
+from airslack.support.times import DateOrder
 
 BYTES_PER_ROW = {"flights": 5_000, "routes": 1_000}  # with what any command goes on to make
 _NOTHING = ("na", "n/a", "nan", "null", "none", "-")

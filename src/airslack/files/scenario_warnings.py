@@ -7,13 +7,13 @@ from datetime import timedelta
 
 import numpy as np
 
-from airslack.capacities.places import matching
-from airslack.errors import Problem
+from airslack.model.capacities.places import matching
 from airslack.model.capacity import ONE_FLIGHT
 from airslack.model.flight_columns import MICROSECOND
 from airslack.model.route import location_of
 from airslack.model.scenario import Columns, Scenario
-from airslack.wording import some, suggestion
+from airslack.support.errors import Problem
+from airslack.support.wording import some, suggestion
 
 # A few flights this long before or after all others have a mistyped date, as a rule.
 LONELY_GAP = timedelta(hours=18)

@@ -10,14 +10,14 @@ from typing import Any
 
 import tomli_w
 
-from airslack.errors import InputError, Problem
 from airslack.files.records import parsed
 from airslack.files.streams import read_text
 from airslack.files.table import key_of, table_from_frame
 from airslack.files.values import read_minutes
 from airslack.model.settings import KEYS, OTHER_TRAFFIC, Settings
-from airslack.times import DateOrder, order_shown_by, parse_time, time_remedy
-from airslack.wording import suggestion
+from airslack.support.errors import InputError, Problem
+from airslack.support.times import DateOrder, order_shown_by, parse_time, time_remedy
+from airslack.support.wording import suggestion
 
 FORMAT = 1
 _KEY_FOR = {key_of(key): key for key in (*KEYS, "format")}

@@ -16,7 +16,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeVar
 
-from airslack.errors import InputError, InputWarning, Problem
+from airslack.support.errors import InputError, InputWarning, Problem
 
 Result = TypeVar("Result")
 

@@ -16,9 +16,9 @@ from typing import IO, Any
 
 import polars as pl
 
-from airslack.errors import InputError, InputWarning, Problem, warn
 from airslack.files.cells import as_text, offsets_as_zones
 from airslack.files.streams import open_bytes, read_text_with
+from airslack.support.errors import InputError, InputWarning, Problem, warn
 
 ROW = "#row"  # the column of row numbers; `key_of` never yields a "#"
 FORMULA = r"'*[=+\-@\t\r]"  # how a cell begins that a spreadsheet would run, or our guard for one

@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from airslack.errors import InputError, Problem
 from airslack.files.table import Table
 from airslack.model.arrays import Coded
-from airslack.times import (
+from airslack.support.errors import InputError, Problem
+from airslack.support.times import (
     NAMED_ZONE,
     DateOrder,
     order_shown_by,

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from airslack.model.settings import Settings, other_traffic_of
-from airslack.wording import counted
+from airslack.support.wording import counted
 
 FAR_OFF = 0.5  # of the advisory's figure
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple, get_args
 
-from airslack.errors import InputWarning, Problem
-from airslack.times import read_times_of
+from airslack.support.errors import InputWarning, Problem
+from airslack.support.times import read_times_of
 
 Kind = Literal["departure", "arrival", "movement", "entry", "occupancy"]
 KINDS: tuple[Kind, ...] = get_args(Kind)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from airslack.arguments import checked
-from airslack.errors import InputError, Problem
 from airslack.model.capacity import Capacity
 from airslack.model.maxima import MAX_OWN_LIMIT_MIN
 from airslack.model.scenario import Columns, Scenario
+from airslack.support.arguments import checked
+from airslack.support.errors import InputError, Problem
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Events as people state them. `airslack.events` turns them into capacity rows."""
+"""Events as people state them. `airslack.sources.events` turns them into capacity rows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from airslack.model.capacity import Capacity, Share, warn_of_a_fraction
-from airslack.times import read_times_of
+from airslack.support.times import read_times_of
 
 Measure = Literal["delay programme", "ground stop"]
 

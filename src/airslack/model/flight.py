@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from airslack.model.immutable import make_read_only
-from airslack.times import read_times_of
+from airslack.support.times import read_times_of
 
 ALOFT = "ALOFT"  # stands for the airport of a track that begins or ends in the air
 

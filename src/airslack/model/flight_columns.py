@@ -16,7 +16,7 @@ from airslack.model.flight import Flight, Timing
 from airslack.model.immutable import ReadOnlyDict
 from airslack.model.misfits import Misfits
 from airslack.model.settings import Settings
-from airslack.runtime.collector import collector_paused
+from airslack.support.runtime.collector import collector_paused
 
 EPOCH, MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 NO_TIME = -(1 << 62)  # in place of a departure that could not be read

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from airslack.errors import Problem
 from airslack.model import maxima
 from airslack.model.arrays import numbers_of, repeats, rows_of
 from airslack.model.flight_columns import NO_TIME, OWN_LIMITS, FlightColumns, microseconds, time_at
@@ -26,7 +25,8 @@ from airslack.model.value_rules import (
     time_faults,
     wrong,
 )
-from airslack.wording import suggestion
+from airslack.support.errors import Problem
+from airslack.support.wording import suggestion
 
 _BEGIN, _END = (microseconds(datetime(y, 1, 1, tzinfo=UTC)) for y in (FIRST_YEAR, LAST_YEAR + 1))
 _MOST = {

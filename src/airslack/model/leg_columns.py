@@ -12,7 +12,7 @@ from airslack.model.arrays import Coded, Flags, Floats, Ints, spread, starts_of
 from airslack.model.maxima import MAX_ROUTE_NODES
 from airslack.model.misfits import Misfits
 from airslack.model.route import Leg, Route
-from airslack.runtime.collector import collector_paused
+from airslack.support.runtime.collector import collector_paused
 
 
 class Nodes(NamedTuple):

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airslack.errors import Problem
 from airslack.model import maxima
 from airslack.model.arrays import Flags, numbered, numbers_of, repeats, rows_of, starts_of
 from airslack.model.graph import Graph
@@ -19,6 +18,7 @@ from airslack.model.value_rules import (
     number_faults,
     wrong,
 )
+from airslack.support.errors import Problem
 
 
 class CheckedRoutes(NamedTuple):

@@ -9,8 +9,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from airslack.arguments import described
-from airslack.errors import InputError, Problem
 from airslack.model.arrays import Ints, numbered, numbers_of
 from airslack.model.capacity import Capacity
 from airslack.model.flight import Flight, Timing
@@ -21,9 +19,11 @@ from airslack.model.leg_columns import LegColumns
 from airslack.model.route import Network, Route
 from airslack.model.settings import KEYS, Settings
 from airslack.model.validation import find_problems, moment
-from airslack.notebook import card
-from airslack.runtime.collector import collector_paused
-from airslack.wording import suggestion
+from airslack.support.arguments import described
+from airslack.support.errors import InputError, Problem
+from airslack.support.notebook import card
+from airslack.support.runtime.collector import collector_paused
+from airslack.support.wording import suggestion
 
 
 class _AsColumns:

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Literal
 
 from airslack.model.immutable import make_read_only
-from airslack.times import read_times_of
+from airslack.support.times import read_times_of
 
 Flexibility = Literal["total", "fair"]
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from airslack.model.changes import Changes
 from airslack.model.settings import Settings
-from airslack.runtime.run import Stop
+from airslack.support.runtime.run import Stop
 
 Status = Literal["optimal", "feasible", "overloaded"]
 

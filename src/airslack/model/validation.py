@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from airslack.errors import InputError, Problem, placed
 from airslack.model import maxima
 from airslack.model.capacity import BASES, KINDS, Capacity, Row, Share
 from airslack.model.flight_columns import FlightColumns
@@ -16,8 +15,9 @@ from airslack.model.route import location_of
 from airslack.model.route_rules import checked_routes
 from airslack.model.settings import Settings
 from airslack.model.value_rules import Faults, fault, name_faults, number_faults, time_faults, wrong
-from airslack.times import as_time
-from airslack.wording import suggestion
+from airslack.support.errors import InputError, Problem, placed
+from airslack.support.times import as_time
+from airslack.support.wording import suggestion
 
 Areas = Mapping[str, Sequence[str]]
 

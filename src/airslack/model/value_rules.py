@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from airslack.errors import Problem
 from airslack.model.arrays import Floats, rows_of
 from airslack.model.misfits import HUGE, Misfits, is_number
-from airslack.times import time_remedy
+from airslack.support.errors import Problem
+from airslack.support.times import time_remedy
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 Faults = Iterator[Problem]  # that have no source and no row yet

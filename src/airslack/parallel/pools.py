@@ -7,10 +7,10 @@ from concurrent import futures
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from airslack.errors import InputError, Problem
 from airslack.parallel.task import Task
 from airslack.parallel.worker import Worker
-from airslack.runtime.cores import usable_cores
+from airslack.support.errors import InputError, Problem
+from airslack.support.runtime.cores import usable_cores
 
 SCHEDULER_TIMEOUT = 15  # seconds
 ASK_EVERY = 1.0  # seconds between a task's questions to the scheduler

@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from airslack.errors import Problem
 from airslack.files.disk import flush_folders, make_folder
 from airslack.parallel.pools import cluster_pool, local_pool
 from airslack.parallel.task import Task, failure
+from airslack.support.errors import Problem
 
 log = logging.getLogger("airslack")
 

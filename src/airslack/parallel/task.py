@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Protocol
 
-from airslack.runtime.memory import SHORT_OF_MEMORY, is_for_want_of_memory
+from airslack.support.runtime.memory import SHORT_OF_MEMORY, is_for_want_of_memory
 
 
 class Task(Protocol):

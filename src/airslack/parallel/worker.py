@@ -15,8 +15,8 @@ from contextlib import suppress
 from typing import IO, Any
 
 from airslack.parallel.task import Task, failure
-from airslack.runtime.memory import is_for_want_of_memory
-from airslack.runtime.processes import start_python
+from airslack.support.runtime.memory import is_for_want_of_memory
+from airslack.support.runtime.processes import start_python
 
 log = logging.getLogger("airslack")
 

@@ -8,7 +8,7 @@ import polars as pl
 from airslack.analysis.comparison.differences import Comparison
 from airslack.model.capacity import cause_of_row
 from airslack.plan import Plan
-from airslack.wording import some
+from airslack.support.wording import some
 
 NAMED = 3
 

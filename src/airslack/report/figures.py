@@ -7,12 +7,12 @@ import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
 from airslack.analysis.traffic import Traffic
-from airslack.arguments import public
-from airslack.errors import InputError, Problem
 from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.plan import PlanOrPath, planned
 from airslack.report.profiles import Drawn
-from airslack.wording import suggestion
+from airslack.support.arguments import public
+from airslack.support.errors import InputError, Problem
+from airslack.support.wording import suggestion
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a939b"  # told apart with any colour vision
 SCALE = "YlOrBr"

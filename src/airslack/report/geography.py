@@ -9,8 +9,8 @@ from typing import Any
 import airportsdata
 import numpy as np
 
-from airslack.capacities.places import places_of
 from airslack.model.arrays import Floats
+from airslack.model.capacities.places import places_of
 from airslack.model.scenario import Columns, Scenario
 
 COAST_MARGIN = 25  # degrees of land around the places, for panning

@@ -5,7 +5,6 @@ from pathlib import Path
 from airslack.analysis.comparison.event import earlier_traffic
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.verdicts import Verdicts
-from airslack.arguments import AnyPath, public
 from airslack.files.output import check_file, check_suffix, write_file
 from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.plan import (
@@ -17,7 +16,8 @@ from airslack.report.page_data import map_data
 from airslack.report.profiles import Drawn
 from airslack.report.templates import render
 from airslack.report.view import View
-from airslack.runtime.collector import collector_paused
+from airslack.support.arguments import AnyPath, public
+from airslack.support.runtime.collector import collector_paused
 
 
 @public

@@ -14,9 +14,9 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.explanation import Stories, in_words
-from airslack.capacities.paths import Paths
-from airslack.capacities.places import airlines_named, flights_named, places_of
 from airslack.model.arrays import Coded, Ints, numbers_of, spread
+from airslack.model.capacities.paths import Paths
+from airslack.model.capacities.places import airlines_named, flights_named, places_of
 from airslack.model.scenario import Columns, Scenario
 from airslack.plan import Plan
 from airslack.report.geography import Geography

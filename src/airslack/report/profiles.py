@@ -9,7 +9,7 @@ import polars as pl
 
 from airslack.analysis.load_curves import Curve, Curves, runs
 from airslack.analysis.traffic import Traffic
-from airslack.capacities.blocks import NO_LIMIT, Series
+from airslack.model.capacities.blocks import NO_LIMIT, Series
 from airslack.model.capacity import limit_in_words
 from airslack.plan import Plan
 from airslack.report.geography import Geography

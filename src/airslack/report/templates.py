@@ -7,8 +7,8 @@ import jinja2
 from markupsafe import Markup
 
 from airslack.files.output import SIGNATURE
+from airslack.support.wording import counted
 from airslack.version import __version__
-from airslack.wording import counted
 
 
 @cache

@@ -1,1 +1,1 @@
-"""Many scenarios solved into one table: a user's own study, and the paper's experiments."""
+"""Questions that take many solves: advice, trade-offs, critical flights and experiments."""

@@ -9,12 +9,12 @@ from typing import Any
 
 import airslack
 from airslack.analysis.verdicts import VERDICTS
-from airslack.errors import InputError, InputWarning, NoPlanError
 from airslack.files.scenario_folder import scenario_in
 from airslack.model.scenario import Scenario
 from airslack.model.solution import is_critical
 from airslack.parallel.task import failure, key_for
 from airslack.plan import Plan
+from airslack.support.errors import InputError, InputWarning, NoPlanError
 
 DELAYS = (  # the last columns of a study's results
     *("ground_delay_min", "held_flights", "mean_hold_min", "longest_hold_min"),

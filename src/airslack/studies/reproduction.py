@@ -6,14 +6,14 @@ from pathlib import Path
 import polars as pl
 
 from airslack.analysis.verdicts import VERDICTS
-from airslack.arguments import AnyPath, out_of_range, public
-from airslack.errors import InputError, Problem
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.parallel.running import OnProgress
 from airslack.report.templates import render
 from airslack.report.tradeoff_page import tradeoff_plots
 from airslack.studies.cases import WIDTHS, Case
 from airslack.studies.study import run_cases
+from airslack.support.arguments import AnyPath, out_of_range, public
+from airslack.support.errors import InputError, Problem
 
 # Table III of Corolli, Castelli and Lulli: capacity, delay cost, total width (min), seconds.
 PAPER = pl.DataFrame(

@@ -9,19 +9,19 @@ from typing import Any
 
 import polars as pl
 
-from airslack.arguments import AnyPath, public
-from airslack.errors import InputError, Problem
 from airslack.files.columns import COLUMNS
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.files.replacement import current_files
 from airslack.files.scenario_folder import ScenarioOrPath, scenario_files
-from airslack.generators.grid import generate_grid
-from airslack.methods import DEFAULT_TIME_LIMIT, METHODS
 from airslack.model.scenario import Scenario
 from airslack.model.settings import KEYS
 from airslack.parallel.running import OnProgress, run_tasks, worker_problems
+from airslack.solvers.methods import DEFAULT_TIME_LIMIT, METHODS
+from airslack.sources.generators.grid import generate_grid
 from airslack.studies.cases import DELAYS, FIGURES, Case
-from airslack.wording import suggestion
+from airslack.support.arguments import AnyPath, public
+from airslack.support.errors import InputError, Problem
+from airslack.support.wording import suggestion
 
 MAX_CASES = 1_000_000
 GENERATOR_KEYS = {

@@ -10,15 +10,15 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from airslack.analysis.traffic import Traffic
-from airslack.errors import InputError, NoPlanError, Problem
 from airslack.model.changes import Changes
 from airslack.model.scenario import Columns, Scenario
 from airslack.model.summary import first_step_cost
-from airslack.no_worse import protection
 from airslack.plan import Plan, windows_of
-from airslack.request import Request
-from airslack.runtime.run import Progress
-from airslack.solving import new_run, plan_for
+from airslack.planning.no_worse import protection
+from airslack.planning.request import Request
+from airslack.planning.solving import new_run, plan_for
+from airslack.support.errors import InputError, NoPlanError, Problem
+from airslack.support.runtime.run import Progress
 from airslack.workbench.question import Question, heard
 
 MOST_EVENTS, MOST_VARIANTS = 50, 5
@@ -140,7 +140,7 @@ class Desk:
         job, baseline = self.job, self.baseline
 
         def rehearse() -> None:
-            import airslack.events.weather  # noqa: F401 (the readers of maps are slow to load)
+            import airslack.sources.events.weather  # noqa: F401 (the readers of maps are slow to load)
 
             if baseline and not job.stop.is_set():
                 day, plan = baseline.traffic.scenario, baseline.plan

@@ -11,7 +11,7 @@ from airslack.analysis.airline_lists import airline_list, by_file_name
 from airslack.files.output import csv_bytes
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
-from airslack.wording import command_line
+from airslack.support.wording import command_line
 from airslack.workbench.desk import Solved
 from airslack.workbench.question import EVENTS_FOLDER, Question
 

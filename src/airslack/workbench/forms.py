@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from airslack.errors import InputError, Problem
 from airslack.files.output import csv_bytes
 from airslack.files.records import json_in
-from airslack.times import parse_time, time_remedy
+from airslack.support.errors import InputError, Problem
+from airslack.support.times import parse_time, time_remedy
 
 LONGEST_NAME = 80
 # The fields of each form. A problem with none of them goes beside the first.

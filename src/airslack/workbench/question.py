@@ -11,13 +11,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from airslack.errors import InputError, InputWarning
-from airslack.events.interpretation import changes_for
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
-from airslack.no_worse import SLOTS
 from airslack.plan import Plan
-from airslack.request import Request
+from airslack.planning.no_worse import SLOTS
+from airslack.planning.request import Request
+from airslack.sources.events.interpretation import changes_for
+from airslack.support.errors import InputError, InputWarning
 from airslack.workbench.forms import EventFile
 
 EVENTS_FOLDER = "events"

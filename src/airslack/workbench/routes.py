@@ -9,8 +9,8 @@ from typing import Any
 from flask import Blueprint, Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException, InternalServerError
 
-from airslack.errors import InputError
 from airslack.report.page import report_of
+from airslack.support.errors import InputError
 from airslack.workbench import downloads
 from airslack.workbench.desk import Desk, Solved
 from airslack.workbench.forms import (

@@ -16,8 +16,8 @@ from airslack.report.page_data import map_data, storm_data
 from airslack.report.profiles import Drawn
 from airslack.report.templates import render
 from airslack.report.view import View
-from airslack.runtime.collector import collector_paused
-from airslack.wording import counted, some
+from airslack.support.runtime.collector import collector_paused
+from airslack.support.wording import counted, some
 from airslack.workbench.desk import Desk, Job, Solved, may_overload_less
 
 WORTH_SEARCHING = 0.01  # a gap in the delay cost above this is worth a word

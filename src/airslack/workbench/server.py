@@ -9,9 +9,9 @@ from typing import Any
 
 from waitress.server import create_server
 
-from airslack.errors import InputError, Problem
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
+from airslack.support.errors import InputError, Problem
 from airslack.workbench.desk import Desk
 from airslack.workbench.downloads import Opened
 from airslack.workbench.guards import MOST_BYTES

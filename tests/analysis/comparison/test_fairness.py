@@ -8,7 +8,7 @@ from airslack import Window
 from airslack.analysis.comparison.fairness import _reversals
 from airslack.analysis.tables import build_plan
 from airslack.model.solution import Solution
-from airslack.runtime.run import Run
+from airslack.support.runtime.run import Run
 from tiny import queue
 
 

@@ -14,11 +14,11 @@ from airslack.analysis.comparison.narrative import narrative
 from airslack.analysis.gaps import gaps_table
 from airslack.analysis.load_curves import Curves
 from airslack.analysis.traffic import Traffic
-from airslack.arguments import public
 from airslack.files.scenario_folder import ScenarioOrPath
-from airslack.notebook import card
 from airslack.plan import RANKINGS, Plan, PlanOrPath, as_plan, flights_with_figures, planned
-from airslack.runtime.collector import collector_paused
+from airslack.support.arguments import public
+from airslack.support.notebook import card
+from airslack.support.runtime.collector import collector_paused
 
 FIGURES = (
     *("flights", "delay_cost", "delay_min", "delayed_flights", "rerouted_flights"),

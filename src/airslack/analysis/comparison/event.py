@@ -8,13 +8,13 @@ import polars as pl
 
 from airslack.analysis.load_curves import UNEVEN, Curve, Curves, runs
 from airslack.analysis.traffic import Traffic, columns_for
-from airslack.capacities.blocks import NO_LIMIT
-from airslack.errors import InputError, Problem
 from airslack.files.values import UTC_TIME
+from airslack.model.capacities.blocks import NO_LIMIT
 from airslack.model.capacity import Stream
 from airslack.model.scenario import Columns, Scenario
 from airslack.model.window_columns import WindowColumns
 from airslack.plan import Plan, windows_of
+from airslack.support.errors import InputError, Problem
 
 _EVENT: dict[str, Any] = {
     **dict.fromkeys(("location", "kind"), pl.String),

@@ -8,7 +8,7 @@ import polars as pl
 from airslack.analysis.airlines import with_airlines
 from airslack.model.arrays import Ints
 from airslack.plan import Plan
-from airslack.wording import counted
+from airslack.support.wording import counted
 
 col = pl.col
 _ORDER: dict[str, Any] = {

@@ -11,7 +11,7 @@ from airslack.analysis.gaps import difference_in_words, number
 from airslack.model.capacity import cause_of_row
 from airslack.model.settings import KEYS
 from airslack.plan import Plan
-from airslack.wording import counted, some
+from airslack.support.wording import counted, some
 
 NAMED = 3
 _STALE = (

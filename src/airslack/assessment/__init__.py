@@ -1,1 +1,0 @@
-"""Learning more about a day by solving or flying it again."""

@@ -1,0 +1,1 @@
+"""From what a user asks of a day to a checked plan."""

@@ -1,0 +1,144 @@
+"""Plans of low delay cost without overloads: a first one quickly, and good ones from the LP.
+
+The first comes from a penalty method. It is known in circuit routing as negotiated congestion:
+rotations are taken out and put back while overloads get dearer, and a block remembers its past.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrangian
+from airslack.solvers.engine.heuristics.annealing import Annealer, Length
+from airslack.solvers.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
+from airslack.solvers.engine.incumbent import Incumbent
+from airslack.solvers.engine.pricing.pricer import Pricer
+from airslack.solvers.engine.problem.arrays import (
+    COST,
+    CRITERIA,
+    MOVED,
+    Floats,
+    Instance,
+    Records,
+    dearest_flight,
+)
+from airslack.support.runtime import shares
+from airslack.support.runtime.run import Run
+
+STEADINESS = 0.06  # in cost units for each window. It costs a re-plan about 0.3% in delay
+
+
+@dataclass(frozen=True)
+class ClearingParameters:
+    """For sweeps in which overloads get dearer each time. Amounts are in the sweeper's unit."""
+
+    first_overload_cost: float
+    penalty_parameter: float
+    multiplier_kept: float  # from one sweep to the next
+    growth: float = 1.4
+    last_overload_cost: float = 3e3  # times the dearest delay of any flight
+
+
+FROM_SCRATCH = ClearingParameters(
+    first_overload_cost=0.3, penalty_parameter=3.0, multiplier_kept=0.9
+)
+GENTLY = ClearingParameters(
+    first_overload_cost=0.1, penalty_parameter=0.1, multiplier_kept=1.0, growth=1.15
+)
+OUT_OF_TIME = ClearingParameters(
+    first_overload_cost=30.0, penalty_parameter=3.0, multiplier_kept=0.9, growth=1.3
+)
+AFTER_ANNEALING = ClearingParameters(
+    first_overload_cost=3.0, penalty_parameter=0.1, multiplier_kept=1.0
+)
+
+
+def cost_unit(instance: Instance) -> float:
+    """What a typical flight pays for one period of delay."""
+    weights = instance.flights["weight"]
+    return float(np.median(weights[weights > 0])) if weights.any() else 1.0
+
+
+def steady_weights(pricer: Pricer) -> Floats:
+    """The delay cost, and on a large re-plan a little for each window that moves.
+
+    By cost alone, thousands of flights would move for nothing, and take long to bring back.
+    """
+    weights: Floats = np.eye(CRITERIA)[COST]
+    if not pricer.small and pricer.instance.flights["issued"].any():
+        weights[MOVED] = STEADINESS * cost_unit(pricer.instance)
+    return weights
+
+
+def construct(best: Incumbent, windows: Records) -> None:
+    """A first plan. It takes a second on a national day, and may cost several times the least."""
+    pricer, weights, unit = (
+        best.pricer,
+        steady_weights(best.pricer),
+        cost_unit(best.pricer.instance),
+    )
+    sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
+    small = best.pricer.small
+    _clear_overloads(sweeper, GENTLY if small else FROM_SCRATCH, best.run)
+    if best.run.over and not small:  # this takes no longer than saying why there is no plan
+        _clear_overloads(sweeper, OUT_OF_TIME, Run(parent=best.run))
+    if small:
+        sweeper.polish(best.run)
+    best.offer(sweeper.windows)
+
+
+def annealed(
+    relaxation: AugmentedLagrangian,
+    temperature_scale: float,
+    length: Length,
+    random: np.random.Generator,
+    run: Run,
+) -> Sweeper:
+    """A plan near the fractional one, which may be left with a few overloads.
+
+    `temperature_scale` scales the annealing's temperature and penalty parameter.
+    """
+    pricer, (weights, price) = relaxation.pricer, relaxation.guide
+    rules = pricer.instance, relaxation.capacity, weights, temperature_scale * relaxation.unit
+    sweeper = Sweeper(pricer, *rules, relaxation.leaders(), random)
+    sweeper.multiplier = price.copy()
+    Annealer(sweeper, relaxation.columns(used_only=False)).anneal(length, run)
+    return sweeper
+
+
+def round_relaxation(
+    relaxation: AugmentedLagrangian,
+    temperature_scale: float,
+    length: Length,
+    random: np.random.Generator,
+    run: Run,
+) -> Records:
+    """The plan of `annealed`, cleared of its overloads as far as can be, and polished."""
+    with run.share(shares.ANNEALING):
+        sweeper = annealed(relaxation, temperature_scale, length, random, run)
+    sweeper.sweep(0.0, PROHIBITIVE, 0.5, sweeper.crowded())
+    if sweeper.overload:
+        sweeper.multiplier[:] = 0
+        _clear_overloads(sweeper, AFTER_ANNEALING, run.overtime())
+    sweeper.polish(run)
+    return sweeper.windows
+
+
+def _clear_overloads(sweeper: Sweeper, tuning: ClearingParameters, run: Run) -> None:
+    """Make overloads dearer pass by pass, until none is left or their cost outweighs any delay."""
+    dearest = dearest_flight(sweeper.instance)
+    overload_cost, last = (
+        tuning.first_overload_cost,
+        tuning.last_overload_cost * dearest / sweeper.unit,
+    )
+    while overload_cost < last and sweeper.overload and not run.over:
+        began = run.elapsed
+        sweeper.sweep(tuning.penalty_parameter, overload_cost, rotations=sweeper.crowded())
+        sweeper.multiplier *= tuning.multiplier_kept
+        sweeper.multiplier -= sweeper.unit * overload_cost / 2 * np.minimum(sweeper.spare, 0)
+        # Short of time, a dear plan is better than none.
+        sweeps_left = run.remaining / max(1e-6, run.elapsed - began)
+        hurried = (last / overload_cost) ** (1 / max(2.0, sweeps_left))
+        if hurried > tuning.growth:
+            run.stopped = "time limit"
+        overload_cost *= max(tuning.growth, hurried)

@@ -1,0 +1,129 @@
+"""Sweeps: every rotation in turn takes its best windows, given multipliers and all the others.
+
+This is coordinate descent on an augmented Lagrangian, with whole rotations as the coordinates.
+"""
+
+import copy
+
+import numpy as np
+
+from airslack.model.capacities.blocks import NO_LIMIT
+from airslack.solvers.engine.heuristics.sweep_kernel import Loads, sweep_rotations
+from airslack.solvers.engine.pricing.pricer import Pricer, Tally
+from airslack.solvers.engine.problem.arrays import Flags, Floats, Instance, Ints, Records
+from airslack.support.runtime.run import Run
+
+PROHIBITIVE = 1e7  # in the sweeper's unit
+LEAST_GAIN = 1e-6
+POLISHING_SHARES = 0.8, 0.4  # shares of the multipliers, before there are none
+POLISHING_SWEEPS = 10
+STALE = 0.3  # the share of changed rotations from which a tally is made anew
+
+
+class Sweeper:
+    """A plan that may overload blocks, with a Lagrange `multiplier` for each block.
+
+    `instance` and `capacity` may be stricter or looser than the pricer's. `unit` is a small gain
+    under these weights; penalty parameter and penalties are given in it. The flights' cores may not
+    overload the `core_limited` blocks.
+    """
+
+    def __init__(
+        self,
+        pricer: Pricer,
+        instance: Instance,
+        capacity: Ints,
+        weights: Floats,
+        unit: float,
+        windows: Records,
+        random: np.random.Generator,
+        core_limited: Flags | None = None,
+    ) -> None:
+        self.pricer, self.instance, self.capacity = pricer, instance, capacity
+        self.weights, self.unit, self.random, self.core_limited = (
+            weights,
+            unit,
+            random,
+            core_limited,
+        )
+        self.multiplier, self.big_m = np.zeros(len(capacity)), 10 * PROHIBITIVE * unit
+        self.movable, self._trial = pricer.movable, windows.copy()
+        self.order = self.movable[:0]  # of the last sweep
+        self._tallied: tuple[Records, Tally] | None = None
+        self.restart(windows)
+
+    def restart(self, windows: Records) -> None:
+        self.windows = windows.copy()
+        self.spares = self.capacity - self.pricer.load(windows)
+        if self.core_limited is not None:
+            cores = self.capacity - self.pricer.load(windows, True, self.instance)
+            self.spares = np.append(self.spares, np.where(self.core_limited, cores, NO_LIMIT))
+        self.spare, self.core_spare = np.split(self.spares, [len(self.capacity)])
+
+    def copy(self) -> "Sweeper":
+        """One to try something with. It shares the multipliers."""
+        twin = copy.copy(self)
+        twin.windows, twin.spares = self.windows.copy(), self.spares.copy()
+        twin.spare, twin.core_spare = np.split(twin.spares, [len(self.capacity)])
+        return twin
+
+    @property
+    def value(self) -> float:
+        return float(self.pricer.tally(self.windows).criteria.sum(axis=0) @ self.weights)
+
+    @property
+    def overload(self) -> int:
+        return int(-np.minimum(self.spare, 0).sum())
+
+    def crowded(self) -> Ints:
+        """The rotations that count in an overloaded block, and can still change."""
+        pricer, overloaded = self.pricer, self.spare < 0
+        # Few rotations change from one call to the next, so an earlier tally serves for the rest.
+        tallied = self._tallied
+        changed = pricer.differing(tallied[0], self.windows) if tallied else self.movable
+        if tallied is None or len(changed) > STALE * len(self.movable):
+            tallied = self._tallied = self.windows.copy(), pricer.tally(self.windows)
+            changed = changed[:0]
+        crowded = np.zeros(len(pricer.rotations), dtype=np.bool_)
+        crowded[tallied[1].rows_in(overloaded)] = True
+        crowded[changed] = False
+        crowded[changed[pricer.tally(self.windows, changed).rows_in(overloaded)]] = True
+        return np.asarray(self.movable[crowded[self.movable]])
+
+    def sweep(
+        self,
+        penalty_parameter: Floats | float,
+        overload_cost: Floats | float,
+        multiplier_share: float = 1.0,
+        rotations: Ints | None = None,
+        least_gain: float = LEAST_GAIN,
+    ) -> int:
+        """One pass, in random order. Returns how many rotations changed."""
+        multiplier, full = self.multiplier * multiplier_share, self.spare <= 0
+        rises, overload_costs = (
+            np.full(len(multiplier), self.unit * part)
+            for part in (penalty_parameter, overload_cost)
+        )
+        price = np.maximum(0, multiplier + rises * (0.5 - self.spare)) + overload_costs * full
+        if self.core_limited is not None:
+            price += self.big_m * (full & (self.core_spare <= 0))
+        loads = Loads(
+            self.spare, self.core_spare, multiplier, price, rises, overload_costs, self.big_m
+        )
+        order = self.random.permutation(self.movable if rotations is None else rotations)
+        self.order = order
+        if not len(order):
+            return 0
+        plans = self.windows, self._trial
+        return sweep_rotations(
+            self.instance, order, self.weights, loads, least_gain, *plans, self.pricer.scratch
+        )
+
+    def polish(self, run: Run) -> None:
+        """Let each rotation take what is free, while the multipliers fade."""
+        for multiplier_share in POLISHING_SHARES if self.multiplier.any() else ():
+            if not run.over:
+                self.sweep(0.0, PROHIBITIVE, multiplier_share)
+        for _ in range(POLISHING_SWEEPS):
+            if not self.sweep(0.0, PROHIBITIVE, 0.0) or run.over:
+                break

@@ -1,0 +1,39 @@
+"""The paper's fast variant: step 1 fixes routes and openings, and step 2 chooses the closings."""
+
+import dataclasses
+
+from airslack.model.scenario import Scenario
+from airslack.model.solution import Commitments, Solution
+from airslack.solvers.engine.heuristics.flexibility import make_room
+from airslack.solvers.engine.problem.arrays import COST, WIDTH_LOSS
+from airslack.solvers.engine.problem.layout import Layout
+from airslack.solvers.engine.strategy import search
+from airslack.support.runtime import shares
+from airslack.support.runtime.run import Run
+
+
+def solve(scenario: Scenario, run: Run) -> Solution:
+    """Never `optimal`, and without a bound on flexibility: other openings may allow more.
+
+    Step 1 has very many optima, and most leave little room: a heuristic picks one that does.
+    """
+    with run.phase("set-up"):
+        layout = Layout(scenario)
+    classical = search.first_plan(layout, run)
+    with run.share(shares.FAST_DELAY_COST):
+        search.improve(classical, [COST])
+    with run.phase("ties"), run.share(shares.FAST_TIES):
+        make_room(classical)
+    first, stopped = search.solution(classical), run.stopped
+
+    with run.phase("set-up"):
+        layout = Layout(scenario, Commitments(openings=first.windows), layout.airways)
+    closings = search.first_plan(layout, run, classical.windows)
+    if slack := scenario.settings.delay_slack:
+        first = dataclasses.replace(first, least_delay_cost=closings.value(COST))
+        closings = closings.within((1 + slack) * closings.value(COST), run)
+    search.improve(closings, [WIDTH_LOSS])
+    if run.stopped == "finished":
+        run.stopped = stopped
+    windows = layout.assignment(closings.windows)
+    return dataclasses.replace(first, windows=windows, optimal=False, flexibility_bound=None)

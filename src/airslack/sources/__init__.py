@@ -1,0 +1,1 @@
+"""Where days and their events come from: real files, generators, advisories and weather."""

@@ -1,0 +1,1 @@
+"""What every part needs: errors, wording, times, checks of arguments, and the clock."""
