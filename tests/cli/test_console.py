@@ -15,14 +15,15 @@ from tiny import queue
 LOGGING_SOLVE = """
 import logging, time, airslack
 from airslack.cli.main import main
+from airslack.planning import solving
 
-def solve(scenario, on_progress, **options):
-    on_progress(airslack.Progress("delay cost", 1, 0, 0.1))
+def plan_for(scenario, request, run, *options):
+    run.report("delay cost", 1, 0)
     time.sleep(0.3)  # for the live line to be drawn
     logging.getLogger("airslack.solvers.engine").warning("flight %s", "[/bold]\\x1b[2J\\n100%")
     raise airslack.NoPlanError("enough")
 
-airslack.solve = solve
+solving.plan_for = plan_for
 main()
 """
 ESCAPED = r"flight [/bold]\x1b[2J\n100%"
@@ -55,11 +56,12 @@ def test_on_a_terminal_the_log_is_escaped_and_clears_the_live_line_first(tmp_pat
     airslack.write_scenario(queue(1), tmp_path)
     command = [sys.executable, "-c", LOGGING_SOLVE, "solve", tmp_path, "--out", tmp_path / "plan"]
     subprocess.run([*command, "-v"], stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    os.close(theirs)  # or a read past the end would wait for ever
     shown = ""
     while "enough" not in shown:
         shown += os.read(ours, 65_536).decode(errors="replace")
         assert "Traceback" not in shown
-    os.close(ours), os.close(theirs)
+    os.close(ours)
     assert re.search(rf"\x1b\[(2K|\?25l)[\d:]{{8}}  {re.escape(ESCAPED)}\r\n", shown)
 
 

@@ -31,11 +31,11 @@ NEVER_DONE = """
 import time
 from airslack.solvers.methods import joint
 
-def solve(scenario, run, quickly=joint.solve):
+def solve(scenario, run, quickly=joint.solve, **options):
     while len(scenario.flights) > 20:
         run.report("delay cost")
         time.sleep(0.05)
-    return quickly(scenario, run)
+    return quickly(scenario, run, **options)
 
 joint.solve = solve
 """
