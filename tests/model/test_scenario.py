@@ -123,10 +123,12 @@ def test_a_change_in_place_is_refused_as_it_would_not_count(made):
 def test_a_new_airline_counts_when_it_is_given_as_the_refusal_advises():
     day = with_every_dict()
     assert airslack.solve(day).summary.ground_delay_min
-    flights = [replace(flight, extra={**flight.extra, "airline": "AA"}) for flight in day.flights]
-    with pytest.raises(TypeError):  # nor can a flight be changed that a day was built from
-        flights[0].extra["airline"] = "UA"
+    flights = [replace(flight, extra={**flight.extra}) for flight in day.flights]
+    for flight in flights:  # it can still be changed until a day is built from it
+        flight.extra["airline"] = "AA"
     assert not airslack.solve(replace(day, flights=flights)).summary.ground_delay_min
+    with pytest.raises(TypeError):
+        flights[0].extra["airline"] = "UA"
 
 
 def test_views_equal_the_objects_that_were_given():

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from airslack.model.immutable import make_read_only
 from airslack.support.times import read_times_of
 
 ALOFT = "ALOFT"  # stands for the airport of a track that begins or ends in the air
@@ -27,7 +26,7 @@ class Flight:
         max_delay_min: Replaces the scenario's setting.
         cancel_cost: Replaces the scenario's setting. Infinity forbids cancelling it.
         extra: Other columns, which are passed on to the plan. That of `airline` also says which
-            limits on an airline count the flight. They are copied, and read-only.
+            limits on an airline count the flight. They are read-only once it is in a scenario.
         min_window_min: Replaces the scenario's setting.
         max_ground_delay_min: Its take-off window opens at most this long after the scheduled
             period. It is rounded down to whole periods.
@@ -53,7 +52,6 @@ class Flight:
     def __post_init__(self) -> None:
         if type(self.departure) is not datetime:  # a day has many flights
             read_times_of(self, "departure")
-        make_read_only(self, "extra")
 
 
 class Timing(NamedTuple):

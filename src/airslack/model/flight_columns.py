@@ -13,7 +13,7 @@ import numpy as np
 from airslack.model.airlines import airline_column, airlines_in
 from airslack.model.arrays import Floats, Ints, numbers_of
 from airslack.model.flight import Flight, Timing
-from airslack.model.immutable import ReadOnlyDict
+from airslack.model.immutable import ReadOnlyDict, make_read_only
 from airslack.model.misfits import Misfits
 from airslack.model.settings import Settings
 from airslack.support.runtime.collector import collector_paused
@@ -60,6 +60,8 @@ class FlightColumns:
         def cells(key: str) -> Any:
             return map(attrgetter(key), flights)
 
+        for flight in flights:  # a later change could not reach the columns
+            make_read_only(flight, "extra")
         misfits = Misfits()
         own: dict[str, Any] = {"route": misfits.route_names(cells("route"))}
         for key in ("name", "origin", "destination"):

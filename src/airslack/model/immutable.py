@@ -28,7 +28,7 @@ class ReadOnlyDict(dict[Any, Any]):
 
 
 def make_read_only(owner: object, field: str) -> None:
-    """For the `__post_init__` of a frozen class. What is no mapping is left for validation."""
+    """For a field of a frozen class. What is no mapping is left for validation."""
     if type(given := getattr(owner, field)) is not ReadOnlyDict and isinstance(given, Mapping):
         object.__setattr__(owner, field, ReadOnlyDict(given))
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airslack.model.arrays import Coded, Flags, Floats, Ints, spread, starts_of
+from airslack.model.immutable import ReadOnlyDict, make_read_only
 from airslack.model.maxima import MAX_ROUTE_NODES
 from airslack.model.misfits import Misfits
 from airslack.model.route import Leg, Route
@@ -38,6 +39,8 @@ class LegColumns:
 
     @classmethod
     def of(cls, routes: Sequence[Route]) -> "LegColumns":
+        for route in routes:  # a later change could not reach the columns
+            make_read_only(route, "costs")
         misfits, legs = Misfits(), [leg for route in routes for leg in route.legs]
         tails = misfits.texts("from", [leg.tail for leg in legs])
         heads = misfits.texts("to", [leg.head for leg in legs])
@@ -74,7 +77,9 @@ class LegColumns:
         for k in np.flatnonzero(~np.isnan(self.cost)).tolist():
             costs[self.route[k]][legs[k][:2]] = float(self.cost[k])
         spans = pairwise(starts_of(self.sizes).tolist())
-        return tuple(map(Route, self.routes, (tuple(legs[a:b]) for a, b in spans), costs))
+        return tuple(
+            map(Route, self.routes, (tuple(legs[a:b]) for a, b in spans), map(ReadOnlyDict, costs))
+        )
 
     def only(self, routes: Flags) -> "LegColumns":
         if routes.all():

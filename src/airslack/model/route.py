@@ -8,8 +8,6 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from airslack.model.immutable import make_read_only
-
 
 class Leg(NamedTuple):
     """A step of a route.
@@ -131,7 +129,6 @@ class Route:
     def __post_init__(self) -> None:
         legs = [leg if type(leg) is Leg else Leg(*leg) for leg in self.legs]
         object.__setattr__(self, "legs", tuple(legs))
-        make_read_only(self, "costs")
 
     def ordered_nodes(self) -> list[str]:
         """Sort the nodes.
