@@ -92,10 +92,11 @@ def _measures(traffic: Traffic, causes: Causes, narrowing: Ints, missing: Ints) 
         "flights_cancelled": _distinct_flights(group[dropped], flight[dropped], count + 1),
         "width_lost_min": np.bincount(blocks.measure[narrowing] + 1, missing, count + 1),
     }
-    named, parts = np.flatnonzero(blocks.measure >= 0), blocks.known.parts
-    takers = [*blocks.measure[named].tolist(), *(measure for _, measure, _ in parts)]
+    named = np.flatnonzero(blocks.measure >= 0)
+    shared = np.array([part[:2] for part in blocks.known.parts], dtype=np.int64).reshape(-1, 2)
+    takers = np.r_[blocks.measure[named], shared[:, 1]]
     covered = (
-        traffic.table(np.array([*named, *(block for block, *_ in parts)], dtype=np.int64))
+        traffic.table(np.r_[named, shared[:, 0]])
         .with_columns(measure=pl.Series(blocks.measures).gather(takers))
         .group_by("measure")
     )

@@ -152,7 +152,7 @@ class Causes:
         first = self.in_the_way.unique("group", keep="first")
         main = np.full((2, len(delay)), [[-1], [0]])  # the block, and what was known of it
         main[:, first["group"].to_numpy()] = first["block", "known"].to_numpy().T
-        block, known = main = main[:, self._group]
+        block, known = main[:, self._group]
         # The rest of a wait for the aircraft is that of a tight schedule or a wide window.
         passed_on = np.minimum(inherited, delay[previous])
         own = delay - inherited
