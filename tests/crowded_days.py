@@ -5,7 +5,7 @@ from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrang
 from airslack.solvers.engine.problem.arrays import COST
 from airslack.solvers.engine.problem.layout import Layout
 from airslack.solvers.engine.problem.objective import Duals
-from airslack.solvers.engine.strategy import search
+from airslack.solvers.engine.strategy.search import Search
 from airslack.support.runtime.run import Run
 
 
@@ -16,7 +16,7 @@ def crowded(seed, **settings):
 
 
 def relaxed(scenario):
-    best = search.first_plan(Layout(scenario), Run())
+    best = Search.begin(Layout(scenario), Run()).best
     start = Duals.free(COST, len(best.pricer.capacity))
     relaxation = AugmentedLagrangian(best, COST, start, 1.0, best.pricer.capacity)
     relaxation.solve(300, 1e-4)

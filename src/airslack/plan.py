@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -15,11 +16,13 @@ from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.files.values import coded
 from airslack.model.advised import Beside, beside
 from airslack.model.capacity import cause_of_row, limit_of_row
+from airslack.model.immutable import remembered
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary, first_step_cost, slack_of
 from airslack.model.window_columns import WindowColumns
 from airslack.support.arguments import AnyPath, public
+from airslack.support.deferred import draft
 from airslack.support.errors import InputError, Problem
 from airslack.support.notebook import card
 from airslack.support.times import DateOrder
@@ -244,9 +247,14 @@ def planned(
 
 def windows_of(plan: Plan, scenario: Scenario) -> WindowColumns:
     """`Plan.assignment`, as columns."""
-    step, rows = 60 * scenario.settings.period_min, plan.windows
+    return _windows_from(plan, scenario.start, scenario.settings.period_min)
+
+
+@remembered
+def _windows_from(plan: Plan, start: datetime, period_min: int) -> WindowColumns:
+    step, rows = 60 * period_min, draft(plan.tables, "windows")
     opens, closes = (
-        (rows[end] - scenario.start).dt.total_seconds().to_numpy() for end in ("opens", "closes")
+        (rows[end] - start).dt.total_seconds().to_numpy() for end in ("opens", "closes")
     )
     if (opens % step).any() or (closes % step).any():
         message = "the plan's windows do not fall on this scenario's periods"

@@ -98,7 +98,8 @@ def test_verdicts_and_costs_equal_brute_force(method):
 def test_each_search_is_right_without_the_others(alone, monkeypatch):
     """On tiny scenarios the prices and ejection would else leave them little to do."""
     monkeypatch.setattr(search.Ejector, "free", lambda *_: None)
-    monkeypatch.setattr(search, "Step", mock.Mock())
+    for step in ("DelayStep", "LaterStep"):
+        monkeypatch.setattr(search, step, mock.Mock())
     monkeypatch.setattr(search, "_price_delay", mock.Mock())
     if alone == "re-solves":
         monkeypatch.setattr(search.EqualPlans, "decide", lambda *_: None)
@@ -128,7 +129,8 @@ def test_neither_seed_nor_threads_change_a_verdict():
 
 
 def test_ejection_makes_room_without_adding_delay(busy, monkeypatch):
-    monkeypatch.setattr(search, "Step", mock.Mock())
+    for step in ("DelayStep", "LaterStep"):
+        monkeypatch.setattr(search, step, mock.Mock())
     monkeypatch.setattr(search, "PARAMETERS", replace(search.PARAMETERS, iterations=0))
     freed = airslack.critical(*busy, threads=1).filter(exact=True, extra_delay_cost=0)
     assert len(freed) > busy[1].summary.critical_flights / 4

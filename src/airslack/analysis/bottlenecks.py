@@ -27,7 +27,7 @@ def bottleneck_tables(
         causes: What the flights' delays are put down to.
 
     Returns:
-        `bottlenecks`, `places`, `overloads` and `measures`, each with its worst rows first.
+        `bottlenecks`, `places` and `measures`, each with its worst rows first.
     """
     spare, paths, settings = traffic.spare, traffic.paths, traffic.scenario.settings
     narrowed = np.flatnonzero(limiting >= 0)
@@ -74,8 +74,7 @@ def bottleneck_tables(
         name: typed_table(name, table).sort("width_lost_min", descending=True, maintain_order=True)
         for name, table in (("bottlenecks", blocks), ("places", places))
     }
-    measures = _measures(traffic, causes, limiting[narrowed], missing)
-    return tables | {"overloads": traffic.overloads(), "measures": measures}
+    return tables | {"measures": _measures(traffic, causes, limiting[narrowed], missing)}
 
 
 def _measures(traffic: Traffic, causes: Causes, narrowing: Ints, missing: Ints) -> pl.DataFrame:
@@ -143,7 +142,7 @@ def with_delays_caused(traffic: Traffic, plan: Plan, causes: Causes | None = Non
     limiting = traffic.in_order(plan.windows).select(reason).to_series().to_numpy()
     prices = {traffic.blocks[number]: value for number, value in price.items() if value}
     tables = bottleneck_tables(traffic, limiting, prices, causes or Causes(traffic, plan.flights))
-    return Plan(plan.summary, {**plan.tables, **tables, "overloads": plan.tables["overloads"]})
+    return Plan(plan.summary, {**plan.tables, **tables})
 
 
 def ranked_blocks(traffic: Traffic, plan: Plan) -> pl.DataFrame:

@@ -14,8 +14,8 @@ from airslack.analysis.bottlenecks import bottleneck_tables, widths_by_phase
 from airslack.analysis.delay_causes import Causes
 from airslack.analysis.footing import climbs_counted, delay_by_basis
 from airslack.analysis.traffic import Traffic
-from airslack.analysis.width_limits import Reasons, find_reasons
-from airslack.files.plan_tables import ADDED, SCHEMAS, typed_table
+from airslack.analysis.width_limits import find_reasons
+from airslack.files.plan_tables import ADDED, SCHEMAS, plan_table, typed_table
 from airslack.files.scenario_tables import passed_through
 from airslack.model.arrays import Flags, Floats
 from airslack.model.capacities.paths import delay_costs
@@ -24,10 +24,14 @@ from airslack.model.solution import Assignment, Solution, is_critical
 from airslack.model.summary import Summary
 from airslack.model.window_columns import WindowColumns
 from airslack.plan import Plan
+from airslack.support.deferred import Deferred
 from airslack.support.runtime.collector import collector_paused
 from airslack.support.runtime.run import Run
 from airslack.support.runtime.workers import Workers
 from airslack.version import __version__
+
+_REASONS = "limited_by", "opens_limited_by", "closes_limited_by"
+_NEED_REASONS = "windows", "bottlenecks", "places", "measures"
 
 
 @collector_paused()
@@ -40,7 +44,7 @@ def build_plan(
     now: datetime | None = None,
     issued: Assignment | None = None,
 ) -> Plan:
-    """Explain a solution, and total it.
+    """Total a solution. The reasons for its widths are worked out when they are first read.
 
     Args:
         scenario: The scenario as it was solved.
@@ -53,24 +57,38 @@ def build_plan(
     Returns:
         The plan, not yet checked.
     """
-    with run.phase("reasons"):
+    with run.phase("tables"):
         traffic = Traffic(scenario, solution.windows)
         kept = traffic.paths.as_columns().among(issued or {})
-        costs, workers = delay_costs(traffic.paths), Workers(min(2, run.threads))
+        costs, threads = delay_costs(traffic.paths), min(2, run.threads)
 
-        def of_windows() -> tuple[Reasons, pl.DataFrame]:
-            reasons = find_reasons(traffic, now, kept, workers)
-            return reasons, _windows_table(traffic, reasons)
-
-        def of_flights() -> tuple[Causes, pl.DataFrame]:
+        def of_flights() -> tuple[pl.DataFrame, Causes]:
             moved = None if issued is None else _moved(traffic, issued, kept)
             flights = flights_table(traffic, costs, moved)
-            return Causes(traffic, flights), flights
+            return flights, Causes(traffic, flights)
 
-        parts: list[Callable[[], Any]] = [of_windows, of_flights]
-        (reasons, windows), (causes, flights) = workers.run(parts)
-        tables = bottleneck_tables(traffic, reasons.block, solution.prices, causes)
-    tables = {"windows": windows, "flights": flights, **tables, "phases": widths_by_phase(windows)}
+        def of_windows() -> tuple[pl.DataFrame, ...]:
+            windows = _windows_table(traffic)
+            return windows, widths_by_phase(windows), traffic.overloads()
+
+        parts: list[Callable[[], Any]] = [of_flights, of_windows]
+        (flights, causes), (windows, phases, overloads) = Workers(threads).run(parts)
+
+    @collector_paused()
+    def with_reasons() -> dict[str, pl.DataFrame]:
+        reasons = find_reasons(traffic, now, kept, Workers(threads))
+        texts = dict(zip(_REASONS, reasons[:3], strict=True))
+        explained = bottleneck_tables(traffic, reasons.block, solution.prices, causes)
+        return {"windows": windows.with_columns(**texts), **explained}
+
+    tables = {
+        "windows": windows,
+        "flights": flights,
+        **{name: plan_table(name, []) for name in ("bottlenecks", "places")},
+        "overloads": overloads,
+        "measures": plan_table("measures", []),
+        "phases": phases,
+    }
     if (airlines := airlines_of(flights)) is not None:
         tables["airlines"] = by_airline(flights, airlines)
 
@@ -105,10 +123,11 @@ def build_plan(
         seconds=round(run.elapsed, 3),
         phase_seconds={name: round(seconds, 3) for name, seconds in run.phase_seconds.items()},
     )
-    return Plan(summary, tables)
+    return Plan(summary, Deferred(tables, _NEED_REASONS, with_reasons))
 
 
-def _windows_table(traffic: Traffic, reasons: Reasons) -> pl.DataFrame:
+def _windows_table(traffic: Traffic) -> pl.DataFrame:
+    """Its reasons are null."""
     paths, scenario = traffic.paths, traffic.scenario
     phase = np.where(paths.is_take_off, 0, 1 + paths.is_landing)
     columns = {
@@ -120,9 +139,7 @@ def _windows_table(traffic: Traffic, reasons: Reasons) -> pl.DataFrame:
         "opens": traffic.times(paths.first),
         "closes": traffic.times(paths.last + 1),
         "width_min": paths.width * scenario.settings.period_min,
-        "limited_by": reasons.main,
-        "opens_limited_by": reasons.opens,
-        "closes_limited_by": reasons.closes,
+        **dict.fromkeys(_REASONS, pl.repeat(None, len(paths), dtype=pl.String, eager=True)),
     }
     return typed_table("windows", pl.DataFrame(columns))
 

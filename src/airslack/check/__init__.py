@@ -13,6 +13,7 @@ from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan, PlanOrPath, planned
 from airslack.support.arguments import public
+from airslack.support.deferred import draft
 
 __all__ = ["Violation", "check_plan"]
 
@@ -37,9 +38,10 @@ def check_plan(scenario: ScenarioOrPath, plan: PlanOrPath) -> list[Violation]:
 
 def violations_under(scenario: Scenario, plan: Plan) -> list[Violation]:
     """`check_plan`, for a scenario to which the plan's changes have been applied."""
-    given = PlanWindows(scenario, plan.windows)
+    windows = draft(plan.tables, "windows")  # no rule is about the reasons
+    given = PlanWindows(scenario, windows)
     return [
-        *window_violations(scenario, plan.windows),
+        *window_violations(scenario, windows),
         *flight_violations(given, plan),
         *capacity_violations(given),
         *summary_violations(given, plan),

@@ -10,6 +10,8 @@ from airslack.check.legs import Legs
 from airslack.check.violation import Violation
 from airslack.files.values import coded
 from airslack.model.arrays import Floats, numbered, numbers_of
+from airslack.model.immutable import remembered
+from airslack.model.leg_columns import LegColumns
 from airslack.model.scenario import Columns, Scenario
 
 
@@ -41,6 +43,11 @@ def window_violations(scenario: Scenario, windows: pl.DataFrame) -> Iterator[Vio
         yield Violation("flight", "is not in the scenario", name)
 
 
+@remembered
+def _legs(legs: LegColumns, period_min: int) -> Legs:
+    return Legs(legs, period_min)
+
+
 class PlanWindows:
     """Arrays over the windows, flight by flight, and over the flights that have windows.
 
@@ -64,7 +71,7 @@ class PlanWindows:
         self.is_take_off = np.diff(self.flight, prepend=-1) != 0
         self.is_landing = np.diff(self.flight, append=-1) != 0
         route = numbers_of(flights.route, numbered(legs.routes))
-        self.legs = Legs(legs, settings.period_min)
+        self.legs = _legs(legs, settings.period_min)
         self.vertex = self.legs.nodes(route[self.flight], self.node)
         tails = np.where(self.is_take_off, -1, np.roll(self.vertex, 1))
         self.leg = self.legs.between(tails, self.vertex)  # that leads to the window

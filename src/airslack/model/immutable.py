@@ -1,8 +1,8 @@
 """Values that never change, and so results from them that can be kept."""
 
 from collections.abc import Callable, Mapping
+from datetime import datetime
 from functools import wraps
-from operator import is_
 from typing import Any, NoReturn, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,17 +33,22 @@ def make_read_only(owner: object, field: str) -> None:
         object.__setattr__(owner, field, ReadOnlyDict(given))
 
 
+def _same(one: object, other: object) -> bool:
+    return one is other or (isinstance(one, int | datetime) and one == other)
+
+
 def remembered(function: Function) -> Function:
     """Like `cached_property`, but with arguments: the first keeps the latest results.
 
     A result serves again only for the very same objects, as comparing them costs too much.
+    Times and whole numbers need only be equal.
     """
 
     @wraps(function)
     def call(owner: object, *others: object) -> Any:
         kept = vars(owner).get(function.__qualname__, ())
         for arguments, result in kept:
-            if all(map(is_, arguments, others)):
+            if all(map(_same, arguments, others)):
                 return result
         result = function(owner, *others)
         vars(owner)[function.__qualname__] = ((others, result), *kept)[:KEPT]

@@ -31,6 +31,9 @@ class Window(NamedTuple):
         return self.last - self.first + 1
 
 
+# In periods of a typical flight's delay. An event that adds less is judged as if it added this.
+LEAST_AT_STAKE = 100
+
 # Each flight's windows from take-off to landing, by name. A cancelled flight has none.
 Assignment = Mapping[str, Sequence[Window]]
 
@@ -47,6 +50,7 @@ class Commitments:
     landing_delays: Mapping[str, int] = field(default_factory=dict)
     # The earlier plan's prices, as a first guess. Plans do not store a block's step: it is 0 here.
     prices: Mapping[Block, float] = field(default_factory=dict)
+    cost: float | None = None  # the earlier plan's, as its first step left it
 
 
 @dataclass(frozen=True)

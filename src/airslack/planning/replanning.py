@@ -11,6 +11,7 @@ from airslack.model.capacity import Block, Stream, limit_in_words
 from airslack.model.changes import Changes
 from airslack.model.scenario import Columns, Scenario, first_period_from
 from airslack.model.solution import Commitments
+from airslack.model.summary import first_step_cost
 from airslack.plan import Plan, windows_of
 from airslack.support.errors import InputError, Problem
 from airslack.support.runtime.collector import collector_paused
@@ -27,16 +28,14 @@ def commitments_from(scenario: Scenario, plan: Plan, now: datetime | None) -> Co
     if not issued.has(names).any():
         message = "the earlier plan has none of this scenario's flights"
         raise InputError(Problem(message, "Flights are matched by name; check `from_plan`"))
+    known = Commitments(issued, prices=_prices(scenario, plan), cost=first_step_cost(plan.summary))
     if now is None:
-        return Commitments(issued=issued, prices=_prices(scenario, plan))
+        return known
     ours = issued.for_flights(names)
     standing = ours.only(ours.first <= scenario.period_of(now))
     if problems := [*_contradictions(scenario, Paths.of(scenario, standing))]:
         raise InputError(problems)
-    first_free = first_period_from(scenario, now)
-    return Commitments(
-        issued=issued, now=first_free, standing=standing, prices=_prices(scenario, plan)
-    )
+    return replace(known, now=first_period_from(scenario, now), standing=standing)
 
 
 def _prices(scenario: Scenario, plan: Plan) -> dict[Block, float]:

@@ -17,6 +17,7 @@ from airslack.planning.replanning import commitments_from, dropped_changes
 from airslack.sources.events.interpretation import changes_for
 from airslack.sources.events.reading import Events
 from airslack.support.errors import Problem, warn
+from airslack.support.runtime.collector import collector_paused
 from airslack.support.runtime.run import Run
 from airslack.support.times import DateOrder
 
@@ -83,6 +84,7 @@ class Request:
         """Its settings and events, once it has been `read`."""
         return self.capacities if isinstance(self.capacities, Changes) else Changes()
 
+    @collector_paused()
     def apply(self, scenario: ScenarioOrPath, run: Run, allow_overload: bool = False) -> Applied:
         """Events come first, so that protection and the rival are judged on the changed day.
 

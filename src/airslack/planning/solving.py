@@ -22,6 +22,7 @@ from airslack.sources.events.reading import Events
 from airslack.support.arguments import public
 from airslack.support.errors import InputError, Problem
 from airslack.support.runtime import shares
+from airslack.support.runtime.collector import collector_paused
 from airslack.support.runtime.cores import usable_cores
 from airslack.support.runtime.interrupts import noting_interrupts
 from airslack.support.runtime.run import Progress, Run
@@ -187,7 +188,7 @@ def checked_plan(
 ) -> Plan:
     """The plan with its changes and its times, once it has passed the check."""
     summary = dataclasses.replace(plan.summary, changes=changes)
-    with run.phase("check"):
+    with run.phase("check"), collector_paused():
         _insist_on_rules(scenario, Plan(summary, plan.tables), allow_overload)
     phases = {name: round(seconds, 3) for name, seconds in run.phase_seconds.items()}
     summary = dataclasses.replace(summary, seconds=round(run.elapsed, 3), phase_seconds=phases)

@@ -13,7 +13,7 @@ from airslack.model.scenario import Scenario
 from airslack.plan import Plan, PlanOrPath, planned
 from airslack.solvers.engine.problem.arrays import all_flying
 from airslack.solvers.engine.problem.layout import Layout
-from airslack.solvers.engine.strategy.search import prepare
+from airslack.solvers.engine.strategy.starting import prepare
 from airslack.solvers.engine.verdicts.findings import Findings
 from airslack.solvers.engine.verdicts.search import investigate
 from airslack.solvers.methods import DEFAULT_TIME_LIMIT

@@ -1,7 +1,6 @@
 """The searches for days on which many blocks bind, each against what the exact ones give."""
 
 import logging
-from dataclasses import replace
 from datetime import datetime
 
 import pytest
@@ -11,10 +10,14 @@ from airslack import NoPlanError
 from airslack.planning.replanning import commitments_from
 from airslack.solvers.engine.exact import reduced_cost_search
 from airslack.solvers.engine.exact.enumeration import TooManyOptions
+from airslack.solvers.engine.incumbent import Incumbent
 from airslack.solvers.engine.pricing import pricer
 from airslack.solvers.engine.problem.arrays import COST, MOVED
 from airslack.solvers.engine.problem.layout import Layout
-from airslack.solvers.engine.strategy import proof, search, steps
+from airslack.solvers.engine.strategy import proof, steps
+from airslack.solvers.engine.strategy.delay import DelayStep
+from airslack.solvers.engine.strategy.search import Search
+from airslack.solvers.engine.strategy.starting import prepare
 from airslack.support.runtime.run import Run
 from tiny import figures, queue
 
@@ -23,9 +26,10 @@ from tiny import figures, queue
 def test_a_stormy_plan_does_not_depend_on_the_threads():
     layout, found = Layout(airslack.generate(1, day="storm", flights=3000)), []
     for threads in (1, 2):
-        best = search.first_plan(layout, Run(100, gap=0.1, threads=threads))
+        search = Search.begin(layout, Run(100, gap=0.03, threads=threads))
+        best = search.best
         assert best.pricer.workers.threads == threads and best.criteria[COST] > 0
-        search.improve(best, [COST])
+        search.improve([COST])
         found.append((best.run.stopped, best.bound(COST), best.windows.tobytes()))
     assert found[0] == found[1] and found[0][0] == "gap"
 
@@ -91,7 +95,7 @@ def large():
 
 @pytest.mark.slow
 def test_without_a_time_limit_a_solve_ends_once_it_gains_little(monkeypatch):
-    monkeypatch.setattr(steps, "PARAMETERS", replace(steps.PARAMETERS, patience=0))
+    monkeypatch.setattr(steps, "PATIENCE", 0)
     day = airslack.generate(1, day="shortage", flights=1200)
     one, two = (airslack.solve(day, threads=threads) for threads in (1, 2))
     assert one.summary.stopped == "little gain" and "with a time limit it goes on" in str(one)
@@ -105,9 +109,13 @@ def test_a_large_what_if_is_steady_from_the_first_search_and_its_bound_is_true(l
     cut = airslack.Share("HUB1", 30, since="2010-06-01 11:00Z", until="2010-06-01 12:00Z")
     stormy = airslack.changes_for(day, cut).apply(day)
     layout = Layout(stormy, commitments_from(stormy, plan, now and datetime.fromisoformat(now)))
-    steady, plain = (search.first_plan(layout, Run(impatient=True)) for _ in range(2))
-    search._steadily_first(steady)
-    steps.Step(plain, COST).run()
+    steady = Search.begin(layout, Run()).best
+    plain = Incumbent(
+        layout, prepare(layout, Run()), steady.pricer.unhindered()[0], Run(impatient=True)
+    )
+    plain.pricer.steady = False
+    (step := DelayStep(plain)).iterate()
+    step.run()
     least = plain.criteria[COST]
     assert plan.delay_cost < 0.95 * least < steady.bound(COST) <= least + 1e-6
     assert steady.criteria[COST] <= 1.01 * least

@@ -12,7 +12,7 @@ import airslack
 from airslack import Capacity, NoPlanError
 from airslack.solvers.engine.exact.integer_program import OptionProgram
 from airslack.solvers.engine.heuristics import flexibility
-from airslack.solvers.engine.strategy import proof, search, steps
+from airslack.solvers.engine.strategy import delay, proof, search
 from oracle import assert_optimal
 from tiny import RULES, figures, queue, scenarios
 
@@ -55,7 +55,7 @@ def test_the_exact_search_reaches_the_optimum_unaided(scenario):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(proof, "dive", lambda columns, *_, **__: columns.best.windows)
         patch.setattr(OptionProgram, "search", lambda *_: None)
-        patch.setattr(steps, "round_relaxation", lambda relaxation, *_: relaxation.best.windows)
+        patch.setattr(delay, "round_relaxation", lambda relaxation, *_: relaxation.best.windows)
         patch.setattr(flexibility, "widen", lambda _, windows, *__: windows)
         for module, name in (proof, "construct"), (search, "construct"), (flexibility, "fill"):
             patch.setattr(module, name, lambda *_: None)

@@ -16,6 +16,7 @@ from airslack.model.capacities.rates import slots_of
 from airslack.model.capacities.takings import Cut, Takings
 from airslack.model.capacities.timelines import Limit, Stretch, Timelines
 from airslack.model.capacity import ALL_FLIGHTS, BASES, ONE_FLIGHT, Block, Kind, Stream
+from airslack.model.immutable import remembered
 from airslack.model.route import location_of
 from airslack.model.scenario import Columns, Scenario, first_period_from
 from airslack.support.errors import InputError, Problem
@@ -75,9 +76,8 @@ class Blocks:
 
     def __init__(self, scenario: Scenario, also: Iterable[int] = ()) -> None:
         self._scenario = scenario
-        self.places = places = Places.within_reach(scenario)
-        period = scenario.settings.period_min
-        timelines = Timelines(places, scenario.capacities, period)
+        timelines, period = _timelines(scenario), scenario.settings.period_min
+        self.places = places = timelines.places
         first, last = periods_of(scenario, also)
         self._areas = {name: set(places.members(name)) for name in scenario.areas}
         flows = {limit.flow for limit in timelines.of}
@@ -318,6 +318,13 @@ class Blocks:
             return series.offset + default
         index = -((series.begin - first_period_from(self._scenario, time)) // series.step)
         return series.offset + min(max(index, 0), series.size)
+
+
+@remembered
+def _timelines(scenario: Scenario) -> Timelines:
+    return Timelines(
+        Places.within_reach(scenario), scenario.capacities, scenario.settings.period_min
+    )
 
 
 def periods_of(scenario: Scenario, also: Iterable[int] = ()) -> tuple[int, int]:

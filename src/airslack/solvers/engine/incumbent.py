@@ -1,11 +1,12 @@
 """The best plan found so far, and what is proved about it."""
 
+import copy
 import logging
 from typing import NamedTuple
 
 import numpy as np
 
-from airslack.model.solution import tolerance
+from airslack.model.solution import LEAST_AT_STAKE, tolerance
 from airslack.model.summary import relative_gap
 from airslack.solvers.engine.pricing.pricer import Pricer
 from airslack.solvers.engine.problem.arrays import (
@@ -15,9 +16,11 @@ from airslack.solvers.engine.problem.arrays import (
     WIDTH_LOSS,
     Records,
     all_flying,
+    cost_unit,
 )
 from airslack.solvers.engine.problem.layout import Layout
 from airslack.solvers.engine.problem.objective import Duals, Goal
+from airslack.support.runtime import shares
 from airslack.support.runtime.run import Run
 
 log = logging.getLogger(__name__)
@@ -41,10 +44,17 @@ class Incumbent:
         # Costs this close to the least count as equal to it, and not to each other, or they creep.
         self._least_cost = float(self.criteria[COST])
         self.budget: Budget | None = None
-        self.least_seconds = 0.0  # that a search needs, to be worth beginning
+        # What a search needs, to be worth beginning.
+        self.least_seconds = 0.0 if pricer.small else shares.SETTING_UP_PER_FLIGHT * pricer.flights
         self.step = OVERLOAD  # the criterion that progress reports show
         self._duals: dict[int, tuple[Goal, float, Duals]] = {}  # of the best Lagrangian bounds
         self._bounds: list[dict[Goal, float]] = [{} for _ in range(CRITERIA)]
+
+    def copy(self) -> "Incumbent":
+        """One to finish a plan on. It shares what is proved."""
+        twin = copy.copy(self)
+        twin.random = np.random.default_rng(self.run.seed)
+        return twin
 
     def within(self, most_cost: float, run: Run) -> "Incumbent":
         """A copy for the later steps, in which all costs up to this one count as equal.
@@ -54,7 +64,7 @@ class Incumbent:
         pricer = self.pricer.stricter(all_flying(self.pricer.instance, self.windows))
         twin = Incumbent(self.layout, pricer, self.windows, run)
         twin.budget = Budget(most_cost, self.value(COST), self.bound(COST))
-        twin._least_cost, twin.least_seconds = most_cost, self.least_seconds
+        twin._least_cost = most_cost
         twin._duals = {key: known for key, known in self._duals.items() if key <= COST}
         twin._bounds[OVERLOAD] = dict(self._bounds[OVERLOAD])
         return twin
@@ -74,6 +84,13 @@ class Incumbent:
     def value(self, criterion: int) -> float:
         """What a better plan has to beat."""
         return self._least_cost if criterion == COST else float(self.criteria[criterion])
+
+    def at_stake(self, criterion: int, value: float) -> float:
+        """What a gain or an error is set against. In a re-plan, that is the cost that it adds."""
+        earlier = self.layout.commitments.cost if criterion == COST else None
+        if earlier is None or self.pricer.small:
+            return max(value, 1e-9)
+        return max(abs(value - earlier), LEAST_AT_STAKE * cost_unit(self.pricer.instance))
 
     def offer(self, windows: Records) -> bool:
         """Keep the windows unless they are worse. True if they are better."""
@@ -139,6 +156,10 @@ class Incumbent:
         if criterion == OVERLOAD or self.proved(criterion):
             return self.proved(criterion)
         return (relative_gap(*self._figures(criterion)) or 0.0) <= self.run.gap
+
+    def finished_with(self, criterion: int) -> bool:
+        """Whether it is settled. The cost of a plan is not, while it may overload less."""
+        return self.settled(criterion) and (criterion > COST or self.settled(OVERLOAD))
 
     def done(self, criterion: int) -> bool:
         return self.settled(criterion) or self.out_of_time

@@ -7,7 +7,7 @@ from airslack.model.solution import Commitments, Solution
 from airslack.solvers.engine.heuristics.flexibility import make_room
 from airslack.solvers.engine.problem.arrays import COST, WIDTH_LOSS
 from airslack.solvers.engine.problem.layout import Layout
-from airslack.solvers.engine.strategy import search
+from airslack.solvers.engine.strategy.search import Search, solution
 from airslack.support.runtime import shares
 from airslack.support.runtime.run import Run
 
@@ -19,20 +19,20 @@ def solve(scenario: Scenario, run: Run) -> Solution:
     """
     with run.phase("set-up"):
         layout = Layout(scenario)
-    classical = search.first_plan(layout, run)
+    classical = Search.begin(layout, run)
     with run.share(shares.FAST_DELAY_COST):
-        search.improve(classical, [COST])
+        classical.improve([COST])
     with run.phase("ties"), run.share(shares.FAST_TIES):
-        make_room(classical)
-    first, stopped = search.solution(classical), run.stopped
+        make_room(classical.best)
+    first, stopped = solution(classical.best), run.stopped
 
     with run.phase("set-up"):
         layout = Layout(scenario, Commitments(openings=first.windows), layout.airways)
-    closings = search.first_plan(layout, run, classical.windows)
+    closings = Search.begin(layout, run, classical.best.windows).best
     if slack := scenario.settings.delay_slack:
         first = dataclasses.replace(first, least_delay_cost=closings.value(COST))
         closings = closings.within((1 + slack) * closings.value(COST), run)
-    search.improve(closings, [WIDTH_LOSS])
+    Search(closings).improve([WIDTH_LOSS])
     if run.stopped == "finished":
         run.stopped = stopped
     windows = layout.assignment(closings.windows)

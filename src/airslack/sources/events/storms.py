@@ -17,8 +17,10 @@ from airslack.model.capacities.places import Places
 from airslack.model.capacity import Capacity, Kind, Percent, Row, Share
 from airslack.model.events import Storm
 from airslack.model.flight import ALOFT
+from airslack.model.immutable import remembered
+from airslack.model.leg_columns import LegColumns
 from airslack.model.maps import LEVEL_KEYS
-from airslack.model.scenario import Scenario
+from airslack.model.scenario import Columns, Scenario
 from airslack.model.validation import span_faults
 from airslack.model.value_rules import Faults, fault
 from airslack.sources.events.outcome import Outcome
@@ -83,21 +85,29 @@ def outline_of(storm: Storm) -> dict[str, Any]:
     }
 
 
+@remembered
+def _outlines(
+    legs: LegColumns, geometry: Mapping[str, Any] | None
+) -> tuple[dict[str, Any], dict[str, tuple[float, float]]]:
+    """The shape of each place on these legs that has one, and the levels of those that have any."""
+    places, parts, bands = Places(*legs.nodes[:2], {}).all, defaultdict(list), {}
+    for feature in (geometry or {}).get("features", ()):
+        if (name := str(feature["properties"]["name"])) in places:
+            parts[name].append(feature["geometry"])
+            levels = [feature["properties"].get(key) for key in LEVEL_KEYS]
+            floor, top = (k if _is_level(k) else None for k in levels)
+            if (floor, top) != (None, None):
+                bands[name] = floor or 0, top or CEILING
+    shapes = {name: _shape_of(own) for name, own in sorted(parts.items())}
+    return {name: shape for name, shape in shapes.items() if not shape.is_empty}, bands
+
+
 class Chart:
     """The places of a scenario's map that are on its routes."""
 
     def __init__(self, scenario: Scenario, places: Places) -> None:
         self._scenario, self._places = scenario, places.all
-        parts, self._levels = defaultdict(list), {}
-        for feature in (scenario.geometry or {}).get("features", ()):
-            if (name := str(feature["properties"]["name"])) in places.all:
-                parts[name].append(feature["geometry"])
-                levels = [feature["properties"].get(key) for key in LEVEL_KEYS]
-                floor, top = (k if _is_level(k) else None for k in levels)
-                if (floor, top) != (None, None):
-                    self._levels[name] = floor or 0, top or CEILING
-        shapes = {name: _shape_of(own) for name, own in sorted(parts.items())}
-        self.shapes = {name: shape for name, shape in shapes.items() if not shape.is_empty}
+        self.shapes, self._levels = _outlines(Columns(scenario).legs, scenario.geometry)
 
     def outcome_of(self, storms: Sequence[Storm]) -> Outcome:
         """An airport under a storm keeps its share. A sector loses in proportion to its volume.

@@ -1,23 +1,12 @@
 """How a solve's time is shared out. Each share is of what is left when its part begins."""
 
 # The steps. The last one takes all that is left, and what it does not use goes back to the others.
-LEAST_OVERLOAD, DELAY_COST, MOVED_WINDOWS = 0.25, 0.72, 0.7
-# With less time left than this many first plans take, the delay cost takes all but so many.
-SHORT_OF_TIME, LEFT_IF_SHORT = 10.0, 1.2
-# With so many left, flexibility begins with a few sweeps that need no prices.
-SWEEPS_WITHOUT_PRICES = 0.8, 4.0
-# With less than this many, and than these seconds, a search would not get beyond setting up.
-TOO_SHORT_TO_BEGIN, SETTING_UP_PER_FLIGHT = 0.5, 3e-5
+LEAST_OVERLOAD, DELAY_COST, MOVED_WINDOWS = 0.5, 0.72, 0.7
+# With less than these seconds left, an iteration on a large day would not get beyond setting up.
+SETTING_UP_PER_FLIGHT = 2e-5
 
-# A large re-plan's first search, which keeps issued windows. The search by cost alone follows only
-# if so many times as long is left.
-STEADY, STEADY_MULTIPLIERS, TIME_TO_BRING_BACK = 0.9, 0.6, 12.0
-
-# In the search for the least overload.
-OVERLOAD_SIMPLEX, OVERLOAD_MULTIPLIERS, OVERLOAD_ANNEALING = 0.4, 0.3, 0.5
-
-# In an iteration of a later step. With one thread, its two searches take turns.
-FIRST_PROOF, MULTIPLIERS, FIRST_TURN = 0.3, 0.5, 0.5
+# In an iteration. With one thread, its two searches take turns.
+OVERLOAD_SIMPLEX, FIRST_PROOF, MULTIPLIERS, FIRST_TURN = 0.4, 0.3, 0.6, 0.5
 
 # On the road to a proof.
 COLUMN_GENERATION, DIVE, RESTRICTED_MASTER, QUICK_CLOSING, CLOSING = 0.7, 0.8, 0.8, 0.3, 0.7

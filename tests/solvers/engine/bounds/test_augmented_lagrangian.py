@@ -10,7 +10,7 @@ from airslack.solvers.engine.incumbent import Incumbent
 from airslack.solvers.engine.problem.arrays import COST, OVERLOAD
 from airslack.solvers.engine.problem.layout import Layout
 from airslack.solvers.engine.problem.objective import Duals
-from airslack.solvers.engine.strategy import search
+from airslack.solvers.engine.strategy.starting import prepare
 from airslack.support.runtime.run import Run
 from crowded_days import crowded, relaxed
 
@@ -39,7 +39,7 @@ def test_the_multipliers_reach_the_simplex_bound_and_rounding_comes_close(settin
 @pytest.mark.parametrize("seed", range(3))
 def test_where_nothing_fits_the_multipliers_stay_finite_and_prove_it(seed):
     layout, run = Layout(airslack.generate(seed, flights=60, capacity=1, max_delay_min=15)), Run()
-    pricer = search.prepare(layout, run)
+    pricer = prepare(layout, run)
     best, start = (
         Incumbent(layout, pricer, pricer.unhindered()[0], run),
         Duals.free(COST, len(pricer.capacity)),

@@ -5,16 +5,17 @@ from airslack.solvers.engine.heuristics import flexibility
 from airslack.solvers.engine.heuristics.annealing import Length
 from airslack.solvers.engine.problem.arrays import COST, WIDTH_LOSS
 from airslack.solvers.engine.problem.layout import Layout
-from airslack.solvers.engine.strategy import search
-from airslack.solvers.engine.strategy.steps import Step
+from airslack.solvers.engine.strategy.later import LaterStep
+from airslack.solvers.engine.strategy.search import Search
 from airslack.support.runtime.run import Run
 
 
 def test_trading_delay_gains_width_that_no_flight_could_gain_at_its_own_cost():
-    best = search.first_plan(Layout(airslack.generate(3)), Run())
-    search.improve(best, [COST])
+    search = Search.begin(Layout(airslack.generate(3)), Run())
+    search.improve([COST])
+    best = search.best
     flexibility.fill(best)
-    relaxation = Step(best, WIDTH_LOSS)._relax()
+    relaxation = LaterStep(best, WIDTH_LOSS)._relax()
     relaxation.solve(60, 1e-3)
     core_limited = best.duals_of(COST).price > 0
     kept, traded = (

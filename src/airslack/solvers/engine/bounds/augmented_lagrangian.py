@@ -3,11 +3,15 @@
 A round mixes each rotation's columns against prices that rise with the overload, and beside that
 prices new columns at the last round's multipliers. Pricing is exact, so each round gives a bound.
 
-Where no fractional plan fits, the multipliers of the delay cost would grow without end. Only their
-proportions tell anything then, so they are safeguarded by scaling all of them back together.
+The pool knows few ways round a block that has only just filled, so a price would overshoot by far
+and set off a wave of detours. Each may therefore only move within a box in a round.
+
+No price of the delay cost rises above a *fine*, at which an overload is the cheaper way. Where no
+fractional plan fits, the blocks at the fine are those that prove it.
 """
 
 import logging
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -28,6 +32,7 @@ from airslack.solvers.engine.problem.arrays import (
     CRITERIA,
     OVERLOAD,
     Floats,
+    Instance,
     Ints,
     Records,
     dearest_flight,
@@ -49,11 +54,13 @@ class MultiplierParameters:
     penalty_parameter_per_price: float = 0.2
     gain_step: float = 1.2
     most_gain: float = 30.0
+    box: tuple[float, float] = 0.8, 1.3  # the least and the most that a price is multiplied by
+    box_margin: float = 2.0  # in units, on either side
     watched_rounds: int = 10  # for which a block stays a row after it was last full
     weight_step: float = 3.0  # the first factor by which a budget's weight changes
     slack_response: float = 0.7  # the slack used falls by about this power of the cost's weight
     least_gain: float = 1e-7  # of a new column
-    least_safeguard: int = 1_000  # times the dearest flight: the highest multiplier on a small day
+    fines: tuple[float, float] = 6.0, 1e5  # the first and the highest, times the dearest flight
 
 
 PARAMETERS = MultiplierParameters()
@@ -62,13 +69,19 @@ PARAMETERS = MultiplierParameters()
 class AugmentedLagrangian:
     """The relaxation of one criterion. `duals` are those of its best bound.
 
-    `unit` is a small gain in that criterion. `capacity` may be above the true one where overloads
-    are allowed; the bounds hold for the true one. If `start` weighs a later criterion too, the
-    relaxation only guides a search, and proves nothing.
+    `unit` is a small gain in that criterion. For a later criterion than the cost, `capacity` may
+    be above the true one where overloads are allowed; the bounds hold for the true one. `plans`
+    give the first columns. By default that is the best plan.
     """
 
     def __init__(
-        self, best: Incumbent, criterion: int, start: Duals, unit: float, capacity: Ints
+        self,
+        best: Incumbent,
+        criterion: int,
+        start: Duals,
+        unit: float,
+        capacity: Ints,
+        plans: Sequence[Records] = (),
     ) -> None:
         self.best, self.criterion, self.unit = best, criterion, unit
         self.pricer = pricer = best.pricer
@@ -77,27 +90,26 @@ class AugmentedLagrangian:
         self.seconds_per_round = 0.0
         # Of a slack, this much is left unused: what rounding is expected to add to the cost.
         self.reserve = best.budget.least - best.budget.bound if best.budget else 0.0
-        self._proves = not start.weights[criterion + 1 :].any()
+        self._least_values = 0.0  # the sum of the rotations', at `duals`
         self._weights, self._multiplier = start.weights.copy(), start.price.copy()
         self._excess = -np.minimum(self.capacity, len(best.windows)).astype(float)
         self._gain, self._last_change = np.ones(len(self._excess)), np.zeros(len(self._excess))
         self._last_full = np.full(len(self._excess), -PARAMETERS.watched_rounds)
         self._weight_steps = np.full(CRITERIA, PARAMETERS.weight_step)
-        # One more slot cannot usefully be worth more than all the flights that it could help.
-        most = max(PARAMETERS.least_safeguard, len(pricer.instance.flights))
-        self._safeguard = most * dearest_flight(pricer.instance) if criterion == COST else np.inf
+        self.fine = first_fine(pricer.instance) if criterion == COST else np.inf
         self._rounds, self._trial = 0, pricer.blank()
         self._random = best.random.spawn(1)[0]
         self.pool = new_pool(pricer)
-        self._admit(pricer.rotations, best.windows)
+        first, *others = plans or [best.windows]
+        self._admit(pricer.rotations, first)
+        for plan in others:
+            self._admit(pricer.differing(first, plan), plan)
 
     def solve(self, rounds: int, accuracy: float) -> None:
         """Go on until the fractional plan is within this share of the bound."""
         best = self.best
         for _ in range(rounds):
-            # A plan with overloads proves nothing about the cost of one without.
-            relevant = best.criteria[OVERLOAD] <= (self.capacity - self.pricer.capacity).sum()
-            if best.run.over or (relevant and best.settled(self.criterion)):
+            if best.run.over or best.finished_with(self.criterion):
                 break
             began, error = best.run.elapsed, self.advance()
             self.seconds_per_round = best.run.elapsed - began
@@ -106,12 +118,27 @@ class AugmentedLagrangian:
             )
             if error < 4 * accuracy and not self._reweigh(accuracy) and error < accuracy:
                 break
+        self._prove_overload()
         self._prove_despite_overloads()
         if self._rounds:
             log.info(
                 "multipliers: bound %.8g after %d rounds, %d blocks priced",
                 *(self.bound, self._rounds, self.binding),
             )
+
+    def prove(self) -> None:
+        """Offer the bound, which depends on the best plan's earlier criteria."""
+        if self._rounds:
+            self.best.prove_by(self.best.goal(self.criterion), self.duals, self._least_values)
+
+    def raise_fine(self) -> None:
+        first, highest = PARAMETERS.fines
+        self.fine = min(4 * self.fine, first_fine(self.pricer.instance) * highest / first)
+
+    @property
+    def overload(self) -> int:
+        """That of the fractional plan, where it pays the fine."""
+        return round(float(self._excess[self._multiplier >= self.fine].clip(0).sum()))
 
     @property
     def binding(self) -> int:
@@ -146,34 +173,39 @@ class AugmentedLagrangian:
 
     def advance(self) -> float:
         """One round. Returns how far the fractional plan is from the bound, as a share of it."""
-        pricer, pool, duals = (
-            self.pricer,
-            self.pool,
-            Duals(self._weights.copy(), self._multiplier.copy()),
-        )
-        known = np.empty(len(pricer.rotations))
-        least_known(pool, duals.price, known)
-        limits = known[pricer.movable] - PARAMETERS.least_gain
-        values = limits.copy()
-        pricing = pricer.pricing_tasks(pricer.movable, *duals, self._trial, values)
+        pool, duals = self.pool, Duals(self._weights.copy(), self._multiplier.copy())
         order = self._random.permutation(np.flatnonzero(pool.size > 1))
-        pricing.insert(0, partial(self._descend, order))
-        pricer.workers.run(pricing)
-        self._admit(pricer.movable[values < limits], self._trial)
-        known[pricer.movable] = np.maximum(values, 0)
+        least_values, improved = self._price(pool, duals, partial(self._descend, order))
+        self._admit(improved, self._trial)
         self._rounds += 1
 
         goal = self.best.goal(self.criterion)
-        dual = float(known.sum() - duals.price @ self.capacity)
+        priced = np.flatnonzero(duals.price > 0)
+        dual = least_values - float(duals.price[priced] @ self.capacity[priced])
         bound = dual - float(duals.weights[COST : self.criterion] @ goal.budgets[COST:])
         if bound > self.bound:
-            self.duals, self.bound = duals, bound
-            if self._proves:
-                self.best.prove_by(goal, duals, float(known.sum()))
-        primal = float((pool.share * pool.value).sum())
-        error = abs(primal - dual) + float(duals.price @ np.maximum(0, self._excess)) / 2
-        error += self.unit * float(np.maximum(0, self._excess[duals.price == 0]).sum())
-        return float(error / max(bound, self.unit))
+            self.duals, self.bound, self._least_values = duals, bound, least_values
+            self.prove()
+        over = np.flatnonzero(self._excess > 0)
+        excess, price = self._excess[over], duals.price[over]
+        fined = price >= self.fine
+        fines = float(excess[fined] @ price[fined])
+        error = abs(float((pool.share * pool.value).sum()) + fines - dual)
+        error += float(excess[~fined] @ np.where(price > 0, price / 2, self.unit)[~fined])
+        return error / max(self.best.at_stake(self.criterion, bound - fines), self.unit)
+
+    def _price(
+        self, pool: ColumnPool, duals: Duals, *beside: Callable[[], None]
+    ) -> tuple[float, Ints]:
+        """The sum of the least values, and the rotations for which `_trial` is a better column."""
+        pricer, known = self.pricer, np.empty(len(self.pricer.rotations))
+        least_known(pool, duals.price, pricer.instance.slot_start, known, self._trial)
+        limits = known[pricer.movable] - PARAMETERS.least_gain
+        values = limits.copy()
+        pricing = pricer.pricing_tasks(pricer.movable, *duals, self._trial, values, hinted=True)
+        pricer.workers.run([*beside, *pricing])
+        known[pricer.movable] = np.maximum(values, 0)
+        return float(known.sum()), pricer.movable[values < limits]
 
     def _descend(self, order: Ints) -> None:
         tuning, pool, excess = PARAMETERS, self.pool, self._excess
@@ -192,6 +224,10 @@ class AugmentedLagrangian:
         )
         rows["level"] = before + rows["penalty_parameter"] * excess[blocks]
 
+        margin = tuning.box_margin * self.unit
+        rows["ceiling"] = np.minimum(self.fine, tuning.box[1] * before + margin)
+        rows["floor"] = np.maximum(0, tuning.box[0] * before - margin)
+
         reduce_pool(pool, order, row_of, reduced)
         descend(reduced, tuning.passes)
         restore_pool(pool, excess, reduced.columns)
@@ -201,8 +237,6 @@ class AugmentedLagrangian:
         gain = self._gain[blocks] * tuning.gain_step ** np.where(same_way, 1, -2)
         self._gain[blocks] = gain.clip(1, tuning.most_gain)
         self._multiplier[blocks], self._last_change[blocks] = rows["multiplier"], change
-        if (highest := self._multiplier.max(initial=0)) > self._safeguard:
-            self._multiplier *= self._safeguard / highest
 
     def _admit(self, rotations: Ints, windows: Records) -> None:
         instance = self.pricer.instance
@@ -238,15 +272,28 @@ class AugmentedLagrangian:
         factor = np.clip((used / allowed) ** PARAMETERS.slack_response, 1 / most, most)
         return float(weight * (factor - 1)), float(weight * abs(used - allowed))
 
+    def _prove_overload(self) -> None:
+        """With the cost left out, by prices of 1 on the dearest blocks, or else in proportion."""
+        best, share = self.best, self._multiplier / self.fine
+        free = self.pool._replace(value=np.zeros_like(self.pool.value))
+        for price in (share.round(), share):
+            if best.bound(OVERLOAD) < min(self.overload, best.criteria[OVERLOAD]):
+                duals = Duals(np.eye(CRITERIA)[OVERLOAD], price)
+                best.prove_by(best.goal(OVERLOAD), duals, self._price(free, duals)[0])
+
     def _prove_despite_overloads(self) -> None:
         """A bound pays the dearest price for each overload, and gets it back where they must be."""
         best, pricer = self.best, self.pricer
-        if self._proves and (self.capacity > pricer.capacity).any() and not best.run.over:
+        if (self.capacity > pricer.capacity).any() and not best.run.over:
             weights, price = self.duals
             forced = np.maximum(
                 best.duals_of(OVERLOAD).price.clip(max=1), self.capacity > pricer.capacity
             )
             best.prove_at(self.criterion, Duals(weights, np.maximum(price, price.max() * forced)))
+
+
+def first_fine(instance: Instance) -> float:
+    return PARAMETERS.fines[0] * dearest_flight(instance)
 
 
 def new_pool(pricer: Pricer) -> ColumnPool:

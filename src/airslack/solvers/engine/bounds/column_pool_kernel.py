@@ -48,15 +48,20 @@ def shift(pool: ColumnPool, excess: Floats, rotation: int, column: int, amount: 
 
 
 @kernel
-def least_known(pool: ColumnPool, price: Floats, out: Floats) -> None:
-    """Each rotation's least value among its columns."""
+def least_known(
+    pool: ColumnPool, price: Floats, slot_start: Ints, out: Floats, windows: Records
+) -> None:
+    """Each rotation's least value among its columns and, unless that is 0, that column."""
     for rotation in range(len(out)):
-        out[rotation] = np.inf
+        out[rotation], least = np.inf, 0
         for column in range(pool.size[rotation]):
             value = pool.value[rotation, column]
             for count in counts(pool, rotation, column):
                 value += price[pool.blocks[count]]
-            out[rotation] = min(out[rotation], value)
+            if value < out[rotation]:
+                out[rotation], least = value, column
+        for slot in range(slot_start[rotation], slot_start[rotation + 1] if out[rotation] else 0):
+            windows[slot] = pool.windows[least, slot]
 
 
 @inline

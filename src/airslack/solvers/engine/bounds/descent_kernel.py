@@ -18,8 +18,10 @@ COLUMN = np.dtype(
     [(name, "f8") for name in ("value", "share", "priced_value")]
     + [(name, "u4") for name in ("first_entry", "end_entry", "rotation", "number")]
 )
-# One more count costs `level`, where that is above 0: multiplier + penalty parameter * excess.
-ROW = np.dtype([(name, "f8") for name in ("level", "penalty_parameter", "multiplier", "change")])
+# One more count costs `level`, which is multiplier + penalty parameter * excess, as far as that
+# lies between the `floor` and the `ceiling`.
+_FIELDS = "level", "floor", "ceiling", "penalty_parameter", "multiplier", "change"
+ROW = np.dtype([(name, "f8") for name in _FIELDS])
 
 
 class Reduced(NamedTuple):
@@ -107,8 +109,8 @@ def _line_search(reduced: Reduced, count: Any, slope: float, most: float) -> flo
         for k in range(count):
             row, amount = reduced.rows[reduced.step[k].row], reduced.step[k].amount
             level = row.level + row.penalty_parameter * amount * moved
-            derivative += amount * max(0.0, level)
-            curvature += amount * amount * row.penalty_parameter * (level > 0)
+            derivative += amount * min(row.ceiling, max(row.floor, level))
+            curvature += amount * amount * row.penalty_parameter * (row.floor < level < row.ceiling)
         if abs(derivative) < 1e-9 or (derivative < 0 and moved == most):
             break
         if derivative < 0:
@@ -136,7 +138,8 @@ def descend(reduced: Reduced, passes: int) -> None:
                 own = columns[column]
                 value = own.value
                 for k in range(own.first_entry, own.end_entry):
-                    value += entries[k].amount * max(0.0, rows[entries[k].row].level)
+                    row = rows[entries[k].row]
+                    value += entries[k].amount * min(row.ceiling, max(row.floor, row.level))
                 own.priced_value = value
                 if value < least:
                     cheapest, least = column, value
@@ -155,5 +158,5 @@ def descend(reduced: Reduced, passes: int) -> None:
                 row.level += row.penalty_parameter * reduced.step[k].amount * moved
         for row in rows:
             rise = row.level - row.multiplier
-            row.multiplier = max(0.0, row.level)
+            row.multiplier = min(row.ceiling, max(row.floor, row.level))
             row.level = row.multiplier + rise

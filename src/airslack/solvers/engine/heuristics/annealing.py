@@ -42,7 +42,7 @@ class AnnealingParameters:
     watched_rounds: int = 10  # for which a block stays a row after it was last full
     probed_from: float = 0.6  # along the ramps; from then on, plans are completed and compared
     probed_overloads: float = 6e-3  # at most, for each rotation; 30 on any day
-    quench_rounds: tuple[int, int] = 6, 24  # at least and at most, while overloads remain
+    quench_rounds: tuple[int, int] = 3, 24  # at least and at most, while overloads remain
     quench: float = 30.0  # by which they raise the cost of an overload in the end
     quench_tries: int = 6  # warming up again lets the last overload of a long queue move on
 
@@ -86,7 +86,7 @@ class Annealer:
         self._last_full = np.full(len(sweeper.spares), -tuning.watched_rounds)
         self._noise = sweeper.random.gumbel(size=kernels.NOISE)
         self._best: Records | None = None
-        self._least = np.inf
+        self._least = np.inf, np.inf
         self._pool = OptionPool(sweeper)
         for rotations, windows in samples:
             self._pool.record(rotations, windows, 0)
@@ -97,14 +97,17 @@ class Annealer:
         The sweeper is left with the best plan seen that has no overloads, if there was one.
         """
         tuning = self._tuning
-        pace = min(1.0, (tuning.usual_rounds / length.rounds) ** 0.6)
+        pace = (tuning.usual_rounds / max(length.rounds, 4)) ** 0.6
         quenches = int(np.clip(length.rounds, *tuning.quench_rounds))
         with run.share(1 - quenches / (2 * length.rounds + 2 * quenches)):
             for done in length.progress(run):
                 self._advance(since + (1 - since) * done, pace, 1.0)
-        for number in range(quenches * tuning.quench_tries):
-            if self._sweeper.overload and not run.over:
-                self._advance(1.0, pace, tuning.quench ** ((1 + number % quenches) / quenches))
+        for _ in range(tuning.quench_tries):
+            for number in range(quenches):
+                if self._sweeper.overload and not run.over:
+                    self._advance(1.0, pace, tuning.quench ** ((1 + number) / quenches))
+            if self._best is not None:
+                break
         if self._best is not None:
             self._sweeper.restart(self._best)
 
@@ -144,9 +147,11 @@ class Annealer:
     def _probe(self) -> None:
         """The last overloads come and go, and what it costs to be rid of them varies widely."""
         copy = self._sweeper.copy()
+        copy.fine = np.inf
         copy.sweep(0.0, PROHIBITIVE, 0.5, copy.crowded())
-        if not copy.overload and (value := copy.value) < self._least:
-            self._best, self._least = copy.windows, value
+        # How much overload is unavoidable is only an estimate, unless it is none.
+        if (copy.unavoidable or not copy.overload) and (merit := copy.merit) < self._least:
+            self._best, self._least = copy.windows, merit
 
     def _sweep_candidates(
         self,
@@ -166,6 +171,7 @@ class Annealer:
         blocks = watched[watched < len(penalty_parameter)]  # the others count cores
         own = rows[1 : 1 + len(blocks)]
         rows["spare"][1:], rows["overload_cost"] = spares[watched], sweeper.big_m
+        rows["fine"] = sweeper.fine
         own["multiplier"], own["breakout_weight"] = (
             sweeper.multiplier[blocks],
             self._breakout_weight[blocks],

@@ -16,8 +16,8 @@ NOISE = 1 << 12  # draws in the table
 ONE = np.uint64(1)
 # A watched block, priced as in sweep_kernel. Its `breakout_weight` adds to the cost of an overload,
 # and grows while there is one. Single precision keeps the rows in the cache.
-_FIELDS = "price", "spare", "multiplier", "penalty_parameter", "overload_cost", "breakout_weight"
-ROW = np.dtype([(name, "f4") for name in _FIELDS])
+_FIELDS = "price spare multiplier penalty_parameter overload_cost breakout_weight fine"
+ROW = np.dtype([(name, "f4") for name in _FIELDS.split()])
 
 
 class Cooling(NamedTuple):
@@ -44,7 +44,8 @@ def _reprice(row: Any) -> None:
     price = max(
         np.float32(0), row.multiplier + row.penalty_parameter * (np.float32(0.5) - row.spare)
     )
-    row.price = price + (row.overload_cost + row.breakout_weight) * np.float32(row.spare <= 0)
+    price += (row.overload_cost + row.breakout_weight) * np.float32(row.spare <= 0)
+    row.price = min(row.fine, price)
 
 
 @inline
@@ -150,8 +151,7 @@ def sweep_candidates(
             _redraw(candidates, np.uint64(first), np.uint64(end), rows, cooling, draw, chain)
         for row in rows:
             excess = min(3.0, max(-1.0, -row.spare))
-            row.multiplier = max(
-                0.0, row.multiplier + cooling.multiplier_step * row.penalty_parameter * excess
-            )
+            row.multiplier += cooling.multiplier_step * row.penalty_parameter * excess
+            row.multiplier = min(row.fine, max(0.0, row.multiplier))
             row.breakout_weight *= 1 - cooling.breakout_decay
             row.breakout_weight += cooling.breakout_step * row.penalty_parameter * (excess > 0)

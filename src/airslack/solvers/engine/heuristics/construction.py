@@ -5,6 +5,7 @@ rotations are taken out and put back while overloads get dearer, and a block rem
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +13,22 @@ from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrang
 from airslack.solvers.engine.heuristics.annealing import Annealer, Length
 from airslack.solvers.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.solvers.engine.incumbent import Incumbent
-from airslack.solvers.engine.pricing.pricer import Pricer
 from airslack.solvers.engine.problem.arrays import (
     COST,
     CRITERIA,
     MOVED,
-    Floats,
-    Instance,
+    OVERLOAD,
+    Ints,
     Records,
+    cores,
+    cost_unit,
     dearest_flight,
+    slots_of,
 )
 from airslack.support.runtime import shares
 from airslack.support.runtime.run import Run
 
-STEADINESS = 0.06  # in cost units for each window. It costs a re-plan about 0.3% in delay
+STEADINESS = 0.015  # in cost units, for each issued window that a large re-plan moves
 
 
 @dataclass(frozen=True)
@@ -53,31 +56,21 @@ AFTER_ANNEALING = ClearingParameters(
 )
 
 
-def cost_unit(instance: Instance) -> float:
-    """What a typical flight pays for one period of delay."""
-    weights = instance.flights["weight"]
-    return float(np.median(weights[weights > 0])) if weights.any() else 1.0
+class Steadiness(NamedTuple):
+    """How a large re-plan keeps the windows that were issued."""
 
-
-def steady_weights(pricer: Pricer) -> Floats:
-    """The delay cost, and on a large re-plan a little for each window that moves.
-
-    By cost alone, thousands of flights would move for nothing, and take long to bring back.
-    """
-    weights: Floats = np.eye(CRITERIA)[COST]
-    if not pricer.small and pricer.instance.flights["issued"].any():
-        weights[MOVED] = STEADINESS * cost_unit(pricer.instance)
-    return weights
+    issued: Records
+    weight: float  # for each window that moves, against the delay cost
+    mended: Records | None = None  # a plan to change only where it must, rather than start afresh
 
 
 def construct(best: Incumbent, windows: Records) -> None:
-    """A first plan. It takes a second on a national day, and may cost several times the least."""
-    pricer, weights, unit = (
-        best.pricer,
-        steady_weights(best.pricer),
-        cost_unit(best.pricer.instance),
-    )
+    """A plan that fits, if there is an easy one. On a large day it may cost several times more."""
+    pricer, unit = best.pricer, cost_unit(best.pricer.instance)
+    weights = np.eye(CRITERIA)[COST]
+    weights[MOVED] = STEADINESS * unit * pricer.steady
     sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
+    sweeper.unavoidable = int(best.bound(OVERLOAD))
     small = best.pricer.small
     _clear_overloads(sweeper, GENTLY if small else FROM_SCRATCH, best.run)
     if best.run.over and not small:  # this takes no longer than saying why there is no plan
@@ -93,17 +86,41 @@ def annealed(
     length: Length,
     random: np.random.Generator,
     run: Run,
+    steadiness: Steadiness | None = None,
 ) -> Sweeper:
     """A plan near the fractional one, which may be left with a few overloads.
 
     `temperature_scale` scales the annealing's temperature and penalty parameter.
     """
     pricer, (weights, price) = relaxation.pricer, relaxation.guide
+    start, samples = _start(relaxation, steadiness)
+    if steadiness:
+        weights = weights + steadiness.weight * np.eye(CRITERIA)[MOVED]
     rules = pricer.instance, relaxation.capacity, weights, temperature_scale * relaxation.unit
-    sweeper = Sweeper(pricer, *rules, relaxation.leaders(), random)
-    sweeper.multiplier = price.copy()
-    Annealer(sweeper, relaxation.columns(used_only=False)).anneal(length, run)
+    sweeper = Sweeper(pricer, *rules, start, random)
+    sweeper.multiplier, sweeper.issued = price.copy(), steadiness and steadiness.issued
+    if unavoidable := max(relaxation.overload, int(relaxation.best.bound(OVERLOAD))):
+        sweeper.fine, sweeper.unavoidable = relaxation.fine, unavoidable
+    Annealer(sweeper, samples).anneal(length, run)
     return sweeper
+
+
+def _start(
+    relaxation: AugmentedLagrangian, steadiness: Steadiness | None
+) -> tuple[Records, list[tuple[Ints, Records]]]:
+    """The annealing's first plan, and its first options."""
+    pricer, columns = relaxation.pricer, relaxation.columns(used_only=False)
+    if steadiness is None:
+        return relaxation.leaders(), columns
+    issued, _, start = steadiness
+    if start is not None:
+        return start, [(pricer.differing(start, issued), issued)]
+    # The relaxation knows only cores. Where it keeps those, the widths stay too.
+    leaders, start = relaxation.leaders(), issued.copy()
+    moved = pricer.differing(leaders, cores(pricer.instance, issued))
+    slots = slots_of(pricer.instance, moved)
+    start[slots] = leaders[slots]
+    return start, [*((np.intersect1d(own, moved), each) for own, each in columns), (moved, issued)]
 
 
 def round_relaxation(
@@ -112,14 +129,19 @@ def round_relaxation(
     length: Length,
     random: np.random.Generator,
     run: Run,
+    steadiness: Steadiness | None = None,
 ) -> Records:
     """The plan of `annealed`, cleared of its overloads as far as can be, and polished."""
     with run.share(shares.ANNEALING):
-        sweeper = annealed(relaxation, temperature_scale, length, random, run)
+        sweeper = annealed(relaxation, temperature_scale, length, random, run, steadiness)
+    sweeper.fine = np.inf
     sweeper.sweep(0.0, PROHIBITIVE, 0.5, sweeper.crowded())
     if sweeper.overload:
+        before, merit = sweeper.windows.copy(), sweeper.merit
         sweeper.multiplier[:] = 0
         _clear_overloads(sweeper, AFTER_ANNEALING, run.overtime())
+        if merit < sweeper.merit:  # it has only pushed them around
+            sweeper.restart(before)
     sweeper.polish(run)
     return sweeper.windows
 

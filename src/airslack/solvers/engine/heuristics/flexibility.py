@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from airslack.model.solution import tolerance
 from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.solvers.engine.heuristics import annealing
 from airslack.solvers.engine.heuristics.annealing import Annealer, Length
@@ -86,14 +87,17 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
     strict = no_dearer(pricer, best.windows)
     sweeper = Sweeper(pricer, strict, capacity, weights, unit, best.windows, best.random)
     if weights[MOVED]:  # a rotation that is wholly as issued can only lose
-        moved = pricer.tally(best.windows).criteria[:, MOVED] > 0
+        moved = pricer.totals(best.windows).criteria[:, MOVED] > 0
         new = np.logical_or.reduceat(instance.flights["issued"] == 0, instance.rotation_start[:-1])
         sweeper.movable = pricer.movable[(moved | new)[pricer.movable]]
     sweeper.sweep(0.0, PROHIBITIVE, least_gain=-LEAST_GAIN if tidy else LEAST_GAIN)
     if tidy and not best.run.over:
         sweeper.polish(best.run)
     # A flight may have swapped one dear leg for several cheaper ones that add up to more.
-    if instance.legs["cost"].any():
+    if (
+        pricer.criteria(sweeper.windows)[COST]
+        > best.criteria[COST] + tolerance(best.criteria[COST]) / 4
+    ):
         settle(sweeper, best.windows, best.run)
     best.offer(sweeper.windows)
 

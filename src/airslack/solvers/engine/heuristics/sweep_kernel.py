@@ -30,6 +30,7 @@ class Loads(NamedTuple):
     price: Floats
     penalty_parameter: Floats  # the rise in price with each count near capacity
     overload_cost: Floats  # for each count above capacity
+    fine: float  # the most that any count costs, but for cores
     big_m: float  # more than any plan could gain: for a block that cores have filled
 
 
@@ -38,7 +39,7 @@ def _next_price(loads: Loads, block: int) -> float:
     spare = loads.spare[block]
     price = max(0.0, loads.multiplier[block] + loads.penalty_parameter[block] * (0.5 - spare))
     if spare <= 0:
-        price += loads.overload_cost[block]
+        price = min(loads.fine, price + loads.overload_cost[block])
         if len(loads.core_spare) and loads.core_spare[block] <= 0:
             price += loads.big_m
     return float(price)
@@ -105,14 +106,20 @@ def sweep_rotations(
 ) -> int:
     """Re-plan each rotation in turn, and return how many found `least_gain` or more."""
     changed = 0
-    old, new = scratch.blocks[:2], scratch.blocks[2:]
+    old, new = scratch.blocks[:2], scratch.blocks[2:4]
+    hinted = least_gain > 0  # otherwise a tie is to go to the quickest path
     for rotation in rotations:
         own, counts, cores = _list(instance, rotation, windows, weights, loads, old)
         old_counts, old_cores = old[0, :counts], old[1, :cores]
         limit = own + _take_out(loads, old_counts, old_cores) - least_gain
         accepted, raised = False, 0
-        for _ in range(ATTEMPTS if limit > 0 else 0):
-            value = best_rotation(instance, rotation, weights, loads.price, limit, scratch, trial)
+        slots = range(instance.slot_start[rotation], instance.slot_start[rotation + 1])
+        for attempt in range(ATTEMPTS if limit > 0 else 0):
+            if not attempt:
+                for slot in slots:
+                    trial[slot] = windows[slot]
+            price = loads.price
+            value = best_rotation(instance, rotation, weights, price, limit, scratch, trial, hinted)
             for block in new[0, :raised]:
                 loads.price[block] = _next_price(loads, block)
             if value == np.inf:
@@ -128,7 +135,7 @@ def sweep_rotations(
             raised = counts
         if accepted:
             changed += 1
-            for slot in range(instance.slot_start[rotation], instance.slot_start[rotation + 1]):
+            for slot in slots:
                 windows[slot] = trial[slot]
         else:
             for block in new[0, :raised]:

@@ -9,15 +9,14 @@ import numpy as np
 
 from airslack.model.capacities.blocks import NO_LIMIT
 from airslack.solvers.engine.heuristics.sweep_kernel import Loads, sweep_rotations
-from airslack.solvers.engine.pricing.pricer import Pricer, Tally
-from airslack.solvers.engine.problem.arrays import Flags, Floats, Instance, Ints, Records
+from airslack.solvers.engine.pricing.pricer import STALE, Pricer, Tally
+from airslack.solvers.engine.problem.arrays import COST, Flags, Floats, Instance, Ints, Records
 from airslack.support.runtime.run import Run
 
 PROHIBITIVE = 1e7  # in the sweeper's unit
 LEAST_GAIN = 1e-6
 POLISHING_SHARES = 0.8, 0.4  # shares of the multipliers, before there are none
 POLISHING_SWEEPS = 10
-STALE = 0.3  # the share of changed rotations from which a tally is made anew
 
 
 class Sweeper:
@@ -47,6 +46,8 @@ class Sweeper:
             core_limited,
         )
         self.multiplier, self.big_m = np.zeros(len(capacity)), 10 * PROHIBITIVE * unit
+        self.fine, self.unavoidable = np.inf, 0
+        self.issued: Records | None = None
         self.movable, self._trial = pricer.movable, windows.copy()
         self.order = self.movable[:0]  # of the last sweep
         self._tallied: tuple[Records, Tally] | None = None
@@ -68,12 +69,15 @@ class Sweeper:
         return twin
 
     @property
-    def value(self) -> float:
-        return float(self.pricer.tally(self.windows).criteria.sum(axis=0) @ self.weights)
+    def merit(self) -> tuple[int, float]:
+        """All its overload, and its weighted criteria. Less is better."""
+        value = self.pricer.criteria(self.windows)[COST:] @ self.weights[COST:]
+        return int(-np.minimum(self.spare, 0).sum()), float(value)
 
     @property
     def overload(self) -> int:
-        return int(-np.minimum(self.spare, 0).sum())
+        """The counts above capacity, beyond those that are `unavoidable`."""
+        return max(0, int(-np.minimum(self.spare, 0).sum()) - self.unavoidable)
 
     def crowded(self) -> Ints:
         """The rotations that count in an overloaded block, and can still change."""
@@ -105,12 +109,12 @@ class Sweeper:
             for part in (penalty_parameter, overload_cost)
         )
         price = np.maximum(0, multiplier + rises * (0.5 - self.spare)) + overload_costs * full
+        price = price.clip(max=self.fine)
         if self.core_limited is not None:
             price += self.big_m * (full & (self.core_spare <= 0))
-        loads = Loads(
-            self.spare, self.core_spare, multiplier, price, rises, overload_costs, self.big_m
-        )
-        order = self.random.permutation(self.movable if rotations is None else rotations)
+        prices = multiplier, price, rises, overload_costs, self.fine, self.big_m
+        loads = Loads(self.spare, self.core_spare, *prices)
+        order = self.random.permutation(self._unsettled() if rotations is None else rotations)
         self.order = order
         if not len(order):
             return 0
@@ -118,6 +122,12 @@ class Sweeper:
         return sweep_rotations(
             self.instance, order, self.weights, loads, least_gain, *plans, self.pricer.scratch
         )
+
+    def _unsettled(self) -> Ints:
+        if self.issued is None:
+            return self.movable
+        moved = self.pricer.differing(self.issued, self.windows)
+        return np.union1d(moved, self.crowded()) if self.spare.min() < 0 else moved
 
     def polish(self, run: Run) -> None:
         """Let each rotation take what is free, while the multipliers fade."""

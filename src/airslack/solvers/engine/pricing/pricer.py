@@ -23,6 +23,7 @@ from airslack.solvers.engine.problem.arrays import (
     Records,
     landed,
     no_windows,
+    path_lengths,
 )
 from airslack.solvers.engine.problem.scratch import (
     Scratch,
@@ -34,6 +35,7 @@ from airslack.support.runtime.workers import Workers
 
 FEW_FLIGHTS = 1_000  # on a day with no more, a proof is usually within reach
 KEEPING_WEIGHT = 1e6  # for each issued window, against the delay cost
+STALE = 0.3  # the share of changed rotations from which a tally is made anew
 ROTATIONS_PER_TASK = 256  # with fewer, handing the task to a thread costs more than it saves
 
 
@@ -68,6 +70,12 @@ class Tally(NamedTuple):
         return counts
 
 
+class Totals(NamedTuple):
+    windows: Records
+    criteria: Floats  # by rotation
+    load: Ints
+
+
 class Pricer:
     """An instance with its capacities. Results do not depend on the number of threads."""
 
@@ -77,15 +85,18 @@ class Pricer:
         self.movable = np.flatnonzero(~landed(instance))  # the rotations that can still change
         self.flights = int(np.diff(instance.rotation_start)[self.movable].sum())  # in those
         self.small = self.flights <= FEW_FLIGHTS
+        # By cost alone, a large re-plan would move thousands of flights for nothing.
+        self.steady = not self.small and bool(instance.flights["issued"].any())
         self.most_counts = most_counts(instance)
         fitting = threads_that_fit(instance, self.most_counts, len(capacity))
         self.workers = Workers(min(threads, fitting, 1 + len(self.rotations) // ROTATIONS_PER_TASK))
+        self._last: Totals | None = None
         self._local, self._loosest = threading.local(), instance
 
     def stricter(self, instance: Instance) -> "Pricer":
         """For a stricter version of the instance. It shares the threads and their memory."""
         pricer = copy.copy(self)
-        pricer.instance = instance
+        pricer.instance, pricer._last = instance, None
         return pricer
 
     @property
@@ -125,16 +136,34 @@ class Pricer:
         """Each rotation as if it were alone, as issued or else at least cost; and its value."""
         windows, weights = self.blank(), np.eye(CRITERIA)[COST]
         weights[MOVED] = KEEPING_WEIGHT
-        return windows, self.price(self.rotations, weights, np.zeros(len(self.capacity)), windows)
+        values = self.price(self.rotations, weights, np.zeros(len(self.capacity)), windows)
+        # A cheaper path may keep every issued window and add some, in blocks that it must avoid.
+        issued = self.instance.flights["issued"]
+        added = (issued > 0) & (path_lengths(self.instance, windows) > issued)
+        again = np.logical_or.reduceat(added, self.instance.rotation_start[:-1])
+        toll = np.full(len(self.capacity), KEEPING_WEIGHT**0.5)
+        self.price(np.flatnonzero(again & (values < KEEPING_WEIGHT)), weights, toll, windows)
+        return windows, values
 
     def pricing_tasks(
-        self, rotations: Ints, weights: Floats, price: Floats, windows: Records, values: Floats
+        self,
+        rotations: Ints,
+        weights: Floats,
+        price: Floats,
+        windows: Records,
+        values: Floats,
+        hinted: bool = False,
     ) -> list[Callable[[], None]]:
-        """`price` in parts, to run beside other work. They lower `values` in place."""
+        """`price` in parts, to run beside other work. They lower `values` in place.
+
+        If `hinted`, `windows` hold a valid way to fly each rotation, which speeds the search.
+        """
 
         def work(part: slice) -> None:
             own, found = rotations[part], values[part]
-            price_rotations(self.instance, own, weights, price, found, self.scratch, windows)
+            price_rotations(
+                self.instance, own, weights, price, found, self.scratch, windows, hinted
+            )
 
         starts = range(0, len(rotations), ROTATIONS_PER_TASK)
         return [partial(work, slice(start, start + ROTATIONS_PER_TASK)) for start in starts]
@@ -186,11 +215,30 @@ class Pricer:
         return Tally(criteria, starts, blocks[: starts[-1]])
 
     def load(self, windows: Records, core: bool = False, instance: Instance | None = None) -> Ints:
-        return self.tally(windows, None, core, instance).load(len(self.capacity))
+        if core:
+            return self.tally(windows, None, core, instance).load(len(self.capacity))
+        return self.totals(windows).load
+
+    def totals(self, windows: Records) -> Totals:
+        """A plan is much like the last one as a rule, so only what differs is tallied again."""
+        last, blocks = self._last, len(self.capacity)
+        changed = self.rotations if last is None else self.differing(last.windows, windows)
+        if last is None or len(changed) > STALE * len(self.rotations):
+            tally = self.tally(windows)
+            criteria, load = tally.criteria, tally.load(blocks)
+        elif len(changed):
+            old, new = self.tally(last.windows, changed), self.tally(windows, changed)
+            criteria, load = last.criteria.copy(), last.load + new.load(blocks) - old.load(blocks)
+            criteria[changed] = new.criteria
+        else:
+            return last
+        load.flags.writeable = criteria.flags.writeable = False
+        totals = self._last = Totals(windows.copy(), criteria, load)
+        return totals
 
     def criteria(self, windows: Records) -> Floats:
         """A whole plan's criteria."""
-        tally = self.tally(windows)
-        totals: Floats = tally.criteria.sum(axis=0)
-        totals[OVERLOAD] = np.maximum(0, tally.load(len(self.capacity)) - self.capacity).sum()
-        return totals
+        _, by_rotation, load = self.totals(windows)
+        criteria: Floats = by_rotation.sum(axis=0)
+        criteria[OVERLOAD] = np.maximum(0, load - self.capacity).sum()
+        return criteria

@@ -1,6 +1,8 @@
 """The best windows for one aircraft's whole day: its flights, chained by the landing's close.
 
 It is a labelling algorithm for a shortest path, with one label for each time of landing.
+Windows that the rotation has already can be given as a *hint*. They are the first labels, and most
+of its flights then need no search, as they cost nothing and hold up nobody.
 """
 
 from typing import Any
@@ -14,10 +16,12 @@ from airslack.solvers.engine.pricing.flight_kernel import (
     trace_windows,
     widths_worth_trying,
 )
+from airslack.solvers.engine.pricing.tally_kernel import evaluate_flight, list_flight
 from airslack.solvers.engine.problem.arrays import (
     COST,
     LANES,
     MOVED,
+    UNUSED,
     WIDTH_LOSS,
     Floats,
     Instance,
@@ -25,6 +29,8 @@ from airslack.solvers.engine.problem.arrays import (
     Records,
 )
 from airslack.solvers.engine.problem.scratch import Scratch
+
+AS_HINTED = -1  # in place of a close
 
 
 @inline
@@ -54,6 +60,38 @@ def _copy_label(scratch: Scratch, rank: int, landing: int) -> None:
 
 
 @inline
+def _label_hint(
+    instance: Instance,
+    index: int,
+    rank: int,
+    weights: Floats,
+    price: Floats,
+    scratch: Scratch,
+    hint: Records,
+) -> None:
+    flight, blocks = instance.flights[index], scratch.blocks[4]
+    first = last = hint[flight.first_slot]
+    for slot in range(flight.first_slot, flight.first_slot + flight.slots):
+        if hint[slot].node != UNUSED:
+            last = hint[slot]
+    landing = last.last - (flight.departure + flight.shortest + flight.min_window - 1)
+    if first.node == UNUSED or not 0 <= landing < _landings(flight):
+        return
+    cost, moved, width_loss = evaluate_flight(instance, flight, hint)
+    value = weights[COST] * cost + weights[MOVED] * moved + weights[WIDTH_LOSS] * width_loss
+    for count in range(list_flight(instance, flight, hint, False, blocks, 0)):
+        value += price[blocks[count]]
+    if rank:
+        down = _last_landing(instance.flights[index - 1], flight, first.first)
+        value += _label(scratch, rank - 1, down)
+    for sooner in range(landing):
+        scratch.label[rank, sooner] = np.inf
+    scratch.label[rank, landing], scratch.labelled[rank] = value, landing + 1
+    scratch.label_take_off[rank, landing] = first.first
+    scratch.label_close[rank, landing] = AS_HINTED
+
+
+@inline
 def _label_flight(
     instance: Instance,
     index: int,
@@ -67,7 +105,6 @@ def _label_flight(
     """Label the rotation's flight number `rank` from the one before. Returns its least label."""
     flight, label, before = instance.flights[index], scratch.label, scratch.before
     landings, weight = _landings(flight), weights[COST] * flight.weight
-    label[rank, 0], scratch.labelled[rank] = np.inf, 1
     # Landings up to `harmless` hold up nothing, so only the best of them matters.
     harmless = landings
     if not is_last:
@@ -137,8 +174,12 @@ def best_rotation(
     limit: float,
     scratch: Scratch,
     windows: Records,
+    hinted: bool,
 ) -> float:
-    """The least weighted criteria plus prices, if below `limit`; only then `windows` is written."""
+    """The least weighted criteria plus prices, if below `limit`; only then `windows` is written.
+
+    If `hinted`, `windows` hold a valid way to fly the rotation, which wins a tie.
+    """
     first, end = instance.rotation_start[rotation], instance.rotation_start[rotation + 1]
     # `best` flies the flights before `flown` and cancels those from there to the one in hand.
     best, flown, least = np.inf, first, 0.0
@@ -153,6 +194,9 @@ def best_rotation(
             best = np.inf
         if least < limit:
             rank, is_last = index - first, index == end - 1
+            scratch.label[rank, 0], scratch.labelled[rank] = np.inf, 1
+            if hinted:
+                _label_hint(instance, index, rank, weights, price, scratch, windows)
             least = _label_flight(instance, index, rank, is_last, weights, price, limit, scratch)
     if least <= best:
         best, flown = least, end
@@ -171,7 +215,8 @@ def best_rotation(
             landing = min(landing, _last_landing(flight, instance.flights[index + 1], take_off))
         take_off = np.int64(scratch.label_take_off[index - first, landing])
         close: Any = np.int64(scratch.label_close[index - first, landing])
-        trace_windows(instance, flight, take_off, close, weights, price, scratch, windows)
+        if close != AS_HINTED:
+            trace_windows(instance, flight, take_off, close, weights, price, scratch, windows)
     return best
 
 
@@ -184,13 +229,14 @@ def price_rotations(
     values: Floats,
     scratch: Scratch,
     windows: Records,
+    hinted: bool,
 ) -> None:
     """Lower each of `values` to its rotation's least, and write the windows of those lowered."""
     for index in range(len(rotations)):
         if values[index] > 0:
             limit = values[index]
             value = best_rotation(
-                instance, rotations[index], weights, price, limit, scratch, windows
+                instance, rotations[index], weights, price, limit, scratch, windows, hinted
             )
             values[index] = min(limit, value)
 

@@ -91,6 +91,14 @@ def path_lengths(instance: Instance, windows: Records) -> Ints:
     return np.add.reduceat(used, instance.flights["first_slot"], dtype=np.int64)
 
 
+def cores(instance: Instance, windows: Records) -> Records:
+    """The windows cut back to their openings, which costs nothing and leaves the most room."""
+    flights, cut = instance.flights, windows.copy()
+    width = np.repeat(np.where(flights["standing"], 0, flights["min_window"]), flights["slots"])
+    np.copyto(cut["last"], cut["first"] + width - 1, where=(width > 0) & (cut["node"] != UNUSED))
+    return cut
+
+
 def all_flying(instance: Instance, windows: Records) -> Instance:
     """The instance in which no flight that has windows here may be cancelled."""
     flights = instance.flights.copy()
@@ -116,6 +124,12 @@ def spans(starts: Ints, ends: Ints) -> Ints:
 
 def slots_of(instance: Instance, rotations: Ints) -> Ints:
     return spans(instance.slot_start[rotations], instance.slot_start[rotations + 1])
+
+
+def cost_unit(instance: Instance) -> float:
+    """What a typical flight pays for one period of delay."""
+    weights = instance.flights["weight"]
+    return float(np.median(weights[weights > 0])) if weights.any() else 1.0
 
 
 def dearest_flight(instance: Instance) -> float:

@@ -25,7 +25,7 @@ class Scratch(NamedTuple):
     label_take_off: Ints
     label_close: Ints
     labelled: Ints  # by flight of the rotation: its labels so far; the later ones equal the last
-    blocks: Ints  # [4, the most counts that a rotation can make]
+    blocks: Ints  # [5, the most counts that a rotation can make]
 
 
 def landings(instance: Instance) -> Ints:
@@ -60,7 +60,7 @@ def new_scratch(instance: Instance, counts: int) -> Scratch:
         label_take_off=np.empty(labels, dtype=np.int32),
         label_close=np.empty(labels, dtype=np.int32),
         labelled=np.empty(labels[0], dtype=np.int32),
-        blocks=np.empty((4, counts), dtype=np.int32),
+        blocks=np.empty((5, counts), dtype=np.int32),
     )
 
 

@@ -5,11 +5,11 @@ import numpy as np
 from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.solvers.engine.bounds.column_generation import ColumnGeneration
 from airslack.solvers.engine.exact.reduced_cost_search import ReducedCostSearch
-from airslack.solvers.engine.heuristics.construction import construct, cost_unit
+from airslack.solvers.engine.heuristics.construction import construct
 from airslack.solvers.engine.heuristics.diving import dive
 from airslack.solvers.engine.heuristics.restricted_master import solve_restricted
 from airslack.solvers.engine.incumbent import Incumbent
-from airslack.solvers.engine.problem.arrays import COST, OVERLOAD
+from airslack.solvers.engine.problem.arrays import COST, OVERLOAD, cost_unit
 from airslack.support.runtime import shares
 
 PERTURBATION = 1e-4  # of a typical flight's cost for one period
@@ -20,7 +20,7 @@ COLD_ROWS = 400  # the most for a simplex that has no relaxation's columns to st
 SIMPLEX_BLOCKS = 600
 
 
-def simplex_blocks(effort: int) -> float:
+def simplex_blocks(effort: float) -> float:
     """The most binding blocks worth the simplex, whose time grows with a high power of them."""
     return float(SIMPLEX_BLOCKS * effort**0.25)
 

@@ -7,10 +7,11 @@ import numpy as np
 from airslack.model.solution import Commitments, tolerance
 from airslack.solvers.engine.heuristics.construction import construct
 from airslack.solvers.engine.incumbent import Incumbent
-from airslack.solvers.engine.problem.arrays import COST, OVERLOAD, UNUSED, WIDTH_LOSS, Records
+from airslack.solvers.engine.problem.arrays import COST, OVERLOAD, WIDTH_LOSS, cores
 from airslack.solvers.engine.problem.layout import Layout
 from airslack.solvers.engine.problem.objective import Duals
-from airslack.solvers.engine.strategy.steps import Step, least_overload
+from airslack.solvers.engine.strategy.delay import DelayStep, OverloadStep
+from airslack.solvers.engine.strategy.later import LaterStep
 from airslack.solvers.engine.verdicts.findings import Findings
 from airslack.support.runtime.run import Run
 
@@ -21,27 +22,26 @@ def solve_again(findings: Findings, case: int, duals: Duals, run: Run) -> None:
     `duals` are those of step 1.
     """
     layout, pricer = with_prices(findings.layout, duals), findings.freeing(case)
-    layout.instance, start = pricer.instance, _cores(findings)
+    layout.instance, start = pricer.instance, cores(findings.pricer.instance, findings.best)
     if np.isinf(pricer.price(findings.rotations[[case]], *duals, start)[0]):
         findings.prove(COST, case, np.inf)
         return
     best = Incumbent(layout, pricer, start, run)
     if best.criteria[OVERLOAD]:
         construct(best, start)
-    if best.criteria[OVERLOAD]:
-        least_overload(best, allowed=False)
+    OverloadStep(delay := DelayStep(best), allowed=False).run()
     if best.criteria[OVERLOAD]:
         findings.prove(COST, case, np.inf if best.bound(OVERLOAD) else 0.0)
         return
     least = pricer.price(pricer.rotations, *duals, pricer.blank()).sum()
     best.prove_by(best.goal(COST), duals, float(least))
     best.prove(best.goal(COST), float(findings.least_cost[case]))
-    Step(best, COST).run()
+    delay.run()
     findings.offer(best.windows)
     findings.prove(COST, case, best.bound(COST))
     if findings.undecided[case] and not run.over:
         best = as_dear(findings, best)
-        Step(best, WIDTH_LOSS).run()
+        LaterStep(best, WIDTH_LOSS).run()
         findings.offer(best.windows)
         # The bound is among plans no dearer than this one, which must include all those as good.
         if best.value(COST) >= findings.cost - tolerance(findings.cost) / 8:
@@ -62,11 +62,3 @@ def with_prices(layout: Layout, duals: Duals) -> Layout:
     priced, twin = np.flatnonzero(duals.price).tolist(), copy.copy(layout)
     twin.commitments = Commitments(prices={layout.blocks[k]: duals.price[k] for k in priced})
     return twin
-
-
-def _cores(findings: Findings) -> Records:
-    """The best plan cut back to its openings, which costs nothing and leaves the most room."""
-    flights, windows = findings.pricer.instance.flights, findings.best.copy()
-    closes = windows["first"] + np.repeat(flights["min_window"], flights["slots"]) - 1
-    windows["last"] = np.where(windows["node"] == UNUSED, 0, closes)
-    return windows

@@ -9,14 +9,14 @@ import numpy as np
 
 from airslack.model.solution import tolerance
 from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrangian
-from airslack.solvers.engine.heuristics.construction import cost_unit
 from airslack.solvers.engine.incumbent import Incumbent
-from airslack.solvers.engine.problem.arrays import COST, WIDTH_LOSS, Flags
+from airslack.solvers.engine.problem.arrays import COST, WIDTH_LOSS, Flags, cost_unit
 from airslack.solvers.engine.problem.objective import Duals
 from airslack.solvers.engine.problem.scratch import threads_that_fit
-from airslack.solvers.engine.strategy import steps
+from airslack.solvers.engine.strategy.delay import DelayStep
+from airslack.solvers.engine.strategy.later import LaterStep
 from airslack.solvers.engine.strategy.proof import Prover, simplex_blocks
-from airslack.solvers.engine.strategy.steps import Step
+from airslack.solvers.engine.strategy.steps import ACCURACY, MULTIPLIER_ROUNDS
 from airslack.solvers.engine.verdicts.ejection import Ejector
 from airslack.solvers.engine.verdicts.equals import EqualPlans
 from airslack.solvers.engine.verdicts.findings import Findings
@@ -75,7 +75,7 @@ def investigate(findings: Findings, run: Run, costs: bool = True) -> None:
     if undecided().any() and not run.over:
         with run.share(tuning.flexibility_share):
             best = as_dear(findings, best)
-            Step(best, WIDTH_LOSS).run()
+            LaterStep(best, WIDTH_LOSS).run()
         findings.offer(best.windows)
     if run.over or not unfinished().any():
         return
@@ -107,15 +107,15 @@ def _price_delay(findings: Findings, best: Incumbent) -> None:
 
     Most plans have the least cost already, so the search for a cheaper one comes last.
     """
-    pricer, tuning = best.pricer, steps.PARAMETERS
+    pricer = best.pricer
     start, unit = best.duals_of(COST), cost_unit(pricer.instance)
     relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity)
-    relaxation.solve(tuning.multiplier_rounds, tuning.accuracy)
+    relaxation.solve(MULTIPLIER_ROUNDS, ACCURACY)
     findings.prove_by(COST, relaxation.duals)
     if not best.done(COST) and relaxation.binding <= simplex_blocks(1):
         Prover(best, COST).advance(1, relaxation)
     best.layout = with_prices(best.layout, relaxation.duals)
-    Step(best, COST).run()
+    DelayStep(best).run()
     findings.offer(best.windows)
     findings.prove_by(COST, best.duals_of(COST))
 
