@@ -22,11 +22,11 @@ FAST_DELAY_COST, FAST_TIES, MILP_STEP = 0.6, 0.4, 0.5
 
 # These are of the whole limit.
 OVERTIME = 0.015  # by which a part may run over, to finish a plan that would otherwise be lost
-FINISHING, MOST_FINISHING = 0.2, 0.5  # left for explaining and checking the plan
+FINISHING, MOST_FINISHING = 0.2, 0.5  # left for totalling and checking the plan
 # The seconds that this takes for each window, on a fast machine and on a slow one.
-FINISHING_PER_WINDOW = 5e-6, 1.2e-5
-# A command also starts and ends Python, which no clock of ours sees, and writes the plan.
-COMMAND_SECONDS, WRITING_PER_FLIGHT = 0.3, 2.5e-5
+FINISHING_PER_WINDOW = 3e-6, 8e-6
+# A command also starts and ends Python, which no clock of ours sees, and explains and writes the plan.
+COMMAND_SECONDS, WRITING_PER_FLIGHT = 0.3, 5e-5
 
 
 def finishing(time_limit: float, windows: int, limits: int) -> float:

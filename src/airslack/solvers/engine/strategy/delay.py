@@ -17,6 +17,7 @@ from airslack.support.runtime import shares
 FIRST_ROUNDS, FIRST_ACCURACY = 30, 0.04  # of the multipliers, for a large day's first plan
 USUAL_LOSS = 0.13  # per binding block, in units: what the annealing's ramps are made for
 LOSS_PER_PRICE = 0.07
+STEADY_LOSS = 0.2  # of that in a large re-plan, where heat would scatter the flights
 TEMPERATURE_SCALES = 0.35, 3.0  # the least and the most
 SIMPLEX_OVERLOADS = 60  # the most overloaded blocks for which it is tried at an effort of 1
 
@@ -83,12 +84,13 @@ class DelayStep(PricedStep):
     def _temperature_scale(self, relaxation: AugmentedLagrangian) -> float:
         """What rounding has lost for each block so far shows how rough the landscape is."""
         best, price = self.best, relaxation.guide.price / relaxation.unit
-        if self.iteration > 0 and best.settled(OVERLOAD):
+        # Before any loss is known, the typical price hints at it.
+        typical = float(np.median(price[price > 0])) if price.any() else 0.0
+        loss = max(USUAL_LOSS, LOSS_PER_PRICE * typical) * (STEADY_LOSS if best.pricer.steady else 1)
+        if self.iteration >= 0 and best.settled(OVERLOAD):
             gap = (best.criteria[COST] - best.bound(COST)) / relaxation.unit
-            loss = gap / max(1, relaxation.binding)
-        else:  # before any loss is known, the typical price hints at it
-            typical = float(np.median(price[price > 0])) if price.any() else 0.0
-            loss = max(USUAL_LOSS, LOSS_PER_PRICE * typical) * (0.2 if best.pricer.steady else 1)
+            seen = gap / max(1, relaxation.binding)
+            loss = seen if self.iteration else min(loss, seen)
         return float(np.clip((loss / USUAL_LOSS) ** 0.5, *TEMPERATURE_SCALES))
 
 
