@@ -19,7 +19,15 @@ from airslack.model.capacity import cause_of_row, limit_of_row
 from airslack.model.immutable import remembered
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
-from airslack.model.summary import Status, Summary, first_step_cost, slack_of
+from airslack.model.summary import Status, Summary
+from airslack.model.summary_words import (
+    bound_in_words,
+    cost_lines,
+    delay_lines,
+    footing_in_words,
+    promise_in_words,
+    status_in_words,
+)
 from airslack.model.window_columns import WindowColumns
 from airslack.support.arguments import AnyPath, public
 from airslack.support.deferred import draft
@@ -288,105 +296,6 @@ def beside_advisories(plan: Plan) -> list[Beside]:
     return sorted(found, key=lambda own: -own.flights)
 
 
-def status_in_words(summary: Summary) -> str:
-    if summary.status == "optimal":
-        return "optimal (both steps proved)"
-    if summary.status == "overloaded":
-        least = (
-            "the least possible"
-            if summary.overload == summary.overload_bound
-            else f"at least {summary.overload_bound} cannot be avoided"
-        )
-        return f"overloaded ({summary.overload:,} above capacity; {least})"
-    why = {
-        "finished": f"the {summary.method} method does not prove the joint optimum",
-        "gap": "within the gap asked for",
-        "time limit": "stopped by the time limit",
-        "little gain": "more time was bringing little; with a time limit it goes on",
-        "interrupt": "interrupted",
-        "solver failure": "HiGHS failed, so the proof is incomplete",
-    }
-    if summary.method == "joint":
-        why["finished"] = "a plan of the same least cost that cancels other flights may be wider"
-    return f"feasible ({why[summary.stopped]})"
-
-
-def promise_in_words(summary: Summary) -> str:
-    """What `no_worse_than` holds a plan to."""
-    held = summary.changes
-    later = f"over {held.margin_min:g} min later" if held.margin_min else "later"
-    who = "No flight that has yet to leave" if summary.now else "No flight"
-    rival = f"under {held.no_worse_than}"
-    if held.limits_kept:
-        rival = (
-            f"it did {rival} in an earlier run, whose limits are kept although the day may differ"
-        )
-    return f"{who} takes off or lands {later} than {rival}"
-
-
-def footing_in_words(summary: Summary) -> list[str]:
-    """What the delay rests on."""
-    by_basis, sentences = summary.delay_by_basis_min, []
-    if total := sum(by_basis.values()):
-        words = {
-            "modelled": "modelled capacities",
-            "published": "real capacities",
-            "given": "capacities not marked as real or modelled",
-        }
-        parts = [
-            f"{by_basis[key] / total:.0%} ({by_basis[key]:,} min) comes from {words[key]}"
-            for key in words
-            if by_basis.get(key)
-        ]
-        sentences.append(f"Of the delay that limits cause, {', and '.join(parts)}.")
-    for sector, airport in summary.climbs_counted.items():
-        sentences.append(
-            f"The main cause, {sector}, is a sector without levels, so it counts the climbs and "
-            f"descents of {airport}, which a real sector up high does not. Import it again "
-            "with levels, such as FL240-UNL for each file of high sectors."
-        )
-    return sentences
-
-
-def _bound(bound: float | None, gap: float | None, digits: int = 0) -> str:
-    if bound is None or gap is None:
-        return ""
-    if gap >= 1e-9 and not bound:
-        return " (no bound above 0 was proved)"
-    return " (proved)" if gap < 1e-9 else f" (bound {bound:,.{digits}f}, gap {gap:.2%})"
-
-
-def _costs(s: Summary) -> list[tuple[str, str]]:
-    least, slack = first_step_cost(s), slack_of(s)
-    text = f"{least:,.2f}{_bound(s.delay_cost_bound, s.delay_cost_gap, 2)}"
-    if not slack:
-        return [("Delay cost", text)]
-    spent = f"{s.delay_cost / least - 1:.1%} above the least" if least else "the least"
-    return [
-        ("Delay cost", f"{s.delay_cost:,.2f}, {spent}; the slack allows {100 * slack:g}%"),
-        ("Least cost", text),
-    ]
-
-
-def _delays(s: Summary) -> list[tuple[str, str]]:
-    lateness = (
-        f"{s.delay_min:,} min past the on-time margin, at take-off plus at landing, "
-        f"on {s.delayed_flights:,} of {s.flights:,} flights"
-    )
-    rerouted = f"{s.rerouted_flights:,} flights rerouted"
-    if None in (s.ground_delay_min, s.held_flights, s.landing_delay_min, s.detour_min):
-        return [("Lateness", lateness), ("Detours", rerouted)]
-    ground = f"{s.ground_delay_min:,} min; {s.held_flights:,} of {s.flights:,} flights held"
-    if s.mean_hold_min:
-        ground += f", {s.mean_hold_min:.1f} min on average and {s.longest_hold_min} at most"
-    return [
-        ("Ground delay", ground),
-        ("Landing delay", f"{s.landing_delay_min:,} min"),
-        ("Detours", f"{s.detour_min:,.1f} min; {rerouted}"),
-        ("Lateness", lateness),
-    ]
-
-
 def _bottlenecks(plan: Plan) -> list[tuple[str, str]]:
     """Measures come first, as they are what the user asked about."""
     causes, measures = plan.causes("delay"), plan.tables.get("measures", pl.DataFrame())
@@ -411,11 +320,11 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
     s = plan.summary
     if s.flights is None:  # from another tool
         return [("Status", str(s.status)), ("Delay cost", f"{s.delay_cost:,.2f}")]
-    width = f"{s.total_width_min:,} min{_bound(s.total_width_min_bound, s.flexibility_gap)}"
+    width = f"{s.total_width_min:,} min{bound_in_words(s.total_width_min_bound, s.flexibility_gap)}"
     lines = [
         ("Status", f"{status_in_words(s)}, {s.seconds:,.1f} s"),
-        *_costs(s),
-        *_delays(s),
+        *cost_lines(s),
+        *delay_lines(s),
         (
             "Width",
             f"{width} over {s.windows:,} windows, "
@@ -424,7 +333,7 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
     ]
     if s.settings.flexibility == "fair":
         lines.append(
-            ("Shortfall", f"{s.shortfall:,}{_bound(s.shortfall_bound, s.flexibility_gap)}")
+            ("Shortfall", f"{s.shortfall:,}{bound_in_words(s.shortfall_bound, s.flexibility_gap)}")
         )
     share = s.critical_flights / s.flights
     narrowest = f"a {s.settings.min_window_min}-minute window"

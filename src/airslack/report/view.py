@@ -14,14 +14,8 @@ from airslack.analysis.verdicts import VERDICTS, Verdicts
 from airslack.model.advised import table_of
 from airslack.model.capacity import cause_of_row, limit_in_words
 from airslack.model.summary import slack_of
-from airslack.plan import (
-    RANKINGS,
-    Plan,
-    beside_advisories,
-    footing_in_words,
-    promise_in_words,
-    status_in_words,
-)
+from airslack.model.summary_words import footing_in_words, promise_in_words, status_in_words
+from airslack.plan import RANKINGS, Plan, beside_advisories
 from airslack.report.answer import answer
 from airslack.report.page_data import marked_times, page_data
 from airslack.report.profiles import Drawn

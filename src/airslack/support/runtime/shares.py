@@ -25,7 +25,7 @@ OVERTIME = 0.015  # by which a part may run over, to finish a plan that would ot
 FINISHING, MOST_FINISHING = 0.2, 0.5  # left for totalling and checking the plan
 # The seconds that this takes for each window, on a fast machine and on a slow one.
 FINISHING_PER_WINDOW = 3e-6, 8e-6
-# A command also starts and ends Python, which no clock of ours sees, and explains and writes the plan.
+# A command also starts and ends Python, which our clock does not see, and explains and writes.
 COMMAND_SECONDS, WRITING_PER_FLIGHT = 0.3, 5e-5
 
 

@@ -86,7 +86,9 @@ class DelayStep(PricedStep):
         best, price = self.best, relaxation.guide.price / relaxation.unit
         # Before any loss is known, the typical price hints at it.
         typical = float(np.median(price[price > 0])) if price.any() else 0.0
-        loss = max(USUAL_LOSS, LOSS_PER_PRICE * typical) * (STEADY_LOSS if best.pricer.steady else 1)
+        loss = max(USUAL_LOSS, LOSS_PER_PRICE * typical) * (
+            STEADY_LOSS if best.pricer.steady else 1
+        )
         if self.iteration >= 0 and best.settled(OVERLOAD):
             gap = (best.criteria[COST] - best.bound(COST)) / relaxation.unit
             seen = gap / max(1, relaxation.binding)
