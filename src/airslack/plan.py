@@ -21,11 +21,13 @@ from airslack.model.scenario import Scenario
 from airslack.model.solution import Window
 from airslack.model.summary import Status, Summary
 from airslack.model.summary_words import (
+    added_in_words,
     bound_in_words,
     cost_lines,
     delay_lines,
     footing_in_words,
     promise_in_words,
+    rough_in_words,
     status_in_words,
 )
 from airslack.model.window_columns import WindowColumns
@@ -255,20 +257,23 @@ def planned(
 
 def windows_of(plan: Plan, scenario: Scenario) -> WindowColumns:
     """`Plan.assignment`, as columns."""
-    return _windows_from(plan, scenario.start, scenario.settings.period_min)
+    tables = plan.flights, draft(plan.tables, "windows")
+    return _windows_from(plan, *tables, scenario.start, scenario.settings.period_min)
 
 
 @remembered
-def _windows_from(plan: Plan, start: datetime, period_min: int) -> WindowColumns:
-    step, rows = 60 * period_min, draft(plan.tables, "windows")
+def _windows_from(
+    _: Plan, listed: pl.DataFrame, rows: pl.DataFrame, start: datetime, period_min: int
+) -> WindowColumns:
+    step = 60 * period_min
     opens, closes = (
         (rows[end] - start).dt.total_seconds().to_numpy() for end in ("opens", "closes")
     )
     if (opens % step).any() or (closes % step).any():
         message = "the plan's windows do not fall on this scenario's periods"
         raise InputError(Problem(message, "Use the same period_min and start for both"))
-    flights, owner = coded(pl.concat([plan.flights["flight"], rows["flight"]]))
-    owner = owner[len(plan.flights) :]
+    flights, owner = coded(pl.concat([listed["flight"], rows["flight"]]))
+    owner = owner[len(listed) :]
     order, size = (
         np.lexsort((rows["seq"].to_numpy(), owner)),
         np.bincount(owner, None, len(flights)),
@@ -322,7 +327,9 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
         return [("Status", str(s.status)), ("Delay cost", f"{s.delay_cost:,.2f}")]
     width = f"{s.total_width_min:,} min{bound_in_words(s.total_width_min_bound, s.flexibility_gap)}"
     lines = [
+        *[("Warning", rough_in_words(s))] * s.rough,
         ("Status", f"{status_in_words(s)}, {s.seconds:,.1f} s"),
+        *[("Added", added_in_words(s))] * (s.added_delay_cost is not None),
         *cost_lines(s),
         *delay_lines(s),
         (

@@ -51,10 +51,10 @@ def served(tmp_path):
     """Starts a server on a scenario, with its plan unless that is to be made there."""
     with ExitStack() as stack:
 
-        def served(day=None, planned=True):
+        def served(day=None, planned=True, **options):
             day = day or airslack.generate(3, flights=40, max_delay_min=120)
             airslack.write_scenario(day, tmp_path / "the day")
-            if plan := planned and airslack.solve(day):
+            if plan := planned and airslack.solve(day, **options):
                 plan.write(tmp_path / "plan")
             opened = Opened(tmp_path / "the day", tmp_path / "plan" if plan else None)
             address, server = stack.enter_context(workbench(day, plan or None, {}, opened, 0))

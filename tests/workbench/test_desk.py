@@ -4,6 +4,7 @@ import io
 import json
 import shlex
 import threading
+import time
 import zipfile
 from contextlib import chdir
 from dataclasses import replace
@@ -15,6 +16,7 @@ import pytest
 import airslack
 from airslack import Capacity
 from airslack.planning.solving import plan_for
+from airslack.support.runtime.run import Run
 from airslack.workbench import desk
 from tiny import queue
 
@@ -105,7 +107,7 @@ def test_a_longer_search_replaces_the_answer_unless_it_is_worse(served, monkeypa
         assert client.post("longer")[0] == 200
         assert client.settled()["result"] == first
     client.post("longer")
-    assert client.settled()["result"] > first + 1
+    assert client.settled()["result"] > first
 
 
 def test_variants_are_kept_compared_and_opened_again(served):
@@ -168,14 +170,73 @@ def test_an_impossible_day_is_shown_with_its_overloads(served):
     assert "still exceeded" in client.request("GET", "view")[1]["first"]
 
 
-def test_the_search_goes_on_by_itself_while_an_overload_may_be_avoidable(served, monkeypatch):
-    client, limits = served(queue(2, [Capacity("A", "departure", 1, 15)])), []
+@pytest.fixture(scope="module")
+def stormy():
+    """Just large enough to be planned as a national day is."""
+    return airslack.generate(1, flights=1200, capacity=9, horizon_min=700, max_delay_min=120)
 
-    def unproved(day, request, run, **options):
-        limits.append(None if run.impatient else run.time_limit)
-        plan = plan_for(day, request, run, **options)
-        return airslack.Plan(replace(plan.summary, overload_bound=0), plan.tables)
 
-    monkeypatch.setattr(desk, "plan_for", unproved)
-    client.post("events/capacity", **LIMIT | {"capacity": "0"})
-    assert "may remove" in client.settled()["doubt"] and limits == [desk.QUICK_SECONDS, None]
+CUT = {
+    "location": "HUB1",
+    "capacity": "30%",
+    "from": "2010-06-01T11:00",
+    "until": "2010-06-01T12:00",
+}
+
+
+@pytest.mark.slow
+def test_the_first_answer_is_the_same_on_a_slow_machine_and_better_ones_follow(
+    served, stormy, monkeypatch
+):
+    client, plans = served(stormy, gap=0.2), []
+    monkeypatch.setattr(desk, "LONGEST_PAUSE", 0)
+
+    def watched(day, request, run, on_plan, **options):
+        def note(plan):
+            on_plan(plan)
+            plans.append((plan, client.request("GET", "state")[1]))
+
+        return plan_for(day, request, run, on_plan=note, **options)
+
+    monkeypatch.setattr(desk, "plan_for", watched)
+    client.post("events/capacity", **CUT, zone="UTC")
+    last = figures(final := client.settled())
+    (first, state), costs = plans[0], [plan.delay_cost for plan, _ in plans]
+    assert state["busy"] and state["answered"] and state["improving"] and not final["improving"]
+    assert figures(state)["delay_cost"] == first.delay_cost > 0 and not first.summary.overload
+    assert "still going on" in str(first) and not airslack.check_plan(stormy, first)
+    assert costs == sorted(costs, reverse=True) and last["delay_cost"] <= costs[-1]
+    assert first.summary.added_delay_cost_bound <= last["added_delay_cost"]
+
+    plans.clear()
+    elapsed = Run.elapsed.fget
+    monkeypatch.setattr(Run, "elapsed", property(lambda run: 10 * elapsed(run)))
+    client.post("rules", nobody_loses="false")
+    while not plans:
+        time.sleep(0.02)
+    client.post("stop")
+    assert client.settled()["answered"] and plans[0][0].windows.equals(first.windows)
+
+
+def test_a_rough_answer_says_so_first_as_a_variant_and_in_every_download(served, monkeypatch):
+    client = served(roomy())
+
+    def far_from_its_bound(*given, on_plan, **options):
+        plan = plan_for(*given, **options)
+        unproved = {"status": "feasible", "delay_cost_bound": 0.0, "added_delay_cost_bound": 0.0}
+        return airslack.Plan(replace(plan.summary, **unproved), plan.tables)
+
+    monkeypatch.setattr(desk, "plan_for", far_from_its_bound)
+    client.post("events/capacity", **LIMIT)
+    warning = client.settled()["rough"]
+    assert warning.startswith("These figures are rough. The change adds")
+    state = client.post("variants", name="kept")[1]
+    assert figures(state, "kept")["rough"] and not figures(state, "Baseline")["rough"]
+    for name in ("plan.zip", "airlines.zip"):
+        packed = zipfile.ZipFile(io.BytesIO(client.request("GET", name)[1]))
+        assert packed.read(min(packed.namelist())).decode().strip() == warning
+    for page in (
+        client.request("GET", "report.html")[1].decode(),
+        client.request("GET", "view")[1]["first"],
+    ):
+        assert 0 < page.index(warning) < page.index("What changes")

@@ -82,11 +82,13 @@ def airlines(
     import polars as pl
 
     from airslack.analysis.airline_lists import by_file_name
+    from airslack.model.summary_words import rough_in_words
 
     earlier = before and airslack.read_plan(before, date_order=options.order_of(date_order))
-    flights = airslack.airline_list(
-        *options.planned(scenario, plan, date_order), airline, critical=critical, before=earlier
-    )
+    day, planned = options.planned(scenario, plan, date_order)
+    flights = airslack.airline_list(day, planned, airline, critical=critical, before=earlier)
+    if planned.summary.rough:
+        say(f"{rough_in_words(planned.summary)}\n")
     held, flags = pl.col("ground_delay_min"), pl.col("rerouted", "cancelled", "critical", "changed")
     totals = flights.group_by("airline", maintain_order=True).agg(
         pl.len().alias("flights"), (held > 0).sum().alias("held"), held.sum(), flags.sum()

@@ -1,7 +1,7 @@
 """The keys of a plan's summary.json."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
@@ -10,6 +10,8 @@ from airslack.model.settings import Settings
 from airslack.support.runtime.run import Stop
 
 Status = Literal["optimal", "feasible", "overloaded"]
+ROUGH = 0.1  # of the cost, or of what a change adds: a plan this far from its bound is rough
+NEGLIGIBLE = 0.01  # of the cost: no change is rough for less
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +46,11 @@ class Summary:
         overload_bound: No plan has less overload.
         now: Set on a re-plan: windows opened by then were taken over.
         moved_flights: On a re-plan, how many have other windows than those issued.
+        added_delay_cost: On a re-plan or a what-if, the cost less that of the earlier plan. With a
+            slack, both are those of the first step.
+        added_delay_cost_bound: No plan adds less to the earlier plan's cost.
+        added_ground_delay_min: The ground delay less that of the earlier plan.
+        earlier_delay_cost_bound: The bound of the earlier plan.
         delay_by_basis_min: The delay that is put down to "modelled" capacities, to "published"
             ones, and to those that were "given" without a basis.
         climbs_counted: The place that causes most delay, if it is a sector without levels that
@@ -87,6 +94,10 @@ class Summary:
 
     now: datetime | None = None
     moved_flights: int | None = None
+    added_delay_cost: float | None = None
+    added_delay_cost_bound: float | None = None
+    added_ground_delay_min: int | None = None
+    earlier_delay_cost_bound: float | None = None
 
     delay_by_basis_min: Mapping[str, int] = field(default_factory=dict)
     climbs_counted: Mapping[str, str] = field(default_factory=dict)
@@ -106,11 +117,57 @@ class Summary:
         return relative_gap(first_step_cost(self), self.delay_cost_bound)
 
     @property
+    def rough(self) -> bool:
+        """Whether a longer search might change its delays by much. `str(plan)` then says so first.
+
+        That is if it may overload less, or if its cost or the cost that it adds is over 10% from
+        the bound.
+        """
+        return may_overload_less(self) or cost_is_rough(self) or added_cost_is_rough(self)
+
+    @property
     def flexibility_gap(self) -> float | None:
         """How far the second step's objective may be from the best possible, as a share."""
         if self.settings.flexibility == "fair":
             return relative_gap(self.shortfall, self.shortfall_bound)
         return relative_gap(self.total_width_min, self.total_width_min_bound)
+
+
+def may_overload_less(summary: Summary) -> bool:
+    return summary.overload_bound is not None and summary.overload > summary.overload_bound
+
+
+def cost_is_rough(summary: Summary) -> bool:
+    return summary.status != "optimal" and (summary.delay_cost_gap or 0) > ROUGH
+
+
+def added_cost_is_rough(summary: Summary) -> bool:
+    """What was unproved in the earlier plan already is not held against this one."""
+    cost, added, least = (
+        first_step_cost(summary),
+        summary.added_delay_cost,
+        summary.added_delay_cost_bound,
+    )
+    if added is None or least is None:
+        return False
+    earlier = summary.earlier_delay_cost_bound
+    unproved = added - least - (0 if earlier is None else cost - added - earlier)
+    return unproved > max(ROUGH * abs(added), NEGLIGIBLE * cost)
+
+
+def added_to(earlier: Summary, summary: Summary) -> Summary:
+    """The summary, with what it adds to that of an earlier plan."""
+    before, bound = first_step_cost(earlier), summary.delay_cost_bound
+    delays = summary.ground_delay_min, earlier.ground_delay_min
+    return replace(
+        summary,
+        added_delay_cost=round(first_step_cost(summary) - before, 9),
+        added_delay_cost_bound=None if bound is None else round(bound - before, 9),
+        added_ground_delay_min=None
+        if delays[0] is None or delays[1] is None
+        else delays[0] - delays[1],
+        earlier_delay_cost_bound=earlier.delay_cost_bound,
+    )
 
 
 def slack_of(summary: Summary) -> float:

@@ -1,6 +1,42 @@
 """A summary's figures in words."""
 
-from airslack.model.summary import Summary, first_step_cost, slack_of
+from airslack.model.summary import (
+    Summary,
+    added_cost_is_rough,
+    first_step_cost,
+    may_overload_less,
+    slack_of,
+)
+
+
+def rough_in_words(summary: Summary) -> str:
+    """Empty unless the plan is rough."""
+    if not summary.rough:
+        return ""
+    if may_overload_less(summary):
+        least = f"as low as {summary.overload_bound:,}" if summary.overload_bound else "avoidable"
+        why = f"The overload is {summary.overload:,} here, but may be {least}"
+    elif added_cost_is_rough(summary):
+        added, bound = summary.added_delay_cost, summary.added_delay_cost_bound
+        why = f"The change adds {added:,.1f} to the delay cost here, but may add only {bound:,.1f}"
+    else:
+        cost, bound = first_step_cost(summary), summary.delay_cost_bound
+        why = f"The delay cost is {cost:,.1f} here, but may be as low as {bound:,.1f}"
+    return f"These figures are rough. {why}. Search longer before you rely on them."
+
+
+def added_in_words(summary: Summary) -> str:
+    """Empty unless the plan was set against an earlier one."""
+    if summary.added_delay_cost is None:
+        return ""
+    # Adding 0 turns a rounded -0.0 into 0.0.
+    added, bound = round(summary.added_delay_cost, 2) + 0.0, summary.added_delay_cost_bound
+    text = f"{added:+,.2f} in delay cost"
+    if bound is not None:
+        least = round(bound, 2) + 0.0
+        text += " (proved)" if least >= added else f" (no plan is below {least:+,.2f})"
+    minutes = summary.added_ground_delay_min
+    return text if minutes is None else f"{text}, and {minutes:+,} min of ground delay"
 
 
 def status_in_words(summary: Summary) -> str:
@@ -19,6 +55,7 @@ def status_in_words(summary: Summary) -> str:
         "time limit": "stopped by the time limit",
         "little gain": "more time was bringing little; with a time limit it goes on",
         "interrupt": "interrupted",
+        "unfinished": "the search was still going on",
         "solver failure": "HiGHS failed, so the proof is incomplete",
     }
     if summary.method == "joint":

@@ -10,6 +10,7 @@ from airslack.model.capacity import Capacity
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Assignment, Commitments
+from airslack.model.summary import Summary
 from airslack.model.validation import moment
 from airslack.plan import Plan, PlanOrPath, as_plan
 from airslack.planning.no_worse import margin_problems, protected_aloft, protection, rival_of
@@ -30,6 +31,7 @@ class Applied(NamedTuple):
     now: datetime | None
     commitments: Commitments | None  # None unless there is an earlier plan
     rival: Assignment | None  # the windows to fall back on
+    earlier: Summary | None  # that of the earlier plan
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ class Request:
         warn(dropped_changes(day, changes, before))
         if commitments:
             commitments, changes = protected_aloft(day, commitments, changes, run)
-        return Applied(day, changes, now, commitments, rival)
+        return Applied(day, changes, now, commitments, rival, earlier.summary if earlier else None)
 
     def _earlier(self) -> Plan | None:
         return None if self.from_plan is None else as_plan(self.from_plan, self.date_order)

@@ -15,6 +15,8 @@ from airslack.files.scenario_folder import ScenarioOrPath
 from airslack.model.capacities.blocks import EN_ROUTE
 from airslack.model.changes import Changes
 from airslack.model.scenario import Columns, Scenario
+from airslack.model.solution import Solution
+from airslack.model.summary import added_to
 from airslack.plan import Plan, PlanOrPath, as_plan, windows_of
 from airslack.planning.request import Request
 from airslack.solvers.methods import DEFAULT_TIME_LIMIT, METHODS, planner
@@ -118,8 +120,12 @@ def plan_for(
     method: str = "joint",
     allow_overload: bool = False,
     warm_start: PlanOrPath | None = None,
+    on_plan: Callable[[Plan], None] | None = None,
 ) -> Plan:
-    """`solve`, for those who hold a request already."""
+    """`solve`, for those who hold a request already.
+
+    `on_plan` is given the joint method's first answer and each better one, while it searches on.
+    """
     plans = request.from_plan, warm_start, request.no_worse_than
     if method not in METHODS:
         raise InputError(Problem(f"the method is {method!r}", f"Choose from {', '.join(METHODS)}"))
@@ -130,18 +136,30 @@ def plan_for(
         )
         raise InputError(Problem(message, "Use the joint method"))
     with noting_interrupts(run):
-        day, changes, now, commitments, rival = request.apply(scenario, run, allow_overload)
+        day, changes, now, commitments, rival, earlier = request.apply(
+            scenario, run, allow_overload
+        )
         allow_overload = allow_overload or commitments is not None
+
+        def finished(solution: Solution, run: Run) -> Plan:
+            issued = commitments.issued if commitments else None
+            plan = build_plan(day, solution, run, method=method, now=now, issued=issued)
+            if earlier:
+                plan = Plan(added_to(earlier, plan.summary), plan.tables)
+            return checked_plan(day, plan, changes, run, allow_overload)
+
         options: dict[str, Any] = {}
         if method == "joint":
             options = {"allow_overload": allow_overload, "commitments": commitments, "rival": rival}
         if warm_start is not None:
             options["warm_start"] = windows_of(as_plan(warm_start), day)
+        if on_plan:
+            options["on_answer"] = lambda found: on_plan(
+                finished(found, dataclasses.replace(run, stopped="unfinished"))
+            )
         with searching(day, run):
             solution = planner(method)(day, run, **options)
-        issued = commitments.issued if commitments else None
-        plan = build_plan(day, solution, run, method=method, now=now, issued=issued)
-        return checked_plan(day, plan, changes, run, allow_overload)
+        return finished(solution, run)
 
 
 def new_run(
@@ -175,7 +193,7 @@ def new_run(
 
 
 def searching(scenario: Scenario, run: Run) -> AbstractContextManager[None]:
-    """Inside, the run ends soon enough to leave time for explaining and checking the plan."""
+    """Inside, the run ends soon enough to leave time for totalling and checking the plan."""
     day = Columns(scenario)
     windows = int(np.diff(day.graph.shortest_paths[1])[day.route].sum())
     in_sectors = (row for row in scenario.capacities if row.kind in EN_ROUTE)

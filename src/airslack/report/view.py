@@ -13,8 +13,14 @@ from airslack.analysis.gaps import gap_in_words, objectives
 from airslack.analysis.verdicts import VERDICTS, Verdicts
 from airslack.model.advised import table_of
 from airslack.model.capacity import cause_of_row, limit_in_words
-from airslack.model.summary import slack_of
-from airslack.model.summary_words import footing_in_words, promise_in_words, status_in_words
+from airslack.model.summary import added_to, slack_of
+from airslack.model.summary_words import (
+    added_in_words,
+    footing_in_words,
+    promise_in_words,
+    rough_in_words,
+    status_in_words,
+)
 from airslack.plan import RANKINGS, Plan, beside_advisories
 from airslack.report.answer import answer
 from airslack.report.page_data import marked_times, page_data
@@ -60,6 +66,9 @@ class View:
             "summary": summary,
             "slack": slack_of(summary),
             "status": status_in_words(summary),
+            "rough": rough_in_words(summary),
+            "earlier_is_rough": bool(before and before.summary.rough),
+            "added": added_in_words(added_to(before.summary, summary) if before else summary),
             "promise": summary.changes.no_worse_than and promise_in_words(summary),
             "footing": footing_in_words(summary),
             "understood": table_of(summary.changes.understood),

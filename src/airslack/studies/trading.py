@@ -117,7 +117,7 @@ def tradeoff(
         check_folder(folder, "trade-off", FILES)
         for slack in slacks:
             check_folder(folder / _folder_name(slack), "plan", PLAN_FILES)
-    day, changes, _, _, rival = request.apply(scenario, run)
+    day, changes, _, _, rival, _ = request.apply(scenario, run)
     plans, ladder = dict[float, Plan](), None
     for slack in slacks:
         own = Changes({"delay_slack": slack})

@@ -17,15 +17,14 @@ from airslack.plan import Plan, windows_of
 from airslack.planning.no_worse import protection
 from airslack.planning.request import Request
 from airslack.planning.solving import new_run, plan_for
+from airslack.solvers.methods import DEFAULT_TIME_LIMIT
 from airslack.support.errors import InputError, NoPlanError, Problem
 from airslack.support.runtime.run import Progress
 from airslack.workbench.question import Question, heard
 
 MOST_EVENTS, MOST_VARIANTS = 50, 5
-# A first answer gets these seconds for each 20,000 flights. Slot allocation needs several times as
-# long by itself.
-QUICK_SECONDS, FOR_SLOTS = 2.6, 5
-CLOSING_SECONDS = 1.0
+CLOSING_SECONDS, LONGEST_PAUSE = 1.0, 3.0
+USUAL_FLIGHTS = 20_000  # a larger day has a longer limit, so that no first answer ever meets it
 log = logging.getLogger(__name__)
 
 
@@ -43,16 +42,25 @@ class Job:
     question: Question
     changes: Changes = field(default_factory=Changes)
     warnings: list[str] = field(default_factory=list)
-    thorough: bool = False  # it has no time limit, as the command has none
+    thorough: bool = False  # it goes on to the time limit, even when that brings little
+    answered: bool = False  # the desk's result answers its question
     stop: threading.Event = field(default_factory=threading.Event)
+    shown: threading.Event = field(default_factory=threading.Event)  # its newest answer
     progress: Progress | None = None
     overloads: Any = None  # the table of those that the baseline has under these changes
     failure: str = ""
     done: bool = False
 
 
+class _SupersededError(Exception):
+    """Ends a solve whose question is no longer asked, without finishing its plan."""
+
+
 class Desk:
     """Any thread may call it. Every what-if starts from the baseline.
+
+    Its first answer takes a set effort, so it is the same on any machine. Each better plan then
+    takes its place, until more time brings little.
 
     Attributes:
         baseline: The plan that was given or first made; None until then.
@@ -70,15 +78,11 @@ class Desk:
         self._is_warm = plan is None
         self.job = Job(Question(now=plan.summary.now if plan else None), done=True)
         if plan is None:
-            self.search_longer()
+            self._begin(Job(self.job.question))
         else:
             traffic = Traffic.of(day, plan)
             self.baseline = self.result = Solved(0, self.job.question, plan, traffic)
             self.ask(lambda question: question)
-
-    @property
-    def is_answered(self) -> bool:
-        return bool(self.job.done and self.result and self.result.question == self.job.question)
 
     def ask(self, change: Callable[[Question], Question]) -> None:
         """Change the question, and begin to answer it.
@@ -107,17 +111,17 @@ class Desk:
     def search_longer(self) -> None:
         with self._lock:
             job = self.job
-            self._begin(
-                Job(job.question, job.changes, job.warnings[:], True, overloads=job.overloads)
-            )
+            known = job.question, job.changes, job.warnings[:]
+            self._begin(Job(*known, True, job.answered, overloads=job.overloads))
 
     def stop(self) -> None:
         """The best plan so far becomes the answer."""
         self.job.stop.set()
+        self.job.shown.set()
 
     def keep(self, name: str) -> None:
         with self._lock:
-            if not (self.result and self.is_answered):
+            if not (self.result and self.job.answered):
                 raise InputError(Problem("There is no answer to keep yet", "Wait for the plan"))
             if len(self.variants.keys() | {self.result.number}) > MOST_VARIANTS:
                 raise InputError(Problem(f"There are {MOST_VARIANTS} variants", "Remove one first"))
@@ -138,12 +142,15 @@ class Desk:
     def use_the_pause(self) -> None:
         """While the user reads: free what the last solve left, or make the first one quick."""
         job, baseline = self.job, self.baseline
+        job.shown.set()
 
         def rehearse() -> None:
             import airslack.sources.events.weather  # noqa: F401 (the readers of maps are slow to load)
+            from airslack.sources.events.storms import outlines_of
 
             if baseline and not job.stop.is_set():
                 day, plan = baseline.traffic.scenario, baseline.plan
+                outlines_of(Columns(day).legs, day.geometry)
                 with heard():
                     plan_for(day, Request(from_plan=plan), new_run(1, stop=job.stop))
 
@@ -151,7 +158,10 @@ class Desk:
             self._is_warm = True
             self._worker.submit(rehearse)
         # A solve leaves few objects in cycles, which the collector would ignore, but large ones.
-        self._worker.submit(gc.collect)
+        if job.done:
+            self._worker.submit(gc.collect)
+        else:
+            gc.collect()
 
     def close(self) -> None:
         """It waits only briefly for the solver, which cannot be stopped while it compiles."""
@@ -161,7 +171,8 @@ class Desk:
 
     def _settle(self, job: Job, result: Solved) -> None:
         self.stop()
-        job.done, self.result, self.job = True, result, job
+        job.done = job.answered = True
+        self.result, self.job = result, job
 
     def _begin(self, job: Job) -> None:
         self.stop()
@@ -169,52 +180,59 @@ class Desk:
         self._worker.submit(self._answer, job)
 
     def _answer(self, job: Job) -> None:
-        result = None
         try:
             if job is self.job:
-                with heard() as warned:
-                    plan = self._solve(job)
-                job.warnings += warned
-                rules = plan.rules(self.day)
-                traffic = Traffic(rules, windows_of(plan, rules))
-                result = Solved(next(self._results), job.question, plan, traffic)
+                self._solve(job)
+        except _SupersededError:
+            pass
         except (InputError, NoPlanError) as error:
             job.failure = str(error)
         except Exception as error:  # the page must not wait for ever
             log.exception("a solve failed")
             job.failure = f"airslack failed, which is a bug ({type(error).__name__}: {error})."
-        with self._lock:
-            if result and job is self.job and not self._has_better(result):
-                self.baseline, self.result = self.baseline or result, result
-                # A plan that overloads is no answer, unless every plan must.
-                if may_overload_less(result.plan) and not (job.thorough or job.stop.is_set()):
-                    self.search_longer()
-            job.done = True
+        job.done = True
 
-    def _solve(self, job: Job) -> Plan:
+    def _solve(self, job: Job) -> None:
         def show(progress: Progress) -> None:
             job.progress = progress
+            if job is not self.job:
+                raise _SupersededError
 
-        request, seconds = Request(capacities=self._settings), None
+        def take(plan: Plan) -> None:
+            job.warnings = [*dict.fromkeys([*job.warnings, *warned])]
+            self._take(job, plan)
+
+        def take_and_pause(plan: Plan) -> None:
+            """Drawing the page and searching would slow each other down."""
+            job.shown.clear()
+            take(plan)
+            if not job.stop.is_set():
+                job.shown.wait(min(run.elapsed, LONGEST_PAUSE))
+
+        request = Request(capacities=self._settings)
         if self.baseline:
             request = job.question.request(job.changes, self.baseline.plan)
-        if self.baseline and not job.thorough:
-            size = max(1, len(Columns(self.day).flights) / 20_000)
-            seconds = QUICK_SECONDS * size * FOR_SLOTS**job.question.nobody_loses
-        run = new_run(seconds, on_progress=show, stop=job.stop)
-        return plan_for(self.day, request, run, allow_overload=True)
+        limit = DEFAULT_TIME_LIMIT * max(1, len(Columns(self.day).flights) / USUAL_FLIGHTS)
+        run = new_run(limit, on_progress=show, stop=job.stop)
+        run.impatient = not job.thorough
+        # The baseline is not shown early, as every what-if would then start from a rough plan.
+        on_plan = take_and_pause if self.baseline else None
+        with heard() as warned:
+            take(plan_for(self.day, request, run, allow_overload=True, on_plan=on_plan))
 
-    def _has_better(self, new: Solved) -> bool:
-        """A longer search that was stopped early may not have caught up with the first."""
-        if (
-            self.result is None
-            or self.result.question != new.question
-            or self.result is self.baseline
-        ):
-            return False
-        old, found = (each.plan.summary for each in (self.result, new))
-        return (old.overload, first_step_cost(old)) < (found.overload, first_step_cost(found))
+    def _take(self, job: Job, plan: Plan) -> None:
+        if job.thorough and job.answered and self.result and not _overtakes(plan, self.result.plan):
+            return
+        rules = plan.rules(self.day)
+        traffic = Traffic(rules, windows_of(plan, rules))
+        with self._lock:
+            if job is self.job:
+                result = Solved(next(self._results), job.question, plan, traffic)
+                self.baseline, self.result = self.baseline or result, result
+                job.answered = True
 
 
-def may_overload_less(plan: Plan) -> bool:
-    return plan.summary.overload > (plan.summary.overload_bound or 0)
+def _overtakes(new: Plan, old: Plan) -> bool:
+    """A longer search begins afresh. Until it ends, only a cheaper plan is worth showing."""
+    found, known = ((each.summary.overload, first_step_cost(each.summary)) for each in (new, old))
+    return found < known if new.summary.stopped == "unfinished" else found <= known

@@ -10,12 +10,14 @@ from typing import NamedTuple
 from airslack.analysis.airline_lists import airline_list, by_file_name
 from airslack.files.output import csv_bytes
 from airslack.model.scenario import Scenario
+from airslack.model.summary_words import rough_in_words
 from airslack.plan import Plan
 from airslack.support.wording import command_line
 from airslack.workbench.desk import Solved
 from airslack.workbench.question import EVENTS_FOLDER, Question
 
 BASELINE_FOLDER = "baseline"
+WARNING_FILE = "00-THESE-FIGURES-ARE-ROUGH.txt"  # it sorts first
 
 
 class Opened(NamedTuple):
@@ -41,11 +43,13 @@ def events_zip(opened: Opened, question: Question, baseline: Plan) -> bytes:
         f"{EVENTS_FOLDER}/{event.file_name}": event.content for event in question.events.values()
     }
     files["command.txt"] = f"{command(opened, question)}\n".encode()
-    return _zipped(files | ({} if opened.plan else _plan_files(baseline, BASELINE_FOLDER)))
+    if opened.plan:
+        return _zipped(files)
+    return _zipped(_warning(baseline) | files | _plan_files(baseline, BASELINE_FOLDER))
 
 
 def plan_zip(plan: Plan) -> bytes:
-    return _zipped(_plan_files(plan, "plan"))
+    return _zipped(_warning(plan) | _plan_files(plan, "plan"))
 
 
 def airlines_zip(
@@ -54,7 +58,15 @@ def airlines_zip(
     earlier = None if before is None or before is result else before.plan
     flights = airline_list(day, result.plan, airline, before=earlier, affected_only=True)
     lists = by_file_name(flights) or {"no-flight-is-affected": flights}
-    return _zipped({f"{stem}.csv": csv_bytes(own) for stem, own in lists.items()})
+    files = {f"{stem}.csv": csv_bytes(own) for stem, own in lists.items()}
+    return _zipped(_warning(result.plan) | files)
+
+
+def _warning(plan: Plan) -> dict[str, bytes]:
+    """A line above a table's header would break the programs that read it, so it is a file."""
+    return (
+        {WARNING_FILE: f"{rough_in_words(plan.summary)}\n".encode()} if plan.summary.rough else {}
+    )
 
 
 def _plan_files(plan: Plan, name: str) -> dict[str, bytes]:

@@ -11,6 +11,8 @@ import polars as pl
 from airslack.analysis.airlines import airlines_of
 from airslack.model.capacity import cause_of_row
 from airslack.model.scenario import Columns
+from airslack.model.summary import may_overload_less
+from airslack.model.summary_words import rough_in_words
 from airslack.report.geography import Geography
 from airslack.report.page_data import map_data, storm_data
 from airslack.report.profiles import Drawn
@@ -18,10 +20,13 @@ from airslack.report.templates import render
 from airslack.report.view import View
 from airslack.support.runtime.collector import collector_paused
 from airslack.support.wording import counted, some
-from airslack.workbench.desk import Desk, Job, Solved, may_overload_less
+from airslack.workbench.desk import Desk, Job, Solved
 
 WORTH_SEARCHING = 0.01  # a gap in the delay cost above this is worth a word
-_FIGURES = "held_flights", "ground_delay_min", "cancelled_flights", "delay_cost", "overload"
+_FIGURES = (
+    *("held_flights", "ground_delay_min", "cancelled_flights", "delay_cost", "overload", "rough"),
+    *("added_delay_cost", "added_delay_cost_bound"),
+)
 
 
 class Screens:
@@ -69,11 +74,9 @@ class Screens:
 
     def state(self) -> dict[str, Any]:
         desk, job = self._desk, self._desk.job
-        done, result, question = (
-            job.done,
-            desk.result,
-            job.question,
-        )  # in the order of their setting
+        # The desk sets these last, so the result is no older than they are.
+        done, answered = job.done, job.answered
+        result, question = desk.result, job.question
         kept = [("Baseline", desk.baseline), *desk.variants.values(), ("This answer", result)]
         variants: dict[int, dict[str, Any]] = {}
         for name, own in kept:
@@ -83,11 +86,12 @@ class Screens:
         return {
             "ready": desk.baseline is not None,
             "busy": not done,
-            "answered": done and desk.is_answered,
-            "improving": bool(not done and result and result.question == question and job.thorough),
+            "answered": answered,
+            "improving": answered and not done,
             "result": result and result.number,
             "progress": job.progress and job.progress._asdict(),
             "failure": job.failure,
+            "rough": rough_in_words(result.plan.summary) if result else "",
             "doubt": _doubt(result) if result and result is not desk.baseline else "",
             "warnings": [*dict.fromkeys(job.warnings)],
             "ahead": self._ahead(job),
@@ -126,8 +130,8 @@ class Screens:
 
 def _doubt(result: Solved) -> str:
     """What a longer search might still gain."""
-    if may_overload_less(result.plan):
+    if may_overload_less(result.plan.summary):
         return "A longer search may remove some of the overload."
-    if (result.plan.summary.delay_cost_gap or 0) > WORTH_SEARCHING:
+    if result.plan.summary.rough or (result.plan.summary.delay_cost_gap or 0) > WORTH_SEARCHING:
         return "It is not proved the cheapest, and a longer search may improve it."
     return ""

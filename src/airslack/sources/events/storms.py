@@ -86,7 +86,7 @@ def outline_of(storm: Storm) -> dict[str, Any]:
 
 
 @remembered
-def _outlines(
+def outlines_of(
     legs: LegColumns, geometry: Mapping[str, Any] | None
 ) -> tuple[dict[str, Any], dict[str, tuple[float, float]]]:
     """The shape of each place on these legs that has one, and the levels of those that have any."""
@@ -107,7 +107,7 @@ class Chart:
 
     def __init__(self, scenario: Scenario, places: Places) -> None:
         self._scenario, self._places = scenario, places.all
-        self.shapes, self._levels = _outlines(Columns(scenario).legs, scenario.geometry)
+        self.shapes, self._levels = outlines_of(Columns(scenario).legs, scenario.geometry)
 
     def outcome_of(self, storms: Sequence[Storm]) -> Outcome:
         """An airport under a storm keeps its share. A sector loses in proportion to its volume.

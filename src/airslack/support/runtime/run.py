@@ -12,7 +12,9 @@ from typing import Literal, NamedTuple
 from airslack.support.errors import SolverError
 from airslack.support.runtime import shares
 
-Stop = Literal["finished", "gap", "time limit", "little gain", "interrupt", "solver failure"]
+Stop = Literal[
+    "finished", "gap", "time limit", "little gain", "interrupt", "solver failure", "unfinished"
+]
 log = logging.getLogger(__name__)
 
 

@@ -24,14 +24,17 @@ function showFailure(message) {
 }
 
 function showStatus() {
-  const { busy, progress, failure, doubt } = state;
+  const { busy, progress, failure, doubt, rough } = state;
+  if (!state.answered) asking.answered = false;
+  else if (asking.shown === wanted()) asking.answered = true;
   const waiting = busy || (state.ready && asking.shown !== wanted());
   const untouched = state.result === state.variants[0]?.number;
   const step = STEPS[progress?.step] ?? (progress ? "Widening the windows." : "");
-  setText("doing", busy ? `${state.improving ? "This is a first answer, and the search goes on" : state.ready ? "Planning again" : "Making the first plan"}. ${step}` : waiting ? "Drawing the plan."
+  const caution = rough ? "These figures are rough. " : "";
+  setText("doing", busy ? `${state.improving && asking.answered ? `${caution}This is the best plan so far, and the search goes on` : state.ready ? "Planning again" : "Making the first plan"}. ${step}` : waiting ? "Drawing the plan."
     : failure ? `There is no plan. ${failure}${state.ready ? "\nThe plan on show is the one before." : ""}`
-      : untouched ? "This is the baseline plan. Add an event to see who is hit." : `The new plan is ready. ${doubt}`);
-  const outdated = Boolean(failure) || (waiting && !(state.improving && asking.shown === wanted()));
+      : untouched ? "This is the baseline plan. Add an event to see who is hit." : `${caution || "The new plan is ready. "}${doubt}`);
+  const outdated = Boolean(failure) || (waiting && !asking.answered);
   setText("ahead", outdated ? state.ahead?.text ?? "" : "");
   const figures = [["best", progress?.best], ["bound", progress?.bound]].filter(([, value]) => value !== null && value !== undefined);
   setText("figures", busy && progress ? [`${Math.round(progress.seconds)} s`, ...figures.map(([name, value]) => `${name} ${count(value)}`)].join(", ") : "");
@@ -63,11 +66,11 @@ function showRules() {
 }
 
 function showVariants() {
-  const row = ({ number, name, held_flights, ground_delay_min, cancelled_flights, delay_cost, overload }) => {
+  const row = ({ number, name, held_flights, ground_delay_min, cancelled_flights, delay_cost, overload, rough }) => {
     const actions = Object.entries({ Open: "POST", Remove: "DELETE" }).map(([text, method]) => action(text, name, () => tell(byId("keep"), method, `variants/${number}`)));
     const cells = [held_flights, ground_delay_min, cancelled_flights, delay_cost].map((value) => html("td", { class: "n" }, count(Math.round(value))));
     return html("tr", number === state.result ? { "aria-current": true } : {},
-      html("td", {}, overload ? `${name} (overloaded)` : name, html("br", {}), ...(state.kept.includes(number) ? actions : [])), ...cells);
+      html("td", {}, [rough && "Rough:", name, overload && "(overloaded)"].filter(Boolean).join(" "), html("br", {}), ...(state.kept.includes(number) ? actions : [])), ...cells);
   };
   ifChanged("variants", [state.variants, state.kept, state.result], () => {
     byId("variants").tBodies[0].replaceChildren(...state.variants.map(row));

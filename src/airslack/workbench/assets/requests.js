@@ -4,7 +4,8 @@ const day = embedded("day");
 zones.start = day.start;
 let state = null;
 let view = null; // what showPlan gave for the plan on show
-const asking = { sent: 0, heard: 0, timer: null, shown: null, loading: false };
+// `answered` is whether the plan on show answers the question, although a better one may be on its way.
+const asking = { sent: 0, heard: 0, timer: null, shown: null, loading: false, answered: false };
 
 // Answers may overtake one another, and only the newest counts. A refusal is thrown as { field, message }.
 async function send(method, path, body) {
@@ -16,6 +17,7 @@ async function send(method, path, body) {
   if (!response.ok) throw answer;
   if (method === "GET" && number <= asking.heard) return;
   asking.heard = method === "GET" ? number : asking.sent;
+  if (method !== "GET" && !["stop", "longer", "variants"].includes(path)) asking.answered = false;
   state = answer;
   showState();
   loadView();
