@@ -55,7 +55,9 @@ def test_the_exact_search_reaches_the_optimum_unaided(scenario):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(proof, "dive", lambda columns, *_, **__: columns.best.windows)
         patch.setattr(OptionProgram, "search", lambda *_: None)
-        patch.setattr(delay, "round_relaxation", lambda relaxation, *_: relaxation.best.windows)
+        patch.setattr(
+            delay, "round_relaxation", lambda relaxation, *_, **__: relaxation.best.windows
+        )
         patch.setattr(flexibility, "widen", lambda _, windows, *__: windows)
         for module, name in (proof, "construct"), (search, "construct"), (flexibility, "fill"):
             patch.setattr(module, name, lambda *_: None)

@@ -54,13 +54,13 @@ class MultiplierParameters:
     penalty_parameter_per_price: float = 0.2
     gain_step: float = 1.2
     most_gain: float = 30.0
-    box: tuple[float, float] = 0.8, 1.3  # the least and the most that a price is multiplied by
+    box: tuple[float, float] = 0.7, 1.6  # the least and the most that a price is multiplied by
     box_margin: float = 2.0  # in units, on either side
     watched_rounds: int = 10  # for which a block stays a row after it was last full
     weight_step: float = 3.0  # the first factor by which a budget's weight changes
     slack_response: float = 0.7  # the slack used falls by about this power of the cost's weight
     least_gain: float = 1e-7  # of a new column
-    fines: tuple[float, float] = 6.0, 1e5  # the first and the highest, times the dearest flight
+    fines: tuple[float, float] = 25.0, 1e5  # the first and the highest, times the dearest flight
 
 
 PARAMETERS = MultiplierParameters()
@@ -191,7 +191,10 @@ class AugmentedLagrangian:
         fined = price >= self.fine
         fines = float(excess[fined] @ price[fined])
         error = abs(float((pool.share * pool.value).sum()) + fines - dual)
-        error += float(excess[~fined] @ np.where(price > 0, price / 2, self.unit)[~fined])
+        # Where a slot is worth more than any flight, what is left over may not fit at all.
+        dear = price > self.fine / PARAMETERS.fines[0]
+        at_risk = np.select([fined, dear, price > 0], [0, self.fine, price / 2], self.unit)
+        error += float(excess @ at_risk)
         return error / max(self.best.at_stake(self.criterion, bound - fines), self.unit)
 
     def _price(

@@ -36,9 +36,8 @@ class AnnealingParameters:
     breakout_decay: float = 0.01
     usual_rounds: int = 30  # the three rates are for this many; a longer run slows them
     passes: int = 30  # over the candidate list in a round
-    remembered_rounds: int = (
-        100  # for which an option that is not taken stays on the candidate list
-    )
+    least_passes: int = 200  # in all, however few the rounds
+    remembered_rounds: int = 100  # for which an option that is not taken stays a candidate
     watched_rounds: int = 10  # for which a block stays a row after it was last full
     probed_from: float = 0.6  # along the ramps; from then on, plans are completed and compared
     probed_overloads: float = 6e-3  # at most, for each rotation; 30 on any day
@@ -87,26 +86,28 @@ class Annealer:
         self._noise = sweeper.random.gumbel(size=kernels.NOISE)
         self._best: Records | None = None
         self._least = np.inf, np.inf
-        self._pool = OptionPool(sweeper)
+        self._passes, self._pool = tuning.passes, OptionPool(sweeper)
         for rotations, windows in samples:
             self._pool.record(rotations, windows, 0)
 
-    def anneal(self, length: Length, run: Run, since: float = 0.0) -> None:
+    def anneal(self, length: Length, run: Run, since: float = 0.0, bearable: float = 0.0) -> None:
         """From this far along the ramps to their end.
 
-        The sweeper is left with the best plan seen that has no overloads, if there was one.
+        The sweeper is left with the best plan seen that has no overloads, if there was one. It
+        stops looking for a better end once being rid of the last ones costs a `bearable` amount.
         """
         tuning = self._tuning
         pace = (tuning.usual_rounds / max(length.rounds, 4)) ** 0.6
+        self._passes = max(tuning.passes, tuning.least_passes // max(length.rounds, 4))
         quenches = int(np.clip(length.rounds, *tuning.quench_rounds))
         with run.share(1 - quenches / (2 * length.rounds + 2 * quenches)):
             for done in length.progress(run):
                 self._advance(since + (1 - since) * done, pace, 1.0)
-        for _ in range(tuning.quench_tries):
+        for _ in range(min(length.rounds, tuning.quench_tries)):
             for number in range(quenches):
                 if self._sweeper.overload and not run.over:
                     self._advance(1.0, pace, tuning.quench ** ((1 + number) / quenches))
-            if self._best is not None:
+            if not self._sweeper.overload or self._least[1] - self._sweeper.merit[1] <= bearable:
                 break
         if self._best is not None:
             self._sweeper.restart(self._best)
@@ -135,7 +136,7 @@ class Annealer:
             noise=self._noise,
             seed=int(sweeper.random.integers(2**62)),
         )
-        passes = tuning.passes if quench == 1 else tuning.passes // 3
+        passes = self._passes if quench == 1 else self._passes // 3
         self._sweep_candidates(
             sweeper.unit * penalty_parameter, sweeper.unit * overload_cost, cooling, passes
         )

@@ -28,6 +28,7 @@ from airslack.solvers.engine.problem.arrays import (
 from airslack.support.runtime import shares
 from airslack.support.runtime.run import Run
 
+BEARABLE = 0.08  # of what is at stake, over the rounds of annealing
 STEADINESS = 0.015  # in cost units, for each issued window that a large re-plan moves
 
 
@@ -101,7 +102,10 @@ def annealed(
     sweeper.multiplier, sweeper.issued = price.copy(), steadiness and steadiness.issued
     if unavoidable := max(relaxation.overload, int(relaxation.best.bound(OVERLOAD))):
         sweeper.fine, sweeper.unavoidable = relaxation.fine, unavoidable
-    Annealer(sweeper, samples).anneal(length, run)
+    stake = relaxation.best.at_stake(
+        relaxation.criterion, relaxation.criteria[relaxation.criterion]
+    )
+    Annealer(sweeper, samples).anneal(length, run, bearable=BEARABLE * stake / length.rounds)
     return sweeper
 
 

@@ -35,7 +35,11 @@ from airslack.support.runtime import shares
 from airslack.support.runtime.run import Run
 
 ANNEALING = replace(
-    annealing.PARAMETERS, penalty_parameter_per_price=(0.05, 0.3), passes=20, quench_tries=1
+    annealing.PARAMETERS,
+    penalty_parameter_per_price=(0.05, 0.3),
+    passes=20,
+    least_passes=0,
+    quench_tries=1,
 )
 MOVED_UNIT = 4.0  # a flight that moves gives up several windows
 MENDING_FROM = 0.4  # along the annealing's ramps

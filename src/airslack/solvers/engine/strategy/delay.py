@@ -15,9 +15,10 @@ from airslack.solvers.engine.strategy.steps import MULTIPLIER_ROUNDS, Heuristic,
 from airslack.support.runtime import shares
 
 FIRST_ROUNDS, FIRST_ACCURACY = 30, 0.04  # of the multipliers, for a large day's first plan
+SMALL_EVENT = 0.25  # of the earlier plan's cost
 USUAL_LOSS = 0.13  # per binding block, in units: what the annealing's ramps are made for
 LOSS_PER_PRICE = 0.07
-STEADY_LOSS = 0.2  # of that in a large re-plan, where heat would scatter the flights
+STEADY_LOSS = 0.35  # of that in a large re-plan, where heat would scatter the flights
 TEMPERATURE_SCALES = 0.35, 3.0  # the least and the most
 SIMPLEX_OVERLOADS = 60  # the most overloaded blocks for which it is tried at an effort of 1
 
@@ -64,22 +65,18 @@ class DelayStep(PricedStep):
 
     def _heuristics(self, relaxation: AugmentedLagrangian) -> tuple[Heuristic, Heuristic]:
         best, scale = self.best, self._temperature_scale(relaxation)
-        if not best.pricer.steady:
-            cool, hot = (partial(round_relaxation, relaxation, scale * k) for k in (0.85, 1.15))
-            return cool, hot
-        # The weight fades, so that a long search still finds the least cost. Mending is the better
-        # way if the event is small beside the trouble that the day had already.
-        weight = STEADINESS * relaxation.unit / max(1.0, self.effort) ** 0.5
-        afresh, mending = (
-            partial(
-                round_relaxation,
-                relaxation,
-                scale,
-                steadiness=Steadiness(self._issued, weight, plan),
-            )
-            for plan in (None, best.windows)
+        steadiness = mending = None
+        if best.pricer.steady:  # the weight fades, so that a long search finds the least cost
+            weight = STEADINESS * relaxation.unit / max(1.0, self.effort) ** 0.5
+            steadiness = mending = Steadiness(self._issued, weight)
+            # Rounding a whole day afresh may lose more than a small event adds.
+            cost, earlier = relaxation.criteria[COST], best.layout.commitments.cost or 0.0
+            if cost <= (1 + SMALL_EVENT) * earlier + relaxation.unit:
+                mending = Steadiness(self._issued, weight, best.windows)
+        return (
+            partial(round_relaxation, relaxation, 0.85 * scale, steadiness=steadiness),
+            partial(round_relaxation, relaxation, 1.15 * scale, steadiness=mending),
         )
-        return afresh, mending
 
     def _temperature_scale(self, relaxation: AugmentedLagrangian) -> float:
         """What rounding has lost for each block so far shows how rough the landscape is."""

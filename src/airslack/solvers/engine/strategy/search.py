@@ -76,8 +76,7 @@ class Search:
         while any(step.is_open for step in steps) and not best.out_of_time:
             for step in filter(lambda step: step.is_open, steps):
                 best.step = step.criterion
-                last = not any(later.is_open for later in steps[steps.index(step) + 1 :])
-                with run.phase(PHASES[best.step]), run.share(1.0 if last else SHARES[best.step]):
+                with run.phase(PHASES[best.step]), run.share(self._share(step, steps)):
                     while step.is_open and not best.out_of_time:
                         self._answer()
                         step.iterate()
@@ -89,6 +88,14 @@ class Search:
             with run.phase(PHASES[WIDTH_LOSS]):
                 fill(best, tidy=True)
         run.finish(all(best.proved(criterion) for criterion in criteria))
+
+    def _share(self, step: Step, steps: list[Step]) -> float:
+        """It takes all the time if no later step is open, or could do anything with the rest."""
+        best, share = self.best, SHARES[step.criterion]
+        waiting = any(later.is_open for later in steps[steps.index(step) + 1 :])
+        return (
+            share if waiting and (1 - share) * best.run.remaining > 2 * best.least_seconds else 1.0
+        )
 
     def _answer(self) -> None:
         """On a copy, so that the search goes the same way whether or not anyone listens."""
