@@ -157,7 +157,7 @@ def plan_for(
             options["on_answer"] = lambda found: on_plan(
                 finished(found, dataclasses.replace(run, stopped="unfinished"))
             )
-        with searching(day, run):
+        with searching(day, run, commitments is not None):
             solution = planner(method)(day, run, **options)
         return finished(solution, run)
 
@@ -192,13 +192,15 @@ def new_run(
     return Run(seconds, gap, seed, cores, on_progress, stop=stop, impatient=time_limit is None)
 
 
-def searching(scenario: Scenario, run: Run) -> AbstractContextManager[None]:
+def searching(scenario: Scenario, run: Run, issued: bool = False) -> AbstractContextManager[None]:
     """Inside, the run ends soon enough to leave time for totalling and checking the plan."""
     day = Columns(scenario)
     windows = int(np.diff(day.graph.shortest_paths[1])[day.route].sum())
     in_sectors = (row for row in scenario.capacities if row.kind in EN_ROUTE)
     limits = {(row.kind, row.per_min, row.step_min or row.per_min) for row in in_sectors}
-    return run.until(run.time_limit - shares.finishing(run.time_limit, windows, len(limits)))
+    return run.until(
+        run.time_limit - shares.finishing(run.time_limit, windows, len(limits), issued)
+    )
 
 
 def checked_plan(

@@ -29,10 +29,12 @@ FINISHING_PER_WINDOW = 3e-6, 8e-6
 COMMAND_SECONDS, WRITING_PER_FLIGHT = 0.3, 5e-5
 
 
-def finishing(time_limit: float, windows: int, limits: int) -> float:
+def finishing(time_limit: float, windows: int, limits: int, issued: bool) -> float:
     """Whoever has a slow machine gives it longer, so the limit hints at what to leave.
 
-    `limits` is the most that count a window at once. Each after the first adds half to the work.
+    `limits` is the most that count a window at once. `issued` windows are as wide as can be
+    already, and all others have yet to be widened.
     """
-    least, most = (windows * (1 + max(1, limits)) / 2 * seconds for seconds in FINISHING_PER_WINDOW)
+    work = windows * ((1 + max(1, limits)) / 2 if issued else 0.3 + max(1, limits))
+    least, most = (work * seconds for seconds in FINISHING_PER_WINDOW)
     return min(max(least, FINISHING * time_limit), most, MOST_FINISHING * time_limit)

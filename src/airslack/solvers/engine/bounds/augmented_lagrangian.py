@@ -40,6 +40,7 @@ from airslack.solvers.engine.problem.arrays import (
 from airslack.solvers.engine.problem.objective import Duals
 
 log = logging.getLogger(__name__)
+FEW_ROUNDS = 6
 
 
 @dataclass(frozen=True)
@@ -105,10 +106,16 @@ class AugmentedLagrangian:
         for plan in others:
             self._admit(pricer.differing(first, plan), plan)
 
-    def solve(self, rounds: int, accuracy: float) -> None:
-        """Go on until the fractional plan is within this share of the bound."""
+    def solve(self, rounds: int, accuracy: float, leaving: int = 0) -> None:
+        """Go on until the fractional plan is within this share of the bound.
+
+        After a few rounds, it also stops if time is left for no more than `leaving` others.
+        """
         best = self.best
-        for _ in range(rounds):
+        for number in range(rounds):
+            if number >= FEW_ROUNDS and best.run.remaining < leaving * self.seconds_per_round:
+                best.run.stopped = "time limit"
+                break
             if best.run.over or best.finished_with(self.criterion):
                 break
             began, error = best.run.elapsed, self.advance()

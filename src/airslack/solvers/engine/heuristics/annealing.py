@@ -90,11 +90,13 @@ class Annealer:
         for rotations, windows in samples:
             self._pool.record(rotations, windows, 0)
 
-    def anneal(self, length: Length, run: Run, since: float = 0.0, bearable: float = 0.0) -> None:
+    def anneal(
+        self, length: Length, run: Run, since: float = 0.0, bearable: float | None = None
+    ) -> None:
         """From this far along the ramps to their end.
 
-        The sweeper is left with the best plan seen that has no overloads, if there was one. It
-        stops looking for a better end once being rid of the last ones costs a `bearable` amount.
+        The sweeper is left with the best plan seen that has no overloads, if there was one. With
+        `bearable`, it warms up and quenches again until being rid of the last ones costs no more.
         """
         tuning = self._tuning
         pace = (tuning.usual_rounds / max(length.rounds, 4)) ** 0.6
@@ -107,7 +109,10 @@ class Annealer:
             for number in range(quenches):
                 if self._sweeper.overload and not run.over:
                     self._advance(1.0, pace, tuning.quench ** ((1 + number) / quenches))
-            if not self._sweeper.overload or self._least[1] - self._sweeper.merit[1] <= bearable:
+            if bearable is None or not self._sweeper.overload:
+                break
+            self._probe(negotiated=True)
+            if run.over or self._least[1] - self._sweeper.merit[1] <= bearable:
                 break
         if self._best is not None:
             self._sweeper.restart(self._best)
@@ -145,9 +150,11 @@ class Annealer:
         if done > tuning.probed_from and sweeper.overload <= max(30, few):
             self._probe()
 
-    def _probe(self) -> None:
+    def _probe(self, negotiated: bool = False) -> None:
         """The last overloads come and go, and what it costs to be rid of them varies widely."""
         copy = self._sweeper.copy()
+        if negotiated:
+            copy.negotiate()
         copy.fine = np.inf
         copy.sweep(0.0, PROHIBITIVE, 0.5, copy.crowded())
         # How much overload is unavoidable is only an estimate, unless it is none.

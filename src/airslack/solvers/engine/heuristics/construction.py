@@ -1,8 +1,4 @@
-"""Plans of low delay cost without overloads: a first one quickly, and good ones from the LP.
-
-The first comes from a penalty method. It is known in circuit routing as negotiated congestion:
-rotations are taken out and put back while overloads get dearer, and a block remembers its past.
-"""
+"""Plans of low delay cost without overloads: a quick one by sweeps, and good ones from the LP."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -43,13 +39,10 @@ class ClearingParameters:
     last_overload_cost: float = 3e3  # times the dearest delay of any flight
 
 
-FROM_SCRATCH = ClearingParameters(
-    first_overload_cost=0.3, penalty_parameter=3.0, multiplier_kept=0.9
-)
 GENTLY = ClearingParameters(
     first_overload_cost=0.1, penalty_parameter=0.1, multiplier_kept=1.0, growth=1.15
 )
-OUT_OF_TIME = ClearingParameters(
+ROUGHLY = ClearingParameters(
     first_overload_cost=30.0, penalty_parameter=3.0, multiplier_kept=0.9, growth=1.3
 )
 AFTER_ANNEALING = ClearingParameters(
@@ -72,12 +65,12 @@ def construct(best: Incumbent, windows: Records) -> None:
     weights[MOVED] = STEADINESS * unit * pricer.steady
     sweeper = Sweeper(pricer, pricer.instance, pricer.capacity, weights, unit, windows, best.random)
     sweeper.unavoidable = int(best.bound(OVERLOAD))
-    small = best.pricer.small
-    _clear_overloads(sweeper, GENTLY if small else FROM_SCRATCH, best.run)
-    if best.run.over and not small:  # this takes no longer than saying why there is no plan
-        _clear_overloads(sweeper, OUT_OF_TIME, Run(parent=best.run))
-    if small:
+    if pricer.small:
+        _clear_overloads(sweeper, GENTLY, best.run)
         sweeper.polish(best.run)
+    else:  # out of time too, as this takes no longer than saying why there is no plan
+        sweeper.negotiate()
+        _clear_overloads(sweeper, ROUGHLY, Run(parent=best.run))
     best.offer(sweeper.windows)
 
 

@@ -39,7 +39,6 @@ ANNEALING = replace(
     penalty_parameter_per_price=(0.05, 0.3),
     passes=20,
     least_passes=0,
-    quench_tries=1,
 )
 MOVED_UNIT = 4.0  # a flight that moves gives up several windows
 MENDING_FROM = 0.4  # along the annealing's ramps

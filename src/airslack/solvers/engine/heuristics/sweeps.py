@@ -17,6 +17,8 @@ PROHIBITIVE = 1e7  # in the sweeper's unit
 LEAST_GAIN = 1e-6
 POLISHING_SHARES = 0.8, 0.4  # shares of the multipliers, before there are none
 POLISHING_SWEEPS = 10
+PENALTY_PARAMETER, PENALTY_PARAMETER_PER_PRICE = 0.5, 0.2  # for negotiating
+NEGOTIATING_SWEEPS, NEGOTIATING_GROWTH, REMEMBERED = 14, 1.5, 0.3
 
 
 class Sweeper:
@@ -25,6 +27,11 @@ class Sweeper:
     `instance` and `capacity` may be stricter or looser than the pricer's. `unit` is a small gain
     under these weights; penalty parameter and penalties are given in it. The flights' cores may not
     overload the `core_limited` blocks.
+
+    Attributes:
+        fine: The most that an overload costs.
+        unavoidable: The overload that it does not try to be rid of.
+        issued: In a large re-plan, the windows that most rotations should keep.
     """
 
     def __init__(
@@ -123,7 +130,24 @@ class Sweeper:
             self.instance, order, self.weights, loads, least_gain, *plans, self.pricer.scratch
         )
 
+    def negotiate(self) -> None:
+        """Make overloads dearer sweep by sweep, and let each block remember those it has had.
+
+        It is known in circuit routing as negotiated congestion. It is quick, and ignores the clock.
+        """
+        multiplier = self.multiplier
+        penalty = PENALTY_PARAMETER + PENALTY_PARAMETER_PER_PRICE * multiplier / self.unit
+        for number in range(NEGOTIATING_SWEEPS):
+            if not self.overload:
+                break
+            overload_cost = penalty * NEGOTIATING_GROWTH**number
+            self.sweep(penalty, overload_cost, rotations=self.crowded())
+            memory = REMEMBERED * self.unit * overload_cost * np.maximum(0, -self.spare)
+            self.multiplier = (self.multiplier + memory).clip(max=self.fine)
+        self.multiplier = multiplier
+
     def _unsettled(self) -> Ints:
+        """In a large re-plan, a rotation that is as issued and in nobody's way is left alone."""
         if self.issued is None:
             return self.movable
         moved = self.pricer.differing(self.issued, self.windows)

@@ -15,6 +15,7 @@ from airslack.solvers.engine.strategy.steps import MULTIPLIER_ROUNDS, Heuristic,
 from airslack.support.runtime import shares
 
 FIRST_ROUNDS, FIRST_ACCURACY = 30, 0.04  # of the multipliers, for a large day's first plan
+FIRST_ROUNDING = 16  # it takes about as long as this many of those rounds
 SMALL_EVENT = 0.25  # of the earlier plan's cost
 USUAL_LOSS = 0.13  # per binding block, in units: what the annealing's ramps are made for
 LOSS_PER_PRICE = 0.07
@@ -40,7 +41,9 @@ class DelayStep(PricedStep):
             if best.done(COST):
                 return
         relaxation = self._relax()
-        if not (best.finished_with(COST) or best.run.over):
+        # Out of time, rounding is still the best way to a plan that fits.
+        needed = self.iteration < 0 and not best.settled(OVERLOAD)
+        if needed or not (best.finished_with(COST) or best.run.over):
             self._side_by_side(relaxation, self._heuristics(relaxation))
             relaxation.prove()
 
@@ -53,10 +56,10 @@ class DelayStep(PricedStep):
             self.relaxation = AugmentedLagrangian(best, COST, start, unit, pricer.capacity, plans)
         elif self.relaxation.overload > best.bound(OVERLOAD):
             self.relaxation.raise_fine()
-        with best.run.share(shares.MULTIPLIERS):
-            if self.iteration < 0:
-                self.relaxation.solve(FIRST_ROUNDS, FIRST_ACCURACY)
-            else:
+        if self.iteration < 0:
+            self.relaxation.solve(FIRST_ROUNDS, FIRST_ACCURACY, leaving=FIRST_ROUNDING)
+        else:
+            with best.run.share(shares.MULTIPLIERS):
                 self.relaxation.solve(MULTIPLIER_ROUNDS, self._accuracy)
         return self.relaxation
 
