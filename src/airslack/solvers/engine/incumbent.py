@@ -14,6 +14,7 @@ from airslack.solvers.engine.problem.arrays import (
     CRITERIA,
     OVERLOAD,
     WIDTH_LOSS,
+    Floats,
     Records,
     all_flying,
     cost_unit,
@@ -91,6 +92,11 @@ class Incumbent:
         if earlier is None or self.pricer.small:
             return max(value, 1e-9)
         return max(abs(value - earlier), LEAST_AT_STAKE * cost_unit(self.pricer.instance))
+
+    def gains_on(self, before: Floats) -> Floats:
+        """By criterion, as a share of what is at stake."""
+        stakes = [self.at_stake(*each) for each in enumerate(before.tolist())]
+        return np.asarray((before - self.criteria) / stakes)
 
     def offer(self, windows: Records) -> bool:
         """Keep the windows unless they are worse. True if they are better."""

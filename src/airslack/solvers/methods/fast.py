@@ -4,7 +4,7 @@ import dataclasses
 
 from airslack.model.scenario import Scenario
 from airslack.model.solution import Commitments, Solution
-from airslack.solvers.engine.heuristics.flexibility import make_room
+from airslack.solvers.engine.heuristics.flexibility import fill, make_room
 from airslack.solvers.engine.problem.arrays import COST, WIDTH_LOSS
 from airslack.solvers.engine.problem.layout import Layout
 from airslack.solvers.engine.strategy.search import Search, solution
@@ -23,6 +23,7 @@ def solve(scenario: Scenario, run: Run) -> Solution:
     with run.share(shares.FAST_DELAY_COST):
         classical.improve([COST])
     with run.phase("ties"), run.share(shares.FAST_TIES):
+        fill(classical.best)
         make_room(classical.best)
     first, stopped = solution(classical.best), run.stopped
 

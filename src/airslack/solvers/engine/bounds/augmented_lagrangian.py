@@ -138,6 +138,13 @@ class AugmentedLagrangian:
         if self._rounds:
             self.best.prove_by(self.best.goal(self.criterion), self.duals, self._least_values)
 
+    def prove_exactly(self) -> None:
+        """A round's bound gives away `least_gain` for each rotation, which may be all it lacks."""
+        best, lost = self.best, PARAMETERS.least_gain * len(self.pricer.movable)
+        gap = best.value(self.criterion) - best.bound(self.criterion)
+        if gap <= 2 * lost and not best.proved(self.criterion):
+            best.prove_at(self.criterion, self.duals)
+
     def raise_fine(self) -> None:
         first, highest = PARAMETERS.fines
         self.fine = min(4 * self.fine, first_fine(self.pricer.instance) * highest / first)

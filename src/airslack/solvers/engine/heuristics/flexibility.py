@@ -105,14 +105,12 @@ def fill(best: Incumbent, tidy: bool = False) -> None:
     best.offer(sweeper.windows)
 
 
-def make_room(best: Incumbent, criterion: int = WIDTH_LOSS) -> None:
-    """Break step 1's ties towards a later criterion, by a few sweeps that start without prices."""
-    fill(best)
-    pricer, unit = best.pricer, unit_of(best.pricer.instance, criterion)
+def make_room(best: Incumbent) -> None:
+    """Break step 1's ties towards width, by a few sweeps without prices. `fill` comes first."""
+    pricer, unit = best.pricer, unit_of(best.pricer.instance, WIDTH_LOSS)
     instance, core_limited = no_dearer(pricer, best.windows), best.duals_of(COST).price > 0
-    if criterion == WIDTH_LOSS:
-        instance = with_kept_flights_standing(instance, best.windows)
-    own = instance, pricer.capacity, np.eye(CRITERIA)[criterion], 4 * unit
+    instance = with_kept_flights_standing(instance, best.windows)
+    own = instance, pricer.capacity, np.eye(CRITERIA)[WIDTH_LOSS], 4 * unit
     sweeper = Sweeper(pricer, *own, best.windows, best.random, core_limited)
     Annealer(sweeper, (), ANNEALING).anneal(Length(TIE_BREAKING_ROUNDS), best.run)
     settle(sweeper, best.windows, best.run.overtime())

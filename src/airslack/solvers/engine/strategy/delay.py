@@ -8,7 +8,7 @@ from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrang
 from airslack.solvers.engine.heuristics.construction import STEADINESS, Steadiness, round_relaxation
 from airslack.solvers.engine.heuristics.queues import first_guess
 from airslack.solvers.engine.incumbent import Incumbent
-from airslack.solvers.engine.problem.arrays import COST, CRITERIA, OVERLOAD, cost_unit
+from airslack.solvers.engine.problem.arrays import COST, CRITERIA, OVERLOAD, Floats, cost_unit
 from airslack.solvers.engine.problem.objective import Duals
 from airslack.solvers.engine.strategy.proof import Prover
 from airslack.solvers.engine.strategy.steps import MULTIPLIER_ROUNDS, Heuristic, PricedStep, Step
@@ -61,6 +61,7 @@ class DelayStep(PricedStep):
         else:
             with best.run.share(shares.MULTIPLIERS):
                 self.relaxation.solve(MULTIPLIER_ROUNDS, self._accuracy)
+        self.relaxation.prove_exactly()
         return self.relaxation
 
     def _within_reach(self, relaxation: AugmentedLagrangian) -> bool:
@@ -121,5 +122,5 @@ class OverloadStep(Step):
         if self.is_open and not best.out_of_time:
             self._delay.iterate()
 
-    def _brought_little(self, before: float) -> bool:
+    def _brought_little(self, before: Floats) -> bool:
         return self._allowed and super()._brought_little(before)

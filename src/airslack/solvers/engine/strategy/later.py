@@ -33,7 +33,7 @@ class LaterStep(PricedStep):
     """For MOVED or WIDTH_LOSS. A large day begins with a few sweeps that need no prices."""
 
     def __init__(self, best: Incumbent, criterion: int) -> None:
-        brief = not (best.pricer.small or best.pricer.steady or best.criteria[OVERLOAD])
+        brief = not (best.pricer.small or best.pricer.steady)
         super().__init__(best, criterion, iteration=-1 if brief else 0)
         self._relaxation: AugmentedLagrangian | None = None
         self._filled: Records | None = None
@@ -42,9 +42,12 @@ class LaterStep(PricedStep):
         best = self.best
         if best.windows is not self._filled:  # an earlier step has found another plan
             flexibility.fill(best)
+        if best.done(self.criterion):
+            return
         if self.iteration < 0:
-            flexibility.make_room(best)
-        elif not best.done(self.criterion):
+            if not best.criteria[OVERLOAD]:
+                flexibility.make_room(best)
+        else:
             relaxation = self._relax()
             few = best.pricer.steady and not self.iteration
             with best.run.share(shares.MULTIPLIERS):

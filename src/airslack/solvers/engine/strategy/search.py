@@ -9,17 +9,26 @@ from airslack.solvers.engine.exact.infeasibility import explain_clash, explain_d
 from airslack.solvers.engine.heuristics.construction import construct
 from airslack.solvers.engine.heuristics.flexibility import fill
 from airslack.solvers.engine.incumbent import Incumbent
-from airslack.solvers.engine.problem.arrays import COST, MOVED, OVERLOAD, WIDTH_LOSS, Records
+from airslack.solvers.engine.problem.arrays import (
+    COST,
+    MOVED,
+    OVERLOAD,
+    WIDTH_LOSS,
+    Floats,
+    Records,
+)
 from airslack.solvers.engine.problem.layout import Layout
 from airslack.solvers.engine.strategy.delay import DelayStep, OverloadStep
 from airslack.solvers.engine.strategy.later import LaterStep
 from airslack.solvers.engine.strategy.starting import prepare, unhindered
-from airslack.solvers.engine.strategy.steps import Step
+from airslack.solvers.engine.strategy.steps import LITTLE_GAIN, Step
 from airslack.support.runtime import shares
 from airslack.support.runtime.run import Run
 
 PHASES = "first plan", "delay cost", "moved windows", "flexibility"
 SHARES = shares.LEAST_OVERLOAD, shares.DELAY_COST, shares.MOVED_WINDOWS, 1.0
+WORTH_A_TURN = 4  # times what an iteration needs for setting up
+NEARLY_DONE = 0.01  # of what is at stake
 
 
 class Search:
@@ -35,7 +44,7 @@ class Search:
         self._steps: list[Step] = [overload, self._delay]
         self._steps += [LaterStep(best, criterion) for criterion in (MOVED, WIDTH_LOSS)]
         self.on_answer: Callable[[Incumbent], None] | None = None
-        self._answered: list[float] = []
+        self._answered: Floats | None = None
 
     @classmethod
     def begin(
@@ -90,19 +99,23 @@ class Search:
         run.finish(all(best.proved(criterion) for criterion in criteria))
 
     def _share(self, step: Step, steps: list[Step]) -> float:
-        """It takes all the time if no later step is open, or could do anything with the rest."""
-        best, share = self.best, SHARES[step.criterion]
-        waiting = any(later.is_open for later in steps[steps.index(step) + 1 :])
-        return (
-            share if waiting and (1 - share) * best.run.remaining > 2 * best.least_seconds else 1.0
-        )
+        """Where there is time for only one, a step that is nearly done gives way to the next."""
+        best, criterion, share = self.best, step.criterion, SHARES[step.criterion]
+        if not any(later.is_open for later in steps[steps.index(step) + 1 :]):
+            return 1.0
+        if (1 - share) * best.run.remaining > WORTH_A_TURN * best.least_seconds:
+            return share
+        value = best.value(criterion)
+        return float(value - best.bound(criterion) > NEARLY_DONE * best.at_stake(criterion, value))
 
     def _answer(self) -> None:
         """On a copy, so that the search goes the same way whether or not anyone listens."""
         best = self.best
         priced = self._delay.relaxation is not None or best.settled(COST)
-        if self.on_answer and priced and best.criteria.tolist() != self._answered:
-            self._answered = best.criteria.tolist()
+        last = self._answered
+        news = last is None or (best.gains_on(last) >= LITTLE_GAIN / 5).any()
+        if self.on_answer and priced and news:
+            self._answered = best.criteria
             fill(answer := best.copy(), tidy=True)
             self.on_answer(answer)
 

@@ -64,7 +64,7 @@ class Step(ABC):
 
     def iterate(self) -> None:
         best, criterion = self.best, self.criterion
-        before = best.value(criterion)
+        before = best.criteria
         self._search()
         figures = self.iteration, best.criteria[criterion], best.bound(criterion)
         log.info("iteration %d: best %.8g, bound %.8g", *figures)
@@ -74,13 +74,13 @@ class Step(ABC):
             self._given_up = ((1 - LITTLE_GAIN) * best.criteria)[:criterion]
         self.iteration += 1
 
-    def _brought_little(self, before: float) -> bool:
+    def _brought_little(self, before: Floats) -> bool:
         best, criterion = self.best, self.criterion
         # A first iteration may have had a lucky start, but a steady plan is a good one by design.
         steady = best.pricer.steady and self.iteration >= 0
         judged = steady or (self.iteration > 0 and self.effort * best.pricer.flights >= PATIENCE)
-        gain = (before - best.value(criterion)) / best.at_stake(criterion, before)
-        return bool(judged and 0 <= gain < LITTLE_GAIN[criterion] and not best.done(criterion))
+        gained = (best.gains_on(before) >= LITTLE_GAIN)[: criterion + 1].any()
+        return bool(judged and not gained and not best.done(criterion))
 
     @abstractmethod
     def _search(self) -> None:
