@@ -24,6 +24,7 @@ class Truth:
         self.day, self.plan, self.settings = plan.rules(day), plan, plan.summary.settings
         self.paths = plan.assignment(day)
         self.issued = earlier and earlier.assignment(day)
+        self.earlier_cost = earlier and earlier.summary.least_delay_cost
         self.flown = {name: path for name, path in self.paths.items() if path}
         self.held = [
             5 * (path[0].first - self.day.timings[name].departure)
@@ -53,6 +54,9 @@ CLAIMS = {
     "No plan within the allowed delay does better": lambda t: t.overload == t.least[0],
     "both steps proved": lambda t: t.is_cheapest and not t.overload,
     rf"cost +{NUMBER} \(proved": lambda t, n: abs(n - t.least[1]) < 0.006,
+    r"([+-][\d,.]+) in delay cost \(proved": lambda t, n: (
+        abs(t.earlier_cost + n - t.least[1]) < 0.006
+    ),
     f"the slack allows {NUMBER}%": lambda t, n: (
         t.plan.delay_cost <= (1 + n / 100) * t.least[1] + 1e-5
     ),

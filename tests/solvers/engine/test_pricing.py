@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from airslack import Capacity, Route, Window
 from airslack.model.capacities.blocks import NO_LIMIT
+from airslack.model.solution import Commitments
 from airslack.solvers.engine.exact.enumeration import Enumerator
 from airslack.solvers.engine.pricing.pricer import Pricer
 from airslack.solvers.engine.problem.arrays import no_windows
@@ -71,6 +73,31 @@ def test_the_kernel_finds_the_least_value_and_windows_that_have_it(scenario, see
     assert values == pytest.approx(slow)
     flyable = np.flatnonzero(np.isfinite(values))
     assert pricer.tally(windows, flyable).values(*duals) == pytest.approx(values[flyable])
+
+
+@settings(max_examples=150)
+@given(scenarios(RULES), st.integers(0, 1000), st.booleans())
+def test_a_hint_changes_no_least_value(scenario, seed, is_best):
+    _, pricer, duals = priced(scenario, seed)
+    least = pricer.price(pricer.rotations, *duals, best := pricer.blank())
+    pricer.price(pricer.rotations, *priced(scenario, seed + 1)[2], other := pricer.blank())
+    windows, flyable = (best if is_best else other).copy(), np.flatnonzero(np.isfinite(least))
+    values = np.full(len(flyable), np.inf)
+    pricer.workers.run(pricer.pricing_tasks(flyable, *duals, windows, values, hinted=True))
+    assert values == pytest.approx(least[flyable])
+    assert pricer.tally(windows, flyable).values(*duals) == pytest.approx(values)
+    plans = windows, other, best  # each is tallied from the one before
+    for plan in plans if len(flyable) == len(least) else ():
+        assert np.array_equal(pricer.load(plan), pricer.tally(plan).load(len(pricer.capacity)))
+
+
+def test_a_flight_starts_as_issued_although_a_cheaper_path_holds_all_its_windows():
+    route = Route("A-B", [("A", "B", 20), ("A", "X", 10), ("X", "B", 10)], {("A", "B"): 1})
+    day = queue(1, [Capacity("X", "entry", 0, 15)]).replace(routes=[route])
+    issued = {"F0": [Window("A", 0, 2), Window("B", 4, 6)]}
+    layout = Layout(day, Commitments(issued))
+    windows, _ = Pricer(layout.instance, layout.blocks.capacity).unhindered()
+    assert [*layout.assignment(windows)["F0"]] == issued["F0"]
 
 
 @settings(max_examples=60)

@@ -1,13 +1,16 @@
 """The searches for days on which many blocks bind, each against what the exact ones give."""
 
 import logging
-from datetime import datetime
+import threading
+from datetime import datetime, timedelta
 
 import pytest
 
 import airslack
 from airslack import NoPlanError
 from airslack.planning.replanning import commitments_from
+from airslack.planning.request import Request
+from airslack.planning.solving import new_run, plan_for
 from airslack.solvers.engine.exact import reduced_cost_search
 from airslack.solvers.engine.exact.enumeration import TooManyOptions
 from airslack.solvers.engine.incumbent import Incumbent
@@ -120,3 +123,40 @@ def test_a_large_what_if_is_steady_from_the_first_search_and_its_bound_is_true(l
     assert plan.delay_cost < 0.95 * least < steady.bound(COST) <= least + 1e-6
     assert steady.criteria[COST] <= 1.01 * least
     assert 0 < steady.criteria[MOVED] < plain.criteria[MOVED] / 3
+
+
+def first_answer(day, **asked):
+    answers, stop = [], threading.Event()
+
+    def take(plan):
+        answers.append(plan)
+        stop.set()
+
+    last = plan_for(day, Request(**asked), new_run(None, stop=stop), on_plan=take)
+    return [*answers, last][0].summary
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("share", "hours", "now"), [(40, 2, None), (0, 3, None), (0, 2, 10)])
+def test_a_first_answer_is_right_even_where_an_overload_is_forced(large, share, hours, now):
+    day, plan = large
+    since = datetime.fromisoformat("2010-06-01 11:00Z")
+    cut = airslack.Share("HUB1", share, since=since, until=since + timedelta(hours=hours))
+    asked = {"from_plan": plan, "capacities": cut, "now": now and since.replace(hour=now)}
+    first = first_answer(day, **asked)
+    long = airslack.solve(day, gap=0.002, **asked).summary
+    assert first.overload == long.overload_bound and bool(first.overload) == (not share)
+    assert 50 < first.added_delay_cost_bound <= long.added_delay_cost
+    assert first.added_delay_cost <= 1.05 * long.added_delay_cost_bound
+    assert airslack.solve(day, time_limit=1e-9, **asked).summary.rough and not long.rough
+
+
+@pytest.mark.slow
+def test_listening_for_answers_does_not_change_the_search(large):
+    day, plan = large
+    cut = airslack.Share("HUB1", 30, since="2010-06-01 11:00Z", until="2010-06-01 12:00Z")
+    request, heard = Request(from_plan=plan, capacities=cut), []
+    one, two = (
+        plan_for(day, request, new_run(None, gap=0.02), on_plan=k) for k in (None, heard.append)
+    )
+    assert heard and one.windows.equals(two.windows)
