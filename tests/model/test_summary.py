@@ -57,6 +57,7 @@ def test_a_plan_is_rough_by_what_it_adds(plan, earlier, later, rough):
         ({"cost": 9, "bound": 9, "overload": 3, "overload_bound": 0}, "but may be avoidable."),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the plan no longer fits")  # its figures are made up
 def test_a_rough_plan_says_so_first_wherever_it_is_read(figures, words, cli, tmp_path):
     day = queue(3).replace(flights=[replace(f, extra={"airline": "ZZ"}) for f in queue(3).flights])
     plan = airslack.solve(day)

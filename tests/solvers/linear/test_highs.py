@@ -66,7 +66,7 @@ def test_rows_without_columns_can_still_be_infeasible():
 
 
 def test_a_lasting_failure_is_named_and_the_plan_kept(monkeypatch):
-    scenario = airslack.generate(2, flights=70, capacity=4, horizon_min=60, continued=0.15)
+    scenario = airslack.generate(2, flights=70, capacity=3, horizon_min=60, max_delay_min=90)
     fail(monkeypatch)
     plan = airslack.solve(scenario)
     assert (plan.status, plan.summary.stopped) == ("feasible", "solver failure")

@@ -29,6 +29,7 @@ def test_a_share_ends_sooner_and_leaves_the_limit_alone(clock):
 
 
 def test_what_is_left_for_finishing_grows_with_the_day_and_is_never_most_of_the_limit():
-    left = [shares.finishing(limit, 200_000, 1) for limit in (1, 5, 10, 120, float("inf"))]
-    assert left == pytest.approx([0.5, 1, 2, 2.4, 2.4]) and shares.finishing(1, 2_000, 0) < 0.05
-    assert shares.finishing(120, 200_000, 3) == pytest.approx(4.8)
+    left = [shares.finishing(limit, 200_000, 1, True) for limit in (1, 2, 5, 120, float("inf"))]
+    assert left == pytest.approx([0.5, 0.6, 1, 1.6, 1.6])
+    assert shares.finishing(1, 2_000, 0, True) < 0.05
+    assert 1.6 < shares.finishing(120, 200_000, 3, True) < shares.finishing(120, 200_000, 3, False)
