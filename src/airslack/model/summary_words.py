@@ -18,10 +18,12 @@ def rough_in_words(summary: Summary) -> str:
         why = f"The overload is {summary.overload:,} here, but may be {least}"
     elif added_cost_is_rough(summary):
         added, bound = summary.added_delay_cost, summary.added_delay_cost_bound
-        why = f"The change adds {added:,.1f} to the delay cost here, but may add only {bound:,.1f}"
+        least = f"only {bound:,.1f}" if bound and bound > 0.05 else "nothing"
+        why = f"The change adds {added:,.1f} to the delay cost here, but may add {least}"
     else:
         cost, bound = first_step_cost(summary), summary.delay_cost_bound
-        why = f"The delay cost is {cost:,.1f} here, but may be as low as {bound:,.1f}"
+        least = f"as low as {bound:,.1f}" if bound else "much lower"
+        why = f"The delay cost is {cost:,.1f} here, but may be {least}"
     return f"These figures are rough. {why}. Search longer before you rely on them."
 
 

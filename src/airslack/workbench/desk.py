@@ -160,7 +160,7 @@ class Desk:
         # A solve leaves few objects in cycles, which the collector would ignore, but large ones.
         if job.done:
             self._worker.submit(gc.collect)
-        else:
+        else:  # the worker may be busy for long
             gc.collect()
 
     def close(self) -> None:
@@ -195,7 +195,7 @@ class Desk:
     def _solve(self, job: Job) -> None:
         def show(progress: Progress) -> None:
             job.progress = progress
-            if job is not self.job:
+            if job is not self.job and progress.step != "compiling":  # the next needs that too
                 raise _SupersededError
 
         def take(plan: Plan) -> None:

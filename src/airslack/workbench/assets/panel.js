@@ -23,17 +23,23 @@ function showFailure(message) {
   byId("working").hidden = true;
 }
 
-function showStatus() {
-  const { busy, progress, failure, doubt, rough } = state;
-  if (!state.answered) asking.answered = false;
-  else if (asking.shown === wanted()) asking.answered = true;
-  const waiting = busy || (state.ready && asking.shown !== wanted());
-  const untouched = state.result === state.variants[0]?.number;
+function doing(waiting) {
+  const { busy, ready, progress, failure, doubt } = state;
   const step = STEPS[progress?.step] ?? (progress ? "Widening the windows." : "");
-  const caution = rough ? "These figures are rough. " : "";
-  setText("doing", busy ? `${state.improving && asking.answered ? `${caution}This is the best plan so far, and the search goes on` : state.ready ? "Planning again" : "Making the first plan"}. ${step}` : waiting ? "Drawing the plan."
-    : failure ? `There is no plan. ${failure}${state.ready ? "\nThe plan on show is the one before." : ""}`
-      : untouched ? "This is the baseline plan. Add an event to see who is hit." : `${caution || "The new plan is ready. "}${doubt}`);
+  const caution = state.rough ? "These figures are rough. " : "";
+  if (busy && asking.answered) return `${caution}This is the best plan so far, and the search goes on. ${step}`;
+  if (busy) return `${ready ? "Planning again" : "Making the first plan"}. ${step}`;
+  if (waiting) return "Drawing the plan.";
+  if (failure) return `There is no plan. ${failure}${ready ? "\nThe plan on show is the one before." : ""}`;
+  if (state.result === state.variants[0]?.number) return `${caution}This is the baseline plan. Add an event to see who is hit.`;
+  return `${caution || "The new plan is ready. "}${doubt}`;
+}
+
+function showStatus() {
+  const { busy, progress, failure, doubt } = state;
+  asking.answered = state.answered && (asking.answered || asking.shown === wanted());
+  const waiting = busy || (state.ready && asking.shown !== wanted());
+  setText("doing", doing(waiting));
   const outdated = Boolean(failure) || (waiting && !asking.answered);
   setText("ahead", outdated ? state.ahead?.text ?? "" : "");
   const figures = [["best", progress?.best], ["bound", progress?.bound]].filter(([, value]) => value !== null && value !== undefined);

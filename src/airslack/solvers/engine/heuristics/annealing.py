@@ -34,7 +34,7 @@ class AnnealingParameters:
     multiplier_step: float = 0.035
     breakout_step: Ramp = 0.003, 0.1
     breakout_decay: float = 0.01
-    usual_rounds: int = 30  # the three rates are for this many; a longer run slows them
+    usual_rounds: int = 30  # the three rates are for this many; a longer run has lower ones
     passes: int = 30  # over the candidate list in a round
     least_passes: int = 200  # in all, however few the rounds
     remembered_rounds: int = 100  # for which an option that is not taken stays a candidate

@@ -93,7 +93,8 @@ def annealed(
     rules = pricer.instance, relaxation.capacity, weights, temperature_scale * relaxation.unit
     sweeper = Sweeper(pricer, *rules, start, random)
     sweeper.multiplier, sweeper.issued = price.copy(), steadiness and steadiness.issued
-    if unavoidable := max(relaxation.overload, int(relaxation.best.bound(OVERLOAD))):
+    unavoidable = max(relaxation.overload, int(relaxation.best.bound(OVERLOAD)))
+    if unavoidable and relaxation.criterion == COST:  # later, the capacities make room for it
         sweeper.fine, sweeper.unavoidable = relaxation.fine, unavoidable
     stake = relaxation.best.at_stake(
         relaxation.criterion, relaxation.criteria[relaxation.criterion]

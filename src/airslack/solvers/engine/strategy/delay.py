@@ -15,7 +15,7 @@ from airslack.solvers.engine.strategy.steps import MULTIPLIER_ROUNDS, Heuristic,
 from airslack.support.runtime import shares
 
 FIRST_ROUNDS, FIRST_ACCURACY = 30, 0.04  # of the multipliers, for a large day's first plan
-FIRST_ROUNDING = 16  # it takes about as long as this many of those rounds
+FIRST_ROUNDING = 16  # rounding that plan takes about as long as this many of those rounds
 SMALL_EVENT = 0.25  # of the earlier plan's cost
 USUAL_LOSS = 0.13  # per binding block, in units: what the annealing's ramps are made for
 LOSS_PER_PRICE = 0.07
@@ -87,9 +87,8 @@ class DelayStep(PricedStep):
         best, price = self.best, relaxation.guide.price / relaxation.unit
         # Before any loss is known, the typical price hints at it.
         typical = float(np.median(price[price > 0])) if price.any() else 0.0
-        loss = max(USUAL_LOSS, LOSS_PER_PRICE * typical) * (
-            STEADY_LOSS if best.pricer.steady else 1
-        )
+        loss = max(USUAL_LOSS, LOSS_PER_PRICE * typical)
+        loss *= STEADY_LOSS if best.pricer.steady else 1
         if self.iteration >= 0 and best.settled(OVERLOAD):
             gap = (best.criteria[COST] - best.bound(COST)) / relaxation.unit
             seen = gap / max(1, relaxation.binding)
@@ -123,4 +122,4 @@ class OverloadStep(Step):
             self._delay.iterate()
 
     def _brought_little(self, before: Floats) -> bool:
-        return self._allowed and super()._brought_little(before)
+        return self._allowed and self.iteration > 0 and super()._brought_little(before)

@@ -29,6 +29,7 @@ PHASES = "first plan", "delay cost", "moved windows", "flexibility"
 SHARES = shares.LEAST_OVERLOAD, shares.DELAY_COST, shares.MOVED_WINDOWS, 1.0
 WORTH_A_TURN = 4  # times what an iteration needs for setting up
 NEARLY_DONE = 0.01  # of what is at stake
+NEWS = 0.2  # of a gain that counts as little: with less, a plan is not worth showing
 
 
 class Search:
@@ -111,9 +112,9 @@ class Search:
     def _answer(self) -> None:
         """On a copy, so that the search goes the same way whether or not anyone listens."""
         best = self.best
-        priced = self._delay.relaxation is not None or best.settled(COST)
+        priced = self._delay.relaxation is not None or best.finished_with(COST)
         last = self._answered
-        news = last is None or (best.gains_on(last) >= LITTLE_GAIN / 5).any()
+        news = last is None or (best.gains_on(last) >= NEWS * LITTLE_GAIN).any()
         if self.on_answer and priced and news:
             self._answered = best.criteria
             fill(answer := best.copy(), tidy=True)

@@ -24,12 +24,13 @@ Heuristic = Callable[[Length, np.random.Generator, Run], Records]
 
 EFFORT_GROWTH = 4  # from one iteration to the next
 MULTIPLIER_ROUNDS, ACCURACY, ANNEALING_ROUNDS = 50, 4e-3, 7  # at an effort of 1
-LEAST_ROUNDS = 4  # of annealing
 SMALL_DAY_CARE = 4  # a small day can afford this much more of the last two from the start
+LEAST_ROUNDS = 4  # of annealing
 LITTLE_GAIN = np.array([1e-3, 5e-3, 5e-2, 1e-2])  # of an iteration, by criterion
 PATIENCE = 50_000  # effort times flights; a smaller iteration is too quick to give up on
 NEAR_GAP = 2e-3  # as a share; with more, a large day's time is better spent annealing
 CLOSING_GAP = 8.0  # in units
+ROUND_OF_ANNEALING = 2.5  # takes about as long as this many of the multipliers
 ROOM_FOR_ANOTHER = 2.5  # with less than this many times its length left, an annealing is the last
 
 
@@ -93,11 +94,11 @@ class PricedStep(Step):
     def __init__(self, best: Incumbent, criterion: int, iteration: int = 0) -> None:
         super().__init__(best, criterion, iteration)
         self._prover, self._seconds_per_round = Prover(best, criterion), 0.0
-        self._care = SMALL_DAY_CARE if best.pricer.small else 1
 
     @property
     def _accuracy(self) -> float:
-        return float(ACCURACY / self._care / 2 ** (self.iteration + self.best.pricer.small))
+        care = 2 * SMALL_DAY_CARE if self.best.pricer.small else 1
+        return float(ACCURACY / care / 2**self.iteration)
 
     def _side_by_side(
         self, relaxation: AugmentedLagrangian, heuristics: tuple[Heuristic, Heuristic]
@@ -142,12 +143,10 @@ class PricedStep(Step):
         pricer, left = self.best.pricer, self.best.run.remaining
         least = SMALL_DAY_CARE * ANNEALING_ROUNDS if pricer.small else LEAST_ROUNDS
         rounds = max(least, int(ANNEALING_ROUNDS * self.effort))
-        seconds, room = (
-            self._seconds_per_round * 2 / min(2, pricer.workers.threads),
-            ROOM_FOR_ANOTHER,
-        )
+        seconds = self._seconds_per_round * 2 / min(2, pricer.workers.threads)
+        room = ROOM_FOR_ANOTHER
         if not (seconds or exact or pricer.small or self.iteration < 0):
-            seconds, room = 2.5 * relaxation.seconds_per_round, 1 + EFFORT_GROWTH
+            seconds, room = ROUND_OF_ANNEALING * relaxation.seconds_per_round, 1 + EFFORT_GROWTH
         if room * rounds * seconds > left:
             return Length(1 + int(left / seconds), by_clock=True)
         return Length(rounds)
