@@ -4,8 +4,8 @@ import airslack
 from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.solvers.engine.bounds.column_generation import ColumnGeneration
 from airslack.solvers.engine.heuristics.annealing import Length
-from airslack.solvers.engine.heuristics.construction import round_relaxation
 from airslack.solvers.engine.heuristics.restricted_master import solve_restricted
+from airslack.solvers.engine.heuristics.rounding import round_relaxation
 from airslack.solvers.engine.incumbent import Incumbent
 from airslack.solvers.engine.problem.arrays import COST, OVERLOAD
 from airslack.solvers.engine.problem.layout import Layout

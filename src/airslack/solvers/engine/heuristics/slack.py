@@ -8,13 +8,13 @@ import numpy as np
 
 from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrangian
 from airslack.solvers.engine.heuristics.annealing import Length
-from airslack.solvers.engine.heuristics.construction import annealed
 from airslack.solvers.engine.heuristics.crossover import cross
 from airslack.solvers.engine.heuristics.flexibility import (
     no_dearer,
     settle,
     with_kept_flights_standing,
 )
+from airslack.solvers.engine.heuristics.rounding import annealed
 from airslack.solvers.engine.heuristics.sweeps import PROHIBITIVE, Sweeper
 from airslack.solvers.engine.problem.arrays import COST, WIDTH_LOSS, Records, slots_of
 from airslack.support.runtime import shares

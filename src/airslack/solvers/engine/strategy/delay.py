@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 
 from airslack.solvers.engine.bounds.augmented_lagrangian import AugmentedLagrangian
-from airslack.solvers.engine.heuristics.construction import STEADINESS, Steadiness, round_relaxation
+from airslack.solvers.engine.heuristics.construction import STEADINESS
 from airslack.solvers.engine.heuristics.queues import first_guess
+from airslack.solvers.engine.heuristics.rounding import Steadiness, round_relaxation
 from airslack.solvers.engine.incumbent import Incumbent
 from airslack.solvers.engine.problem.arrays import COST, CRITERIA, OVERLOAD, Floats, cost_unit
 from airslack.solvers.engine.problem.objective import Duals
