@@ -17,7 +17,6 @@ import tempfile
 import time
 import timeit
 from concurrent.futures import ProcessPoolExecutor
-from datetime import timedelta
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -30,10 +29,10 @@ from bad_days import bad_days
 from measuring import CASE_COLUMNS, Bench, case_row, heading, row
 
 SUITES = (
-    *("grid", "days", "stress", "replan", "commands"),
+    *("grid", "days", "stress", "commands"),
     *("baseline", "slack", "scale", "milp"),
 )
-MILP_LIMIT, BASELINE_LIMIT, SLACK_LIMIT, QUICK_LIMIT = 120, 30, 60, 2.5
+MILP_LIMIT, BASELINE_LIMIT, SLACK_LIMIT = 120, 30, 60
 OPERATIONAL = {"ground_weight": 1, "detour_weight": 0.4, "airborne_weight": 3}
 SLACKS = 0.12, 0.5
 
@@ -67,27 +66,6 @@ def days(bench: Bench, cases: dict[str, airslack.Scenario | Path], limits: list[
                 f"{name}, {f'{seconds} s' if seconds else 'no limit'}",
                 bench.solve(scenario, *flags),
             )
-
-
-def replan(folder: Path, limits: list[int]) -> None:
-    """With the day and its plan in the process. Ranges are over the seeds."""
-    heading("Hub", "Limit", "Seconds", "Overload", "Delay cost", "Bound", "Flights moved")
-    day = airslack.read_scenario(folder)
-    issued, now = airslack.solve(day), variations.busy_hour(day, 0.5)
-    for hub in variations.hubs(day)[:5]:
-        cut = variations.arrivals_cut(day, hub, now + timedelta(hours=3), timedelta(hours=3))
-        for limit, seeds in ((QUICK_LIMIT, 3), (limits[-1] or None, 1)):
-            found = [
-                airslack.solve(cut, from_plan=issued, now=now, time_limit=limit, seed=seed).summary
-                for seed in range(seeds)
-            ]
-            keys = "seconds", "overload", "delay_cost", "delay_cost_bound", "moved_flights"
-            columns = ([getattr(summary, key) for summary in found] for key in keys)
-            row(hub, limit or "none", *map(_span, columns, (1, 0, 0, 0, 0)))
-
-
-def _span(values: list[float], digits: int) -> str:
-    return " to ".join(dict.fromkeys(f"{end(values):,.{digits}f}" for end in (min, max)))
 
 
 def baseline(bench: Bench, folders: list[Path]) -> None:
@@ -206,7 +184,7 @@ def main() -> None:
     )
     parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--suites", default=",".join(SUITES))
-    parser.add_argument("--limits", default="7,0,120", help="seconds for the large days; 0 is none")
+    parser.add_argument("--limits", default="0,120", help="seconds for the large days; 0 is none")
     parser.add_argument("--keep", type=Path, help="a new folder for the scenarios and plans")
     arguments = parser.parse_args()
     suites, limits = arguments.suites.split(","), [*map(int, arguments.limits.split(","))]
@@ -242,8 +220,6 @@ def main() -> None:
                 case "stress":
                     harder = variations.rolling_and_occupancy(airslack.read_scenario(large[0]))
                     days(bench, {"rolling hours and occupancy": harder}, limits[-1:])
-                case "replan":
-                    replan(large[0], limits)
                 case "baseline":
                     baseline(bench, large)
 

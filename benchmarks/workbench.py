@@ -26,14 +26,14 @@ RADIUS = 16  # pixels, which is about 60 nautical miles on a map of the United S
 
 
 def wait_for(page: Page, words: str) -> None:
-    """Until the status says so, and the browser has painted."""
-    says = "words => document.getElementById('doing').textContent.includes(words)"
+    """Until the status matches this pattern, and the browser has painted."""
+    says = "words => new RegExp(words).test(document.getElementById('doing').textContent)"
     page.wait_for_function(says, arg=words, timeout=300_000)
     page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
 
 
 def what_if(page: Page, hub: str) -> float:
-    """The seconds from releasing the mouse to the new plan on screen."""
+    """The seconds from releasing the mouse to the first answer on screen."""
     if page.locator("#events li").count():
         page.click("#events >> text=Edit")
     page.click("#zoom-whole")
@@ -48,7 +48,7 @@ def what_if(page: Page, hub: str) -> float:
     began = time.perf_counter()
     page.mouse.up()
     wait_for(page, "Planning again")
-    wait_for(page, "The new plan is ready")
+    wait_for(page, "best plan so far|The new plan is ready")
     return time.perf_counter() - began
 
 
@@ -84,7 +84,7 @@ def main() -> None:
     row("Starting, and reading the day and its plan", f"{ready - began:.1f} s")
     row("From then until the page is usable", f"{usable - ready:.1f} s")
     spread = f"{statistics.median(seconds):.1f} s at the median, {max(seconds):.1f} s at most"
-    row("From releasing the mouse to the new plan", spread)
+    row("From releasing the mouse to the first answer", spread)
     row(
         f"Memory after 5 and {len(seconds)} what-ifs",
         f"{megabytes[4]:,.0f} and {megabytes[-1]:,.0f} MB",
