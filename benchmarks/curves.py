@@ -25,8 +25,9 @@ def draw(curves: dict[str, list[tuple[float, float]]], unit: float, out: Path) -
     for name, (*points, (_, bound)) in curves.items():
         above = [max(FLOOR, 100 * (cost / bound - 1)) for _, cost in points]
         figure.add_scatter(x=[seconds for seconds, _ in points], y=above, name=name)
-    figure.add_vline(unit, line_dash="dot", line_color="grey")
     percents = FLOOR, 0.1, 1, 10, 100
+    dotted = {"dash": "dot", "color": "grey"}  # add_vline draws nothing on a logarithmic axis
+    figure.add_scatter(x=[unit] * 2, y=[FLOOR, 100], mode="lines", line=dotted, showlegend=False)
     labels = [f"{FLOOR}% or less", *(f"{each}%" for each in percents[1:])]
     figure.update_layout(
         template="simple_white",
