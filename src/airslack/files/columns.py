@@ -31,7 +31,7 @@ OPTIONAL = {
         "min_window_min",
         *OWN_LIMITS,
     ),
-    "routes": ("cost",),
+    "routes": ("cost", "published"),
     "capacities": (
         *("step_min", "from", "until", "origin", "destination", "airline", "measure"),
         *("spread", "basis"),

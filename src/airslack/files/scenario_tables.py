@@ -84,12 +84,13 @@ def frames_of(scenario: Scenario) -> dict[str, pl.DataFrame]:
     whole = [key for key in OWN_LIMITS if (flights[key] % 1 == 0).all()]
     flights = flights.cast(dict.fromkeys(("max_delay_min", "min_window_min", *whole), pl.Int64))
     names, ends = Coded([*map(str, legs.routes)], legs.route).cells(), legs.ends.cells()
-    cells = names, ends[: len(names)], ends[len(names) :], legs.minutes, legs.cost
+    published = pl.Series([own or None for own in legs.published.cells()], dtype=text)
+    cells = names, ends[: len(names)], ends[len(names) :], legs.minutes, legs.cost, published
     routes = pl.DataFrame(dict(zip(COLUMNS["routes"], cells, strict=True)), nan_to_null=True)
     own = passed_through(day, flights.columns)
     frames = {
         "flights": _without_unused(flights, "min_window_min", *OWN_LIMITS).hstack(own),
-        "routes": _without_unused(routes, "cost"),
+        "routes": _without_unused(routes, "cost", "published"),
         "capacities": capacities_frame(scenario.capacities),
     }
     if members := [(area, place) for area, places in scenario.areas.items() for place in places]:
@@ -217,7 +218,8 @@ def _routes(table: Table, problems: list[Problem]) -> tuple[LegColumns, pl.Serie
     legs = legs[np.argsort(route.codes, kind="stable")]
     ends, sizes = coded(pl.concat([legs["from"], legs["to"]])), np.bincount(route.codes)
     numbers = _numbers(legs["minutes"]), _numbers(legs["cost"])
-    return LegColumns(route.names, sizes, ends, *numbers), legs[ROW]
+    published = coded(legs["published"].fill_null(""))
+    return LegColumns(route.names, sizes, ends, *numbers, published), legs[ROW]
 
 
 def _areas(table: Table, problems: list[Problem]) -> tuple[dict[str, list[str]], list[int]]:

@@ -23,6 +23,7 @@ class Graph(Mapping[str, Network]):
         least: By node, `earliest` in minutes and before rounding.
         first_arc: By node, with the end of the last. The arcs into it have the quickest first.
         tail, head, periods, lost, cost: By arc, as in `Network.incoming`.
+        published: By arc, as in `Route.published`.
     """
 
     tail: Ints
@@ -34,6 +35,7 @@ class Graph(Mapping[str, Network]):
         self.first_node, self.name, self._level = nodes.first, nodes.name, nodes.level
         self._join(nodes.tail[order], nodes.head[order])
         minutes, cost = legs.minutes[order], np.nan_to_num(legs.cost[order])
+        published = legs.published.at(order)
 
         def rounded(elapsed: Floats) -> Ints:
             return np.floor(elapsed / period_min + HALF_UP).astype(np.int64)
@@ -46,7 +48,7 @@ class Graph(Mapping[str, Network]):
         periods = rounded(at) - self.earliest[self.tail]
         order = np.lexsort((self.tail, paid, lost, self.head))
         self.periods, self.lost, self.cost = periods[order], lost[order], cost[order]
-        self.tail = self.tail[order]
+        self.tail, self.published = self.tail[order], published.at(order)
         if not reroute:
             self._keep(self._leading_to_the_end(self.lost == 0), self.lost == 0)
 
@@ -64,7 +66,7 @@ class Graph(Mapping[str, Network]):
         number, arcs = starts_of(nodes.astype(np.int64)), arcs & nodes[self.head]
         self.first_node, self.name = number[self.first_node], self.name.at(nodes).compact()
         self._level, self.earliest = self._level[nodes], self.earliest[nodes]
-        self.least = self.least[nodes]
+        self.least, self.published = self.least[nodes], self.published.at(arcs)
         self.periods, self.lost, self.cost = self.periods[arcs], self.lost[arcs], self.cost[arcs]
         self._join(number[self.tail[arcs]], number[self.head[arcs]])
 

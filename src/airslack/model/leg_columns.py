@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,32 +35,37 @@ class LegColumns:
     ends: Coded  # the tails of all legs, and then their heads
     minutes: Floats
     cost: Floats
-    misfits: Misfits = field(default_factory=Misfits)  # `route` and `costs` go by route
+    published: Coded  # "" where no published route is named
+    misfits: Misfits = field(default_factory=Misfits)  # `route` and the mappings go by route
 
     @classmethod
     def of(cls, routes: Sequence[Route]) -> "LegColumns":
-        for route in routes:  # a later change could not reach the columns
-            make_read_only(route, "costs")
         misfits, legs = Misfits(), [leg for route in routes for leg in route.legs]
         tails = misfits.texts("from", [leg.tail for leg in legs])
         heads = misfits.texts("to", [leg.head for leg in legs])
         sizes = np.array([len(route.legs) for route in routes], dtype=np.int64)
-        tables = misfits.fitted(
-            "costs", (r.costs for r in routes), lambda c: isinstance(c, dict), {}
-        )
-        costs = [None] * len(legs)
-        for number, (first, end) in enumerate(pairwise(starts_of(sizes).tolist())):
-            if table := tables[number]:
-                pairs = list(zip(tails[first:end], heads[first:end], strict=True))
-                costs[first:end] = map(table.get, pairs)
-                if strays := table.keys() - pairs:
-                    misfits["costs", number] = {k: v for k, v in table.items() if k in strays}
+
+        def by_leg(key: str, default: Any) -> list[Any]:
+            for route in routes:  # a later change could not reach the columns
+                make_read_only(route, key)
+            given = (getattr(route, key) for route in routes)
+            tables = misfits.fitted(key, given, lambda own: isinstance(own, dict), {})
+            cells = [default] * len(legs)
+            for number, (first, end) in enumerate(pairwise(starts_of(sizes).tolist())):
+                if table := tables[number]:
+                    pairs = list(zip(tails[first:end], heads[first:end], strict=True))
+                    cells[first:end] = (table.get(pair, default) for pair in pairs)
+                    if strays := table.keys() - pairs:
+                        misfits[key, number] = {k: v for k, v in table.items() if k in strays}
+            return cells
+
         return cls(
             misfits.route_names([route.name for route in routes]),
             sizes,
             Coded.of(tails + heads),
             misfits.numbers("minutes", [leg.minutes for leg in legs]),
-            misfits.numbers("cost", costs, optional=True),
+            misfits.numbers("cost", by_leg("costs", None), optional=True),
+            Coded.of(misfits.texts("published name", by_leg("published", ""))),
             misfits,
         )
 
@@ -76,9 +81,13 @@ class LegColumns:
         costs: list[dict[tuple[str, str], float]] = [{} for _ in self.routes]
         for k in np.flatnonzero(~np.isnan(self.cost)).tolist():
             costs[self.route[k]][legs[k][:2]] = float(self.cost[k])
-        spans = pairwise(starts_of(self.sizes).tolist())
+        published: list[dict[tuple[str, str], str]] = [{} for _ in self.routes]
+        for leg, route, names in zip(legs, self.route, self.published.cells(), strict=True):
+            if names:
+                published[route][leg[:2]] = names
+        own = (tuple(legs[a:b]) for a, b in pairwise(starts_of(self.sizes).tolist()))
         return tuple(
-            map(Route, self.routes, (tuple(legs[a:b]) for a, b in spans), map(ReadOnlyDict, costs))
+            map(Route, self.routes, own, map(ReadOnlyDict, costs), map(ReadOnlyDict, published))
         )
 
     def only(self, routes: Flags) -> "LegColumns":
@@ -86,7 +95,8 @@ class LegColumns:
             return self
         names, kept = [self.routes[k] for k in np.flatnonzero(routes).tolist()], routes[self.route]
         ends = self.ends.at(np.tile(kept, 2)).compact()
-        return LegColumns(names, self.sizes[routes], ends, self.minutes[kept], self.cost[kept])
+        own = self.minutes[kept], self.cost[kept], self.published.at(kept).compact()
+        return LegColumns(names, self.sizes[routes], ends, *own)
 
     @cached_property
     def route(self) -> Ints:

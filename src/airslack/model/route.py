@@ -30,6 +30,7 @@ def location_of(node: str) -> str:
 
 # A leg of `Network.incoming`. A plain tuple, as a national day has 130,000.
 Arc = tuple[int, int, float, float]
+BETWEEN_NAMES = "|"  # of the published routes that share a leg
 SAME_MINUTES = 1e-9
 HALF_UP = 0.5 + 1e-9  # rounds a half upwards, though sums of minutes are inexact
 
@@ -120,11 +121,14 @@ class Route:
         name: Unique in the scenario.
         legs: Each a `Leg`, or a tuple of its three values.
         costs: The cost of flying a leg, by (tail, head). A leg that it leaves out is free.
+        published: The names of the published routes that fly a leg, by (tail, head), with `|`
+            between them. A path has the name that all its legs share.
     """
 
     name: str
     legs: tuple[Leg, ...]
     costs: Mapping[tuple[str, str], float] = field(default_factory=dict, hash=False)
+    published: Mapping[tuple[str, str], str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         legs = [leg if type(leg) is Leg else Leg(*leg) for leg in self.legs]

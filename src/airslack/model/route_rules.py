@@ -50,6 +50,8 @@ def _leg_faults(legs: LegColumns) -> RowFaults:
     for (field, leg), value in legs.misfits.items():
         if field in ("from", "to"):
             yield from ((leg, each) for each in name_faults(field, value))
+        elif field == "published name":
+            yield leg, wrong("published", value, "Give the names of published routes as text")
     for leg in rows_of(np.isnan(legs.minutes)):
         yield from ((leg, each) for each in number_faults("minutes", None, 0, 0))
     yield from column_faults("minutes", legs.minutes, legs.misfits, 0, maxima.MAX_FLYING_MIN)
@@ -58,17 +60,18 @@ def _leg_faults(legs: LegColumns) -> RowFaults:
 
 def _route_faults(legs: LegColumns) -> RowFaults:
     """These stand at the index of a route."""
-    remedy = "Key each cost by the two nodes of a leg"
+    nouns = {"costs": "cost", "published": "published name"}
     for (field, route), value in legs.misfits.items():
+        remedy = f"Key each {nouns.get(field)} by the two nodes of a leg"
         if field == "route":
             yield from ((route, each) for each in name_faults(field, value))
-        elif field == "costs" and not isinstance(value, dict):
+        elif field in nouns and not isinstance(value, dict):
             yield route, wrong(field, value, remedy)
-        elif field == "costs":
+        elif field in nouns:
             for key in value:
-                message = f"route {legs.routes[route]!r} has a cost for {key!r}"
+                message = f"route {legs.routes[route]!r} has a {nouns[field]} for {key!r}"
                 message += ", which is not one of its legs"
-                yield route, fault("cost", "unknown", message, remedy)
+                yield route, fault(field.removesuffix("s"), "unknown", message, remedy)
     remedy = "Add at least the leg from origin to destination"
     for route in rows_of(legs.sizes == 0):
         yield route, fault("route", "size", f"route {legs.routes[route]!r} has no legs", remedy)

@@ -16,6 +16,7 @@ from airslack.model.capacities.blocks import (
 from airslack.model.capacities.places import places_of
 from airslack.model.capacity import ALL_FLIGHTS
 from airslack.model.flight_columns import Timings
+from airslack.model.route import BETWEEN_NAMES
 from airslack.model.scenario import Columns, Scenario
 from airslack.model.solution import Assignment
 from airslack.model.window_columns import WindowColumns
@@ -109,6 +110,19 @@ class Paths:
         lost = np.cumsum(self.legs[1])
         lost -= lost[self.take_off[self.flight]]
         return np.asarray(self._day.graph.least[self.on_route] + lost)
+
+    def published_names(self) -> list[str | None]:
+        """For each flight, the published route that all its legs belong to, if there is one."""
+        published, found = self._day.graph.published, list[str | None]([None] * len(self.size))
+        if not any(published.names):
+            return found
+        names = [[*filter(None, map(str.strip, n.split(BETWEEN_NAMES)))] for n in published.names]
+        codes = published.codes[self.arcs].tolist()
+        for flight in np.flatnonzero(self.flies).tolist():
+            first, *rest = codes[self.take_off[flight] + 1 : self.landing[flight] + 1]
+            shared = (name for name in names[first] if all(name in names[leg] for leg in rest))
+            found[flight] = next(shared, None)
+        return found
 
     def as_columns(self) -> WindowColumns:
         return WindowColumns(self._day.flights.name, self.size, self.node, self.first, self.last)

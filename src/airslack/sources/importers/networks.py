@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from airslack.model.route import Leg, Route, location_of
+from airslack.model.route import BETWEEN_NAMES, Leg, Route, location_of
 
 SAME_S = 60  # paths share a sector's node if they enter it within this time of each other
 
@@ -17,6 +17,7 @@ class SectorPath(NamedTuple):
 
     entries: list[tuple[str, float]]
     landing: float
+    name: str = ""  # that of a published route
 
 
 def route_of(
@@ -32,19 +33,21 @@ def route_of(
         if (sectors := tuple(sector for sector, _ in path.entries)) not in seen:
             seen.add(sectors)
             network.add(path, shared)
-    return Route(name, tuple(network.legs))
+    published = {leg: BETWEEN_NAMES.join(names) for leg, names in network.names.items()}
+    return Route(name, tuple(network.legs), published=published)
 
 
 class _NetworkBuilder:
     def __init__(self, origin: str, destination: str) -> None:
         self.legs: list[Leg] = []
+        self.names: dict[tuple[str, str], list[str]] = defaultdict(list)  # by leg
         self._visits: Counter[str] = Counter()
         self._first, self._last = self._node(origin), self._node(destination)
         self._after: _Links = defaultdict(dict)
         self._before: _Links = defaultdict(dict)
 
     def add(self, path: SectorPath, shared: bool) -> None:
-        entries, landing = path
+        entries, landing, published = path
         outward, inward = [(self._first, 0.0)], [(self._last, 0.0)]
         if shared:
             outward = _follow(self._first, self._after, self._before, entries)
@@ -68,6 +71,9 @@ class _NetworkBuilder:
         for (tail, begin), (head, end) in pairwise(minutes):
             self.legs.append(Leg(tail, head, round(max(0, end - begin), 3)))
             self._after[tail][head] = self._before[head][tail] = 60 * self.legs[-1].minutes
+        nodes = [node for node, _ in (*outward[:-1], *stops, *inward[-2::-1])]
+        for leg in pairwise(nodes) if published else ():
+            self.names[leg].append(published)
 
     def _node(self, place: str) -> str:
         self._visits[place] += 1

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from airslack.files.geojson import read_features, refuse_other_maps
 from airslack.files.table import key_of
+from airslack.model.route import BETWEEN_NAMES
 from airslack.sources.importers.account import Account
 from airslack.sources.importers.airports import icao_of, in_space, nearest_airfield
 from airslack.sources.importers.modelled_tracks import NM, Line, Lines, flying_seconds
@@ -24,9 +25,15 @@ OTHER_SECTORS = 0.2  # and if the longer avoids this share of the other's sector
 AT_AIRPORT_M = 30_000  # how near a line's end names its airport, where no property does
 _SAMPLES = np.linspace(0, 1, 22)[1:-1]
 _ENDS = (("origin", "adep", "from", "orig", "dep"), ("destination", "ades", "to", "dest", "arr"))
+_NAMES = "name", "code", "routecode", "rcode", "routename", "id"
 
 
-def read_routes(paths: Sequence[Path], account: Account) -> dict[Pair, list[Line]]:
+class Published(NamedTuple):
+    line: Line
+    name: str  # empty if the file gives none
+
+
+def read_routes(paths: Sequence[Path], account: Account) -> dict[Pair, list[Published]]:
     """The lines in these files, by their airports.
 
     Raises:
@@ -42,16 +49,22 @@ def read_routes(paths: Sequence[Path], account: Account) -> dict[Pair, list[Line
                 lines.append(line)
                 rows.append({key_of(key): value for key, value in own.items()})
         pairs = zip(*(_airports(rows, lines, end) for end in (0, -1)), strict=True) if lines else ()
-        known = [(pair, line) for pair, line in zip(pairs, lines, strict=True) if all(pair)]
+        named = map(Published, lines, map(_name, rows))
+        known = [(pair, own) for pair, own in zip(pairs, named, strict=True) if all(pair)]
         if not known:
             remedy = "Give LineStrings with the properties origin and destination"
             raise InputError(Problem("holds no route between two airports", remedy, str(path)))
         account.repair(
             "routes that are not a line between two airports, left out", len(shapes) - len(known)
         )
-        for pair, line in known:
-            routes[pair].append(line)
+        for pair, route in known:
+            routes[pair].append(route)
     return routes
+
+
+def _name(row: Mapping[str, Any]) -> str:
+    name = next((str(row[key]) for key in _NAMES if row.get(key) is not None), "")
+    return " ".join(name.replace(BETWEEN_NAMES, "/").split())
 
 
 def _line(shape: Any) -> Line | None:
@@ -74,8 +87,8 @@ def _airports(rows: list[dict[str, Any]], lines: list[Line], end: int) -> list[s
 
 
 def candidates(
-    routes: Mapping[Pair, list[Line]], pairs: Sequence[Pair], ends: Any, spare_s: float
-) -> list[list[Line] | None]:
+    routes: Mapping[Pair, list[Published]], pairs: Sequence[Pair], ends: Any, spare_s: float
+) -> list[list[Published] | None]:
     """For each pair, its routes that lie apart and can be flown, the shortest first.
 
     Args:
@@ -89,19 +102,19 @@ def candidates(
     """
     ends = ends.reshape(-1, 2, 2)
     lines = [
-        [_between(line, at) for line in routes.get(pair, ())]
+        [Published(_between(line, at), name) for line, name in routes.get(pair, ())]
         for pair, at in zip(pairs, ends, strict=True)
     ]
     if not (every := [line for own in lines for line in own]):
         return [None] * len(pairs)
-    laid = Lines(every)
+    laid = Lines([own.line for own in every])
     seconds = flying_seconds(laid.lengths, laid.lengths)
     sampled = np.repeat(np.arange(len(every)), len(_SAMPLES))
     places = in_space(*laid.at(sampled, np.outer(laid.lengths, _SAMPLES).ravel()))
     places = places.reshape(len(every), -1, 3)
     longest = LONGEST_SHARE * Lines(list(ends)).lengths + LONGEST_EXTRA_M
 
-    chosen: list[list[Line] | None] = []
+    chosen: list[list[Published] | None] = []
     first = 0
     for own, most in zip(lines, longest, strict=True):
         order = first + np.argsort(laid.lengths[first : first + len(own)], kind="stable")

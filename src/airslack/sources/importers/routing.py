@@ -15,9 +15,9 @@ from airslack.sources.importers.airports import icao_of
 from airslack.sources.importers.airspace import Volume, grid_airspace
 from airslack.sources.importers.assembly import named
 from airslack.sources.importers.crossings import Airspace, corners_of, entries
-from airslack.sources.importers.modelled_tracks import Line, great_circles, points_along
+from airslack.sources.importers.modelled_tracks import great_circles, points_along
 from airslack.sources.importers.networks import SectorPath, route_of
-from airslack.sources.importers.published_routes import Pair, candidates, differing
+from airslack.sources.importers.published_routes import Pair, Published, candidates, differing
 from airslack.sources.importers.reading import Flown
 from airslack.support.errors import InputError, Problem
 from airslack.support.wording import counted
@@ -30,7 +30,7 @@ class Routing:
     """How to route. The fields without a comment are the arguments of `import_scenario`."""
 
     volumes: Sequence[Volume]  # none: a grid
-    published: Mapping[Pair, list[Line]]
+    published: Mapping[Pair, list[Published]]
     spare_min: float  # how much longer than the shortest a route can be, and still be flown
     alternatives: int
     max_routes: int
@@ -59,6 +59,7 @@ class _Owner(NamedTuple):
 def routed(flown: Flown, routing: Routing, account: Account) -> Routed:
     """Cut the flights' tracks at the sectors. Flights without any share their pair's route."""
     flights, points, stays = named(flown.flights, account), flown.points, flown.stays
+    names: list[str] = []  # by track, of published routes
     if points is None and stays is None:
         # A flight to or from ALOFT has a route of its own, which has no line unless it is placed.
         pair, ends = pl.format("{}-{}", "origin", "destination"), pl.col("origin", "destination")
@@ -73,7 +74,7 @@ def routed(flown: Flown, routing: Routing, account: Account) -> Routed:
             message = "no flight has both its airports, so no track can be modelled"
             raise InputError(Problem(message, "Add flights that have, or import their positions"))
         owners, lines, tracks = _modelled(flights.filter(placed), routing, account)
-        points = points_along(lines)
+        points, names = points_along([own.line for own in lines]), [own.name for own in lines]
         seconds = dict(points.group_by("track").agg(pl.col("seconds").max()).iter_rows())
         for row in flights.filter(~placed).iter_rows(named=True):
             owners.append(_Owner(row["route"], row["origin"], row["destination"], [len(seconds)]))
@@ -97,7 +98,8 @@ def routed(flown: Flown, routing: Routing, account: Account) -> Routed:
     crossings, clips = entries(stays, routing.min_stay_s)
     account.repair(f"sector stays under {routing.min_stay_s:g} s, not counted as entries", clips)
 
-    paths = {track: SectorPath([], landing) for track, landing in seconds.items()}
+    called = dict(enumerate(names))
+    paths = {track: SectorPath([], at, called.get(track, "")) for track, at in seconds.items()}
     for track, sector, enters in crossings.select("track", "sector", "enters").iter_rows():
         paths[track].entries.append((sector, enters))
     owners = [_thinned(owner, paths, routing.max_routes) for owner in owners]
@@ -109,7 +111,7 @@ def routed(flown: Flown, routing: Routing, account: Account) -> Routed:
 
 def _modelled(
     flights: pl.DataFrame, routing: Routing, account: Account
-) -> tuple[list[_Owner], list[Line], str]:
+) -> tuple[list[_Owner], list[Published], str]:
     """Each pair of airports with the numbers of its lines, the lines, and what they are."""
     pairs = flights.unique("route", keep="first", maintain_order=True)
     ends = pairs.select("origin_lon", "origin_lat", "destination_lon", "destination_lat").to_numpy()
@@ -122,7 +124,9 @@ def _modelled(
     for (name, origin, destination), own, direct in zip(
         pairs.select("route", "origin", "destination").iter_rows(), found, circles, strict=True
     ):
-        flown = own[: _TRIED * routing.max_routes] if own else direct
+        flown = (
+            own[: _TRIED * routing.max_routes] if own else [Published(line, "") for line in direct]
+        )
         owners.append(_Owner(name, origin, destination, [next(numbers) for _ in flown], bool(own)))
         lines += flown
     if not routing.published:
