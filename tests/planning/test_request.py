@@ -1,6 +1,7 @@
 """What a plan promises about the things that were asked of it."""
 
 import threading
+import warnings
 from dataclasses import replace
 
 import polars as pl
@@ -178,3 +179,25 @@ def test_promises_equal_brute_force():
     seen = set().union(*map(try_promises, range(25, 50)))
     assert seen >= {"a tie", "a slack with cancellations", "stacked measures", "kept limits"}
     assert seen >= {"protection in the air", "protection dropped"}
+
+
+def test_the_limits_of_an_earlier_plan_can_be_dropped_while_its_other_changes_are_kept():
+    day = queue(2)
+    held = airslack.solve(day, settings={"max_delay_min": 90}, no_worse_than="casa", protect="F0")
+    asked = {"from_plan": held, "keep_changes": True}
+    asked["capacities"] = Capacity("A", "departure", 0, 15, until=at(30))
+    assert airslack.solve(day, **asked).summary.overload == 2
+    with warnings.catch_warnings(action="error"):
+        free = airslack.solve(day, **asked, drop_limits=True)
+    assert free.status == "optimal" and free.summary.settings.max_delay_min == 90
+    assert not (free.summary.changes.limits or free.summary.changes.protected)
+
+
+def test_a_slack_buys_width_only_if_the_earlier_windows_may_move():
+    day = queue(3, max_delay_min=60)
+    asked = {"from_plan": (first := airslack.solve(day)), "settings": {"delay_slack": 1}}
+    kept, afresh = (airslack.solve(day, **asked, afresh=flag) for flag in (False, True))
+    widest = airslack.solve(day, settings=asked["settings"]).total_width_min
+    assert afresh.total_width_min == widest > kept.total_width_min == first.total_width_min
+    with pytest.raises(airslack.InputError, match="cannot be solved `afresh`"):
+        airslack.solve(day, **asked, afresh=True, now=at(5))

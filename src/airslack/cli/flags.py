@@ -6,6 +6,7 @@ _ALIKE = (
     *("airport_rates", "allow_overload", "alternatives", "altitude_unit", "capacities"),
     *("date_order", "from_plan", "keep_changes", "levels", "now", "out", "rate_column", "routes"),
     *(
+        "afresh",
         "announce_min",
         "margin_min",
         "no_worse_than",

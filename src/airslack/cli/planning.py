@@ -101,6 +101,12 @@ def solve(
     keep_changes: Annotated[
         bool, typer.Option("--keep-changes", help="Carry over its --set and --capacities.")
     ] = False,
+    drop_limits: Annotated[
+        bool, typer.Option("--drop-limits", help="But not its --no-worse-than and --protect.")
+    ] = False,
+    afresh: Annotated[
+        bool, typer.Option("--afresh", help="Let all its windows move, so that a slack buys width.")
+    ] = False,
     sent_by_now: Annotated[
         bool, typer.Option("--sent-by-now", help="Leave out advisories sent after --now.")
     ] = False,
@@ -134,6 +140,8 @@ def solve(
         skip_unreadable=skip_unreadable,
         from_plan=from_plan,
         keep_changes=keep_changes,
+        drop_limits=drop_limits,
+        afresh=afresh,
         now=moment or None,
         sent_by_now=sent_by_now,
         protect=protect or (),

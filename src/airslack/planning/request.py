@@ -29,7 +29,7 @@ class Applied(NamedTuple):
     scenario: Scenario
     changes: Changes  # how it differs from the day given, for the plan to record
     now: datetime | None
-    commitments: Commitments | None  # None unless there is an earlier plan
+    commitments: Commitments | None  # None unless an earlier plan's windows are to be kept
     rival: Assignment | None  # the windows to fall back on
     earlier: Summary | None  # that of the earlier plan
 
@@ -50,6 +50,8 @@ class Request:
     protect: Sequence[str] | str = ()
     no_worse_than: PlanOrPath | None = None
     margin_min: float = 0.0
+    drop_limits: bool = False
+    afresh: bool = False
 
     def problems(self) -> list[Problem]:
         """What is wrong with it, whatever the day."""
@@ -57,6 +59,9 @@ class Request:
         if self.from_plan is None and (self.now is not None or self.keep_changes):
             message = "`now` and `keep_changes` need the earlier plan"
             problems.append(Problem(message, "Give `from_plan`"))
+        if self.afresh and self.now is not None:
+            message = "a re-plan cannot be solved `afresh`, as it keeps the windows issued"
+            problems.append(Problem(message, "Leave out `afresh` or `now`"))
         if self.sent_by_now and self.now is None:
             problems.append(Problem("`sent_by_now` needs a time", "Give `now`"))
         return problems
@@ -64,7 +69,7 @@ class Request:
     def read(self, scenario: ScenarioOrPath) -> "tuple[Scenario, Request]":
         """The day, and the same request with its files read and its events as plain `changes`."""
         now, earlier = self._time(), self._earlier()
-        kept = earlier.summary.changes if earlier and self.keep_changes else Changes()
+        kept = self.kept_of(earlier) if self.keep_changes else Changes()
         settings = {**kept.settings, **self.changes.settings, **(self.settings or {})}
         day = as_scenario(scenario, settings, self.date_order)
         changes = changes_for(
@@ -81,6 +86,11 @@ class Request:
             self, settings=None, capacities=changes, from_plan=earlier, keep_changes=False, now=now
         )
 
+    def kept_of(self, earlier: Plan | None) -> Changes:
+        """The changes of the earlier plan, but for those that are dropped on purpose."""
+        changes = earlier.summary.changes if earlier else Changes()
+        return replace(without_limits(changes), protected={}) if self.drop_limits else changes
+
     @property
     def changes(self) -> Changes:
         """Its settings and events, once it has been `read`."""
@@ -95,17 +105,17 @@ class Request:
         """
         day, read = self.read(scenario)
         now, earlier = read._time(), read._earlier()
-        before = earlier.summary.changes if earlier else Changes()
+        before = self.kept_of(earlier)
         rows = _dated(read.changes.capacities, before.capacities, now)
         changes = replace(read.changes, capacities=rows)
         if self.no_worse_than is not None:
-            changes = replace(changes, limits={}, no_worse_than=None, margin_min=0.0)
+            changes = without_limits(changes)
         changes = replace(changes, limits_kept=changes.no_worse_than is not None)
         day, rival = changes.apply(day), None
         if self.protect:
             guarded = protection(day, self.protect, earlier)
             day, changes = guarded.apply(day), changes.followed_by(guarded)
-        commitments = None if earlier is None else commitments_from(day, earlier, now)
+        commitments = commitments_from(day, earlier, now) if earlier and not self.afresh else None
         if self.no_worse_than is not None:
             held, rival = rival_of(
                 day, self.no_worse_than, self.margin_min, run, commitments, now, allow_overload
@@ -124,6 +134,10 @@ class Request:
         if isinstance(now, datetime):
             now = now.replace(tzinfo=now.tzinfo or UTC)
         return None if now is None else moment("now", now).astimezone(UTC)
+
+
+def without_limits(changes: Changes) -> Changes:
+    return replace(changes, limits={}, no_worse_than=None, margin_min=0.0, limits_kept=False)
 
 
 def _dated(

@@ -54,6 +54,8 @@ def solve(
     protect: Sequence[str] | str = (),
     stop: threading.Event | None = None,
     sent_by_now: bool = False,
+    drop_limits: bool = False,
+    afresh: bool = False,
 ) -> Plan:
     """Plan a scenario: first the least delay cost, then the widest windows at that cost.
 
@@ -88,6 +90,9 @@ def solve(
             in the air loses its protection, with a warning, if only an overload could keep it.
         stop: Setting it from another thread ends the search, as Ctrl-C does.
         sent_by_now: Leave out the advisories that were sent after `now`.
+        drop_limits: With `keep_changes`, leave out what `no_worse_than` and `protect` set there.
+        afresh: Keep none of the windows of `from_plan` for their own sake, so that a `delay_slack`
+            is spent on width. Its changes, and the delays that `protect` holds to, still count.
 
     Returns:
         A plan that has passed `check_plan`, but for the overloads that it lists.
@@ -108,6 +113,8 @@ def solve(
         protect=protect,
         no_worse_than=no_worse_than,
         margin_min=margin_min,
+        drop_limits=drop_limits,
+        afresh=afresh,
     )
     run = new_run(time_limit, gap, seed, threads, on_progress, request.problems(), stop)
     return plan_for(scenario, request, run, method, allow_overload, warm_start)
@@ -139,7 +146,7 @@ def plan_for(
         day, changes, now, commitments, rival, earlier = request.apply(
             scenario, run, allow_overload
         )
-        allow_overload = allow_overload or commitments is not None
+        allow_overload = allow_overload or earlier is not None
 
         def finished(solution: Solution, run: Run) -> Plan:
             issued = commitments.issued if commitments else None
