@@ -47,3 +47,11 @@ def test_advice_gives_the_slot_to_the_flow_that_is_full(monkeypatch):
     scenario = queue(2, rows)
     best = airslack.advise(scenario, by_slots(scenario)).row(0, named=True)
     assert (best["capacity"], best["destination"], best["delay_cost_saved"]) == (1, "B", 2)
+
+
+@pytest.mark.parametrize(("left", "remedies"), [(1, 1), (0, 0)])
+def test_nobody_can_end_a_storm_or_reopen_what_it_closes(left, remedies):
+    day = queue(4, [Capacity("A", "departure", 9, 15)], max_delay_min=180)
+    storm = Capacity("A", "departure", left, 15, since=at(0), until=at(90), measure="Squall line")
+    found = airslack.advise(day, airslack.solve(day, capacities=storm))["remedy"].to_list()
+    assert found == ["Raise A departure from 1 to 2 per 15 min under Squall line"] * remedies

@@ -3,7 +3,6 @@
 import errno
 import logging
 import os
-import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -12,16 +11,13 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from airslack.cli.flags import with_flags
 from airslack.support.runtime.run import Progress
+from airslack.support.wording import aligned, printable
 
 if TYPE_CHECKING:
     import polars as pl
 
 FIRST_LINE_AFTER = 2.0  # seconds
 _LOG = logging.getLogger("airslack")
-
-
-def printable(text: object) -> str:
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], str(text))
 
 
 def say(text: object = "") -> None:
@@ -85,15 +81,10 @@ def show_log(verbosity: int) -> int:
 
 def say_table(frame: "pl.DataFrame", most: int = 20) -> None:
     """Aligned columns, with numbers to the right."""
-    columns = []
-    for series in frame.head(most):
-        cells = [series.name, *(printable(_cell(value)) for value in series)]
-        width = max(map(len, cells))
-        columns.append(
-            [c.rjust(width) if series.dtype.is_numeric() else c.ljust(width) for c in cells]
-        )
-    for row in zip(*columns, strict=True):
-        say("  ".join(row).rstrip())
+    rows = [[printable(_cell(value)) for value in row] for row in frame.head(most).iter_rows()]
+    numbers = [k for k, dtype in enumerate(frame.dtypes) if dtype.is_numeric()]
+    for line in aligned([frame.columns, *rows], numbers):
+        say(line)
     if len(frame) > most:
         say(f"... and {len(frame) - most:,} more rows")
 

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from airslack.model.settings import Settings, other_traffic_of
-from airslack.support.wording import counted
+from airslack.support.wording import aligned, counted
 
 FAR_OFF = 0.5  # of the advisory's figure
 
@@ -31,6 +31,16 @@ class Understood(NamedTuple):
     note: str = ""  # its sentence among the notes, which the line makes needless
 
 
+def advisory_called(number: int) -> str:
+    """The part of a measure's name that tells which advisory ordered it."""
+    return f"advisory {number:03}"
+
+
+def is_an_order(measure: str) -> bool:
+    """A stored row has only its measure's name to tell by."""
+    return bool(re.search(r"\badvisory \d{3,}\b", measure))
+
+
 def table_of(understood: Sequence[Mapping[str, str]]) -> list[list[str]]:
     """The lines to show, under their headings. Times have only the day, as in advisories."""
     lines = [Understood(**own) for own in understood]
@@ -45,10 +55,7 @@ def table_of(understood: Sequence[Mapping[str, str]]) -> list[list[str]]:
 
 
 def table_as_text(understood: Sequence[Mapping[str, str]]) -> str:
-    table = table_of(understood)
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in table)
-    return "\n".join(["What the advisories come to, in UTC:", *lines])
+    return "\n".join(["What the advisories come to, in UTC:", *aligned(table_of(understood))])
 
 
 class Beside(NamedTuple):

@@ -51,9 +51,10 @@ def advise(
 ) -> pl.DataFrame:
     """Measure the gain from remedies that a flow manager could order, by solving again.
 
-    A measure is ended an hour sooner, or its rates are raised by a tenth. Any other limit is raised
-    by a tenth, rounded up, for the span in which it binds. Twice `top` are tried, for the first of
-    `Plan.causes`. Each is a what-if from the plan, measured against one without the remedy, so that
+    An advisory's measure is ended an hour sooner, or its rates are raised by a tenth. Any other
+    limit is raised by a tenth, rounded up, for the span in which it binds. A storm is never ended,
+    nor a place reopened that it closes. Twice `top` are tried, for the first of `Plan.causes`.
+    Each is a what-if from the plan, measured against one without the remedy, so that
     more search is not mistaken for a gain. A what-if moves no window for width alone. So where the
     plan and a free solve with the remedy are both proved, that solve gives the gains instead.
 

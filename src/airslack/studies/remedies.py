@@ -14,6 +14,7 @@ import polars as pl
 from airslack.analysis.bottlenecks import ranked_blocks
 from airslack.analysis.load_curves import runs
 from airslack.analysis.traffic import Traffic
+from airslack.model.advised import is_an_order
 from airslack.model.capacities.blocks import NO_LIMIT
 from airslack.model.capacities.timelines import Limit, Stretch
 from airslack.model.capacity import Capacity, Stream, limit_in_words
@@ -32,7 +33,7 @@ class Remedy(NamedTuple):
 
 
 def remedies(traffic: Traffic, plan: Plan, count: int) -> list[Remedy]:
-    """The first for the worst cause, and so on down. A measure has up to two, and a limit one."""
+    """The first for the worst cause, and so on down. An order has up to two, and a limit one."""
     return [*islice(_each(traffic, ranked_blocks(traffic, plan)), count)]
 
 
@@ -40,20 +41,25 @@ def _each(traffic: Traffic, blocks: pl.DataFrame) -> Iterator[Remedy]:
     seen, numbers = set[object](), blocks["number"].to_numpy()
     for number in numbers.tolist():
         series, measure = traffic.blocks.series_of(number), traffic.blocks.measure_of(number)
-        if (measure or series) not in seen:
-            seen.add(measure or series)
-            yield from (
-                _of_measure(traffic, measure, number)
-                if measure
-                else [_of_limit(traffic, number, numbers)]
-            )
+        if measure and is_an_order(measure):
+            if measure not in seen:
+                yield from _of_order(traffic, measure, number)
+            seen.add(measure)
+        # Any other measure may be weather or an outage, which nobody can end or reopen by order.
+        elif (series, measure) not in seen and (not measure or _is_open(traffic, number)):
+            seen.add((series, measure))
+            yield _of_limit(traffic, number, numbers)
+
+
+def _is_open(traffic: Traffic, block: int) -> bool:
+    return bool(traffic.blocks.capacity[block] > 0)
 
 
 def _raised(capacity: int) -> int:
     return capacity + math.ceil(RISE * capacity - 1e-9)
 
 
-def _of_measure(traffic: Traffic, measure: str, block: int) -> Iterator[Remedy]:
+def _of_order(traffic: Traffic, measure: str, block: int) -> Iterator[Remedy]:
     rows = traffic.scenario.capacities
     own = [row for row in rows if row.measure == measure]
     begins, ends = ([getattr(row, end) for row in own] for end in ("since", "until"))
@@ -93,10 +99,14 @@ def _with_higher_rates(scenario: Scenario, measure: str) -> Iterator[Capacity]:
 
 
 def _of_limit(traffic: Traffic, block: int, binding: Any) -> Remedy:
-    """For the span around this block in which the limit binds. A closed block gets one slot."""
+    """For the span around this block in which the limit binds, under the same measure if any.
+
+    A block that is closed gets one slot, unless a measure closed it.
+    """
     blocks, scenario = traffic.blocks, traffic.scenario
     series, period = blocks.series_of(block), scenario.settings.period_min
     own = np.sort(binding[(series.offset <= binding) & (binding < series.offset + series.size)])
+    own, measure = own[blocks.measure[own] == blocks.measure[block]], blocks.measure_of(block)
     spans = np.split(
         own, np.flatnonzero((np.diff(own) - 1) * series.step * period > LONGEST_LULL_MIN) + 1
     )
@@ -109,14 +119,15 @@ def _of_limit(traffic: Traffic, block: int, binding: Any) -> Remedy:
     def time(index: int) -> Any:
         return scenario.time_of(blocks[span[0]].begin + index * series.step)
 
+    raisable = (old < NO_LIMIT) & (name == blocks.measure[block]) & ((old > 0) | (name < 0))
     rows = [
         limit.row(Stretch(time(run.start), time(run.stop), _raised(int(old[run.start])) or 1))
-        for run in runs((old < NO_LIMIT) & (name < 0), old.astype(np.int64))
+        for run in runs(raisable, old.astype(np.int64))
     ]
     capacity = int(blocks.capacity[block])
     about = {"from": time(0), "until": time(len(old)), "new_capacity": _raised(capacity) or 1}
     words = (
         f"Raise {series.location} {limit_in_words(series.kind, *series.flow)} from {capacity} to "
-        f"{about['new_capacity']} per {limit.per_min} min"
+        f"{about['new_capacity']} per {limit.per_min} min{f' under {measure}' if measure else ''}"
     )
     return Remedy(words, [*scenario.capacities, *rows], block, about)

@@ -30,6 +30,20 @@ def suggestion(word: str, choices: Collection[str], otherwise: str) -> str:
     return f"Write {folded[close[0]]!r} if that is what you mean" if close else otherwise
 
 
+def printable(text: object) -> str:
+    """With the codes that would steer a terminal spelt out."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], str(text))
+
+
+def aligned(rows: Sequence[Sequence[str]], to_the_right: Collection[int] = ()) -> list[str]:
+    """The lines of a table. `to_the_right` has the places of the columns of numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.rjust if k in to_the_right else str.ljust for k in range(len(widths))]
+    return [
+        "  ".join(pads[k](cell, widths[k]) for k, cell in enumerate(row)).rstrip() for row in rows
+    ]
+
+
 def once_each(sentences: Sequence[str]) -> list[str]:
     """Of three or more that differ only in names and numbers: the first, with a count."""
     groups: dict[str, list[str]] = {}

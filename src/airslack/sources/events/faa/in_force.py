@@ -6,7 +6,7 @@ from datetime import datetime
 from statistics import fmean
 from typing import Any
 
-from airslack.model.advised import Understood
+from airslack.model.advised import Understood, advisory_called
 from airslack.model.events import Advisory
 from airslack.sources.events.faa.carriers import codes_of
 from airslack.sources.events.faa.labels import EVERYWHERE
@@ -49,7 +49,7 @@ class InForce(ABC):
         self.releases: list[tuple[datetime, Scope]] = []
         self.bound = [k for k, pair in enumerate(arrivals.pairs) if scope.holds(*pair)]
         self._what = f"{advisory.measure} for {arrivals.called}, "
-        self._which = f"advisory {advisory.number:03}" + f" of {advisory.issued}" * dated
+        self._which = advisory_called(advisory.number) + f" of {advisory.issued}" * dated
         self.name = self._what + self._which
 
     def is_met_by(self, later: Advisory) -> bool:
