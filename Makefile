@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+# The checkers of the pages' scripts. Only `make lint` needs them, and Node.js for them.
+CHECKERS := node_modules/.package-lock.json
 LOWEST ?= build/lowest
 
 # A small solve and a replay compile the kernels, or each of pytest's workers would.
@@ -34,11 +36,13 @@ test-lowest:
 	$(LOWEST)/bin/python $(COMPILE)
 	$(LOWEST)/bin/python $(PYTEST)
 
-lint: $(READY)
+lint: $(READY) $(CHECKERS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	node_modules/.bin/biome check --error-on-warnings
+	node_modules/.bin/tsc --project jsconfig.json
 
 # The manual as a site that works offline. A warning, such as a broken link, is an error.
 docs: $(READY)
@@ -57,6 +61,9 @@ pins:
 	$(PYTHON) -m venv --clear build/pins
 	build/pins/bin/pip install --quiet --editable ".[dev]"
 	build/pins/bin/pip freeze --exclude-editable > constraints.txt
+
+$(CHECKERS): package-lock.json
+	npm ci --silent
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -13,6 +13,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 
 import psutil
@@ -62,7 +63,8 @@ def main() -> None:
     given = parser.parse_args()
     busiest = hubs(airslack.read_scenario(given.scenario))[:10]
     words = sys.executable, "-m", "airslack", "serve", given.scenario, given.plan, "--no-browser"
-    with sync_playwright() as playwright:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        words = *words, f"--workspace={folder}/work.zip"
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         began = time.perf_counter()

@@ -63,7 +63,7 @@ def pages(page, day):
 
 def workbench(page):
     airslack.solve("calm", time_limit=8).write("plan")
-    words = *COMMAND, "serve", "calm", "plan", "--no-browser"
+    words = *COMMAND, "serve", "calm", "plan", "--no-browser", "--workspace=work.zip"
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
         try:
             page.set_viewport_size({"width": 1280, "height": 720})

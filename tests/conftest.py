@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 import warnings
+import zlib
 from pathlib import Path
 
 import pytest
@@ -32,6 +33,14 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SHARED = Path(__file__).parents[2] / "shared"
+
+
+@pytest.fixture(autouse=True)
+def own_workspaces(tmp_path_factory, monkeypatch, request):
+    """No test's workbench may find the work of the user, or of another test."""
+    name = f"workspaces-{zlib.crc32(request.node.nodeid.encode()):08x}"
+    monkeypatch.setenv("AIRSLACK_WORKSPACES", str(folder := tmp_path_factory.getbasetemp() / name))
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -27,8 +27,8 @@ from airslack.model.summary_words import (
     delay_lines,
     footing_in_words,
     promise_in_words,
-    rough_in_words,
     status_in_words,
+    warnings_in_words,
 )
 from airslack.model.window_columns import WindowColumns
 from airslack.support.arguments import AnyPath, public
@@ -283,7 +283,7 @@ def _windows_from(
 
 
 def flights_with_figures(plan: Plan) -> pl.DataFrame:
-    """The plan's flights. Ground delay, landing delay and detour are null if it has none."""
+    """The plan's flights. The columns that later releases added are null if it has none."""
     stored = plan.flights.columns if plan.summary.ground_delay_min is not None else ()
     return plan.flights.with_columns(
         pl.lit(None, dtype).alias(column)
@@ -327,7 +327,7 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
         return [("Status", str(s.status)), ("Delay cost", f"{s.delay_cost:,.2f}")]
     width = f"{s.total_width_min:,} min{bound_in_words(s.total_width_min_bound, s.flexibility_gap)}"
     lines = [
-        *[("Warning", rough_in_words(s))] * s.rough,
+        *(("Warning", text) for text in warnings_in_words(s)),
         ("Status", f"{status_in_words(s)}, {s.seconds:,.1f} s"),
         *[("Added", added_in_words(s))] * (s.added_delay_cost is not None),
         *cost_lines(s),

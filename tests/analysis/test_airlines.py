@@ -68,13 +68,13 @@ def test_each_airline_gets_a_file_whatever_its_name(cli):
         flights=[replace(f, extra={"carrier": n}) for f, n in zip(day.flights, names, strict=True)]
     )
     airslack.write_scenario(day, "day")
-    plan_for(day, dict.fromkeys(("F0", "F1", "F2"), (0, 1))).write("plan")
+    plan_for(day, dict.fromkeys(("F0", "F1", "F2"), (1, 1))).write("plan")
     assert cli("airlines", "day", "plan", "--out", "lists")[0] == 0
     files = sorted(path.name for path in Path("lists").glob("*.csv"))
     assert files == ["airline-_1_1.csv", "airline-_X.csv", "airline-_x-2.csv"]
     assert "\n'=1+1,F2," in Path("lists", files[0]).read_text()
     said = cli("airlines", "day", "plan", "--airline", "../x")[1]
-    assert "F0" in said and "06:00-06:05" in said and "F1" not in said
+    assert "F0" in said and "06:05-06:10" in said and "F1" not in said
 
 
 def test_totals_by_airline():
@@ -97,7 +97,10 @@ def test_an_airline_is_told_only_what_changed_or_must_be_guarded(cli):
     before.write("a")
     after.write("b")
     said = cli("airlines", "day", "b", "--before", "a", "--airline", "UA", "--out", "lists")[1]
-    assert re.search(r"UA3 +A +B +06:00-06:15 +cancelled", said) and "UA5" not in said
+    assert (
+        re.search(r"UA3 +A-B +cancel +06:00-06:15 +X +UA4 \(cancelled\)", said)
+        and "UA5" not in said
+    )
     assert "UA5" not in Path("lists/airline-UA.csv").read_text()
 
 

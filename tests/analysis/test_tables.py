@@ -84,7 +84,7 @@ def test_loads_costs_and_windows_are_the_model_s(days):
 def test_the_figures_of_flights_airlines_and_the_day(day):
     scenario, plan = day
     assert plan.flights.select(FIGURES).rows() == [(0, 0, 0), (10, 10, 0), (25, 30, 3.5)]
-    assert plan.flights.columns[-5:] == ["airline", "input_detour_min", *FIGURES]
+    assert plan.flights.columns[-6:-1] == ["airline", "input_detour_min", *FIGURES]
     keys = *FIGURES, "held_flights", "mean_hold_min", "longest_hold_min", "delay_min"
     assert [getattr(plan.summary, key) for key in keys] == [35, 40, 3.5, 2, 17.5, 25, 35]
     assert plan.tables["airlines"].select(*keys, "ground_delay_per_flight_min").rows() == [

@@ -32,6 +32,7 @@ class Truth:
         ]
         loads = sum((counts(self.day, path, name) for name, path in self.flown.items()), Counter())
         self.overload = sum(max(0, load - block[-1]) for block, load in loads.items())
+        self.over = {block for block, load in loads.items() if load > block[-1]}
 
     @cached_property
     def outcomes(self):
@@ -49,7 +50,13 @@ class Truth:
 
 CLAIMS = {
     "no capacity is exceeded": lambda t: not t.overload,
-    f"Capacity is still exceeded, by {NUMBER} flight": lambda t, n: n == t.overload,
+    f"capacity is exceeded by {NUMBER} flight": lambda t, n: n == t.overload,
+    f"{NUMBER} flights? (?:is|are) in the blocks that are overloaded": lambda t, n: (
+        n == sum(bool(t.over & counts(t.day, p, name).keys()) for name, p in t.flown.items())
+    ),
+    "Cancelling is not allowed": lambda t: all(
+        timing.cancel_cost is None for timing in t.day.timings.values()
+    ),
     rf"\({NUMBER} above capacity; the least possible": lambda t, n: n == t.least[0],
     "No plan within the allowed delay does better": lambda t: t.overload == t.least[0],
     "both steps proved": lambda t: t.is_cheapest and not t.overload,
@@ -85,7 +92,13 @@ CLAIMS = {
 
 def plans():
     """Some days by hand, so that every sentence is met, and some that are drawn."""
-    days = [queue(4), queue(4, cancel_cost=5), queue(3, delay_slack=0.5), queue(1)]
+    days = [
+        queue(4),
+        queue(1, cancel_cost=5),
+        queue(4, cancel_cost=5),
+        queue(3, delay_slack=0.5),
+        queue(1),
+    ]
     days += [tiny_scenario(random.Random(seed), RULES, most_flights=3) for seed in range(20)]
     for day in days:
         try:

@@ -27,6 +27,14 @@ def names(page):
     return page.locator("tr.flight > td:first-child")
 
 
+def click(page, selector):
+    """After opening the tab that holds it."""
+    panel = page.locator(selector).first.locator("xpath=ancestor::*[@role='tabpanel']")
+    if panel.count():
+        page.click(f"#{panel.get_attribute('aria-labelledby')}")
+    page.click(selector)
+
+
 def on_a_map(day):
     """A and B in Spain, with X on the way and Y to the north."""
 
@@ -86,8 +94,9 @@ def test_names_stay_text_and_a_heat_map_stands_in_for_the_map(open_report):
     page = open_report(scenario, airslack.solve(scenario))
     page.fill("#search", HOSTILE)
     expect(names(page)).to_have_text(HOSTILE)
-    page.click("#airlines [data-airline^='<']")
+    click(page, "#airlines [data-airline^='<']")
     expect(page.locator("#airline")).to_have_value(HOSTILE)
+    page.click("#places-tab")
     expect(page.locator("h1")).to_have_text(HOSTILE)
     expect(page.locator("b", has_text="x")).to_have_count(0)
     expect(page.locator("#timeline .cell")).to_have_count(1)
@@ -118,17 +127,17 @@ def test_the_rankings_are_the_plan_s_and_lead_to_blocks_and_their_flights(open_r
         ranked = plan.ranking(by).head(6)
         places = page.locator(f"#by-{by} td:first-child button")
         expect(places).to_have_text(ranked["location"].to_list())
-        places.first.click()
+        click(page, f"#by-{by} td:first-child button")
         page.click(f"[data-list={which}]")
         expect(page.locator("#found")).to_have_text(f"{ranked[column][0]} of 70 flights")
     block = plan.bottlenecks.filter(location=ranked["location"][0]).row(0, named=True)
-    page.click("#by-width [data-begin]")
+    click(page, "#by-width [data-begin]")
     expect(page.locator("#choice")).to_contain_text(f"takes {block['width_lost_min']} min of width")
     expect(page.locator("#load .chosen")).to_have_count(1)
     for which, column in (("here", "load"), ("narrowed", "flights_constrained")):
-        page.click(f"[data-list={which}]")
+        click(page, f"[data-list={which}]")
         expect(page.locator("#found")).to_have_text(f"{block[column]} of 70 flights")
-    page.click("#whole-place")
+    click(page, "#whole-place")
     page.click("[data-list=here]")
     passing = plan.windows.filter(location=block["location"])["flight"].n_unique()
     expect(page.locator("#found")).to_have_text(f"{passing} of 70 flights")
@@ -139,7 +148,7 @@ def test_the_rankings_are_the_plan_s_and_lead_to_blocks_and_their_flights(open_r
         ("held", plan.summary.held_flights),
         ("delayed", plan.summary.delayed_flights),
     ):
-        page.click(f"#solver [data-search={word}]")
+        click(page, f"#solver [data-search={word}]")
         expect(page.locator("#found")).to_have_text(f"{flights} of 70 flights")
 
 
@@ -156,11 +165,14 @@ def test_a_block_lists_the_flights_that_count_in_it_for_every_kind_of_limit(open
             for n in blocks.touched(path, blocks.airline_of(name))
         }
         counted = [(name, blocks[number]) for name, number in pairs]
-        listed = page.evaluate("""view.data.limits.flatMap((limit) => limit.load.flatMap((_, k) => {
-            const begin = limit.begin + k * limit.step;
-            const own = view.data.flights.filter((flight) => view.countsIn(flight, limit, begin));
-            return own.map((flight) => [flight.name, limit.place, limit.kind, begin]);
-        }))""")
+        listed = page.evaluate("""import("report/plan.js").then(({ Plan }) => {
+            const plan = new Plan(JSON.parse(document.getElementById("data").textContent));
+            return plan.data.limits.flatMap((limit) => limit.load.flatMap((_, k) => {
+                const begin = limit.begin + k * limit.step;
+                const own = plan.flights.filter((each) => plan.countsIn(each, { limit, begin }));
+                return own.map((flight) => [flight.name, limit.place, limit.kind, begin]);
+            }));
+        })""")
         assert sorted(listed) == sorted([f, b.location, b.kind, 5 * b.begin] for f, b in counted)
         for _, block in counted:
             seen |= {
@@ -183,6 +195,7 @@ def test_a_block_lists_the_flights_that_count_in_it_for_every_kind_of_limit(open
 
 def test_time_can_be_zoomed(open_report, busy):
     page = open_report(*busy)
+    page.click("#places-tab")
     bars, label = page.locator("#load .block"), page.locator(".zoomed").first
     whole = bars.count()
     page.click("#place-section [data-zoom=in]")
@@ -223,17 +236,18 @@ def test_before_and_after(open_report):
     expect(page.locator("#spread")).to_contain_text("2 legs later")
     expect(page.locator("#closures tbody")).to_contain_text("01 Jan 06:00\u201306:30")
     expect(page.locator("#map .event.closed")).to_have_attribute("data-place", "X")
+    page.click("#places-tab")
     for marked in ("#timeline .strip.event", "#load .band.closed", "#load .capacity-before"):
         expect(page.locator(marked)).to_have_count(1)
     page.click("#map [data-place=Y]")
     expect(page.locator("#choice")).to_have_text("Y has no limit of its own.")
     for link in ("#event td button", "#closures td button", "#timeline .strip.closed"):
         page.select_option("#place", "Y")
-        page.click(link)
+        click(page, link)
         expect(page.locator("#place")).to_have_value("X")
-    page.click("[data-search=changed]")
+    click(page, "[data-search=changed]")
     expect(page.locator("#found")).to_have_text("6 of 7 flights")
-    page.click("#who [data-airline=UA]")
+    click(page, "#airlines [data-airline=UA]")
     expect(names(page)).to_have_text(["UA3", "UA4"])
     page.uncheck("#affected")
     expect(names(page)).to_have_text(["UA3", "UA4", "UA5"])
@@ -251,8 +265,9 @@ def test_a_drawn_storm_shows_where_and_while_it_lasts(open_report):
     after = airslack.Plan(replace(after.summary, changes=changes), after.tables)
     page = open_report(on_a_map(day), after, before=before)
     expect(page.locator("#map .storm")).to_have_attribute("d", "M-2,40L0,40L-1,41L-2,40Z")
+    page.click("#places-tab")
     expect(page.locator("#timeline .storm")).to_contain_text("0% of capacity is left")
-    expect(page.locator("details.note li")).to_have_text(HOSTILE)
+    expect(page.locator("#caveats li")).to_have_text(HOSTILE)
     page.select_option("#measure", "event")
     expect(page.locator("#map [data-place=X]")).to_have_text("X: 100% of capacity cut")
     framed = page.locator("#map > g").first.get_attribute("transform")
@@ -273,7 +288,6 @@ def test_a_flight_leads_to_its_paths_its_aircraft_and_its_blocks(open_report):
         expect(page.locator(f"{where} .shortest")).to_have_attribute("d", "M-4,40L-1,40.5L2,41")
         assert page.locator(f"{where} .land").evaluate("""land => [[-4, 40], [5, 39]].map(
             ([x, y]) => land.isPointInFill(new DOMPoint(x, y)))""") == [True, False]
-    page.fill("#search", "")
     page.click("#map-flight [data-flight]")
     expect(names(page)).to_have_text("AAL2")
     page.fill("#search", "AA2")
@@ -287,9 +301,9 @@ def test_a_flight_leads_to_its_paths_its_aircraft_and_its_blocks(open_report):
         ("tr.flight [data-begin]", "06:00\u201306:15"),
         (".why button", "06:15\u201306:30"),
     ):
-        page.click(link)
+        click(page, link)
         expect(page.locator("#choice")).to_contain_text(f"X entry 01 Jan {when} UTC: planned 0")
-    page.click(".window > [data-place=B]")
+    click(page, ".window > [data-place=B]")
     expect(page.locator("#place")).to_have_value("B")
 
 
@@ -302,6 +316,7 @@ def test_an_airline_is_matched_exactly(open_report):
     page.select_option("#airline", "AAL")
     expect(names(page)).to_have_text("AAL2")
     page = open_report(day, after, airline="AA")
+    page.click("#flights-tab")
     expect(names(page)).to_have_text(["AA1", "AA2", "AA3"])
     assert "UA3" not in page.content() and "AAL" not in page.content()
 
@@ -315,7 +330,7 @@ def test_verdicts_show_and_filter(open_report):
     }
     page = open_report(day, after, critical=pl.DataFrame(verdicts))
     expect(page.locator("#verdicts")).to_contain_text("1 forced (in every plan as good), 1 chosen")
-    page.click("[data-search=forced]")
+    click(page, "[data-search=forced]")
     page.click("tr.flight button")
     expect(names(page)).to_have_text("AA1")
     expect(page.locator(".detail")).to_contain_text("would add at least 2 to the delay cost")
@@ -327,6 +342,8 @@ def test_overloads_stand_out_also_when_the_scenario_has_changed(open_report):
     with pytest.warns(InputWarning):
         page = open_report(day.replace(capacities=[Capacity("X", "entry", 1, 15)]), plan)
     expect(page.locator("#stale")).to_contain_text("1 violation")
+    expect(page.locator("tr.flight .warning")).to_have_text(["over capacity"] * 2)
+    page.click("#places-tab")
     for marked in ("#map .overloaded", "#load .over", "#timeline .overloaded"):
         expect(page.locator(marked)).to_have_count(1)
     page.click("#overloads [data-begin]")
@@ -374,7 +391,12 @@ def test_the_first_screen_answers_the_question(open_report):
         expect(names(page)).to_have_count(found)
     page = open_report(day, after, before=before, airline="AA")
     expect(page.locator("#dropped")).to_have_text("No flight is newly cancelled.")
-    expect(page.locator("tr.flight").first).to_contain_text("06:00\u201306:1506:20\u201306:25")
+    first = page.locator("#message tbody tr").first
+    expect(first).to_contain_text("AA1A-Bhold 20 min06:20\u201306:2506:00\u201306:15")
+    page.select_option("#zone", "America/St_Johns")
+    expect(first).to_contain_text("02:50\u201302:55")
+    first.locator("button").click()
+    expect(page.locator(".detail")).to_contain_text("Held 20 min")
 
 
 def test_times_follow_the_chosen_zone(open_report):
@@ -386,3 +408,45 @@ def test_times_follow_the_chosen_zone(open_report):
     expect(page.locator("#cause")).to_contain_text("01 Jan 02:30\u201303:00 St Johns time")
     expect(page.locator(".detail")).to_contain_text("held up by X entry 01 Jan 02:30\u201302:45")
     expect(page.locator(".detail")).not_to_contain_text("06:")
+
+
+def test_the_tabs_work_by_keyboard_and_the_page_is_at_most_two_screens_tall(open_report):
+    day = airslack.generate(1, day="calm", flights=600, max_delay_min=30)
+    before = airslack.solve(day, method="fpfs")
+    hub = before.flights["origin"].mode()[0]
+    after = airslack.solve(day, from_plan=before, capacities=airslack.Share(hub, 0), time_limit=3)
+    assert after.status == "overloaded"
+    airline = after.tables["airlines"]["airline"][0]
+    for options in ({}, {"before": before}, {"before": before, "airline": airline}):
+        page = open_report(day, after, **options)
+        assert page.evaluate("document.documentElement.scrollHeight <= 2 * innerHeight")
+        expect(page.locator("main section").first).to_contain_text("This plan breaks a limit")
+    tabs = page.locator("[role=tab]").all_inner_texts()
+    assert tabs == ["Message", "Flights", "Places", "Airlines", "The change", "How it was made"]
+    page.focus("#message-tab")
+    for name in (*tabs[1:], tabs[0]):
+        page.keyboard.press("ArrowRight")
+        expect(page.locator("[role=tab][aria-selected=true]:focus")).to_have_text(name)
+        expect(page.locator("[role=tabpanel]:visible")).to_have_count(1)
+    assert page.locator("[data-chart] rect").count() > 3
+    page.click("#breach >> text=See where")
+    expect(page.locator("#overloads")).to_be_in_viewport()
+
+
+def test_the_time_zones_of_the_days_airports_come_first(open_report):
+    ends = [("ORD", "JFK"), ("MSP", "JFK"), ("ORD", "LAX"), ("LAX", "ORD")]
+    flights = [Flight(f"F{k}", *pair, at(0), "-".join(pair)) for k, pair in enumerate(ends)]
+    routes = [Route("-".join(pair), [(*pair, 120)]) for pair in ends]
+    day = airslack.Scenario(flights, routes)
+    zones = open_report(day, airslack.solve(day, method="fpfs")).locator("#zone > option")
+    expect(zones).to_have_text(["UTC", "America/Chicago", "America/Los Angeles"])
+
+
+def test_an_event_that_cannot_bind_is_not_blamed_for_what_the_search_changed(open_report):
+    day = queue(2, max_delay_min=60)
+    poor = plan_for(day, {"F0": (9, 1), "F1": (3, 1)})
+    for capacity, words in ((5, "No flight has to move for"), (0, "The cause is")):
+        row = Capacity("B", "arrival", capacity, 15, since=at(30), until=at(45))
+        page = open_report(day, airslack.solve(day, from_plan=poor, capacities=row), before=poor)
+        expect(page.locator("#cause")).to_contain_text(words)
+        expect(page.locator("#by-search")).to_have_count(int(capacity > 0))

@@ -24,7 +24,7 @@ def test_the_page_draws_each_policy_fits_a_phone_and_keeps_names_as_text(browser
     shown = (
         page.locator("section", has_text="Overload flown on the clock")
         .locator(".n")
-        .all_inner_texts()
+        .all_text_contents()
     )
     assert (
         shown == [*map(str, result.tables["replay"].filter(plan_for=100)["overload"])] != ["0"] * 3

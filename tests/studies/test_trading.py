@@ -28,7 +28,7 @@ def test_the_command_writes_a_table_a_plot_and_each_plan(cli, tmp_path):
     assert table["plan"].to_list() == ["slack-0", "slack-0.5", "slack-2"]
     assert all(cli("check", "day", f"curve/{name}")[0] == 0 for name in table["plan"])
     page = (tmp_path / "curve/index.html").read_text()
-    assert page.count("<circle") == 4 * 3 and "<b>day" not in page
+    assert page.count("A slack of") == 4 * 3 and "<b>day" not in page
 
 
 def test_a_day_without_delay_says_why_nothing_changes():

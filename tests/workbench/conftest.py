@@ -33,12 +33,13 @@ class Client:
     def post(self, path, **fields):
         return self.request("POST", path, fields)
 
-    def upload(self, name, content, share=""):
+    def upload(self, name, content, share="", path="events/file"):
+        field = path.split("/")[-1]
         head = '--b\r\nContent-Disposition: form-data; name="{}"{}\r\n\r\n'
-        parts = head.format("share", ""), share, "\r\n", head.format("file", f'; filename="{name}"')
+        parts = head.format("share", ""), share, "\r\n", head.format(field, f'; filename="{name}"')
         body = "".join(parts).encode() + content + b"\r\n--b--\r\n"
         kind = {"Content-Type": "multipart/form-data; boundary=b"}
-        return self.request("POST", "events/file", body=body, headers=kind)
+        return self.request("POST", path, body=body, headers=kind)
 
     def settled(self):
         while (state := self.request("GET", "state")[1])["busy"]:
@@ -51,18 +52,22 @@ def served(tmp_path):
     """Starts a server on a scenario, with its plan unless that is to be made there."""
     with ExitStack() as stack:
 
-        def served(day=None, planned=True, **options):
+        def served(day=None, planned=True, workspace=None, fresh=False, **options):
             day = day or airslack.generate(3, flights=40, max_delay_min=120)
             airslack.write_scenario(day, tmp_path / "the day")
             if plan := planned and airslack.solve(day, **options):
                 plan.write(tmp_path / "plan")
             opened = Opened(tmp_path / "the day", tmp_path / "plan" if plan else None)
-            address, server = stack.enter_context(workbench(day, plan or None, {}, opened, 0))
+            own = stack.enter_context(ExitStack())
+            started = workbench(day, plan or None, {}, opened, 0, workspace, fresh)
+            address, server, _ = own.enter_context(started)
             thread = threading.Thread(target=server.run, daemon=True)
             thread.start()
-            stack.callback(thread.join)
-            stack.callback(server.task_dispatcher.shutdown)
-            stack.callback(server.trigger.pull_trigger, server._map.clear)  # which ends its loop
-            return Client(address)
+            own.callback(thread.join)
+            own.callback(server.task_dispatcher.shutdown)
+            own.callback(server.trigger.pull_trigger, server._map.clear)  # which ends its loop
+            client = Client(address)
+            client.end = own.close
+            return client
 
         yield served

@@ -18,6 +18,7 @@ from airslack import Capacity
 from airslack.planning.solving import plan_for
 from airslack.support.runtime.run import Run
 from airslack.workbench import desk
+from stormy import plan_for as by_hand
 from tiny import queue
 
 LIMIT = {"location": "A", "kind": "departure", "capacity": "1", "per_min": "15"}
@@ -167,7 +168,7 @@ def test_an_impossible_day_is_shown_with_its_overloads(served):
     client = served(queue(2, [Capacity("A", "departure", 1, 15)]))
     client.post("events/capacity", **LIMIT | {"capacity": "0"})
     assert figures(client.settled())["overload"] == 2
-    assert "still exceeded" in client.request("GET", "view")[1]["first"]
+    assert "This plan breaks a limit" in client.request("GET", "view")[1]["first"]
 
 
 @pytest.fixture(scope="module")
@@ -240,3 +241,78 @@ def test_a_rough_answer_says_so_first_as_a_variant_and_in_every_download(served,
         client.request("GET", "view")[1]["first"],
     ):
         assert 0 < page.index(warning) < page.index("What changes")
+
+
+CLOSED = LIMIT | {"capacity": "0", "from": "2030-01-01T06:00", "until": "2030-01-01T07:00"}
+
+
+def again_as_a_command(client, cli):
+    """The plans of the page and of the command that it offers."""
+    for name in ("events.zip", "plan.zip"):
+        unpack(client, name)
+    assert cli(*shlex.split(client.settled()["command"])[1:])[0] == 0
+    return airslack.read_plan("plan"), airslack.read_plan("what-if")
+
+
+@pytest.mark.parametrize(
+    ("rule", "cancelled"), [({"cancel_cost": "50"}, 2), ({"max_delay_min": "2 h"}, 0)]
+)
+def test_cancelling_or_more_delay_cures_an_overload(served, cli, monkeypatch, rule, cancelled):
+    client = served(queue(2))
+    Path("away").mkdir()
+    monkeypatch.chdir("away")
+    client.post("events/capacity", **CLOSED)
+    assert figures(client.settled())["overload"] == 2
+    for name in ("plan.zip", "airlines.zip"):
+        packed = zipfile.ZipFile(io.BytesIO(client.request("GET", name)[1]))
+        assert b"allow cancelling" in packed.read(min(packed.namelist()))
+    (key,) = rule
+    for bad in ("soon", "-5"):
+        status, answer = client.post("rules", **{key: bad})
+        assert (status, answer["field"]) == (422, key) and client.settled()["settings"] == {}
+    client.post("rules", **rule)
+    found = figures(client.settled())
+    assert (found["overload"], found["cancelled_flights"]) == (0, cancelled)
+    assert {plan.delay_cost for plan in again_as_a_command(client, cli)} == {found["delay_cost"]}
+    client.post("rules", **{key: ""})
+    assert figures(client.settled())["overload"] == 2
+
+
+def test_a_slack_is_spent_on_width_but_not_in_a_replan(served, cli, monkeypatch):
+    client = served(day := queue(3, max_delay_min=60))
+    Path("away").mkdir()
+    monkeypatch.chdir("away")
+    assert client.post("rules", delay_slack="100")[1]["settings"] == {"delay_slack": "100%"}
+    client.settled()
+    ours, again = again_as_a_command(client, cli)
+    assert ours.total_width_min == again.total_width_min > airslack.solve(day).total_width_min
+    assert "would buy no width" in client.post("rules", now="2030-01-01T06:05")[1]["message"]
+
+
+def test_the_limits_of_the_baseline_are_shown_and_can_be_dropped(served, cli, monkeypatch):
+    client = served(queue(2, max_delay_min=120), no_worse_than="casa", protect="F0")
+    Path("away").mkdir()
+    monkeypatch.chdir("away")
+    limits = client.post("events/capacity", **CLOSED)[1]["baseline"]["limits"]
+    assert limits == "2 flights may be no later than under casa, and it protects F0"
+    assert figures(client.settled())["overload"] == 2
+    assert "drop the limits" in client.request("GET", "view")[1]["first"]
+    client.post("rules", drop_limits="true")
+    assert figures(state := client.settled())["overload"] == 0 and state["warnings"] == []
+    assert [plan.status for plan in again_as_a_command(client, cli)] == ["optimal"] * 2
+
+
+@pytest.mark.parametrize("order", ["finish", "longer", "events/capacity"])
+def test_a_baseline_that_was_stopped_is_finished_and_no_event_is_blamed(served, monkeypatch, order):
+    day = queue(3, max_delay_min=90)
+    poor = by_hand(day, {"F0": (12, 1), "F1": (3, 1), "F2": (6, 1)})
+    stopped = replace(poor.summary, stopped="interrupt", method="joint", changes=airslack.Changes())
+    with monkeypatch.context() as patch:
+        patch.setattr(desk, "plan_for", lambda *_, **__: airslack.Plan(stopped, poor.tables))
+        client = served(day, planned=False)
+        assert client.settled()["baseline"]["unfinished"]
+    client.post(order, **LIMIT | {"location": "B", "kind": "arrival", "capacity": "9"})
+    state = client.settled()
+    assert not state["baseline"]["unfinished"] and state["answered"]
+    assert {own["delay_cost"] for own in state["variants"]} == {airslack.solve(day).delay_cost}
+    assert not any(client.request("GET", "view")[1]["data"]["columns"]["change"])

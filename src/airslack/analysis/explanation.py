@@ -11,6 +11,7 @@ import polars as pl
 
 from airslack.analysis.airlines import with_airlines
 from airslack.analysis.delay_causes import Causes
+from airslack.analysis.leeway import Leeway, leeway_of
 from airslack.analysis.traffic import Traffic
 from airslack.analysis.verdicts import Verdicts, verdict_in_words, with_verdicts
 from airslack.files.scenario_folder import ScenarioOrPath
@@ -19,6 +20,7 @@ from airslack.model.flight import Flight
 from airslack.model.flight_columns import microseconds
 from airslack.model.scenario import Columns
 from airslack.model.solution import delay_cost, on_shortest_path, tolerance
+from airslack.model.summary_words import overload_in_words
 from airslack.plan import Plan, PlanOrPath, flights_with_figures, planned
 from airslack.support.arguments import public
 from airslack.support.errors import InputError, Problem
@@ -29,7 +31,7 @@ TableRow = Mapping[str, Any]
 # The columns that the story of a flight depends on, if nothing stands in its way.
 _TOLD = (
     *("ground_delay_min", "rerouted", "detour_min", "airborne_min", "landing_delay_min"),
-    *("departure_delay_min", "arrival_delay_min", "critical", "moved"),
+    *("departure_delay_min", "arrival_delay_min", "critical", "moved", "overloaded_at"),
 )
 
 
@@ -69,9 +71,11 @@ class Stories:
         spelt: Other words for a period, or for the span between two.
 
     Attributes:
-        flights: The rows of the plan's flights, with their airlines and verdicts.
+        flights: The rows of the plan's flights, with their airlines and verdicts. `overloaded_at`
+            is by the scenario's limits as they are now.
         causes: What their delays are put down to.
         number: Each flight's place in the scenario, by name.
+        listed: That of each row of `flights`.
         name: `Traffic.name`, remembered.
     """
 
@@ -85,9 +89,12 @@ class Stories:
     ) -> None:
         self._traffic, self._summary, self._scenario = traffic, plan.summary, traffic.scenario
         flights = with_airlines(flights_with_figures(plan), airline)
-        self.flights = with_verdicts(flights, plan, critical)
-        self.causes = Causes(traffic, plan.flights)
         self.number = Columns(traffic.scenario).flights.number
+        self.listed = numbers_of(flights["flight"].to_list(), self.number)
+        over = traffic.names(traffic.overloaded[self.listed], spelt)
+        self.flights = with_verdicts(flights.with_columns(overloaded_at=over), plan, critical)
+        self.causes = Causes(traffic, plan.flights)
+        self.spelt, self.has_verdicts = spelt, critical is not None
         self.name = cache(lambda number: traffic.name(number, spelt))
         self._clock = spelt or cache(lambda period: f"{traffic.scenario.time_of(period):%H:%M}")
         paths, timings = traffic.paths, traffic.paths.timings
@@ -104,15 +111,29 @@ class Stories:
         for flight, block in self.causes.in_the_way.select("flight", "block").iter_rows():
             self._in_the_way[flight].append(block)
 
+    @cached_property
+    def leeway(self) -> Leeway:
+        return leeway_of(self._traffic, self._summary.now)
+
     def of(self, row: TableRow) -> list[str]:
         """The sentences about a row of `flights`."""
-        parts = outcome(row), self._issue(row), self.cause(row), self._rounding(row)
+        over = row["overloaded_at"] and f"OVER CAPACITY at {row['overloaded_at']}."
+        parts = over, outcome(row), self._issue(row), self.cause(row), self._rounding(row)
         return [part for part in (*parts, verdict_in_words(row)) if part]
+
+    def if_late(self, row: TableRow) -> str:
+        """Whether a critical flight must be guarded."""
+        number = self.number[row["flight"]]
+        if (block := int(self.leeway.block[number])) >= 0:
+            return f"Guard it: if it is late, {self.name(block)} has no room."
+        if (last := int(self.leeway.last_take_off[number])) >= 0:
+            return f"It could take off as late as {self._clock(last + 1)} with no harm to capacity."
+        return ""
 
     def of_all(self) -> tuple[list[str], Ints]:
         """Texts, and which is that of each row of `flights`. Most flights share theirs."""
         paths, causes, now = self._traffic.paths, self.causes, self._summary.now
-        number = numbers_of(self.flights["flight"].to_list(), self.number)
+        number = self.listed
         opens, due = np.r_[paths.first, 0][paths.take_off], paths.timings.departure
         waits = (paths.previous >= 0) & (~paths.flies[paths.previous] | (causes.ready != due))
         unique = waits | (causes.tried > 0) | ~paths.flies
@@ -302,7 +323,10 @@ def explain(
             f"{row['flight']}: {row['origin']} to {row['destination']}, "
             f"scheduled {row['departure']:%Y-%m-%d %H:%M} UTC."
         )
-        texts.append("\n".join([head, *stories.of(row), *_lines(windows.get(row["flight"], []))]))
+        told = filter(None, (*stories.of(row), stories.if_late(row)))
+        texts.append("\n".join([head, *told, *_lines(windows.get(row["flight"], []))]))
+    if rows["overloaded_at"].count() and plan.summary.overload:
+        texts.insert(0, overload_in_words(plan.summary))
     return "\n\n".join(texts)
 
 

@@ -195,6 +195,7 @@ def flights_table(traffic: Traffic, costs: Floats, moved: Flags | None) -> pl.Da
             "departure": flights.departure,
             "delay_cost": [round(cost, 6) for cost in costs.tolist()],
             "cancelled": ~flies,
+            "overloaded_at": traffic.names(traffic.overloaded),
             "moved": pl.Series([None] * len(flights) if moved is None else moved, dtype=pl.Boolean),
         }
     )

@@ -77,6 +77,22 @@ class Traffic:
         """The room left in each block; negative where it is overloaded."""
         return self.blocks.capacity - self.load
 
+    @cached_property
+    def overloaded(self) -> Ints:
+        """For each flight, the first overloaded block that it counts in, or -1."""
+        found, over = np.full(len(self.paths.size), -1), np.flatnonzero(self.spare < 0)
+        low, high = (np.searchsorted(over, end) for end in (self.counts.low, self.counts.high))
+        inside = np.flatnonzero(low < high)
+        flights, first = np.unique(self.paths.flight[self.counts.window[inside]], return_index=True)
+        found[flights] = over[low[inside[first]]]
+        return found
+
+    def names(self, numbers: Ints, spelt: Callable[[int, int], str] | None = None) -> pl.Series:
+        """`name` for each of these blocks; null for -1."""
+        distinct, which = np.unique(numbers, return_inverse=True)
+        texts = [None if number < 0 else self.name(number, spelt) for number in distinct.tolist()]
+        return pl.Series(texts, dtype=pl.String).gather(which)
+
     def in_order(self, windows: pl.DataFrame) -> pl.DataFrame:
         """A plan's table `windows` in the order of `paths`, however it was sorted."""
         names = pl.DataFrame({"flight": Columns(self.scenario).flights.name})

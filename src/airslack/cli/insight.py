@@ -2,16 +2,14 @@
 
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import airslack
 from airslack.cli import options
 from airslack.cli.console import case_progress, say, say_table
-
-if TYPE_CHECKING:
-    import polars as pl
+from airslack.support.wording import some
 
 app = typer.Typer()
 Before = Annotated[
@@ -78,47 +76,39 @@ def airlines(
     before: Before = None,
     date_order: options.DateOrder = None,
 ) -> None:
-    """List what each airline must act on: the flights that changed, or must be guarded."""
+    """Tell each airline what it must do differently, and which flights it must guard."""
     import polars as pl
 
-    from airslack.analysis.airline_lists import by_file_name
-    from airslack.model.summary_words import rough_in_words
+    from airslack.analysis.airline_lists import NEEDS_ACTION, in_order_of_action
+    from airslack.analysis.airline_messages import airline_files, message
+    from airslack.files.output import write_folder
+    from airslack.model.summary_words import warnings_in_words
 
     earlier = before and airslack.read_plan(before, date_order=options.order_of(date_order))
     day, planned = options.planned(scenario, plan, date_order)
     flights = airslack.airline_list(day, planned, airline, critical=critical, before=earlier)
-    if planned.summary.rough:
-        say(f"{rough_in_words(planned.summary)}\n")
-    held, flags = pl.col("ground_delay_min"), pl.col("rerouted", "cancelled", "critical", "changed")
-    totals = flights.group_by("airline", maintain_order=True).agg(
-        pl.len().alias("flights"), (held > 0).sum().alias("held"), held.sum(), flags.sum()
-    )
-    say_table(totals, len(totals))
-    affected = flights.filter(pl.col("changed") | pl.col("critical"))
-    if len(totals) == 1:
-        say(f"\nFlights that changed, or must be guarded: {len(affected):,}.")
-        say_table(_for_reading(affected), len(affected) if airline else 20)
-    if out is None:
-        say("--out DIR writes each airline's list, with routes and the causes of delay.")
-    options.write_tables(out, "list of flights", by_file_name(affected if earlier else flights))
-
-
-def _for_reading(flights: "pl.DataFrame") -> "pl.DataFrame":
-    import polars as pl
-
-    def window(end: str) -> pl.Expr:
-        times = (
-            pl.col(f"take_off_{key}{end}").dt.to_string("%H:%M") for key in ("opens", "closes")
+    warnings = warnings_in_words(planned.summary)
+    for text in warnings:
+        say(f"{textwrap.fill(text, 100)}\n")
+    if flights["airline"].n_unique() == 1:
+        say(message(flights, None if airline else 20))
+    else:
+        held = pl.col("ground_delay_min")
+        flags = pl.col("rerouted", "cancelled", "critical", "changed", "guard").sum()
+        over = [pl.col("overloaded_at").count().alias("overloaded")] * bool(
+            planned.summary.overload
         )
-        return pl.format("{}-{}", *times).fill_null("cancelled").alias(f"take_off{end}_utc")
-
-    ends = *["_before"] * ("take_off_opens_before" in flights), ""
-    return flights.select(
-        *("flight", "origin", "destination"),
-        *map(window, ends),
-        "ground_delay_min",
-        *("narrowest_width_min", "narrowest_at", "why_no_wider"),
-    )
+        totals = flights.group_by("airline", maintain_order=True).agg(
+            pl.len().alias("flights"), (held > 0).sum().alias("held"), held.sum(), flags, *over
+        )
+        say_table(totals, len(totals))
+        say("\n--airline NAME prints that airline's message.")
+    if out is None:
+        say("--out DIR writes each airline's message, and its list with every window and cause.")
+        return
+    listed = in_order_of_action(flights.filter(NEEDS_ACTION)) if earlier else flights
+    write_folder(out, "list of flights", files := airline_files(listed, warnings))
+    say(f"Wrote {some(files, 6) or 'no file, as no flight is affected,'} to {out}")
 
 
 @app.command()
@@ -149,7 +139,8 @@ def compare(
         say(textwrap.fill(paragraph, 100, subsequent_indent="  ", break_on_hyphens=False))
     say()
     say_table(comparison.figures)
-    flights = "flight", "^ground_delay_min.*$", "delay_min_change", "other_path"
+    flights = ["flight", "^ground_delay_min.*$", "delay_min_change", "other_path"]
+    flights += ["overloaded_at_b"] * bool(b.summary.overload)
     assert comparison.gains is not None
     named, gains = comparison.airlines.drop_nulls("airline"), comparison.gains.drop_nulls("airline")
     shown = {

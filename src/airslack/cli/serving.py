@@ -28,6 +28,16 @@ def serve(
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Only print the address.")
     ] = False,
+    workspace: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.zip",
+            help="Open the work there, and save it there. Default: a file a day.",
+        ),
+    ] = None,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Begin with no events. The saved work is set aside.")
+    ] = False,
     set_: options.Set = None,
     date_order: options.DateOrder = None,
     verbose: options.Verbose = 0,
@@ -48,14 +58,14 @@ def serve(
         *(f"--set={text}" for text in set_ or ()),
         *[f"--date-order={date_order}"] * bool(date_order),
     )
-    with workbench(day, baseline, settings, Opened(scenario, plan, flags), port) as (
-        address,
-        server,
-    ):
+    opened = Opened(scenario, plan, flags)
+    with workbench(day, baseline, settings, opened, port, workspace, fresh) as started:
+        address, server, keeper = started
         if not no_browser:  # some browsers do not return until they are closed
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         with suppress(KeyboardInterrupt):
             say(f"The workbench is at {address}\nOnly this machine can reach it. Ctrl-C ends it.")
+            say(f"{keeper.news} {keeper.status}".strip())
             server.run()
     say("The workbench has ended.")
     raise ServingEnded(0)

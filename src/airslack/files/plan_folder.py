@@ -19,7 +19,7 @@ from airslack.files.table import table_from_frame
 from airslack.model.changes import Changes
 from airslack.model.settings import KEYS, Settings
 from airslack.model.summary import Summary
-from airslack.model.summary_words import rough_in_words
+from airslack.model.summary_words import warnings_in_words
 from airslack.support.errors import InputError, Problem
 from airslack.support.times import DateOrder
 
@@ -47,7 +47,7 @@ def write_plan_folder(folder: Path, summary: Summary, tables: Mapping[str, pl.Da
         files["limits.csv"] = csv_bytes(plan_table("limits", rows))
         changes |= {"limited_flights": len(rows), **{key: getattr(held, key) for key in _HELD}}
     record = {
-        **({"warning": rough_in_words(summary)} if summary.rough else {}),
+        **({"warning": " ".join(texts)} if (texts := warnings_in_words(summary)) else {}),
         "format": FORMAT,
         **vars(summary),
         "settings": vars(summary.settings),

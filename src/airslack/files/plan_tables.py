@@ -57,7 +57,7 @@ SCHEMAS = {
 _FLOW = _schema("origin:t destination:t airline:t measure:t")
 _CAUSED = _schema("flights_delayed:i delay_caused_min:f delay_cost_caused:f")
 ADDED = {
-    "flights": _schema("ground_delay_min:i landing_delay_min:i detour_min:f"),
+    "flights": _schema("ground_delay_min:i landing_delay_min:i detour_min:f overloaded_at:t"),
     "bottlenecks": _CAUSED | _FLOW,
     "places": _CAUSED | _schema("measure:t"),
     "overloads": _FLOW,

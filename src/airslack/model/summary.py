@@ -137,6 +137,12 @@ def may_overload_less(summary: Summary) -> bool:
     return summary.overload_bound is not None and summary.overload > summary.overload_bound
 
 
+def is_unfinished(summary: Summary) -> bool:
+    """Whether a what-if would improve on the plan, even without an event."""
+    cut_short = summary.stopped in ("interrupt", "unfinished") and summary.status != "optimal"
+    return summary.method == "joint" and (cut_short or summary.rough)
+
+
 def cost_is_rough(summary: Summary) -> bool:
     return summary.status != "optimal" and (summary.delay_cost_gap or 0) > ROUGH
 

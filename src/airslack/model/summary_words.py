@@ -7,6 +7,30 @@ from airslack.model.summary import (
     may_overload_less,
     slack_of,
 )
+from airslack.support.wording import counted
+
+
+def warnings_in_words(summary: Summary) -> list[str]:
+    """What a reader must know before any figure."""
+    return [text for text in (overload_in_words(summary), rough_in_words(summary)) if text]
+
+
+def overload_in_words(summary: Summary) -> str:
+    """Empty unless the plan exceeds a capacity."""
+    if not summary.overload:
+        return ""
+    settings, changes = summary.settings, summary.changes
+    cures = [
+        *["search longer"] * may_overload_less(summary),
+        *["allow cancelling (cancel_cost)"] * (settings.cancel_cost is None),
+        *["drop the limits on single flights' delays"] * bool(changes.limits or changes.protected),
+        f"allow more than {settings.max_delay_min} min of delay (max_delay_min)",
+    ]
+    aloft = " For flights that have left, only more capacity helps." * bool(summary.now)
+    return (
+        f"This plan breaks a limit: capacity is exceeded by {counted(summary.overload, 'flight')} "
+        f"in all. To cure that, {', or '.join(cures)}.{aloft}"
+    )
 
 
 def rough_in_words(summary: Summary) -> str:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from airslack.analysis.comparison.differences import Comparison
+from airslack.analysis.load_curves import Curves
 from airslack.model.capacity import cause_of_row
 from airslack.plan import Plan
 from airslack.support.wording import some
@@ -33,7 +34,6 @@ class Answer(NamedTuple):
     freed_min: int
     rerouted: int
     cancelled: int
-    critical: int
     airlines: list[dict[str, Any]]  # the hardest hit, with their `held`, `held_min` and `cancelled`
 
 
@@ -67,9 +67,41 @@ def answer(plan: Plan, flights: pl.DataFrame, comparison: Comparison | None) -> 
         causes[:NAMED],
         len(causes[NAMED:]),
         len(flights),
-        critical=int(flights["critical"].sum()),
         airlines=airlines.sort(order, descending=[True, True, False]).head(NAMED).to_dicts(),
         **hit.select(**figures).row(0, named=True),
+    )
+
+
+def binds_nothing(before: Plan, after: Plan, curves: Curves) -> bool:
+    """Whether the earlier plan keeps the new limits, and no other rule is eased or changed."""
+    then, now = (
+        (own.settings, own.changes.limits, own.changes.protected)
+        for own in (before.summary, after.summary)
+    )
+    return then == now and not any(
+        (
+            own.changed & ((own.capacity > own.capacity_before) | (own.load_before > own.capacity))
+        ).any()
+        for own in curves.limits
+    )
+
+
+def airline_table(plan: Plan, comparison: Comparison | None) -> pl.DataFrame | None:
+    """Each airline's totals or, against an earlier plan, its changes."""
+    if (totals := plan.tables.get("airlines")) is None:
+        return None
+    if comparison is None or comparison.gains is None:
+        shown = (
+            *("airline", "flights", "held_flights", "ground_delay_min", "longest_hold_min"),
+            *("detour_min", "cancelled_flights", "critical_flights", "delay_cost"),
+        )
+        return totals.select(key for key in shown if key in totals)
+    gains = comparison.gains.select("airline", "better_off", "worse_off", "worst_loss_min")
+    return comparison.airlines.join(gains, on="airline", how="left", maintain_order="left").select(
+        *("airline", "flights", "held_longer"),
+        pl.col("ground_delay_min_change").alias("added_ground_delay_min"),
+        pl.col("other_path").alias("other_route"),
+        *("newly_cancelled", "better_off", "worse_off", "worst_loss_min"),
     )
 
 

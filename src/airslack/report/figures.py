@@ -8,6 +8,7 @@ from plotly.colors import sample_colorscale
 
 from airslack.analysis.traffic import Traffic
 from airslack.files.scenario_folder import ScenarioOrPath
+from airslack.model.scenario import Columns
 from airslack.plan import PlanOrPath, planned
 from airslack.report.profiles import Drawn
 from airslack.support.arguments import public
@@ -190,7 +191,10 @@ class Figures:
             raise InputError(
                 Problem(f"flight {name!r} has no windows", "Take a name from plan.flights")
             )
-        figure = _figure(name, "UTC").add_bar(
+        traffic = self._drawn.traffic
+        block = int(traffic.overloaded[Columns(traffic.scenario).flights.number[name]])
+        title = name if block < 0 else f"{name}: over capacity at {traffic.name(block)}"
+        figure = _figure(title, "UTC").add_bar(
             base=own["opens"].to_list(),
             x=(own["width_min"] * 60_000).to_list(),
             y=[escape(node) for node in own["node"]],

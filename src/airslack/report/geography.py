@@ -1,10 +1,12 @@
 """What the map shows: the scenario's outlines or estimated positions, storms, and the coast."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from importlib.resources import files
 from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import airportsdata
 import numpy as np
@@ -18,6 +20,7 @@ COAST_MARGIN = 25  # degrees of land around the places, for panning
 KNOWN_SHARE, KM_PER_MIN = 0.9, (4, 20)
 DETOUR_WEIGHT = 0.01  # a detour tells little of where a sector lies
 EARTH_RADIUS_KM = 6_371
+ZONES_OFFERED = 8
 
 
 class Geography:
@@ -27,6 +30,7 @@ class Geography:
         sectors: Each sector's rings.
         airports: Each airport's point.
         centres: A point for each sector, which paths are drawn through.
+        zones: The time zones of the day's airports, where those are real. The busiest is first.
         estimated: The scenario has no map: airports come from their codes, sectors from the routes.
     """
 
@@ -40,6 +44,7 @@ class Geography:
                 airports[name] = np.array(geometry["coordinates"][:2], dtype=float)
             elif rings := _rings(geometry):
                 sectors[name] += rings
+        self.zones = _zones(scenario)
         self.estimated = not (sectors or airports)
         if self.estimated:
             airports, centres = _estimate(scenario)
@@ -95,8 +100,8 @@ def _estimate(scenario: Scenario) -> tuple[dict[str, Floats], dict[str, Floats]]
     places = places_of(graph.name)
     ends = places.at(graph.first_node[:-1]), places.at(graph.first_node[1:] - 1)
     codes = {code for end in ends for code in end.compact().names}
-    airports = _known_airports(codes)
-    if len(airports) < KNOWN_SHARE * len(codes):
+    airports = {c: np.array([own["lon"], own["lat"]]) for c, own in _real_airports(codes).items()}
+    if not airports:
         return {}, {}
     lon, lat = np.radians(list(airports.values())).T
     vectors = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
@@ -119,10 +124,24 @@ def _estimate(scenario: Scenario) -> tuple[dict[str, Floats], dict[str, Floats]]
     return airports, {name: centres[k] for k, name in enumerate(places.names) if name not in codes}
 
 
-def _known_airports(codes: Iterable[str]) -> dict[str, Floats]:
-    found: dict[str, Floats] = {}
+def _zones(scenario: Scenario) -> list[str]:
+    """Zones whose clocks agree on that day count as one, under the name of the busiest."""
+    origins = Counter(Columns(scenario).flights.origin)
+    zones, alike = Counter[str](), defaultdict[object, Counter[str]](Counter)
+    for code, airport in _real_airports(origins).items():
+        zones[airport["tz"]] += origins[code]
+    for zone, flights in zones.items():
+        with suppress(ZoneInfoNotFoundError, ValueError):
+            alike[scenario.start.astimezone(ZoneInfo(zone)).utcoffset()][zone] = flights
+    busiest = sorted(alike.values(), key=Counter.total, reverse=True)[:ZONES_OFFERED]
+    return [own.most_common(1)[0][0] for own in busiest]
+
+
+def _real_airports(codes: Collection[str]) -> dict[str, Any]:
+    """None, unless nearly all are known."""
+    found: dict[str, Any] = {}
     for length in (3, 4):
-        if likely := sorted(code for code in codes if len(code) == length and code.isupper()):
+        if likely := sorted(c for c in codes if len(c) == length and c.isupper()):
             known = airportsdata.load("IATA" if length == 3 else "ICAO")
-            found |= {c: np.array([known[c]["lon"], known[c]["lat"]]) for c in likely if c in known}
-    return found
+            found |= {code: known[code] for code in likely if code in known}
+    return found if len(found) >= KNOWN_SHARE * len(codes) else {}

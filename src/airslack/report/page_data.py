@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.explanation import Stories, in_words
-from airslack.model.arrays import Coded, Ints, numbers_of, spread
+from airslack.model.arrays import Coded, Ints, spread
 from airslack.model.capacities.paths import Paths
 from airslack.model.capacities.places import airlines_named, flights_named, places_of
 from airslack.model.scenario import Columns, Scenario
@@ -30,10 +30,15 @@ def marked_times(period_min: int) -> Callable[..., str]:
     return lambda *periods: f"\ue000{' '.join(str(period_min * k) for k in periods)}\ue001"
 
 
+def marked_clocks(*minutes: int) -> str:
+    """As `marked_times`, for a cell of a table, which has no room for the day."""
+    return "\u2013".join(f"\ue000{time}\ue001" for time in minutes)
+
+
 def map_data(geography: Geography) -> dict[str, Any]:
     """What does not change from one plan of a day to the next."""
     places = {key: [*getattr(geography, key).items()] for key in ("sectors", "centres", "airports")}
-    return places | {"land": geography.land()}
+    return places | {"land": geography.land(), "zones": geography.zones}
 
 
 def storm_data(
@@ -103,7 +108,7 @@ class _Gatherer:
         self.texts: dict[str | None, int] = {None: 0}
         self.text_blocks: list[tuple[int, int]] = []  # the block that a reason names
         self._day, self._period = Columns(drawn.scenario), drawn.scenario.settings.period_min
-        self._listed = numbers_of(stories.flights["flight"].to_list(), stories.number)
+        self._listed = stories.listed
 
         profiles = [profile for own in drawn.profiles.values() for profile in own]
         members = cache(lambda name: None if name == "*" else drawn.members(name))
@@ -158,6 +163,10 @@ class _Gatherer:
                 delayed_by[flight].append(int(blamed[block]))
         texts, story = stories.of_all()
         flags = [pl.when(flag).then(pl.lit(flag)) for flag in _FLAGS]
+        flags.insert(0, pl.when(pl.col("overloaded_at").is_not_null()).then(pl.lit("overloaded")))
+        block, last = (own[listed] for own in stories.leeway)
+        flags.append(pl.when(pl.Series(block >= 0)).then(pl.lit("guard")))
+        guards = self._drawn.traffic.names(block, stories.spelt)
         change = pl.lit(None)
         if changed is not None:
             names = changed["flight"]
@@ -181,6 +190,8 @@ class _Gatherer:
         return columns | {
             "previous": [previous[number] for number in listed.tolist()],
             "story": self._texts(Coded(texts, story)).tolist(),
+            "guardFor": [*map(self._text, guards)],
+            "harmlessUntil": [(k + 1) * self._period if k >= 0 else None for k in last.tolist()],
             "cause": blamed[stories.causes.block[listed]].tolist(),
             "delayedBy": [delayed_by[number] for number in listed.tolist()],
         }

@@ -1,11 +1,11 @@
-"""The page of a replay. Its plots are drawn here, so it needs no script."""
+"""The page of a replay."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
 
-from airslack.report.plots import Axis, Plot
+from airslack.report.charts import Chart, Point, bar_chart, line_chart
 from airslack.report.templates import render
 
 COLOURS = {  # warm for first planned, first served
@@ -23,6 +23,18 @@ COLOURS = {  # warm for first planned, first served
 }
 MOST_AIRLINES = 12
 _POINT = "{}, planned for {}%: {} min for an overload of {}"
+# A chart's title, and those of its axes.
+_TRADE = (
+    "Delay against overload",
+    "Overload at any time (flights above capacity)",
+    "Minutes added, on the ground and in the air",
+)
+_DELAY_BY_HOUR = (
+    "Delay added on the ground through the day",
+    "Hour of being ready (UTC)",
+    "Minutes on a mean day",
+)
+_OVERLOAD_BY_HOUR = "Overload through the day", "Hour (UTC)", "Overload at any time, on a mean day"
 col = pl.col
 
 
@@ -68,23 +80,23 @@ def replay_page(
         .sort("policy", "x")
         .with_columns(x=col("x") + 0.5, label=pl.lit(""))
     )
-    clock = Axis(0, 24, [0, 6, 12, 18, 24])
+    totals = totals.with_columns(airborne_min=col("detour_min") + col("slowed_min"))
     largest = airlines.group_by("airline").agg(col("flights").max())
     largest = largest.sort("flights", "airline", descending=[True, False]).head(MOST_AIRLINES)
     by_airline = airlines.pivot("policy", index="airline", values="added_delay_per_flight_min")
     whole = col(pl.Float64).round().cast(pl.Int64)
     return render(
         "replay.html",
-        totals=totals.with_columns(airborne_min=col("detour_min") + col("slowed_min")).to_dicts(),
-        colours={policy: COLOURS[policy] for policy in totals["policy"]},
-        curve_colours={policy: COLOURS[policy] for policy in curve["policy"]},
+        bars=lambda title, key: bar_chart(title, dict(totals["policy", key].rows()), COLOURS),
         headline=headline,
         share=share,
         shares=len(shares),
-        trade=Plot.of(points),
+        trade=_lines(points, *_TRADE),
         curve=_curve_table(curve),
-        delay_by_hour=Plot.of(by_hour.rename({"added_delay_min": "y"}), clock),
-        overload_by_hour=Plot.of(by_hour.rename({"overload_anytime": "y"}), clock),
+        delay_by_hour=_lines(by_hour.rename({"added_delay_min": "y"}), *_DELAY_BY_HOUR, hours=True),
+        overload_by_hour=_lines(
+            by_hour.rename({"overload_anytime": "y"}), *_OVERLOAD_BY_HOUR, hours=True
+        ),
         delays=totals.select(
             *("policy", "own_delay_min", "added_delay_min", "knock_on_min", "detour_min"),
             *("slowed_min", "landing_delay_min", "longest_hold_min", "gave_way_min", "stranded"),
@@ -106,6 +118,14 @@ def replay_page(
         assumed=assumed,
         notes=notes,
     )
+
+
+def _lines(frame: pl.DataFrame, title: str, x: str, y: str, hours: bool = False) -> Chart:
+    series = {
+        str(policy): [*map(Point._make, part.select("x", "y", "label", tag=pl.lit("")).rows())]
+        for (policy,), part in frame.group_by("policy", maintain_order=True)
+    }
+    return line_chart(title, x, y, series, COLOURS, x_ticks=(0, 6, 12, 18, 24) * hours)
 
 
 def _curve_table(curve: pl.DataFrame) -> pl.DataFrame:

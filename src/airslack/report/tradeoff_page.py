@@ -5,7 +5,7 @@ from itertools import product
 
 import polars as pl
 
-from airslack.report.plots import Axis, Plot
+from airslack.report.charts import BLUE, Chart, Point, line_chart
 from airslack.report.templates import render
 
 LABELS = {
@@ -18,17 +18,18 @@ LABELS = {
 PAID, GAINED = ("delay_cost", "ground_delay_min"), ("mean_width_min", "critical_flights")
 
 
-def tradeoff_plots(
-    table: pl.DataFrame, paid: Sequence[str], gained: Sequence[str]
-) -> list[tuple[Plot, str, str, list[str]]]:
-    """For `tradeoffs` in parts.html: each plot, with its axes' labels and its dots' tags."""
+def tradeoff_plots(table: pl.DataFrame, paid: Sequence[str], gained: Sequence[str]) -> list[Chart]:
     tags, plots = _tags(table), []
     for y, x in product(gained, paid) if len(table) else ():
-        points = list(zip(table[x], table[y], (f"A slack of {tag}" for tag in tags), strict=True))
-        across, up = (Axis.to(table[key].max(), table[key].min()) for key in (x, y))
+        at = table.select(x, y).rows()
         # Plans that coincide share the tag of the smallest slack.
-        shown = [tag * (not k or points[k][:2] != points[k - 1][:2]) for k, tag in enumerate(tags)]
-        plots.append((Plot(across, up, {"plans": points}), LABELS[x], LABELS[y], shown))
+        points = [
+            Point(at[k][0], at[k][1], f"A slack of {tag}", tag * (not k or at[k] != at[k - 1]))
+            for k, tag in enumerate(tags)
+        ]
+        across, up = (LABELS[key].partition(" (")[0] for key in (x, y))
+        title, axes = f"{up} against {across.lower()}", (LABELS[x], LABELS[y])
+        plots.append(line_chart(title, *axes, {"plans": points}, {"plans": BLUE}, from_zero=False))
     return plots
 
 

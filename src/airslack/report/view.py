@@ -4,8 +4,11 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from airslack.analysis.airline_lists import list_of
+from airslack.analysis.airline_messages import parts_of
 from airslack.analysis.bottlenecks import with_delays_caused
 from airslack.analysis.comparison.differences import compared
 from airslack.analysis.explanation import Stories
@@ -13,17 +16,19 @@ from airslack.analysis.gaps import gap_in_words, objectives
 from airslack.analysis.verdicts import VERDICTS, Verdicts
 from airslack.model.advised import table_of
 from airslack.model.capacity import cause_of_row, limit_in_words
-from airslack.model.summary import added_to, slack_of
+from airslack.model.summary import added_to, is_unfinished, slack_of
 from airslack.model.summary_words import (
     added_in_words,
     footing_in_words,
+    overload_in_words,
     promise_in_words,
     rough_in_words,
     status_in_words,
 )
 from airslack.plan import RANKINGS, Plan, beside_advisories
-from airslack.report.answer import answer
-from airslack.report.page_data import marked_times, page_data
+from airslack.report.answer import airline_table, answer, binds_nothing
+from airslack.report.charts import Chart, width_shares
+from airslack.report.page_data import marked_clocks, marked_times, page_data
 from airslack.report.profiles import Drawn
 
 CAUSES_RANKED = 6
@@ -57,6 +62,12 @@ class View:
         def minutes(time: datetime) -> int:
             return round((time - scenario.start).total_seconds() / 60)
 
+        def marked(*times: datetime | None) -> str:
+            return marked_clocks(*(minutes(time) for time in times if time))
+
+        message = None
+        if airline is not None:
+            message = parts_of(list_of(traffic, plan, stories, before, affected_only=True), marked)
         self.data = page_data(drawn, plan, stories, comparison.flights if comparison else None)
         self.values: dict[str, Any] = {
             "name": scenario.name,
@@ -66,6 +77,14 @@ class View:
             "summary": summary,
             "slack": slack_of(summary),
             "status": status_in_words(summary),
+            "overload": overload_in_words(summary),
+            "over_capacity": stories.flights["overloaded_at"].count(),
+            "guarded": int((stories.leeway.block[stories.listed] >= 0).sum()),
+            "may_cancel": not np.isnan(traffic.paths.timings.cancel_cost).all(),
+            "message": message,
+            "airlines": airline_table(plan, comparison),
+            "binds_nothing": before and comparison and binds_nothing(before, plan, drawn.curves),
+            "earlier_is_unfinished": bool(before and is_unfinished(before.summary)),
             "rough": rough_in_words(summary),
             "earlier_is_rough": bool(before and before.summary.rough),
             "added": added_in_words(added_to(before.summary, summary) if before else summary),
@@ -86,12 +105,25 @@ class View:
             "verdicts": None if critical is None else {v: (verdicts == v).sum() for v in VERDICTS},
             "estimated": drawn.geography.estimated,
             "end_widths": drawn.end_widths,
+            "width_shares": _width_shares(plan, drawn.end_widths[0]),
             "has_areas": bool(drawn.areas),
             "limit_in_words": limit_in_words,
             "minutes": minutes,
         }
         if comparison and comparison.event is not None:
             self.values["places_hit"] = _each_flow_once(comparison.event.rows(named=True))
+
+
+def _width_shares(plan: Plan, widths: list[int]) -> Chart:
+    rows = {}
+    for phase, label in (
+        ("departure", "Take-off"),
+        ("entry", "Sector entry"),
+        ("arrival", "Landing"),
+    ):
+        own = dict(plan.tables["phases"].filter(phase=phase)["width_min", "share"].rows())
+        rows[label] = [100 * own.get(width, 0) for width in widths]
+    return width_shares("Window widths", widths, rows)
 
 
 def _each_flow_once(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:

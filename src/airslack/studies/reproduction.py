@@ -8,6 +8,7 @@ import polars as pl
 from airslack.analysis.verdicts import VERDICTS
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.parallel.running import OnProgress
+from airslack.report.charts import width_shares
 from airslack.report.templates import render
 from airslack.report.tradeoff_page import tradeoff_plots
 from airslack.studies.cases import WIDTHS, Case
@@ -110,8 +111,10 @@ def reproduce(
     plots = tradeoff_plots(
         tables["tradeoff"], ["delay_cost"], ["total_width_min", "critical_flights"]
     )
+    shares = {f"capacity {capacity}": own for capacity, *own in tables["figure1"].rows()}
+    widths = width_shares("Figure 1: window widths by capacity", (5, 10, 15), shares)
     files["index.html"] = render(
-        "reproduction.html", instances=instances, plots=plots, **tables
+        "reproduction.html", instances=instances, plots=plots, widths=widths, **tables
     ).encode()
     write_folder(folder, "reproduction", files)
     return tables

@@ -7,17 +7,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from airslack.analysis.airline_lists import airline_list, by_file_name
+import polars as pl
+
+from airslack.analysis.airline_messages import airline_files
 from airslack.files.output import csv_bytes
-from airslack.model.scenario import Scenario
-from airslack.model.summary_words import rough_in_words
+from airslack.model.summary_words import overload_in_words, rough_in_words, warnings_in_words
 from airslack.plan import Plan
 from airslack.support.wording import command_line
-from airslack.workbench.desk import Solved
 from airslack.workbench.question import EVENTS_FOLDER, Question
 
-BASELINE_FOLDER = "baseline"
-WARNING_FILE = "00-THESE-FIGURES-ARE-ROUGH.txt"  # it sorts first
+BASELINE_FOLDER, PLAN_FOLDER = "baseline", "plan"
 
 
 class Opened(NamedTuple):
@@ -45,28 +44,25 @@ def events_zip(opened: Opened, question: Question, baseline: Plan) -> bytes:
     files["command.txt"] = f"{command(opened, question)}\n".encode()
     if opened.plan:
         return _zipped(files)
-    return _zipped(_warning(baseline) | files | _plan_files(baseline, BASELINE_FOLDER))
+    return _zipped(_warnings(baseline) | files | _plan_files(baseline, BASELINE_FOLDER))
 
 
 def plan_zip(plan: Plan) -> bytes:
-    return _zipped(_warning(plan) | _plan_files(plan, "plan"))
+    return _zipped(_warnings(plan) | _plan_files(plan, PLAN_FOLDER))
 
 
-def airlines_zip(
-    day: Scenario, result: Solved, before: Solved | None, airline: str | None
-) -> bytes:
-    earlier = None if before is None or before is result else before.plan
-    flights = airline_list(day, result.plan, airline, before=earlier, affected_only=True)
-    lists = by_file_name(flights) or {"no-flight-is-affected": flights}
-    files = {f"{stem}.csv": csv_bytes(own) for stem, own in lists.items()}
-    return _zipped(_warning(result.plan) | files)
+def airlines_zip(flights: pl.DataFrame, plan: Plan) -> bytes:
+    files = airline_files(flights, warnings_in_words(plan.summary))
+    return _zipped(_warnings(plan) | (files or {"no-flight-is-affected.csv": csv_bytes(flights)}))
 
 
-def _warning(plan: Plan) -> dict[str, bytes]:
-    """A line above a table's header would break the programs that read it, so it is a file."""
-    return (
-        {WARNING_FILE: f"{rough_in_words(plan.summary)}\n".encode()} if plan.summary.rough else {}
-    )
+def _warnings(plan: Plan) -> dict[str, bytes]:
+    """A line above a table's header would break the programs that read it, so each is a file."""
+    texts = {
+        "00-THE-PLAN-BREAKS-A-LIMIT.txt": overload_in_words(plan.summary),
+        "00-THESE-FIGURES-ARE-ROUGH.txt": rough_in_words(plan.summary),
+    }
+    return {name: f"{text}\n".encode() for name, text in texts.items() if text}
 
 
 def _plan_files(plan: Plan, name: str) -> dict[str, bytes]:

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -93,6 +94,18 @@ def time_in(fields: Mapping[str, str], key: str) -> datetime | None:
     raise FieldError(
         key, Problem(f"{text[:LONGEST_NAME]!r} is not one clear time", time_remedy(text, None))
     )
+
+
+def setting_in(fields: Mapping[str, str], key: str) -> str:
+    """As `--set` would take it. The field for the slack is in percent."""
+    text = fields[key].strip()[:LONGEST_NAME]
+    return f"{text.removesuffix('%').strip()}%" if text and key == "delay_slack" else text
+
+
+def setting_error(error: InputError, keys: Sequence[str]) -> FieldError:
+    """Beside the field of the setting that is wrong, or else the last of those given."""
+    problem = replace(error.problems[0], source="")
+    return FieldError(problem.field if problem.field in keys else keys[-1], problem)
 
 
 def field_of(form: str, error: InputError) -> str:

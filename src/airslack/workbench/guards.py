@@ -6,7 +6,12 @@ import secrets
 from flask import Flask, Response, abort, request
 
 MOST_BYTES = 10_000_000  # of one request
+MOST_WORKSPACE_BYTES = 100_000_000  # a national day's plan has 5 MB when it is packed
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?")  # an SSH tunnel may change the port
+_OLD_ADDRESS = (
+    "This is not the workbench's address. It has a new one each time that it starts, and the work "
+    "is saved. Open the whole address that the command printed last, with its token."
+)
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "frame-ancestors 'none'",
@@ -28,7 +33,7 @@ def guard(app: Flask, token: str) -> None:
         if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
             abort(403, "The workbench answers only to its own page.")
         if not secrets.compare_digest(request.path.split("/")[1].encode(), token.encode()):
-            abort(403, "Open the whole address that the command printed, with its token.")
+            abort(403, _OLD_ADDRESS)
 
     @app.after_request
     def keep_private(response: Response) -> Response:

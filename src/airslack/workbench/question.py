@@ -11,16 +11,18 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from airslack.files.settings_file import typed_settings
 from airslack.model.changes import Changes
 from airslack.model.scenario import Scenario
 from airslack.plan import Plan
 from airslack.planning.no_worse import SLOTS
 from airslack.planning.request import Request
 from airslack.sources.events.interpretation import changes_for
-from airslack.support.errors import InputError, InputWarning
+from airslack.support.errors import InputError, InputWarning, Problem
 from airslack.workbench.forms import EventFile
 
 EVENTS_FOLDER = "events"
+SETTINGS = "cancel_cost", "max_delay_min", "delay_slack"  # those that the page can change
 _listening = threading.local()
 
 
@@ -31,13 +33,18 @@ class Question:
     protect: tuple[str, ...] = ()
     nobody_loses: bool = False
     share: str | None = None  # for published weather
+    settings: Mapping[str, str] = field(default_factory=dict)  # of SETTINGS, as typed
+    drop_limits: bool = False  # those that the baseline sets on single flights
 
     def changes(self, day: Scenario, kept: Changes) -> Changes:
         """The events go through files, so that the command reads exactly what this does.
 
         Raises:
-            InputError: An event cannot be read, or does not fit the day.
+            InputError: An event or a setting cannot be read, or does not fit the day.
         """
+        if self.now and self._spends_a_slack:
+            message = "A re-plan keeps the windows that were issued, so a slack would buy no width"
+            raise InputError(Problem(message, "Clear the slack or the time"))
         with tempfile.TemporaryDirectory() as folder:
 
             def plain(texts: Sequence[str]) -> tuple[str, ...]:
@@ -48,7 +55,9 @@ class Question:
                 path.write_bytes(event.content)
             try:
                 with heard() as warned:
-                    found = changes_for(day, paths, after=kept, share=self.share)
+                    found = changes_for(
+                        day, paths, settings=self._typed(), after=kept, share=self.share
+                    )
             except InputError as error:
                 raise InputError(
                     replace(problem, source=plain([problem.source])[0])
@@ -58,6 +67,17 @@ class Question:
             warnings.warn(text, InputWarning, stacklevel=2)
         return replace(found, caveats=plain(found.caveats))
 
+    def _typed(self) -> dict[str, Any]:
+        problems: list[Problem] = []
+        settings = typed_settings(self.settings, "", problems)
+        if problems:
+            raise InputError(problems)
+        return settings
+
+    @property
+    def _spends_a_slack(self) -> bool:
+        return bool(self._typed().get("delay_slack"))
+
     def request(self, changes: Changes, baseline: Plan) -> Request:
         """What the planner is asked, given what the events came to."""
         return Request(
@@ -66,6 +86,8 @@ class Question:
             now=self.now,
             protect=self.protect,
             no_worse_than=SLOTS if self.nobody_loses else None,
+            drop_limits=self.drop_limits,
+            afresh=self._spends_a_slack,
         )
 
     def flags(self) -> list[str]:
@@ -77,6 +99,9 @@ class Question:
             *([f"--now={self.now:%Y-%m-%dT%H:%M:%SZ}"] if self.now else []),
             *(f"--protect={flight}" for flight in self.protect),
             *[f"--no-worse-than={SLOTS}"] * self.nobody_loses,
+            *(f"--set={key}={text}" for key, text in self.settings.items()),
+            *["--drop-limits"] * self.drop_limits,
+            *["--afresh"] * self._spends_a_slack,
         ]
 
 

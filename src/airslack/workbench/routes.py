@@ -19,14 +19,18 @@ from airslack.workbench.forms import (
     FieldError,
     event_from,
     field_of,
+    setting_error,
+    setting_in,
     time_in,
     uploaded,
 )
-from airslack.workbench.guards import MOST_BYTES, guard
-from airslack.workbench.question import Question
-from airslack.workbench.screens import Screens
+from airslack.workbench.guards import MOST_BYTES, MOST_WORKSPACE_BYTES, guard
+from airslack.workbench.keeping import Keeper
+from airslack.workbench.question import SETTINGS, Question
+from airslack.workbench.screens import Screens, flights_to_act_on
 
 Answer = dict[str, Any]
+_SWITCHES = "nobody_loses", "drop_limits"
 # The library's messages name arguments, which the page has as fields.
 _WORDS = {
     'as `share="50%"`': "in the field for published weather",
@@ -36,10 +40,23 @@ _WORDS = {
 }
 
 
-def make_app(desk: Desk, opened: downloads.Opened, token: str) -> Flask:
+def make_app(
+    desk: Desk, started_on: downloads.Opened, token: str, keeper: Keeper | None = None
+) -> Flask:
+    """Without a keeper, nothing is saved."""
     app, routes = Flask(__name__, static_folder=None), Blueprint("workbench", __name__)
-    screens = Screens(desk)
+    screens, saving = Screens(desk), keeper or Keeper(desk, None)
     guard(app, token)
+
+    def opened() -> downloads.Opened:
+        """The plan on disk serves a command only while it is the baseline."""
+        is_given = desk.baseline and desk.baseline.plan is desk.given
+        return started_on if is_given else started_on._replace(plan=None)
+
+    def saved() -> Answer:
+        """The page hears of a change only once a kill would not lose it."""
+        saving.save()
+        return state()
 
     @routes.get("/")
     def page() -> str:
@@ -50,7 +67,8 @@ def make_app(desk: Desk, opened: downloads.Opened, token: str) -> Flask:
         found = screens.state()
         found["warnings"] = [*map(_for_the_page, found["warnings"])]
         found["failure"] = _for_the_page(found["failure"])
-        return found | {"command": downloads.command(opened, desk.job.question)}
+        found["workspace"] = {"news": saving.news, "status": saving.status, "saved": saving.saved}
+        return found | {"command": downloads.command(opened(), desk.job.question)}
 
     def chosen() -> tuple[Solved, Solved | None, str | None]:
         """The plan to show, the one to set it against, and the airline."""
@@ -74,7 +92,7 @@ def make_app(desk: Desk, opened: downloads.Opened, token: str) -> Flask:
             if form in ("storm", "capacity"):  # the user has never seen the file that it made
                 error = InputError(replace(error.problems[0], source="", row=None))
             raise FieldError(field_of(form, error), error) from None
-        return state()
+        return saved()
 
     @routes.post(f"/events/<any({', '.join(FIELDS)}):form>")
     def put_event(form: str) -> Answer:
@@ -107,32 +125,55 @@ def make_app(desk: Desk, opened: downloads.Opened, token: str) -> Flask:
         given, rules = request.form, dict[str, Any]()
         if "now" in given:
             rules["now"] = time_in(given, "now")
-        if "nobody_loses" in given:
-            rules["nobody_loses"] = given["nobody_loses"] == "true"
+        rules |= {key: given[key] == "true" for key in _SWITCHES if key in given}
         if "share" in given:
             rules["share"] = given["share"].strip() or None
 
+        typed = {key: setting_in(given, key) for key in SETTINGS if key in given}
+
         def changed(question: Question) -> Question:
+            settings = {key: text for key, text in {**question.settings, **typed}.items() if text}
             flights = dict.fromkeys((*question.protect, given.get("protect", "").strip()))
             kept = tuple(name for name in flights if name not in ("", given.get("unprotect")))
-            return replace(question, protect=kept, **rules)
+            return replace(question, protect=kept, settings=settings, **rules)
 
-        return asked(changed)
+        try:
+            return asked(changed)
+        except InputError as error:
+            if not typed:
+                raise
+            raise setting_error(error, [*typed]) from None
 
-    @routes.post("/<any(stop, longer):order>")
+    @routes.post("/<any(stop, longer, finish):order>")
     def steer(order: str) -> Answer:
-        desk.stop() if order == "stop" else desk.search_longer()
+        desk.stop() if order == "stop" else desk.search_longer(order == "finish")
         return state()
 
     @routes.post("/variants")
     def keep_variant() -> Answer:
         desk.keep(request.form.get("name", "").strip()[:LONGEST_NAME])
-        return state()
+        return saved()
 
     @routes.route("/variants/<int:number>", methods=["POST", "DELETE"])
     def use_variant(number: int) -> Answer:
         desk.reopen(number) if request.method == "POST" else desk.forget(number)
-        return state()
+        return saved()
+
+    @routes.get("/workspace.zip")
+    def download_workspace() -> Response:
+        return _attachment("workspace.zip", saving.packed())
+
+    @routes.post("/workspace")
+    def open_workspace() -> Answer:
+        request.max_content_length = MOST_WORKSPACE_BYTES
+        if not (file := request.files.get("workspace")):
+            raise FieldError("workspace", "Choose a workspace that was downloaded from this page.")
+        try:
+            saving.open(file.read())
+        except InputError as error:
+            message = f"That file cannot be opened, and your work is as it was: {error}"
+            raise FieldError("workspace", message) from None
+        return saved()
 
     @routes.get("/<any('events.zip', 'plan.zip', 'airlines.zip', 'report.html'):name>")
     def download(name: str) -> Response:
@@ -140,14 +181,16 @@ def make_app(desk: Desk, opened: downloads.Opened, token: str) -> Flask:
         assert desk.baseline
         match name:
             case "events.zip":
-                content = downloads.events_zip(opened, desk.job.question, desk.baseline.plan)
+                content = downloads.events_zip(opened(), desk.job.question, desk.baseline.plan)
             case "plan.zip":
                 content = downloads.plan_zip(result.plan)
             case "airlines.zip":
-                content = downloads.airlines_zip(desk.day, result, before, airline)
+                content = downloads.airlines_zip(
+                    flights_to_act_on(result, before, airline), result.plan
+                )
             case _:
                 content = report_of(screens.view(result, before, airline)).encode()
-        return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+        return _attachment(name, content)
 
     app.register_blueprint(routes, url_prefix=f"/{token}")
     app.register_error_handler(FieldError, _bad_input)
@@ -155,6 +198,10 @@ def make_app(desk: Desk, opened: downloads.Opened, token: str) -> Flask:
     app.register_error_handler(HTTPException, _refusal)
     app.register_error_handler(InternalServerError, _own_fault)
     return app
+
+
+def _attachment(name: str, content: bytes) -> Response:
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
 
 
 def _for_the_page(message: object) -> str:
@@ -176,4 +223,9 @@ def _own_fault(error: InternalServerError) -> tuple[Answer, int]:
 
 def _refusal(error: HTTPException) -> tuple[Answer, int]:
     too_large = f"It is over {MOST_BYTES / 1e6:g} MB. Give a larger file to `airslack solve`."
+    if request.endpoint == "workbench.open_workspace":
+        too_large = (
+            f"It is over {MOST_WORKSPACE_BYTES / 1e6:g} MB, and your work is as it was. "
+            "Give a larger workspace to `airslack serve --workspace`."
+        )
     return {"message": too_large if error.code == 413 else error.description}, error.code or 400

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from airslack.analysis.airline_lists import list_of
 from airslack.analysis.airlines import airlines_of
+from airslack.analysis.explanation import Stories
 from airslack.model.capacity import cause_of_row
 from airslack.model.scenario import Columns
-from airslack.model.summary import may_overload_less
+from airslack.model.summary import Summary, is_unfinished, may_overload_less
 from airslack.model.summary_words import rough_in_words
 from airslack.report.geography import Geography
 from airslack.report.page_data import map_data, storm_data
@@ -21,6 +23,7 @@ from airslack.report.view import View
 from airslack.support.runtime.collector import collector_paused
 from airslack.support.wording import counted, some
 from airslack.workbench.desk import Desk, Job, Solved
+from airslack.workbench.question import SETTINGS, heard
 
 WORTH_SEARCHING = 0.01  # a gap in the delay cost above this is worth a word
 _FIGURES = (
@@ -60,7 +63,7 @@ class Screens:
 
     def view_as_json(self, result: Solved, before: Solved | None, airline: str | None) -> bytes:
         key = result.number, before and before.number, airline
-        with self._lock, collector_paused():
+        with self._lock, collector_paused(), heard():
             if self._last[0] != key:
                 view, airlines = (
                     self.view(result, before, airline),
@@ -103,6 +106,10 @@ class Screens:
             "protect": question.protect,
             "nobody_loses": question.nobody_loses,
             "share": question.share,
+            "settings": question.settings,
+            "drop_limits": question.drop_limits,
+            "finishing": job.rebases and not done and desk.baseline is not None,
+            "baseline": desk.baseline and _about(desk.baseline.plan.summary),
             "variants": [*variants.values()],
             "kept": [*desk.variants],
         }
@@ -126,6 +133,28 @@ class Screens:
             "overloaded": over["location"].unique().sort().to_list(),
             "storms": storms,
         }
+
+
+def flights_to_act_on(result: Solved, before: Solved | None, airline: str | None) -> pl.DataFrame:
+    earlier = None if before is None or before is result else before.plan
+    with heard(), collector_paused():
+        stories = Stories(result.traffic, result.plan, airline, None)
+        return list_of(result.traffic, result.plan, stories, earlier, affected_only=True)
+
+
+def _about(baseline: Summary) -> dict[str, Any]:
+    """What every question takes over from the baseline."""
+    held, limits = baseline.changes, []
+    if held.limits:
+        rival = held.no_worse_than or "an earlier plan"
+        limits.append(f"{counted(len(held.limits), 'flight')} may be no later than under {rival}")
+    if held.protected:
+        limits.append(f"it protects {some(held.protected)}")
+    return {
+        "limits": ", and ".join(limits),
+        "settings": {key: getattr(baseline.settings, key) for key in SETTINGS},
+        "unfinished": is_unfinished(baseline),
+    }
 
 
 def _doubt(result: Solved) -> str:

@@ -5,6 +5,7 @@ import secrets
 import socket
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import Any
 
 from waitress.server import create_server
@@ -14,7 +15,8 @@ from airslack.plan import Plan
 from airslack.support.errors import InputError, Problem
 from airslack.workbench.desk import Desk
 from airslack.workbench.downloads import Opened
-from airslack.workbench.guards import MOST_BYTES
+from airslack.workbench.guards import MOST_BYTES, MOST_WORKSPACE_BYTES
+from airslack.workbench.keeping import Keeper, keeping
 from airslack.workbench.question import routing_warnings
 from airslack.workbench.routes import make_app
 
@@ -33,12 +35,18 @@ def _listening(port: int) -> socket.socket:
 
 @contextmanager
 def workbench(
-    day: Scenario, plan: Plan | None, settings: Mapping[str, Any], opened: Opened, port: int
-) -> Iterator[tuple[str, Any]]:
-    """Gives the address, and a server whose `run` answers there until Ctrl-C.
+    day: Scenario,
+    plan: Plan | None,
+    settings: Mapping[str, Any],
+    opened: Opened,
+    port: int,
+    workspace: Path | None = None,
+    fresh: bool = False,
+) -> Iterator[tuple[str, Any, Keeper]]:
+    """Gives the address, a server whose `run` answers there until Ctrl-C, and what saves the work.
 
     Raises:
-        InputError: The port is taken, or the plan is not one of this day.
+        InputError: The port is taken, or the plan or the named workspace is not one of this day.
     """
     logging.getLogger("waitress").setLevel(logging.ERROR)  # a queue, or a closed tab, is ordinary
     token = secrets.token_urlsafe(24)
@@ -47,16 +55,17 @@ def workbench(
         _faults_shown(),
         routing_warnings(),
         closing(Desk(day, plan, settings)) as desk,
+        keeping(desk, opened, workspace, fresh) as keeper,
     ):
         # What is only a little too large is read, so that the page gets our own message.
         server: Any = create_server(
-            make_app(desk, opened, token),
+            make_app(desk, opened, token, keeper),
             sockets=[listener],
             threads=6,
-            max_request_body_size=2 * MOST_BYTES,
+            max_request_body_size=MOST_WORKSPACE_BYTES + MOST_BYTES,
         )
         with closing(server):
-            yield f"http://{LOOPBACK}:{server.effective_port}/{token}/", server
+            yield f"http://{LOOPBACK}:{server.effective_port}/{token}/", server, keeper
 
 
 @contextmanager

@@ -60,6 +60,19 @@ def test_a_few_routes_that_differ_are_kept_short_ones_first(on_routes):
     assert len(paths(tight.scenario.routes[0])) == 1
 
 
+def test_an_airline_is_told_the_name_of_its_new_route(on_routes, tmp_path):
+    routes = via(41.5, name="ORDJFK1"), via(40.3, Code="=ORDJFK|2"), via(43)
+    airslack.write_scenario(on_routes(*routes).scenario, tmp_path / "day")
+    day = airslack.read_scenario(tmp_path / "day")
+    assert airslack.Scenario(day.flights, day.routes).routes == day.routes
+    calm, told = airslack.solve(day, settings={"detour_weight": 1}), []
+    for closed in ([], ["MIDDLE"], ["MIDDLE", "SOUTH"]):
+        rows = [airslack.Capacity(place, "entry", 0, 15) for place in closed]
+        plan = airslack.solve(day, from_plan=calm, keep_changes=True, capacities=rows)
+        told += airslack.airline_list(day, plan, before=calm)["published_route", "new_route"].rows()
+    assert told == [("ORDJFK1", None), ("=ORDJFK/2",) * 2, (None, "via NORTH")]
+
+
 def test_great_circles_stand_in_and_are_counted(on_routes):
     back = via(43, origin="JFK", destination="ORD")  # drawn from its destination
     result = on_routes(via(34), back, pairs=[("ORD", "JFK"), ("JFK", "ORD"), ("ORD", "LGA")])
@@ -86,7 +99,8 @@ def test_shared_nodes_keep_every_path_and_its_time(seed):
         for landing in sorted(draw.sample(range(600, 800), 4)):
             times = sorted(draw.sample(range(0, 600, 20), draw.randint(0, 6)))
             entries = [(draw.choice("ABC"), at) for at in times]
-            given.setdefault(tuple(name for name, _ in entries), SectorPath(entries, landing))
+            path = SectorPath(entries, landing, f"R{landing}")
+            given.setdefault(tuple(name for name, _ in entries), path)
         route = route_of("R", "X", "Y", given.values(), shared=True)
         assert len(route.ordered_nodes()) == len({node for leg in route.legs for node in leg[:2]})
         assert len({leg[:2] for leg in route.legs}) == len(route.legs)
@@ -94,6 +108,8 @@ def test_shared_nodes_keep_every_path_and_its_time(seed):
         for places, path in given.items():
             minutes = pytest.approx(path.landing / 60, abs=0.01)
             assert (list(places), minutes) in found
+            named = [leg for leg in route.legs if path.name in route.published[leg[:2]].split("|")]
+            assert paths(airslack.Route("R", named)) == [(list(places), minutes)]
         assert found[0][1] == pytest.approx(min(p.landing for p in given.values()) / 60, abs=0.01)
 
 

@@ -179,6 +179,7 @@ def _flights(a: Plan, b: Plan) -> pl.DataFrame:
         delay = pl.col("departure_delay_min") + pl.col("arrival_delay_min")
         return with_airlines(flights_with_figures(plan)).select(
             *("flight", "narrowest_width_min", "path", "airline", "cancelled", *_PER_FLIGHT),
+            "overloaded_at",
             delay_min=delay,
         )
 
@@ -194,7 +195,8 @@ def _flights(a: Plan, b: Plan) -> pl.DataFrame:
         *map(_change, _PER_FLIGHT),
         "cancelled_a",
         "cancelled_b",
-        airline=pl.coalesce("airline_b", "airline_a"),
+        pl.coalesce("airline_b", "airline_a").alias("airline"),
+        "overloaded_at_b",
     )
 
 

@@ -10,7 +10,7 @@ from airslack.analysis.comparison.fairness import fairness_in_words
 from airslack.analysis.gaps import difference_in_words, number
 from airslack.model.capacity import cause_of_row
 from airslack.model.settings import KEYS
-from airslack.model.summary_words import rough_in_words
+from airslack.model.summary_words import warnings_in_words
 from airslack.plan import Plan
 from airslack.support.wording import counted, some
 
@@ -29,8 +29,9 @@ def narrative(a: Plan, b: Plan, tables: Mapping[str, pl.DataFrame], stale: bool)
         return filter(None, [fairness, *differences])
     parts = [
         *(
-            f"About the {which} plan: {rough_in_words(plan.summary)}" * plan.summary.rough
+            f"About the {which} plan: {text}"
             for which, plan in (("first", a), ("second", b))
+            for text in warnings_in_words(plan.summary)
         ),
         _STALE * stale,
         _event(tables["event"]) if "event" in tables else _rows(a, b),

@@ -79,6 +79,7 @@ class Blocks:
         timelines, period = _timelines(scenario), scenario.settings.period_min
         self.places = places = timelines.places
         first, last = periods_of(scenario, also)
+        self.last_period = last
         self._areas = {name: set(places.members(name)) for name in scenario.areas}
         flows = {limit.flow for limit in timelines.of}
         self._ends = {end: set(places.members(end, "movement")) for f in flows for end in f[:2]}

@@ -1,6 +1,6 @@
 from airslack.solvers.engine.heuristics.annealing import Length
-from airslack.solvers.engine.heuristics.rounding import round_relaxation
 from airslack.solvers.engine.heuristics.crossover import cross
+from airslack.solvers.engine.heuristics.rounding import round_relaxation
 from airslack.solvers.engine.problem.arrays import COST
 from airslack.support.runtime.run import Run
 from crowded_days import crowded, relaxed
