@@ -65,10 +65,14 @@ def test_a_rough_plan_says_so_first_wherever_it_is_read(figures, words, cli, tmp
     rough.write(tmp_path / "plan")
     airslack.write_scenario(day, tmp_path / "day")
     key, warning = next(iter(json.loads((tmp_path / "plan/summary.json").read_text()).items()))
-    assert key == "warning" and warning.startswith("These figures are rough.") and words in warning
-    assert str(airslack.read_plan(tmp_path / "plan")).startswith(f"Warning       {warning}")
+    before, mark, rest = warning.partition("These figures are rough.")
+    assert key == "warning" and words in rest
+    assert before.startswith("This plan breaks a limit") if "overload" in figures else not before
+    warning, text = mark + rest, str(airslack.read_plan(tmp_path / "plan"))
+    assert 0 < text.index(f" {warning}") < text.index("Status")
     assert "About the second plan: These figures are rough." in str(airslack.compare(plan, rough))
-    assert cli("airlines", tmp_path / "day", tmp_path / "plan")[1].startswith(warning)
+    said = cli("airlines", tmp_path / "day", tmp_path / "plan")[1]
+    assert said.index(warning) < said.index("To ZZ")
     airslack.write_report(day, rough, tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()
     assert 0 < page.index(warning) < page.index('id="answer"')

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from airslack.analysis.airline_lists import IS_NEWS, in_order_of_action
+from airslack.analysis.airline_lists import IS_NEWS, NEEDS_ACTION, in_order_of_action
 from airslack.analysis.dispatch import ON_THE_WAY
 from airslack.files.output import csv_bytes
 from airslack.support.wording import aligned, counted, printable, some
@@ -19,7 +19,7 @@ ListRow = Mapping[str, Any]
 Spelling = Callable[[datetime, datetime | None], str]  # of a time, or of a span
 
 
-class Part(NamedTuple):
+class Passage(NamedTuple):
     """A sentence, and the table that it introduces, with its headings first."""
 
     sentence: str
@@ -30,7 +30,7 @@ def _in_utc(since: datetime, until: datetime | None) -> str:
     return f"{since:%H:%M}-{until:%H:%M}" if until else f"{since:%H:%M}"
 
 
-def parts_of(flights: pl.DataFrame, spelt: Spelling = _in_utc) -> tuple[Part, Part, Part]:
+def parts_of(flights: pl.DataFrame, spelt: Spelling = _in_utc) -> tuple[Passage, Passage, Passage]:
     """Of one airline's list: what to do, what to guard, and what changes only on the way."""
     flights = in_order_of_action(flights)
     news = flights.filter(IS_NEWS)
@@ -76,12 +76,12 @@ def parts_of(flights: pl.DataFrame, spelt: Spelling = _in_utc) -> tuple[Part, Pa
 
     ours = "leg", "do", "gate", "take-off", "was", "if late", "cause", "new route", "also delays"
     return (
-        Part(_to_do_in_words(to_do), table(to_do, *ours, "over capacity at")),
-        Part(
+        Passage(_to_do_in_words(to_do), table(to_do, *ours, "over capacity at")),
+        Passage(
             _guard_in_words(len(first), len(guarded) - len(first)),
             table(first, "leg", "gate", "take-off", "no room at"),
         ),
-        Part(_minor_in_words(minor["flight"]), []),
+        Passage(_minor_in_words(minor["flight"]), []),
     )
 
 
@@ -122,7 +122,7 @@ def _minor_in_words(names: pl.Series) -> str:
 def message(flights: pl.DataFrame, most: int | None = None) -> str:
     """From one airline's rows of `airline_list`. `most` cuts the table of what to do short."""
 
-    def lines(part: Part, most: int | None) -> Iterator[str]:
+    def lines(part: Passage, most: int | None) -> Iterator[str]:
         yield from textwrap.wrap(part.sentence, 100, break_on_hyphens=False)
         shown = part.table[: None if most is None else most + 1]
         yield from aligned([[printable(cell).replace("\n", " ") for cell in row] for row in shown])
@@ -136,8 +136,13 @@ def message(flights: pl.DataFrame, most: int | None = None) -> str:
     return "\n\n".join([head, *("\n".join(lines(*own)) for own in parts if own[0].sentence)])
 
 
-def airline_files(flights: pl.DataFrame, warnings: Sequence[str]) -> dict[str, bytes]:
-    """Each airline's list and message, under a stem that is plain, and distinct on any disk."""
+def airline_files(
+    flights: pl.DataFrame, warnings: Sequence[str], affected_only: bool
+) -> dict[str, bytes]:
+    """Each airline's list and message, under a stem that is plain, and distinct on any disk.
+
+    An airline that need do nothing is told so.
+    """
     files: dict[str, bytes] = {}
     for own in flights.partition_by("airline", maintain_order=True):
         # The prefix avoids the names that Windows reserves.
@@ -146,7 +151,8 @@ def airline_files(flights: pl.DataFrame, warnings: Sequence[str]) -> dict[str, b
         while f"{plain}.csv".casefold() in taken:
             copy += 1
             plain = f"{stem}-{copy}"
-        files[f"{plain}.csv"] = csv_bytes(own)
-        text = "\n\n".join([*(textwrap.fill(each, 100) for each in warnings), message(own)])
+        listed = in_order_of_action(own.filter(NEEDS_ACTION)) if affected_only else own
+        files[f"{plain}.csv"] = csv_bytes(listed)
+        text = "\n\n".join([*warnings, message(own)])
         files[f"{plain}.txt"] = f"{text}\n".encode()
     return files

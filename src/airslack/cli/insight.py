@@ -79,7 +79,6 @@ def airlines(
     """Tell each airline what it must do differently, and which flights it must guard."""
     import polars as pl
 
-    from airslack.analysis.airline_lists import NEEDS_ACTION, in_order_of_action
     from airslack.analysis.airline_messages import airline_files, message
     from airslack.files.output import write_folder
     from airslack.model.summary_words import warnings_in_words
@@ -89,7 +88,7 @@ def airlines(
     flights = airslack.airline_list(day, planned, airline, critical=critical, before=earlier)
     warnings = warnings_in_words(planned.summary)
     for text in warnings:
-        say(f"{textwrap.fill(text, 100)}\n")
+        say(f"{text}\n")
     if flights["airline"].n_unique() == 1:
         say(message(flights, None if airline else 20))
     else:
@@ -106,9 +105,9 @@ def airlines(
     if out is None:
         say("--out DIR writes each airline's message, and its list with every window and cause.")
         return
-    listed = in_order_of_action(flights.filter(NEEDS_ACTION)) if earlier else flights
-    write_folder(out, "list of flights", files := airline_files(listed, warnings))
-    say(f"Wrote {some(files, 6) or 'no file, as no flight is affected,'} to {out}")
+    files = airline_files(flights, warnings, affected_only=before is not None)
+    write_folder(out, "list of flights", files)
+    say(f"Wrote {some(files, 6)} to {out}")
 
 
 @app.command()

@@ -12,7 +12,8 @@ from airslack.support.wording import counted
 
 def warnings_in_words(summary: Summary) -> list[str]:
     """What a reader must know before any figure."""
-    return [text for text in (overload_in_words(summary), rough_in_words(summary)) if text]
+    texts = overload_in_words(summary), rough_in_words(summary)
+    return [text for text in texts if text]
 
 
 def overload_in_words(summary: Summary) -> str:

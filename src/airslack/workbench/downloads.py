@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from airslack.analysis.airline_lists import NEEDS_ACTION
 from airslack.analysis.airline_messages import airline_files
 from airslack.files.output import csv_bytes
 from airslack.model.summary_words import overload_in_words, rough_in_words, warnings_in_words
@@ -52,8 +53,10 @@ def plan_zip(plan: Plan) -> bytes:
 
 
 def airlines_zip(flights: pl.DataFrame, plan: Plan) -> bytes:
-    files = airline_files(flights, warnings_in_words(plan.summary))
-    return _zipped(_warnings(plan) | (files or {"no-flight-is-affected.csv": csv_bytes(flights)}))
+    files = airline_files(flights, warnings_in_words(plan.summary), affected_only=True)
+    if flights.filter(NEEDS_ACTION).is_empty():
+        files["no-flight-is-affected.csv"] = csv_bytes(flights.clear())
+    return _zipped(_warnings(plan) | files)
 
 
 def _warnings(plan: Plan) -> dict[str, bytes]:

@@ -27,7 +27,7 @@ from airslack.workbench.forms import (
 from airslack.workbench.guards import MOST_BYTES, MOST_WORKSPACE_BYTES, guard
 from airslack.workbench.keeping import Keeper
 from airslack.workbench.question import SETTINGS, Question
-from airslack.workbench.screens import Screens, flights_to_act_on
+from airslack.workbench.screens import Screens, listed_flights
 
 Answer = dict[str, Any]
 _SWITCHES = "nobody_loses", "drop_limits"
@@ -186,7 +186,7 @@ def make_app(
                 content = downloads.plan_zip(result.plan)
             case "airlines.zip":
                 content = downloads.airlines_zip(
-                    flights_to_act_on(result, before, airline), result.plan
+                    listed_flights(result, before, airline), result.plan
                 )
             case _:
                 content = report_of(screens.view(result, before, airline)).encode()

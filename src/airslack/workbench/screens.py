@@ -135,11 +135,11 @@ class Screens:
         }
 
 
-def flights_to_act_on(result: Solved, before: Solved | None, airline: str | None) -> pl.DataFrame:
+def listed_flights(result: Solved, before: Solved | None, airline: str | None) -> pl.DataFrame:
     earlier = None if before is None or before is result else before.plan
     with heard(), collector_paused():
         stories = Stories(result.traffic, result.plan, airline, None)
-        return list_of(result.traffic, result.plan, stories, earlier, affected_only=True)
+        return list_of(result.traffic, result.plan, stories, earlier, affected_only=False)
 
 
 def _about(baseline: Summary) -> dict[str, Any]:
