@@ -17,10 +17,49 @@ from airslack.plan import PlanOrPath, planned
 from airslack.simulation.live.flight_model import Uncertainty, loss, take_off
 from airslack.solvers.methods import casa, fpfs
 from airslack.support.arguments import out_of_range, public
+from airslack.support.described import Described
 from airslack.support.errors import InputError, Problem
 
 Array = NDArray[Any]
 BASELINES = {"fpfs": fpfs.allot, "casa": casa.allot}
+DESCRIBED = (
+    Described(
+        "simulation.csv",
+        "The first row is the plan, and the second is the baseline's take-off slots. Each is flown "
+        "`draws` times.",
+        {
+            "plan": (
+                "This is `this plan`, or the baseline's method with the tolerance of its slots, as "
+                "in `fpfs, -5/+10 min`."
+            ),
+            "planned_delay_cost": (
+                "This is the delay cost of the windows or slots as they were planned, "
+                "cancellations included. The draws do not change it."
+            ),
+            "flights_missing": (
+                "This many flights came too late for at least one of their windows, on average "
+                "over the draws. For the baseline, only a take-off after the slot's tolerance "
+                "counts."
+            ),
+            "overloaded_blocks": (
+                "This many of the scenario's blocks had more flights than their capacity, on "
+                "average over the draws."
+            ),
+            "overload": (
+                "This is the number of flights above capacity, summed over the scenario's blocks "
+                "as they lie on the clock, and averaged over the draws."
+            ),
+            "worst_overload": (
+                "This is the number of flights above capacity, summed over all those blocks, in "
+                "the draw where it was highest."
+            ),
+            "overload_anytime": (
+                "This is like `overload`, but is also averaged over every shift of the blocks by a "
+                "whole number of minutes."
+            ),
+        },
+    ),
+)
 
 
 @public
@@ -56,8 +95,8 @@ def simulate(
         noise: The spread of the share by which flights are slower than planned, likewise.
 
     Returns:
-        A row for the plan and one for the baseline, with means over the draws. `overload` is
-        counted in the scenario's blocks, and `overload_anytime` in every shift of them.
+        The table of simulation.csv: a row for the plan and one for the baseline, with the means of
+        their misses and overloads over the draws.
 
     Raises:
         InputError: If an option is out of range, or the plan is not of this scenario.

@@ -19,6 +19,7 @@ from airslack.plan import Plan, PlanOrPath, planned
 from airslack.planning.solving import solve
 from airslack.studies.remedies import remedies
 from airslack.support.arguments import public
+from airslack.support.described import Described
 from airslack.support.errors import InputError, Problem
 from airslack.support.wording import counted
 
@@ -38,6 +39,77 @@ _ABOUT: dict[str, Any] = {
     "until": UTC_TIME,
     "new_capacity": pl.Int64,
 }
+
+_IF_STORED = "It is empty if the plan was stored without that figure."
+_IF_FLOWS = "The column appears only if some limit names an origin, a destination or an airline."
+DESCRIBED = (
+    Described(
+        "advice.csv",
+        "A row is one remedy that lowers the overload or the delay cost, or adds width, and the "
+        "best comes first. Each gain compares a plan with the remedy to one without it, and a "
+        "negative gain is a loss. The remedy's worst block is the one that does most harm among "
+        "those of its measure or limit.",
+        {
+            "location": "This is the place of the remedy's worst block.",
+            "kind": (
+                "This is what the remedy's worst block counts: `departure`, `arrival`, `movement`, "
+                "`entry` or `occupancy`."
+            ),
+            "from": (
+                "The remedy begins at this time, in UTC, which for a measure that is ended sooner "
+                "is its new end. It is empty if it raises the rates of a measure without a start."
+            ),
+            "until": (
+                "The remedy lasts until this time, in UTC, which for a measure that is ended "
+                "sooner is its old end. It is empty if it raises the rates of a measure without "
+                "an end."
+            ),
+            "capacity": "The remedy's worst block allows this many flights without the remedy.",
+            "delay_cost_saved": (
+                "The delay cost falls by this much. Under a `delay_slack`, it is the least delay "
+                "cost that is compared."
+            ),
+            "width_gained_min": "The sum of all windows' widths grows by this many minutes.",
+            "critical_flights_freed": "The number of critical flights falls by this many.",
+            "overload_removed": (
+                "The number of flights above capacity, summed over the blocks, falls by this many. "
+                "The column appears only if the plan is overloaded."
+            ),
+            "proved": (
+                "This is true if the plans with and without the remedy are both proved optimal. "
+                "Otherwise the gains include the chance of two searches."
+            ),
+            "ground_delay_saved_min": (
+                f"The ground delay of all flights falls by this many minutes. {_IF_STORED}"
+            ),
+            "flights_no_longer_held": (
+                f"The number of flights with ground delay falls by this many. {_IF_STORED}"
+            ),
+            "cancellations_avoided": "The number of cancelled flights falls by this many.",
+            "remedy": "This is what to order, in words.",
+            "new_capacity": (
+                "This is the worst block's `capacity` raised by a tenth and rounded up, or 1 where "
+                "a closed limit is reopened. It is empty if the remedy ends or drops a measure."
+            ),
+            "origin": (
+                "The remedy's worst block counts only flights from here, or from anywhere if it is "
+                f"empty. {_IF_FLOWS}"
+            ),
+            "destination": (
+                "The remedy's worst block counts only flights to here, or to anywhere if it is "
+                f"empty. {_IF_FLOWS}"
+            ),
+            "airline": (
+                "The remedy's worst block counts only this airline's flights, or any if it is "
+                "empty. The column appears only if some limit names an airline."
+            ),
+            "measure": (
+                "This measure sets the capacity of the remedy's worst block, and it is empty if "
+                "none does. The column appears only if some limit belongs to a measure."
+            ),
+        },
+    ),
+)
 
 
 @public
@@ -66,9 +138,8 @@ def advise(
         on_progress: Called with the number of candidates tried, and of all candidates.
 
     Returns:
-        A row for each `remedy` that gains, the best first, with the ground delay that it saves and
-        the flights that are no longer held. `location`, `kind` and `capacity` are those of its
-        worst block. `proved` says that both solves were optimal.
+        The table of advice.csv: a row for each `remedy` that gains, the best first, with its worst
+        block, what it saves, and whether that is `proved`.
 
     Raises:
         InputError: The plan is a re-plan, or does not belong to the scenario.

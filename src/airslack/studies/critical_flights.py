@@ -18,12 +18,41 @@ from airslack.solvers.engine.verdicts.findings import Findings
 from airslack.solvers.engine.verdicts.search import investigate
 from airslack.solvers.methods import DEFAULT_TIME_LIMIT
 from airslack.support.arguments import public
+from airslack.support.described import Described
 from airslack.support.errors import InputError, Problem
 from airslack.support.runtime.cores import usable_cores
 from airslack.support.runtime.interrupts import noting_interrupts
 from airslack.support.runtime.run import Run
 
 SEARCH_SHARE = 0.9  # of the time limit; the searches look at the clock only now and then
+DESCRIBED = (
+    Described(
+        "FILE.csv",
+        "A row is one critical flight, in the plan's order. Another plan is *as good* if its delay "
+        "cost is no higher and its flexibility no lower, and it *frees* a flight that is not "
+        "critical in it.",
+        {
+            "flight": "This is the flight's name in the scenario.",
+            "verdict": (
+                "This is `forced` if it is proved that no plan as good frees the flight, `chosen` "
+                "if one was found that does, and `unknown` if the search showed neither."
+            ),
+            "extra_delay_cost": (
+                "A plan that frees the flight has at least this much more delay cost than this "
+                "one, and `inf` means that no plan frees it. It can be 0 for a forced flight, as "
+                "freeing it may cost only flexibility."
+            ),
+            "exact": (
+                "This is true if `extra_delay_cost` is known to be the least extra cost, and false "
+                "if it is only a proved lower bound."
+            ),
+            PLAN: (
+                "This is a fingerprint of the plan's rules and windows, the same in every row. By "
+                "it, the verdicts are refused for any other plan."
+            ),
+        },
+    ),
+)
 
 
 @public
@@ -52,11 +81,9 @@ def critical(
         on_progress: Called with the number of flights decided, and of critical flights.
 
     Returns:
-        A row for each critical `flight`, in the plan's order. Its `verdict` is "forced" (proved:
-        no plan as good frees it), "chosen" (one was found that does) or "unknown".
-        `extra_delay_cost` is the least that any plan which frees it costs above this one, and
-        infinite if there is none. Unless `exact`, it is a proved lower bound on that.
-        `plan` is a fingerprint, by which the verdicts are refused for any other plan.
+        A row for each critical `flight`, in the plan's order. Its `verdict` is "forced" (no plan as
+        good frees it), "chosen" or "unknown", and `extra_delay_cost` is what freeing it costs, or
+        a lower bound unless `exact`. `plan` ties the verdicts to this plan.
 
     Raises:
         InputError: An argument is wrong, or the plan is a re-plan, is overloaded, breaks the

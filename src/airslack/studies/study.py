@@ -9,17 +9,19 @@ from typing import Any
 
 import polars as pl
 
-from airslack.files.columns import COLUMNS
 from airslack.files.output import check_folder, csv_bytes, write_folder
 from airslack.files.replacement import current_files
+from airslack.files.scenario_columns import COLUMNS
 from airslack.files.scenario_folder import ScenarioOrPath, scenario_files
 from airslack.model.scenario import Scenario
 from airslack.model.settings import KEYS
 from airslack.parallel.running import OnProgress, run_tasks, worker_problems
 from airslack.solvers.methods import DEFAULT_TIME_LIMIT, METHODS
 from airslack.sources.generators.grid import generate_grid
-from airslack.studies.cases import DELAYS, FIGURES, Case
+from airslack.studies.cases import DELAYS, FIGURES, WIDTHS, Case
+from airslack.studies.summary_columns import from_summary, summary_key
 from airslack.support.arguments import AnyPath, public
+from airslack.support.described import Described
 from airslack.support.errors import InputError, Problem
 from airslack.support.wording import suggestion
 
@@ -29,6 +31,57 @@ GENERATOR_KEYS = {
     for name, parameter in inspect.signature(generate_grid).parameters.items()
     if parameter.kind is parameter.KEYWORD_ONLY
 } | {"day": str}
+
+_WIDTHS = {
+    "narrow": "are no wider than `min_window_min`, and narrower than `max_window_min`",
+    "middle": "are wider than `min_window_min`, and are not `max_window_min` wide",
+    "wide": "are `max_window_min` wide, even if that is also the least width",
+}
+_IF_SOLVED = "The column is left out if no case has a plan."
+DESCRIBED_FIGURES = {  # a reproduction's results have these too, and the last ones
+    "method": "This is the method by which the case was solved, such as `joint`.",
+    **from_summary(*FIGURES),
+    "status": (
+        f"This is the plan's {summary_key('status')}. Without a plan it is `infeasible` if none "
+        "exists, `no plan found` if that is not proved, `bad input` if the case was refused, or "
+        "`failed` after any other error."
+    ),
+    **{
+        f"{width}_windows": f"This many of the plan's windows {_WIDTHS[width]}. {_IF_SOLVED}"
+        for width in WIDTHS
+    },
+    **{
+        f"{off}_to_{on}_flights": (
+            f"These flights have a take-off window that counts in `{off}_windows`, and a landing "
+            f"window that counts in `{on}_windows`. {_IF_SOLVED}"
+        )
+        for off, on in product(WIDTHS, repeat=2)
+    },
+}
+DESCRIBED_LAST = {
+    "message": "This says why the case has no plan. It is empty if it has one.",
+    **from_summary(*DELAYS),
+}
+DESCRIBED = (
+    Described(
+        "results.csv",
+        "A row is one case: a scenario, one value of each key in `vary`, and a method. Each varied "
+        "key has a column of its own name, except that the generator's `flights` is called "
+        "`grid_flights`. The plan's figures are empty for a case without a plan.",
+        {
+            "scenario": (
+                "This is the scenario's path as it was given, or the name of a `Scenario`. A "
+                "generated one is called `grid seed 0` or the like."
+            ),
+            "seed": (
+                "The scenario was generated from this seed, and it is empty for one that was "
+                "given. The column appears only with `seeds`."
+            ),
+            **DESCRIBED_FIGURES,
+            **DESCRIBED_LAST,
+        },
+    ),
+)
 
 
 @public

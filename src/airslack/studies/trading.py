@@ -19,7 +19,9 @@ from airslack.planning.solving import checked_plan, new_run, searching
 from airslack.report.tradeoff_page import tradeoff_page
 from airslack.solvers.methods.joint import Slacks
 from airslack.sources.events.reading import Events
+from airslack.studies.summary_columns import from_summary
 from airslack.support.arguments import AnyPath, out_of_range, public
+from airslack.support.described import Described
 from airslack.support.errors import Problem
 from airslack.support.runtime.interrupts import noting_interrupts
 from airslack.support.runtime.run import Progress
@@ -35,6 +37,27 @@ _FIGURES: dict[str, Any] = {
     "status": pl.String,
     "seconds": pl.Float64,
 }
+DESCRIBED = (
+    Described(
+        "tradeoff.csv",
+        "A row is the plan for one slack, from 0 to the largest.",
+        {
+            "delay_slack": (
+                "The plan may cost this share more than the least delay cost, such as 0.1 for 10%."
+            ),
+            **from_summary("delay_cost", "least_delay_cost", "delay_cost_bound"),
+            **from_summary("ground_delay_min", "held_flights", "cancelled_flights"),
+            **from_summary("critical_flights", "total_width_min", "total_width_min_bound"),
+            **from_summary("shortfall", "shortfall_bound"),
+            "mean_width_min": (
+                "This is the mean width of the plan's windows, in minutes. It is 0 if the plan has "
+                "no windows."
+            ),
+            **from_summary("status", "seconds"),
+            "plan": "This is the name of the plan's folder beside this file, such as `slack-0.1`.",
+        },
+    ),
+)
 
 
 @dataclass(frozen=True, eq=False)
