@@ -1,9 +1,9 @@
-"""The planner's tuned numbers. They were chosen on 3 September 2024, with and without cuts.
+"""The planner's numbers, tuned on the traffic of 3 September 2024, with and without capacity cuts.
 
 Costs are in minutes of waiting at the gate. What an overload costs each policy is in `policies`.
 """
 
-SAMPLES = 16  # of a flight's trajectory, where counts are probabilistic; 32 do no better
+SAMPLES = 16  # of a flight's trajectory, where counts are probabilistic
 
 # No take-off is issued that is likelier than this to overload a limit, a block or a closed block.
 MOST_CHANCE, MOST_BLOCK_CHANCE, MOST_CLOSED_CHANCE = 0.5, 0.95, 0.1
@@ -19,10 +19,8 @@ PRICE_KEPT, PRICE_STEP = 0.9, 4.0
 LEAST_GAIN = 0.5  # for which a take-off is issued again, where counts are probabilistic
 LEAST_AIR_GAIN = 0.1  # for which a flight is slowed down
 EARLY = 0.5  # the standard deviations of its readiness by which a flight's take-off opens early
-SIGMA_SHARE = 0.1  # of the widest window. A flight whose readiness is less sure waits for its own
-UPDATE_SHARE = (
-    0.25  # of its standard deviation. A smaller change in an aircraft's return is ignored
-)
+SIGMA_SHARE = 0.1  # of the widest window. Priced policies issue nothing if readiness is less sure
+UPDATE_SHARE = 0.25  # of its standard deviation. A smaller change in an inbound landing is ignored
 
 WIDTH_COST = 0.4  # a window ends where being that late would cost others more than this
 # The share of the usual scatter that it expects under priority, with a narrow window or the widest.
@@ -32,5 +30,5 @@ AHEAD, BEHIND = 0.65, 1.25
 # most this share of a period after the flight is released.
 SLOT_SCATTER, SLOT_NOISE, SLOT_SHARE = 0.6, 0.4, 0.9
 # Two flights can push each other back for ever at two limits, so the passes over them are few.
-# Even slots meet that more often, and gain nothing from more passes.
+# Even slots meet that more often, so they get fewer still.
 PASSES, EVEN_PASSES, COMPRESSIONS = 12, 3, 2
