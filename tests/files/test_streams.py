@@ -1,5 +1,6 @@
 """Packed files, and files that cannot be used."""
 
+import bz2
 import gzip
 import io
 import lzma
@@ -32,7 +33,11 @@ def tarred(content):
 
 
 @pytest.mark.parametrize(
-    "pack", [gzip.compress, lzma.compress, zipped, tarred, lambda own: gzip.compress(zipped(own))]
+    "pack",
+    [
+        *(gzip.compress, lzma.compress, bz2.compress, lambda own: bz2.compress(own, 1)),
+        *(zipped, tarred, lambda own: gzip.compress(zipped(own))),
+    ],
 )
 def test_every_packing_is_read_up_to_the_limit_and_no_further(pack, tmp_path):
     path, content = tmp_path / "packed", ROW * 1000

@@ -24,7 +24,7 @@ SHAPEFILE = "shapefile"  # the code of the problem with an archive that holds on
 _PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ": lzma.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
 }
 _OTHER_LATIN_PAGES = ("cp1250", "cp1254", "cp1257")  # Central European, Turkish, Baltic
 _DAMAGED = (OSError, EOFError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, tarfile.TarError)
