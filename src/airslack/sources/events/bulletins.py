@@ -18,9 +18,11 @@ _MILD = re.compile(r"L?IFR|MTN?[ _]?OBSCN?|LLWS|SFC[ _]?WND|M?[ _]?FZLVL|PCPN")
 # The warnings of the US National Weather Service that bear on flying, by name and by code.
 _SEVERE = re.compile(
     r"thunderstorm|tornado|hurricane|typhoon|tropical|blizzard|winter storm|ice storm|dust|squall"
-    r"|(high|extreme) wind|ash|dense fog|special marine"
+    r"|(high|extreme) wind|\bash|dense fog|special marine"
 )
-_SEVERE_CODES = {"SV", "TO", "HU", "TY", "TR", "BZ", "WS", "IS", "DS", "SQ", "HW", "EW", "AF", "MA"}
+_SEVERE_CODES = {
+    *("SV", "TO", "HU", "TY", "TR", "BZ", "WS", "IS", "DS", "SQ", "HW", "EW", "AF", "FG", "MA")
+}
 _HEADING = re.compile(r"\b(?:[A-Z]{4}\d\d [A-Z]{4}|CWA) (\d\d)(\d\d)(\d\d)\b")
 
 
