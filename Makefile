@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The first has only the product installed, and the second the tools of its developers too.
+RUNS := $(VENV)/.runs
 READY := $(VENV)/.ready
 # The checkers of the pages' scripts. Only `make lint` needs them, and Node.js for them.
 CHECKERS := node_modules/.package-lock.json
@@ -12,9 +14,9 @@ COMPILE := tests/compiling.py
 ALONE := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1
 PYTEST := -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: demo quick test test-lowest lint docs figures bench pins
+.PHONY: demo quick test test-lowest lint docs reference figures bench pins
 
-demo: $(READY)
+demo: $(RUNS)
 	$(BIN)/airslack demo
 
 # For the inner loop: all but the tests that take over half a second.
@@ -49,6 +51,10 @@ docs: $(READY)
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
 	@echo "Open build/site/index.html"
 
+# The pages of flags, columns and keys, from their descriptions in the code.
+reference: $(READY)
+	$(BIN)/python docs/reference.py
+
 figures: $(READY)
 	$(BIN)/python docs/figures.py
 
@@ -65,7 +71,12 @@ pins:
 $(CHECKERS): package-lock.json
 	npm ci --silent
 
+$(RUNS): pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
-	touch $@
+	touch $(RUNS) $@
