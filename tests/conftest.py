@@ -17,6 +17,7 @@ from airslack.cli.main import main
 from airslack.model.flight_columns import FlightColumns, Timings
 from airslack.model.leg_columns import LegColumns
 from made_up import FILES, warned
+from slow.check import check_plan as slow_check
 
 # Tiny scenarios come from one seed each, so there is nothing to shrink.
 settings.register_profile(
@@ -50,16 +51,23 @@ def shared():
     return SHARED
 
 
-@pytest.fixture
-def referee(shared, tmp_path):
-    """Asserts that the outside judge accepts a plan."""
+@pytest.fixture(params=["our slow check", "the outside judge"])
+def referee(request, tmp_path):
+    """Asserts that a plan, as it is written, passes a judge that shares no code with the solver."""
+    program = (
+        request.param == "the outside judge" and request.getfixturevalue("shared") / "referee.py"
+    )
 
     def judge(scenario, plan):
-        airslack.write_scenario(scenario, tmp_path / "judged")
-        plan.write(tmp_path / "judged-plan")
-        command = [sys.executable, shared / "referee.py", "judged", "judged-plan"]
-        verdict = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert verdict.returncode == 0, verdict.stdout + verdict.stderr
+        airslack.write_scenario(scenario, day := tmp_path / "judged")
+        plan.write(written := tmp_path / "judged-plan")
+        if program:
+            words = sys.executable, program, day, written
+            verdict = subprocess.run(words, capture_output=True, text=True)
+            assert verdict.returncode == 0, verdict.stdout + verdict.stderr
+        else:
+            with warnings.catch_warnings(action="ignore", category=airslack.InputWarning):
+                assert slow_check(airslack.read_scenario(day), airslack.read_plan(written)) == []
 
     return judge
 

@@ -36,9 +36,9 @@ from airslack.support.deferred import draft
 from airslack.support.errors import InputError, Problem
 from airslack.support.notebook import card
 from airslack.support.times import DateOrder
-from airslack.support.wording import some
+from airslack.support.wording import counted, some
 
-ADVISORIES_SHOWN = 4
+ADVISORIES_SHOWN, CAUSES_NAMED = 4, 3
 RANKINGS = {"delay": ("delay_cost_caused", "delay_caused_min"), "width": ("width_lost_min",)}
 
 
@@ -301,23 +301,37 @@ def beside_advisories(plan: Plan) -> list[Beside]:
     return sorted(found, key=lambda own: -own.flights)
 
 
-def _bottlenecks(plan: Plan) -> list[tuple[str, str]]:
-    """Measures come first, as they are what the user asked about."""
-    causes, measures = plan.causes("delay"), plan.tables.get("measures", pl.DataFrame())
-    is_measure = pl.col("cause").is_in([*measures["measure"]] if len(measures) else [""])
-    delay = [
-        f"{row['cause']} (cost {round(row['delay_cost_caused'], 1):,.10g}; "
-        f"{row['delay_caused_min']:,.0f} min)"
-        for row in causes.sort(~is_measure, maintain_order=True).head(3).iter_rows(named=True)
+def _bottlenecks(plan: Plan, by: Literal["delay", "width"]) -> list[tuple[str, str]]:
+    causes, measures = plan.causes(by), plan.tables.get("measures", pl.DataFrame())
+    if by == "width":
+        rows = causes.head(CAUSES_NAMED).select("cause", "width_lost_min").rows()
+        words, parts = "by width lost", [f"{name} ({lost:,} min)" for name, lost in rows]
+    else:
+        # Cancellations have a cost but no minutes, so with those the cost decides, and is shown.
+        if not (costed := bool(plan.summary.cancelled_flights)):
+            causes = causes.sort("delay_caused_min", descending=True, maintain_order=True)
+        # Measures come first, as they are what the user asked about.
+        is_measure = pl.col("cause").is_in([*measures["measure"]] if len(measures) else [""])
+        causes = causes.sort(~is_measure, maintain_order=True)
+        words = "by delay caused"
+        parts = _parts_of_delay(causes, plan.summary.landing_delay_min, costed)
+    mark = "; " if len(measures) else ", "  # the name of a measure may hold a comma
+    return [("Bottlenecks", f"{words}: {mark.join(parts)}")] * bool(parts)
+
+
+def _parts_of_delay(causes: pl.DataFrame, total: int | None, costed: bool) -> list[str]:
+    """The first causes, the others, and what no limit explains. Rounded, they add up to `total`."""
+    so_far = causes["delay_caused_min"].cum_sum().round().cast(pl.Int64).clip(0, total).to_list()
+    named = causes.head(CAUSES_NAMED).select("cause", "delay_cost_caused").rows()
+    parts = [
+        f"{name} ({after - before:,} min{f'; cost {round(cost, 1):,.10g}' * costed})"
+        for (name, cost), before, after in zip(named, [0, *so_far], so_far, strict=False)
     ]
-    width = [
-        f"{row['cause']} ({row['width_lost_min']:,} min)"
-        for row in plan.causes("width").head(3).iter_rows(named=True)
-    ]
-    ranked = ("by delay caused", delay), ("by width lost", width)
-    # The name of a measure may hold a comma.
-    mark = "; " if len(measures) else ", "
-    return [("Bottlenecks", f"{by}: {mark.join(causes)}") for by, causes in ranked if causes]
+    if more := len(so_far) - len(named):
+        parts.append(f"{counted(more, 'other')} ({so_far[-1] - so_far[len(named) - 1]:,} min)")
+    if parts and total is not None and total > so_far[-1]:
+        parts.append(f"no full place ({total - so_far[-1]:,} min)")
+    return parts
 
 
 def describe(plan: Plan) -> list[tuple[str, str]]:
@@ -330,8 +344,9 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
         *(("Warning", text) for text in warnings_in_words(s)),
         ("Status", f"{status_in_words(s)}, {s.seconds:,.1f} s"),
         *[("Added", added_in_words(s))] * (s.added_delay_cost is not None),
-        *cost_lines(s),
         *delay_lines(s),
+        *_bottlenecks(plan, "delay"),
+        *cost_lines(s),
         (
             "Width",
             f"{width} over {s.windows:,} windows, "
@@ -359,7 +374,7 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
         lines.append(("Protected", some(s.changes.protected)))
     if s.moved_flights is not None:
         lines.append(("Moved", f"{s.moved_flights:,} flights have other windows than those issued"))
-    lines += _bottlenecks(plan)
+    lines += _bottlenecks(plan, "width")
     lines += [("Rests on", text) for text in footing_in_words(s)]
     advised = beside_advisories(plan)
     lines += [("Advisory", str(own)) for own in advised[:ADVISORIES_SHOWN]]

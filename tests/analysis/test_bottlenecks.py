@@ -44,7 +44,7 @@ def test_the_queue_heads_the_ranking_whatever_the_method(method):
     cut = Capacity("REG1", "arrival", 1, 30)
     plan = airslack.solve(day, method=method, capacities=[cut], gap=0.1, time_limit=3)
     assert plan.ranking("delay")["location"][0] == "REG1"
-    assert "by delay caused: REG1 (cost" in str(plan)
+    assert "by delay caused: REG1 (" in str(plan)
     traffic = Traffic.of(day, plan)
     assert traffic.blocks[ranked_blocks(traffic, plan)["number"][0]].location == "REG1"
 
@@ -53,7 +53,7 @@ def test_the_two_rankings_differ_and_are_labelled():
     shut = Capacity("B", "arrival", 0, 5, since=at(25), until=at(30))
     day = queue(3, [Capacity("A", "departure", 2, 15), shut])
     plan = plan_for(day, {"F0": (0, 1), "F1": (0, 1), "F2": (3, 3)})
-    assert "by delay caused: A (cost 6; 15 min)\n" in str(plan)
+    assert "by delay caused: A (15 min)\n" in str(plan)
     assert "by width lost: B (60 min)" in str(plan)
     with pytest.raises(InputError, match="'delay' or 'width'"):
         plan.ranking("price")

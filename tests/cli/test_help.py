@@ -3,6 +3,7 @@ import re
 import pytest
 import typer
 
+from airslack.cli.help import TASKS
 from airslack.cli.main import app
 
 COMMANDS = typer.main.get_command(app).commands
@@ -16,8 +17,19 @@ def test_help_shows_no_python_types(cli, name):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_every_flag_and_argument_has_help(name):
-    assert [parameter.name for parameter in COMMANDS[name].params if not parameter.help] == []
+def test_every_flag_and_argument_has_a_sentence_of_help(name):
+    texts = {parameter.name: parameter.help or "" for parameter in COMMANDS[name].params}
+    assert [
+        key for key, text in texts.items() if not re.fullmatch(r"[A-Z]\S*( \S+){2,}\.", text)
+    ] == []
+
+
+def test_the_commands_are_grouped_by_task_and_none_is_left_out(cli):
+    listed = re.findall(r"(?m)^(\w.*):$|^  ([a-z]+)  ", cli("--help")[1].partition("--help")[2])
+    assert ["".join(own) for own in listed] == [
+        w for task, names in TASKS.items() for w in (task, *names)
+    ]
+    assert sorted(name for names in TASKS.values() for name in names) == sorted(COMMANDS)
 
 
 def test_every_command_that_solves_can_be_verbose():

@@ -125,3 +125,20 @@ def test_what_a_summary_or_a_page_promises_is_so(tmp_path):
                 figures = [float(n.replace(",", "")) for n in found.groups()]
                 assert holds(truth, *figures), f"{found[0]}\n{plan}"
     assert met == CLAIMS.keys()
+
+
+@pytest.mark.slow
+def test_the_parts_of_the_delay_add_up(busy):
+    seen = set()
+    for _, plan, _ in (*plans(), (*busy, None)):
+        lines = str(plan).splitlines()
+        total, ground, air = (
+            int(re.search(rf"(?m)^{label} +(\d+) min", str(plan).replace(",", ""))[1])
+            for label in ("Delay", "Ground delay", "In the air")
+        )
+        assert total == ground + air == plan.flights["landing_delay_min"].sum()
+        assert air == plan.flights["airborne_min"].sum()
+        for line in (own for own in lines if "by delay caused" in own):
+            assert sum(map(int, re.findall(r"\((\d+) min", line.replace(",", "")))) == total
+            seen |= {*re.findall("other|no full place|cost", line)}
+    assert seen == {"other", "no full place", "cost"}

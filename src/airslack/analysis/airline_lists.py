@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from airslack.analysis.airline_columns import COLUMNS
 from airslack.analysis.comparison.differences import changed_flights
 from airslack.analysis.dispatch import Changed, gate_times, tails
 from airslack.analysis.explanation import Stories, in_words
@@ -19,12 +20,6 @@ from airslack.support.runtime.collector import collector_paused
 col = pl.col
 IS_NEWS = col("changed") | col("overloaded_at").is_not_null()
 NEEDS_ACTION = IS_NEWS | col("guard")
-_FLAGS = "cancelled", "rerouted", "critical", "moved"
-_FOR_DISPATCH = (
-    *("tail", "action", "act_by", "gate_opens", "gate_closes", "published_route", "new_route"),
-    *("cause", "also_delays", "overloaded_at", "guard", "guard_rank", "guard_for"),
-    *("guard_price", "harmless_until"),
-)
 
 
 @public
@@ -50,9 +45,8 @@ def airline_list(
             `act_by`, and after them those to `guard`, in order of `guard_rank`.
 
     Returns:
-        A row for each flight, by airline and in order of departure. Of equally narrow windows,
-        the first is the `narrowest`. A flight is `changed` if its windows differ from those in
-        `before`, or without that plan if it is held, rerouted, cancelled or moved.
+        A row for each flight, by airline and in order of departure. The manual's reference
+        describes the columns, as those of airline-*.csv.
 
     Raises:
         InputError: There is no such airline, or the plan does not match the scenario.
@@ -73,16 +67,11 @@ def list_of(
     why_held = [stories.cause(row) or None for row in flights.iter_rows(named=True)]
     flights = flights.with_columns(why_delayed=pl.Series(why_held, dtype=pl.String))
     flights = flights.join(_narrowest(plan), on="flight", how="left", maintain_order="left")
-    return flights.select(
-        *("airline", "flight", "origin", "destination", "departure"),
-        *("take_off_opens", "take_off_closes", "ground_delay_min", "path"),
-        *("narrowest_width_min", "narrowest_at", "narrowest_opens", "why_no_wider", "why_delayed"),
-        *_FLAGS,
-        *("verdict", "extra_delay_cost", "exact") * stories.has_verdicts,
-        "changed",
-        *("take_off_opens_before", "take_off_closes_before") * (before is not None),
-        *_FOR_DISPATCH,
+    absent = (
+        *("verdict", "extra_delay_cost", "exact") * (not stories.has_verdicts),
+        *("take_off_opens_before", "take_off_closes_before") * (before is None),
     )
+    return flights.select(name for name in COLUMNS if name not in absent)
 
 
 def in_order_of_action(flights: pl.DataFrame) -> pl.DataFrame:

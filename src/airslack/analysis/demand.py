@@ -6,10 +6,26 @@ import numpy as np
 import polars as pl
 
 from airslack.analysis.traffic import Traffic, as_scheduled
+from airslack.files.plan_columns import BLOCK, FLOW, texts
 from airslack.files.scenario_folder import ScenarioOrPath, as_scenario
 from airslack.model.capacity import Capacity, Kind
 from airslack.model.scenario import Scenario
 from airslack.support.arguments import public
+from airslack.support.described import Described
+
+DESCRIBED = (
+    Described(
+        "demand.csv",
+        "A row is a block that the unplanned schedule overloads. The worst comes first.",
+        {
+            **{key: BLOCK[key][1] for key in ("location", "kind", "from", "until")},
+            "demand": "So many flights count in it, if all leave on time by their quickest paths.",
+            "capacity": BLOCK["capacity"][1],
+            "excess": "This is `demand` less `capacity`.",
+            **texts(FLOW),
+        },
+    ),
+)
 
 
 @public

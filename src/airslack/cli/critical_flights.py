@@ -23,11 +23,11 @@ app = typer.Typer()
 def critical(
     scenario: options.ScenarioPath,
     plan: options.PlanPath,
-    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table to write.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="Write the verdicts to this file.")],
     time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="For all flights together.")
+        float, typer.Option(metavar="SECONDS", help="Take this long for all flights together.")
     ] = DEFAULT_TIME_LIMIT,
-    threads: Annotated[int | None, typer.Option(help="Default: all cores.")] = None,
+    threads: options.Threads = None,
     date_order: options.DateOrder = None,
     verbose: options.Verbose = 0,
 ) -> None:

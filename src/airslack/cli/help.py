@@ -1,10 +1,17 @@
-"""Help that shows what to type, where typer would show Python's types."""
+"""Help that groups the commands by task, and shows what to type in place of Python's types."""
 
 from typing import Any
 
 from typer.core import TyperArgument, TyperGroup
 
 _PLACEHOLDERS = {"int": "N", "float": "NUMBER", "str": "TEXT", "path": "PATH"}
+TASKS = {
+    "Get a day": ("demo", "import", "generate", "demand"),
+    "Plan it": ("solve", "serve", "tradeoff", "check"),
+    "Understand a plan": ("report", "airlines", "explain", "compare", "advise", "critical"),
+    "Fly it": ("simulate", "replay"),
+    "Do research": ("study", "export", "reproduce"),
+}
 
 
 class _Argument(TyperArgument):
@@ -19,6 +26,14 @@ class _Argument(TyperArgument):
 
 
 class Commands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        widest = max(len(name) for names in TASKS.values() for name in names)
+        for task, names in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl(
+                    [(name.ljust(widest), self.get_command(ctx, name).short_help) for name in names]
+                )
+
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         command: Any = super().get_command(ctx, cmd_name)
         if command is None:

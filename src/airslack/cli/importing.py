@@ -28,80 +28,156 @@ class _SeveralSectors(TyperCommand):
 
 @app.command("import", cls=_SeveralSectors)
 def import_(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Schedules or tracks.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="These are schedules or tracks, all of one format."),
+    ],
     out: options.OutFolder,
     sectors: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE...", help="GeoJSON or NEST. Default: a grid.")
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE...",
+            help="Take the airspace from these GeoJSON or NEST files. Without any, the sectors "
+            "are a grid.",
+        ),
     ] = None,
     date: Annotated[
         datetime | None,
         typer.Option(
             formats=["%Y-%m-%d"],
             metavar="YYYY-MM-DD",
-            help="The day to take; on a board, of arrival.",
+            help="Take the flights of this day. For a board of arrivals, it is the day of arrival.",
         ),
     ] = None,
     capacities: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Limits, or events that cut the modelled ones."),
+        typer.Option(
+            metavar="FILE",
+            help="Use these limits in place of modelled ones, or let these events cut those. It "
+            "may be repeated.",
+        ),
     ] = None,
     share: options.WeatherShare = None,
     skip_unreadable: options.SkipUnreadable = False,
     column: Annotated[
-        list[str] | None, typer.Option(metavar="OURS=YOURS", help="Such as origin=From_Airport.")
+        list[str] | None,
+        typer.Option(
+            metavar="OURS=YOURS",
+            help="Say what a column is called in your file, as in origin=From_Airport. It may be "
+            "repeated.",
+        ),
     ] = None,
     date_order: options.DateOrder = None,
     utc: Annotated[
-        bool, typer.Option("--utc", help="A schedule's times are UTC, not local.")
+        bool,
+        typer.Option(
+            "--utc", help="Read a schedule's times as UTC, and not as local at the origin."
+        ),
     ] = False,
     keep_cancelled: Annotated[
         bool, typer.Option("--keep-cancelled", help="Plan cancelled flights too.")
     ] = False,
-    taxi_min: Annotated[float, typer.Option(help="From the gate to take-off.")] = 15,
-    taxi_in_min: Annotated[float, typer.Option(help="From landing to the gate, on a board.")] = 5,
-    turnaround_min: Annotated[float, typer.Option(help="From landing to the next take-off.")] = 45,
+    taxi_min: Annotated[
+        float,
+        typer.Option(help="A flight takes off this long after its scheduled time at the gate."),
+    ] = 15,
+    taxi_in_min: Annotated[
+        float,
+        typer.Option(
+            help="On a board of arrivals, a flight lands this long before its scheduled time."
+        ),
+    ] = 5,
+    turnaround_min: Annotated[
+        float,
+        typer.Option(
+            help="An aircraft needs this long from landing to its next take-off, unless the "
+            "schedule leaves less."
+        ),
+    ] = 45,
     alternatives: Annotated[
-        int, typer.Option(metavar="N", help="Detours beside each great circle.")
+        int, typer.Option(metavar="N", help="Give each modelled great circle so many detours.")
     ] = 0,
     sector_name: Annotated[
-        str | None, typer.Option(metavar="PROPERTY", help="What names a GeoJSON sector.")
+        str | None,
+        typer.Option(metavar="PROPERTY", help="Name each GeoJSON sector by this property."),
     ] = None,
-    grid_degrees: Annotated[float, typer.Option(help="The side of a cell, without --sectors.")] = 2,
-    min_stay_s: Annotated[float, typer.Option(help="A shorter stay in a sector is no entry.")] = 60,
+    grid_degrees: Annotated[
+        float, typer.Option(help="Without --sectors, a cell of the grid is so many degrees wide.")
+    ] = 2,
+    min_stay_s: Annotated[
+        float, typer.Option(help="A stay in a sector of fewer seconds than this is no entry.")
+    ] = 60,
     capacity_share: Annotated[
-        float, typer.Option(help="Of the busiest quarter-hour, when modelled.")
+        float,
+        options.share_option(
+            "A modelled capacity is this share of the place's busiest quarter-hour."
+        ),
     ] = 0.9,
-    min_capacity: Annotated[int, typer.Option(help="The least modelled capacity.")] = 6,
+    min_capacity: Annotated[int, typer.Option(help="No modelled capacity is lower than this.")] = 6,
     time_zone: Annotated[
-        str | None, typer.Option(metavar="ZONE", help="Of all times, such as America/Sao_Paulo.")
+        str | None,
+        typer.Option(
+            metavar="ZONE",
+            help="Read every time without an offset in this zone, such as America/Sao_Paulo.",
+        ),
     ] = None,
     altitude_unit: Annotated[
         Literal["ft", "m", "fl"] | None,
-        typer.Option(case_sensitive=False, help="Of a table of positions."),
+        typer.Option(
+            case_sensitive=False,
+            help="The altitudes of a table of positions are in feet, metres or flight levels.",
+        ),
     ] = None,
     levels: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE=FLOOR-CEILING", help="For its sectors that have no levels."),
+        typer.Option(
+            metavar="FILE=FLOOR-CEILING",
+            help="Give these levels to that file's sectors that have none, as in "
+            "high.json=FL240-UNL. It may be repeated.",
+        ),
     ] = None,
     routes: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Published routes, as GeoJSON lines.")
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Let scheduled flights fly these published routes, which are GeoJSON lines. It "
+            "may be repeated.",
+        ),
     ] = None,
     max_routes: Annotated[
-        int, typer.Option(metavar="N", help="Published routes kept for a pair of airports.")
+        int,
+        typer.Option(
+            metavar="N", help="Keep so many published routes at most for each pair of airports."
+        ),
     ] = 3,
     sector_capacity: Annotated[
         Literal["peak", "occupancy"],
-        typer.Option(help="A share of the peak, or the FAA's rule from time in the sector."),
+        typer.Option(
+            help="Limit a sector's entries by --capacity-share (peak), or the aircraft in it by "
+            "the FAA's rule (occupancy)."
+        ),
     ] = "peak",
     airport_rates: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Published movements an hour.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Limit the airports in this table to their published movements an hour.",
+        ),
     ] = None,
     rate_column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of those rates. Default: visual_high.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Take the rates from this column or weather. By default it is the higher visual "
+            "rate.",
+        ),
     ] = None,
     costs: Annotated[
         Literal["paper", "operational"],
-        typer.Option(help="Operational costs also charge ground delay and detours."),
+        typer.Option(
+            help="The paper's costs charge lateness. Operational costs also charge ground delay "
+            "and detours."
+        ),
     ] = "paper",
     set_: options.Set = None,
 ) -> None:
@@ -149,7 +225,7 @@ def import_(
 @app.command()
 def demand(
     scenario: options.ScenarioPath,
-    top: Annotated[int, typer.Option(min=1, help="How many rows to print.")] = 15,
+    top: Annotated[int, typer.Option(min=1, help="Print so many rows at most.")] = 15,
     out: options.TableFolder = None,
     set_: options.Set = None,
     capacities: options.ExtraCapacities = None,

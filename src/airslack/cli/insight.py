@@ -16,10 +16,13 @@ Before = Annotated[
     Path | None, typer.Option(metavar="PLAN", help="Tell what changed since this plan.")
 ]
 Airline = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Only the flights of exactly this airline.")
+    str | None, typer.Option(metavar="NAME", help="Take only the flights of exactly this airline.")
 ]
 Verdicts = Annotated[
-    Path | None, typer.Option(metavar="FILE.csv", help="Verdicts from `airslack critical`.")
+    Path | None,
+    typer.Option(
+        metavar="FILE.csv", help="Add the verdicts that the command critical wrote to this file."
+    ),
 ]
 
 
@@ -27,7 +30,7 @@ Verdicts = Annotated[
 def report(
     scenario: options.ScenarioPath,
     plan: options.PlanPath,
-    out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page to write.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.html", help="Write the page to this file.")],
     before: Before = None,
     airline: Airline = None,
     critical: Verdicts = None,
@@ -53,7 +56,10 @@ def explain(
     plan: options.PlanPath,
     flight: Annotated[
         str | None,
-        typer.Argument(metavar="FLIGHT", help="Its name. Without it, all those of --airline."),
+        typer.Argument(
+            metavar="FLIGHT",
+            help="This is the flight's name. Without it, all those of --airline are explained.",
+        ),
     ] = None,
     airline: Airline = None,
     critical: Verdicts = None,
@@ -71,7 +77,8 @@ def airlines(
     airline: Airline = None,
     critical: Verdicts = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write a file for each airline there.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Write each airline's message and list there."),
     ] = None,
     before: Before = None,
     date_order: options.DateOrder = None,
@@ -113,13 +120,18 @@ def airlines(
 @app.command()
 def compare(
     plan_a: Annotated[
-        Path, typer.Argument(metavar="PLAN_A", help="The folder of the plan before.")
+        Path, typer.Argument(metavar="PLAN_A", help="This is the folder of the first plan.")
     ],
-    plan_b: Annotated[Path, typer.Argument(metavar="PLAN_B", help="The folder of the plan after.")],
+    plan_b: Annotated[
+        Path, typer.Argument(metavar="PLAN_B", help="This is the folder of the second plan.")
+    ],
     scenario: Annotated[
         Path | None,
         typer.Option(
-            "--scenario", metavar="SCENARIO", help="Adds the places hit, and how delay spreads."
+            "--scenario",
+            metavar="SCENARIO",
+            help="With the plans' scenario, also show the limits that differ and how their delay "
+            "spreads.",
         ),
     ] = None,
     out: options.TableFolder = None,
@@ -168,7 +180,7 @@ def compare(
 def advise(
     scenario: options.ScenarioPath,
     plan: options.PlanPath,
-    top: Annotated[int, typer.Option(min=1, max=50, help="How many remedies to name.")] = 3,
+    top: Annotated[int, typer.Option(min=1, max=50, help="Name so many remedies at most.")] = 3,
     time_limit: options.TimeLimit = 30.0,
     out: options.TableFolder = None,
     date_order: options.DateOrder = None,
@@ -198,15 +210,23 @@ def advise(
 def simulate(
     scenario: options.ScenarioPath,
     plan: options.PlanPath,
-    draws: Annotated[int, typer.Option(help="How many times to fly the plan.")] = 100,
+    draws: Annotated[int, typer.Option(help="Fly the plan so many times.")] = 100,
     seed: options.Seed = 0,
-    noise_min: Annotated[float, typer.Option(help="The mean of a random departure delay.")] = 0.0,
+    noise_min: Annotated[
+        float,
+        typer.Option(help="Make each flight ready late, by an exponential time with this mean."),
+    ] = 0.0,
     delays: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of real delays to draw from.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Draw those delays from this table of recorded ones instead."
+        ),
     ] = None,
     scatter_min: options.Scatter = 0.0,
     noise: options.Noise = 0.0,
-    baseline: Annotated[str, typer.Option(help="Who allots the slots: fpfs or casa.")] = "fpfs",
+    baseline: Annotated[
+        str, typer.Option(help="Allot the slots by this method, which is fpfs or casa.")
+    ] = "fpfs",
     out: options.TableFolder = None,
     date_order: options.DateOrder = None,
 ) -> None:

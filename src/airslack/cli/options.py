@@ -8,6 +8,7 @@ import typer
 
 from airslack.cli.console import say, show_log
 from airslack.support.errors import InputError, Problem
+from airslack.support.wording import share_in
 
 if TYPE_CHECKING:
     from airslack.model.scenario import Scenario
@@ -22,26 +23,45 @@ class Order(StrEnum):
     MONTH = "month-first"
 
 
+def share_from(text: str | float) -> float:
+    """`90%`, or the same as 0.9."""
+    try:
+        return float(text) if (share := share_in(str(text))) is None else share
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is no share. Write it as 90% or as 0.9.") from None
+
+
+def share_option(help: str) -> Any:
+    return typer.Option(metavar="SHARE", parser=share_from, help=help)
+
+
 ScenarioPath = Annotated[
-    Path, typer.Argument(metavar="SCENARIO", help="A scenario's folder or workbook.")
+    Path, typer.Argument(metavar="SCENARIO", help="This is a scenario's folder or workbook.")
 ]
-PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's folder.")]
-OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
+PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="This is a plan's folder.")]
+OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="Write to this folder.")]
 TableFolder = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the tables there.")]
-DateOrder = Annotated[Order | None, typer.Option(help="How to read dates such as 01/02/2024.")]
-TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For each solve.")]
+DateOrder = Annotated[Order | None, typer.Option(help="Read dates such as 01/02/2024 this way.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Give each solve this long.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Scatter = Annotated[
-    float, typer.Option(help="The spread of the time from being let go to taking off.")
+    float,
+    typer.Option(
+        help="A flight takes off a random time after it is let go: the size of a normal draw with "
+        "this standard deviation."
+    ),
 ]
 Noise = Annotated[
-    float, typer.Option(metavar="SHARE", help="By which flights are slower than planned.")
-]
-Gap = Annotated[
     float,
-    typer.Option(metavar="SHARE", help="End a step once it is proved this close: 0.01 is 1%."),
+    share_option(
+        "A flight is slower than planned by a random share of its flying time: the size of a "
+        "normal draw with this standard deviation."
+    ),
 ]
-Workers = Annotated[int | None, typer.Option(min=1, help="Local processes. Default: one a core.")]
+Gap = Annotated[float, share_option("End a step once it is proved this close, such as 1%.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, help="Run so many processes. By default there is one a core.")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 # It acts as it is parsed, so a command that solves need only list it.
 Verbose = Annotated[
@@ -57,29 +77,41 @@ Verbose = Annotated[
 ]
 Set = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated."),
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a setting of scenario.toml. It may be repeated."
+    ),
 ]
 ExtraCapacities = Annotated[
     list[Path] | None,
     typer.Option(
         metavar="FILE",
-        help="Capacity rows or shares, a storm as GeoJSON, or FAA advisories. May be repeated.",
+        help="Add an event: a table of capacities or shares, a storm as GeoJSON, or FAA "
+        "advisories. It may be repeated.",
     ),
 ]
-
 WeatherShare = Annotated[
     str | None,
-    typer.Option(metavar="50%", help="The capacity left under weather that gives no share."),
+    typer.Option(
+        metavar="SHARE", help="Weather that states no share leaves this much capacity, such as 50%."
+    ),
 ]
 SkipUnreadable = Annotated[
-    bool, typer.Option("--skip-unreadable", help="Apply the advisories that can be read.")
+    bool,
+    typer.Option("--skip-unreadable", help="Leave out an advisory that cannot be read, and go on."),
 ]
 NoWorseThan = Annotated[
     str | None,
-    typer.Option(metavar="casa|PLAN", help="No flight takes off or lands later than there."),
+    typer.Option(
+        metavar="casa|PLAN",
+        help="Let no flight take off or land later than under slots (casa), or in that plan.",
+    ),
 ]
-Margin = Annotated[float, typer.Option(help="Minutes by which a flight may be later all the same.")]
-Threads = Annotated[int | None, typer.Option(help="Default: all cores.")]
+Margin = Annotated[
+    float, typer.Option(help="With --no-worse-than, a flight may be this much later all the same.")
+]
+Threads = Annotated[
+    int | None, typer.Option(help="Use so many threads. By default there is one a core.")
+]
 
 
 def order_of(option: Order | None) -> Any:

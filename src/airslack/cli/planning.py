@@ -71,13 +71,17 @@ def solve(
     scenario: options.ScenarioPath,
     out: options.OutFolder,
     method: Annotated[
-        str, typer.Option(metavar="|".join(METHODS), help="All but joint are for comparison.")
+        str,
+        typer.Option(
+            metavar="|".join(METHODS), help="Plan by this method. All but joint are for comparison."
+        ),
     ] = "joint",
     time_limit: Annotated[
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="For the whole command. Default: until more time brings little, 120 at most.",
+            help="End the whole command within this time. Without it, the search ends once more "
+            "time brings little, and within 120 s.",
         ),
     ] = None,
     gap: options.Gap = 0.0,
@@ -93,19 +97,41 @@ def solve(
     ] = False,
     from_plan: Annotated[
         Path | None,
-        typer.Option(metavar="PLAN", help="Move as little of it as possible: a what-if."),
+        typer.Option(
+            metavar="PLAN",
+            help="Make a what-if: start from this plan, and move as little of it as the least "
+            "cost allows.",
+        ),
     ] = None,
     now: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Re-plan: what has opened by then stands.")
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="Make a re-plan: the windows of --from-plan that have opened by this time stand.",
+        ),
     ] = None,
     keep_changes: Annotated[
-        bool, typer.Option("--keep-changes", help="Carry over its --set and --capacities.")
+        bool,
+        typer.Option(
+            "--keep-changes",
+            help="Apply the settings, events and limits that --from-plan was made with, before "
+            "the new ones.",
+        ),
     ] = False,
     drop_limits: Annotated[
-        bool, typer.Option("--drop-limits", help="But not its --no-worse-than and --protect.")
+        bool,
+        typer.Option(
+            "--drop-limits",
+            help="With --keep-changes, leave out what --no-worse-than and --protect set in that "
+            "plan.",
+        ),
     ] = False,
     afresh: Annotated[
-        bool, typer.Option("--afresh", help="Let all its windows move, so that a slack buys width.")
+        bool,
+        typer.Option(
+            "--afresh",
+            help="Let all the windows of --from-plan move, so that a slack is spent on width.",
+        ),
     ] = False,
     sent_by_now: Annotated[
         bool, typer.Option("--sent-by-now", help="Leave out advisories sent after --now.")
@@ -115,7 +141,9 @@ def solve(
     protect: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="FLIGHT", help="It loses nothing against --from-plan or the schedule."
+            metavar="FLIGHT",
+            help="Let this flight be no later than in --from-plan, or else than scheduled, and "
+            "never cancel it. It may be repeated.",
         ),
     ] = None,
     date_order: options.DateOrder = None,
@@ -166,11 +194,19 @@ def tradeoff(
     out: options.OutFolder,
     slack: Annotated[
         list[str] | None,
-        typer.Option(metavar="A,B", help="Shares of the least cost. Default: 5%,10%,25%,50%."),
+        typer.Option(
+            metavar="SHARE,...",
+            help="Make a plan that may cost each of these shares more than the least. By default "
+            "they are 5%,10%,25%,50%.",
+        ),
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="For each plan. Default: until more brings little."),
+        typer.Option(
+            metavar="SECONDS",
+            help="Give each plan this long. Without it, a search ends once more time brings "
+            "little.",
+        ),
     ] = None,
     gap: options.Gap = 0.0,
     threads: options.Threads = None,
@@ -237,21 +273,39 @@ def generate(
         str,
         typer.Option(
             metavar="grid|calm|storm|shortage",
-            help="The paper's grid, or a national day, which has only --seed, --flights, --set.",
+            help="Make the paper's grid, or a national day of that kind. A national day takes "
+            "only --seed, --flights and --set.",
         ),
     ] = "grid",
-    flights: Annotated[int, typer.Option(help="How many flights; 20,000 on a national day.")] = 300,
-    capacity: Annotated[int, typer.Option(help="Flights in 15 minutes, at every place.")] = 11,
-    size: Annotated[int, typer.Option(help="Sectors along each side of the grid.")] = 5,
-    airports: Annotated[int, typer.Option(help="How many airports, hubs included.")] = 5,
-    hubs: Annotated[int, typer.Option(help="How many of the airports are hubs.")] = 3,
-    min_distance: Annotated[int, typer.Option(help="Cells between any two airports.")] = 3,
-    max_distance: Annotated[int, typer.Option(help="Cells in the longest flight.")] = 8,
-    sector_min: Annotated[int, typer.Option(help="Minutes to cross a sector.")] = 10,
-    horizon_min: Annotated[int, typer.Option(help="Minutes in which first flights leave.")] = 100,
-    continued: Annotated[float, typer.Option(help="Share of flights that follow another.")] = 0.0,
+    flights: Annotated[
+        int, typer.Option(help="Make so many flights. A national day has 20,000 by default.")
+    ] = 300,
+    capacity: Annotated[
+        int, typer.Option(help="Every place takes so many flights in 15 minutes.")
+    ] = 11,
+    size: Annotated[int, typer.Option(help="The grid has so many sectors along each side.")] = 5,
+    airports: Annotated[int, typer.Option(help="There are so many airports, hubs included.")] = 5,
+    hubs: Annotated[
+        int, typer.Option(help="So many airports are hubs, and every flight has one at an end.")
+    ] = 3,
+    min_distance: Annotated[
+        int, typer.Option(help="Any two airports are at least so many sectors apart.")
+    ] = 3,
+    max_distance: Annotated[
+        int, typer.Option(help="No flight's airports are more than so many sectors apart.")
+    ] = 8,
+    sector_min: Annotated[int, typer.Option(help="It takes this long to cross a sector.")] = 10,
+    horizon_min: Annotated[
+        int, typer.Option(help="The first flights of all aircraft leave within this time.")
+    ] = 100,
+    continued: Annotated[
+        float,
+        options.share_option(
+            "About this share of the flights follow another flight of their aircraft."
+        ),
+    ] = 0.0,
     turnaround_min: Annotated[
-        int, typer.Option(help="Minutes from landing to the next take-off.")
+        int, typer.Option(help="An aircraft needs this long from landing to its next take-off.")
     ] = 30,
     set_: options.Set = None,
 ) -> None:

@@ -10,6 +10,7 @@ from airslack.cli import options
 from airslack.cli.console import case_progress, resumable, say, say_table
 from airslack.simulation.replay.assumptions import Assumptions
 from airslack.support.errors import InputError, Problem
+from airslack.support.wording import share_in
 
 app = typer.Typer()
 DEFAULT = Assumptions()
@@ -22,62 +23,84 @@ SHOWN = (
 @app.command()
 def replay(
     scenarios: Annotated[
-        list[Path], typer.Argument(metavar="SCENARIO...", help="Folders or workbooks, one a day.")
+        list[Path],
+        typer.Argument(
+            metavar="SCENARIO...", help="These are folders or workbooks, one for each day."
+        ),
     ],
     out: options.OutFolder,
     actuals: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="The schedule that was imported, or flight, dep_delay. Default: made-up delays.",
+            help="Take the delays from the schedule that was imported, or from a table of flight "
+            "and dep_delay. Without it, they are made up.",
         ),
     ] = None,
     policy: Annotated[
         list[str] | None,
         typer.Option(
             metavar="A,B",
-            help="none, slots, slots-all, slots-even, slots-chance, slots-speed, rerouted-slots, "
-            "priced-slots, windows, windows-narrow or windows-no-reroute. Default: all.",
+            help="Fly these policies, of none, slots, slots-all, slots-even, slots-chance, "
+            "slots-speed, rerouted-slots, priced-slots, windows, windows-narrow and "
+            "windows-no-reroute. By default all are flown.",
         ),
     ] = None,
     plan_for: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="PERCENT,...",
-            help="The share of each capacity that the planner counts on. Several give a curve. "
-            "Default: 100.",
+            metavar="SHARE,...",
+            help="Let the planner count on this much of each capacity, such as 95%. Several give a "
+            "curve. Here a bare number is in percent too. By default it is 100%.",
         ),
     ] = None,
     interval_min: Annotated[
-        int, typer.Option(help="From one re-plan to the next.")
+        int, typer.Option(help="The planner re-plans this often.")
     ] = DEFAULT.interval_min,
     horizon_min: Annotated[
         int, typer.Option(help="A re-plan takes the flights that leave within this.")
     ] = DEFAULT.horizon_min,
     issue_min: Annotated[
-        float, typer.Option(help="How long before it is ready a flight gets its window or slot.")
+        float,
+        typer.Option(
+            help="A flight gets its window or slot this long before it expects to be ready."
+        ),
     ] = DEFAULT.issue_min,
     revision_min: Annotated[
-        int, typer.Option(help="How often windows and slots are issued and improved.")
+        int, typer.Option(help="Windows and slots are issued and improved this often.")
     ] = DEFAULT.revision_min,
     notice_min: Annotated[
-        float, typer.Option(help="How long before the schedule a delay is heard of.")
+        float,
+        typer.Option(help="The planner hears of a flight's delay this long before its schedule."),
     ] = DEFAULT.notice_min,
     error: Annotated[
-        float, typer.Option(metavar="SHARE", help="Of what is heard, by the time still to wait.")
+        float,
+        options.share_option(
+            "What the planner hears of a delay is wrong with this standard deviation, as a "
+            "share of the time still to wait."
+        ),
     ] = DEFAULT.error,
     noise: options.Noise = DEFAULT.noise,
     two_sided: Annotated[
-        bool, typer.Option("--two-sided", help="Let half of them be faster instead.")
+        bool,
+        typer.Option(
+            "--two-sided", help="Let --noise make half of the flights faster instead of slower."
+        ),
     ] = False,
     scatter_min: options.Scatter = DEFAULT.scatter_min,
     wind: Annotated[
         float,
-        typer.Option(metavar="SHARE", help="Of the flying time, for many flights together."),
+        options.share_option(
+            "An unexpected wind changes the flying times of many flights together, with "
+            "this standard deviation."
+        ),
     ] = DEFAULT.wind,
     surprise: Annotated[
         float,
-        typer.Option(help="The real error, noise and scatter, as a multiple of those expected."),
+        options.share_option(
+            "The real error, noise and scatter are this much of those that the planner "
+            "expects, such as 150%."
+        ),
     ] = DEFAULT.surprise,
     seed: options.Seed = DEFAULT.seed,
     set_: options.Set = None,
@@ -86,18 +109,24 @@ def replay(
     skip_unreadable: options.SkipUnreadable = False,
     announce_min: Annotated[
         float | None,
-        typer.Option(help="How long ahead each of --capacities is heard of. Default: all day."),
+        typer.Option(
+            help="The planner hears of each row of --capacities this long before it begins. By "
+            "default it knows them all day."
+        ),
     ] = None,
     column: Annotated[
         list[str] | None,
-        typer.Option(metavar="OURS=YOURS", help="Name a column of the actuals. May be repeated."),
+        typer.Option(
+            metavar="OURS=YOURS",
+            help="Say what a column is called in --actuals. It may be repeated.",
+        ),
     ] = None,
     date_order: options.DateOrder = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     verbose: options.Verbose = 0,
 ) -> None:
-    """Fly days with their recorded delays, under windows, slots and no control. It resumes."""
+    """Fly days with their recorded delays, under windows and slots. Run it again to resume."""
     from airslack.simulation.live.policies import POLICIES
 
     with resumable(), case_progress("re-plans done") as show:
@@ -135,6 +164,6 @@ def replay(
 
 def _percent(text: str) -> float:
     try:
-        return float(text.strip().removesuffix("%"))
+        return float(text) if (share := share_in(text)) is None else round(100 * share, 10)
     except ValueError:
-        raise InputError(Problem(f"--plan-for is {text!r}", "Give a percent, such as 95")) from None
+        raise InputError(Problem(f"--plan-for is {text!r}", "Give a share, such as 95%")) from None

@@ -18,12 +18,19 @@ app = typer.Typer()
 @app.command()
 def export(
     scenario: options.ScenarioPath,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Ending in .mps or .lp.")],
+    out: Annotated[
+        Path,
+        typer.Option(metavar="FILE", help="Write to this file, whose name ends in .mps or .lp."),
+    ],
     step: Annotated[
-        int, typer.Option(min=1, max=2, help="1 is the least delay cost, 2 the widest windows.")
+        int,
+        typer.Option(
+            min=1, max=2, help="Step 1 seeks the least delay cost, and step 2 the widest windows."
+        ),
     ] = 1,
     delay_cost: Annotated[
-        float | None, typer.Option(min=0, help="What step 2 is held to. Default: solve step 1.")
+        float | None,
+        typer.Option(min=0, help="Hold step 2 to this cost. Without it, step 1 is solved first."),
     ] = None,
     set_: options.Set = None,
     capacities: options.ExtraCapacities = None,
@@ -32,7 +39,7 @@ def export(
     date_order: options.DateOrder = None,
     verbose: options.Verbose = 0,
 ) -> None:
-    """Write a step of the paper's MILP for another solver."""
+    """Write a step of the paper's integer program, for another solver."""
     from airslack.solvers.methods.formulation import refuse_what_it_lacks
 
     day, request = options.asked(
@@ -54,18 +61,30 @@ def export(
 def study(
     out: options.OutFolder,
     scenarios: Annotated[
-        list[Path] | None, typer.Argument(metavar="SCENARIO...", help="Folders or workbooks.")
+        list[Path] | None,
+        typer.Argument(metavar="SCENARIO...", help="These are folders or workbooks."),
     ] = None,
     seeds: Annotated[
-        str, typer.Option(metavar="0-29", help="Generated scenarios: ranges or a list.")
+        str,
+        typer.Option(
+            metavar="SEEDS",
+            help="Generate a scenario for each of these seeds, such as 0-29 or 1,5,7.",
+        ),
     ] = "",
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=A,B", help="Values of a setting, or of a flag of `generate`."),
+        typer.Option(
+            metavar="KEY=A,B",
+            help="Try each of these values of a setting, or of a flag of the command generate. "
+            "It may be repeated.",
+        ),
     ] = None,
     method: Annotated[
         list[str] | None,
-        typer.Option(metavar="A,B", help="Methods, as for `solve`. Default: joint."),
+        typer.Option(
+            metavar="A,B",
+            help="Try each of these methods of the command solve. By default it is joint.",
+        ),
     ] = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     gap: options.Gap = 0.0,
@@ -111,6 +130,8 @@ def _value(key: str, text: str) -> Any:
 
     if key in KEYS:
         return options.settings_from([f"{key}={text}"])[key]
+    if key == "continued":
+        return options.share_from(text)
     try:
         return GENERATOR_KEYS.get(key, str)(text)
     except ValueError:
@@ -120,7 +141,9 @@ def _value(key: str, text: str) -> Any:
 @app.command()
 def reproduce(
     out: options.OutFolder = Path("airslack-paper"),
-    instances: Annotated[int, typer.Option(help="How many instances to generate.")] = 30,
+    instances: Annotated[
+        int, typer.Option(help="Generate so many scenarios for each capacity.")
+    ] = 30,
     time_limit: options.TimeLimit = 60.0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,

@@ -22,17 +22,23 @@ def serve(
     scenario: options.ScenarioPath,
     plan: Annotated[
         Path | None,
-        typer.Argument(metavar="PLAN", help="The plan to start from. Without it, one is made."),
+        typer.Argument(
+            metavar="PLAN", help="Every what-if starts from this plan. Without it, one is made."
+        ),
     ] = None,
-    port: Annotated[int, typer.Option(min=0, max=65_535, help="0 takes a free one.")] = 0,
+    port: Annotated[
+        int,
+        typer.Option(min=0, max=65_535, help="Listen on this port. With 0, a free one is taken."),
+    ] = 0,
     no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
+        bool, typer.Option("--no-browser", help="Print the address, and open no browser.")
     ] = False,
     workspace: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE.zip",
-            help="Open the work there, and save it there. Default: a file a day.",
+            help="Open the work from this file, and save it there. By default each scenario has "
+            "a file of its own.",
         ),
     ] = None,
     fresh: Annotated[

@@ -10,8 +10,9 @@ from xml.etree import ElementTree
 
 import polars as pl
 
-from airslack.files.columns import COLUMNS, PERCENT, ZONE, read_columns, whole
+from airslack.files.columns import PERCENT, ZONE, read_columns, whole
 from airslack.files.output import csv_bytes
+from airslack.files.scenario_columns import COLUMNS
 from airslack.files.table import ROW, Table
 from airslack.files.values import UTC_TIME, given_text, with_zone
 from airslack.model.capacity import Capacity, Percent, Row, Share

@@ -1,4 +1,4 @@
-"""The columns of a scenario's tables: their names, and their cells as values."""
+"""The columns of a scenario's tables: other names for them, and their cells as values."""
 
 import dataclasses
 import math
@@ -8,37 +8,13 @@ from typing import Any
 
 import polars as pl
 
+from airslack.files.scenario_columns import COLUMNS, OPTIONAL, REQUIRED
 from airslack.files.table import ROW, Table, key_of
 from airslack.files.values import read_minutes, read_numbers, read_times
-from airslack.model.flight_columns import OWN_LIMITS
 from airslack.support.errors import Problem, warn
 from airslack.support.times import DateOrder
 from airslack.support.wording import suggestion
 
-REQUIRED = {
-    "flights": ("flight", "origin", "destination", "departure", "route"),
-    "routes": ("route", "from", "to", "minutes"),
-    "capacities": ("location", "kind", "capacity", "per_min"),
-    "areas": ("area", "location"),
-}
-OPTIONAL = {
-    "flights": (
-        "previous",
-        "turnaround_min",
-        "weight",
-        "max_delay_min",
-        "cancel_cost",
-        "min_window_min",
-        *OWN_LIMITS,
-    ),
-    "routes": ("cost", "published"),
-    "capacities": (
-        *("step_min", "from", "until", "origin", "destination", "airline", "measure"),
-        *("spread", "basis"),
-    ),
-    "areas": (),
-}
-COLUMNS = {name: (*REQUIRED[name], *OPTIONAL[name]) for name in REQUIRED}
 ZONE = "time_zone"
 PERCENT = r"(?i)\s*(%|\uff05|per ?cent|pct)$"
 

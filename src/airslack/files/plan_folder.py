@@ -28,6 +28,15 @@ PLAN_FILES = (*(f"{name}.csv" for name in SCHEMAS), "summary.json")
 _TOLD = "outlines", "notes", "caveats", "advised", "understood"
 _NAMED = "areas", "protected"  # each maps names to lists
 _HELD = "no_worse_than", "margin_min", "limits_kept"  # these go with limits.csv
+# The keys that summary.json has beside the attributes of `Summary`, and of `Changes`.
+OTHER_KEYS = {
+    "warning": "Only a plan that is overloaded or [rough](../replanning.md#rough-figures) has it.",
+    "format": "This is 1. Every later release will open it.",
+}
+OTHER_CHANGES = {
+    "announced": "For each row of `capacities`, a re-plan first knew of it then.",
+    "limited_flights": "So many flights have `limits`, which are stored in limits.csv.",
+}
 
 
 def write_plan_folder(folder: Path, summary: Summary, tables: Mapping[str, pl.DataFrame]) -> None:

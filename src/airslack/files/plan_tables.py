@@ -1,4 +1,4 @@
-"""A plan's tables: their columns, and how one is read."""
+"""A plan's tables: how one is typed, and read."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,65 +7,19 @@ from typing import Any
 import polars as pl
 
 from airslack.files.output import ISO_TIME
+from airslack.files.plan_columns import TABLES, Typed
 from airslack.files.table import MAX_ROWS, key_of, read_table
 from airslack.files.values import UTC_TIME, read_numbers, read_times
 from airslack.support.errors import Problem
 from airslack.support.times import DateOrder
 
-_TYPES: dict[str, Any] = {
-    "t": pl.String,
-    "i": pl.Int64,
-    "f": pl.Float64,
-    "b": pl.Boolean,
-    "d": UTC_TIME,
-}
+
+def _types(columns: Typed) -> dict[str, Any]:
+    return {name: dtype for name, (dtype, _) in columns.items()}
 
 
-def _schema(columns: str) -> dict[str, Any]:
-    return {name: _TYPES[code] for name, code in (word.split(":") for word in columns.split())}
-
-
-_BLOCK = "location:t kind:t from:d until:d load:i capacity:i"
-SCHEMAS = {
-    "windows": _schema(
-        "flight:t seq:i node:t location:t kind:t opens:d closes:d width_min:i "
-        "limited_by:t opens_limited_by:t closes_limited_by:t"
-    ),
-    "flights": _schema(
-        "flight:t origin:t destination:t departure:d departure_delay_min:i arrival_delay_min:i "
-        "airborne_min:i delay_cost:f path:t rerouted:b departure_width_min:i arrival_width_min:i "
-        "narrowest_width_min:i mean_width_min:f critical:b cancelled:b moved:b"
-    ),
-    "bottlenecks": _schema(f"{_BLOCK} flights_constrained:i width_lost_min:i price:f"),
-    "overloads": _schema(_BLOCK),
-    "places": _schema(
-        "location:t type:t full_blocks:i flights_constrained:i width_lost_min:i highest_price:f"
-    ),
-    "measures": _schema(
-        "measure:t flights_delayed:i delay_caused_min:f delay_cost_caused:f flights_cancelled:i "
-        "width_lost_min:i places:i from:d until:d"
-    ),
-    "limits": _schema("flight:t max_ground_delay_min:f max_landing_delay_min:f"),
-    "phases": _schema("phase:t width_min:i windows:i share:f"),
-    "airlines": _schema(
-        "airline:t flights:i delayed_flights:i critical_flights:i cancelled_flights:i delay_min:i "
-        "delay_cost:f mean_width_min:f"
-    ),
-}
-# These follow all other columns, the flights' own too, and a plan may lack them.
-# These are there only if some capacity row limits a flow or an airline, or names a measure.
-_FLOW = _schema("origin:t destination:t airline:t measure:t")
-_CAUSED = _schema("flights_delayed:i delay_caused_min:f delay_cost_caused:f")
-ADDED = {
-    "flights": _schema("ground_delay_min:i landing_delay_min:i detour_min:f overloaded_at:t"),
-    "bottlenecks": _CAUSED | _FLOW,
-    "places": _CAUSED | _schema("measure:t"),
-    "overloads": _FLOW,
-    "airlines": _schema(
-        "ground_delay_min:i ground_delay_per_flight_min:f held_flights:i mean_hold_min:f "
-        "longest_hold_min:i landing_delay_min:i rerouted_flights:i detour_min:f"
-    ),
-}
+SCHEMAS = {name: _types(table.columns) for name, table in TABLES.items()}
+ADDED = {name: _types(table.added) for name, table in TABLES.items() if table.added}
 _NEEDED = {"windows": ("flight", "seq", "node", "opens", "closes"), "flights": ("flight",)}
 _NEEDED["limits"] = tuple(SCHEMAS["limits"])
 # Text that the table reader would change: empty, guarded, padded or with odd characters.

@@ -11,10 +11,10 @@ from typing import Any
 import polars as pl
 
 from airslack.files.capacity_table import with_percent_signs
-from airslack.files.columns import COLUMNS, OPTIONAL
 from airslack.files.output import csv_bytes, write_folder
 from airslack.files.records import read_json
 from airslack.files.replacement import current_files
+from airslack.files.scenario_columns import COLUMNS, OPTIONAL
 from airslack.files.scenario_tables import frames_of, scenario_from_tables
 from airslack.files.settings_file import read_toml, toml_bytes, typed_settings
 from airslack.files.table import Table, key_of, read_table, sheet_names

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from airslack.files.capacity_table import capacities_frame, rows_from
-from airslack.files.columns import COLUMNS, prepared, read_columns
+from airslack.files.columns import prepared, read_columns
+from airslack.files.scenario_columns import COLUMNS
 from airslack.files.scenario_warnings import area_warnings, flight_warnings
 from airslack.files.settings_file import typed_settings
 from airslack.files.table import ROW, Table, key_of, table_from_frame

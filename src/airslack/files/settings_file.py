@@ -17,13 +17,14 @@ from airslack.files.values import read_minutes
 from airslack.model.settings import KEYS, OTHER_TRAFFIC, Settings
 from airslack.support.errors import InputError, Problem
 from airslack.support.times import DateOrder, order_shown_by, parse_time, time_remedy
-from airslack.support.wording import suggestion
+from airslack.support.wording import share_in, suggestion
 
 FORMAT = 1
 _KEY_FOR = {key_of(key): key for key in (*KEYS, "format")}
 _TRUE = ("true", "yes", "on", "t", "y", "1", "1.0", "wahr", "vrai", "vero", "verdadero")
 _FALSE = ("false", "no", "off", "f", "n", "0", "0.0", "falsch", "faux", "falso")
 _TRUTH = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
+OTHER_KEYS = {"format": "This is 1. Every later release will open it."}
 # Older releases refuse these.
 _WRITTEN_IF_CHANGED = "ground_weight", "detour_weight", "reroute", "delay_slack", *OTHER_TRAFFIC
 _AIRPORT_SHARE = re.compile(r"([^\s,;:=]+)[\s:=]+(-?\d*[.,]?\d+ ?%?)[\s,;]*")
@@ -93,9 +94,8 @@ def _typed(key: str, value: Any, date_order: DateOrder | None) -> Any:
         return time
     if key == "other_traffic_at":
         return _by_airport(value)
-    percent = re.fullmatch(r"(-?\d+([.,]\d+)?) ?%", str(value))
-    if percent and key in ("delay_slack", "other_traffic"):
-        return round(float(percent[1].replace(",", ".")) / 100, 12)
+    if key in ("delay_slack", "other_traffic") and (share := share_in(str(value))) is not None:
+        return share
     if isinstance(value, str) and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", value):
         try:
             return float(value.replace(",", "."))

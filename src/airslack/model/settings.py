@@ -19,30 +19,33 @@ class Settings:
     Durations are multiples of `period_min`.
 
     Attributes:
-        name: Shown in the report.
-        start: Periods and blocks are aligned to it. By default, the UTC hour of the first
+        name: The report shows it. Without it, a stored scenario has the name of its folder.
+        start: Periods and blocks are aligned to it. By default it is the UTC hour of the first
             departure.
-        period_min: The unit of time.
-        min_window_min: The least width of a window.
-        max_window_min: The greatest width of a window.
-        on_time_min: A window that closes within this of the schedule is on time.
-        max_delay_min: The most lateness, at take-off and at landing.
-        max_extra_duration_min: The most time from take-off's opening to landing's close, beyond
-            the shortest flight.
-        departure_exponent: Of lateness at take-off, from 1 to 4. Higher spreads delay more evenly.
-        arrival_exponent: The same at landing.
+        period_min: This is the unit of time.
+        min_window_min: No window is narrower. A flight with one of this width is critical.
+        max_window_min: No window is wider.
+        on_time_min: A window that closes within this of the schedule is on time. Beyond that, it
+            has lateness.
+        max_delay_min: This is the most lateness, at take-off and at landing.
+        max_extra_duration_min: From the opening of take-off to the close of landing, a flight may
+            last this much longer than its quickest path.
+        departure_exponent: Lateness at take-off costs its periods to this power, from 1 to 4. A
+            higher one spreads delay more evenly.
+        arrival_exponent: This is the same at landing.
         flexibility: The second step seeks the greatest "total" width, or "fair" widths.
-        airborne_weight: The cost of each extra period in the air.
-        cancel_cost: The cost of cancelling a flight. None forbids it.
-        note: Where the data comes from, and what in it is modelled.
-        ground_weight: The cost of each period held at the gate.
-        detour_weight: The cost of each minute that the path is longer than the shortest.
-        reroute: False keeps every flight on a quickest path.
-        delay_slack: The share by which the delay cost may exceed the least, for wider windows.
-            0.1 is 10%. No flight is cancelled for width.
-        other_traffic: The share of an airport's real traffic that the scenario lacks, from 0 to
-            under 1. It comes off published rates and those of delay programmes.
-        other_traffic_at: The same for single airports, by their names. It replaces the above.
+        airborne_weight: Each extra period in the air costs this.
+        cancel_cost: Cancelling a flight costs this. Without it, no flight may be cancelled.
+        note: It says where the data comes from, and what in it is modelled.
+        ground_weight: Each period held at the gate costs this.
+        detour_weight: Each minute by which the path is longer than the quickest costs this.
+        reroute: If it is false, every flight keeps to a quickest path.
+        delay_slack: The delay cost may exceed the least by this share, for wider windows. 0.1 is
+            10%. No flight is cancelled for width.
+        other_traffic: The scenario lacks this share of an airport's real traffic, from 0 to under
+            1. It comes off published rates and those of delay programmes.
+        other_traffic_at: Single airports have their own share, by their names. In a file it may
+            also be text, such as "SFO 10%, LAX 25%".
     """
 
     name: str = "scenario"

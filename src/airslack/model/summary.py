@@ -19,50 +19,56 @@ class Summary:
     """A plan's figures, and how it was made. Those that a stored plan lacks are None.
 
     Attributes:
-        status: "optimal" if both steps are proved, "overloaded" if a capacity is exceeded, else
-            "feasible".
-        delay_cost: The plan's cost of delay, cancellations included.
-        least_delay_cost: What the first step reached. With a `delay_slack` the plan may cost more.
-        delay_cost_bound: No plan costs less. None if no bound is known.
-        delay_min: Lateness at take-off plus lateness at landing, over all flights.
-        total_width_min: The sum of the windows' widths.
-        shortfall: The objective of the second step, if flexibility is "fair".
-        total_width_min_bound: No plan as cheap, or within the slack, is wider. Only if
+        status: It is "optimal" if both steps are proved, "overloaded" if a capacity is exceeded,
+            and else "feasible".
+        delay_cost: This is the score that the first step minimises, cancellations included.
+        least_delay_cost: The first step reached this. With a `delay_slack` the plan may cost more.
+        delay_cost_bound: No plan costs less.
+        delay_min: This is lateness, at take-off plus at landing, over all flights. With the
+            default margin, a flight held 10 minutes need have none, and one held 60 has 100.
+        total_width_min: This is the sum of the windows' widths.
+        shortfall: This is the sum of each window's missing periods, squared. The second step
+            minimises it if flexibility is "fair".
+        total_width_min_bound: No plan as cheap, or within the slack, is wider. It is set only if
             flexibility is "total".
-        shortfall_bound: No such plan has less shortfall. Only if flexibility is "fair".
-        ground_delay_min: From the scheduled period to the take-off window, over all flights.
-        held_flights: How many have ground delay.
-        mean_hold_min: The mean ground delay of the held flights.
-        longest_hold_min: The longest ground delay.
-        landing_delay_min: From the earliest landing to the landing window, over all flights.
-        detour_min: Unrounded minutes over the shortest paths.
-        flights: How many flights there are.
-        windows: How many windows there are.
-        delayed_flights: How many are late at take-off or at landing.
-        rerouted_flights: How many are not on a quickest path.
-        critical_flights: How many have a window of the least width.
-        cancelled_flights: How many are cancelled.
-        overload: Counts above capacity, summed over blocks.
-        overload_bound: No plan has less overload.
-        now: Set on a re-plan: windows opened by then were taken over.
-        moved_flights: On a re-plan, how many have other windows than those issued.
-        added_delay_cost: On a re-plan or a what-if, the cost less that of the earlier plan. With a
-            slack, both are those of the first step.
+        shortfall_bound: No such plan has less shortfall. It is set only if flexibility is "fair".
+        ground_delay_min: This runs from the scheduled period to the opening of the take-off
+            window, over all flights. Europe calls it ATFM delay.
+        held_flights: So many flights have ground delay.
+        mean_hold_min: This is the mean ground delay of those flights.
+        longest_hold_min: This is the longest ground delay.
+        landing_delay_min: This runs from the earliest possible landing to the opening of the
+            landing window, over all flights. It is the ground delay plus the time added in the air.
+        detour_min: The paths are this much longer than the quickest, before rounding.
+        flights: There are so many flights.
+        windows: There are so many windows.
+        delayed_flights: So many flights have lateness. Most of those that are held briefly do not.
+        rerouted_flights: So many flights are not on a quickest path.
+        critical_flights: So many flights have a window of the least width.
+        cancelled_flights: So many flights are cancelled.
+        overload: This counts the flights above capacity, summed over all blocks.
+        overload_bound: No plan has less overload. It is set only if overloads were allowed.
+        now: A re-plan was made then, and took over the windows that had opened.
+        moved_flights: In a re-plan or a what-if, so many flights have other windows than before.
+        added_delay_cost: In a re-plan or a what-if, this is the cost less that of the earlier plan.
+            With a slack, both are those of the first step.
         added_delay_cost_bound: No plan adds less to the earlier plan's cost.
-        added_ground_delay_min: The ground delay less that of the earlier plan.
-        earlier_delay_cost_bound: The bound of the earlier plan.
-        delay_by_basis_min: The delay that is put down to "modelled" capacities, to "published"
-            ones, and to those that were "given" without a basis.
-        climbs_counted: The place that causes most delay, if it is a sector without levels that
-            mostly holds up one airport's climbs and descents. It is mapped to that airport.
-        method: The method that made the plan.
-        settings: As used, with `changes` applied and `start` filled in.
-        changes: The `settings` and `capacities` given for this run only.
-        seed: The seed of the search.
-        version: The version of airslack.
-        stopped: Why the search ended, such as "finished", "gap" or "time limit".
-        seconds: How long the solve took.
-        phase_seconds: The same, by phase.
+        added_ground_delay_min: This is the ground delay less that of the earlier plan.
+        earlier_delay_cost_bound: This is the bound of the earlier plan.
+        delay_by_basis_min: This is the landing delay that is put down to "modelled" capacities, to
+            "published" ones, and to those that were "given" without a basis.
+        climbs_counted: If the place that causes most delay is a sector without levels, and mostly
+            holds up one airport's climbs and descents, it is mapped to that airport here.
+        method: This method made the plan.
+        settings: These were used, with `changes` applied and `start` filled in.
+        changes: These were given for this run only.
+        seed: This is the seed of the search.
+        version: This is the version of airslack.
+        stopped: The search ended as "finished", or for the "gap", the "time limit", "little gain",
+            an "interrupt" or a "solver failure". A plan that the workbench showed while it
+            searched on is "unfinished".
+        seconds: The solve took this long.
+        phase_seconds: This is the same for each of its phases.
     """
 
     status: Status

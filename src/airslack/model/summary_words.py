@@ -148,19 +148,20 @@ def cost_lines(s: Summary) -> list[tuple[str, str]]:
 
 
 def delay_lines(s: Summary) -> list[tuple[str, str]]:
-    lateness = (
-        f"{s.delay_min:,} min past the on-time margin, at take-off plus at landing, "
-        f"on {s.delayed_flights:,} of {s.flights:,} flights"
-    )
-    rerouted = f"{s.rerouted_flights:,} flights rerouted"
-    if None in (s.ground_delay_min, s.held_flights, s.landing_delay_min, s.detour_min):
+    """The delay at landing, and its two parts. A plan that was stored without has only lateness."""
+    rerouted = f"{counted(s.rerouted_flights, 'flight')} rerouted"
+    if s.ground_delay_min is None or s.landing_delay_min is None:
+        lateness = (
+            f"{s.delay_min:,} min past the on-time margin, at take-off plus at landing, "
+            f"on {s.delayed_flights:,} of {s.flights:,} flights"
+        )
         return [("Lateness", lateness), ("Detours", rerouted)]
     ground = f"{s.ground_delay_min:,} min; {s.held_flights:,} of {s.flights:,} flights held"
     if s.mean_hold_min:
         ground += f", {s.mean_hold_min:.1f} min on average and {s.longest_hold_min} at most"
+    in_the_air = s.landing_delay_min - s.ground_delay_min
     return [
+        ("Delay", f"{s.landing_delay_min:,} min at landing, which is the sum of the next two"),
         ("Ground delay", ground),
-        ("Landing delay", f"{s.landing_delay_min:,} min"),
-        ("Detours", f"{s.detour_min:,.1f} min; {rerouted}"),
-        ("Lateness", lateness),
+        ("In the air", f"{in_the_air:,} min, by detours and by slowing down; {rerouted}"),
     ]

@@ -30,6 +30,12 @@ def suggestion(word: str, choices: Collection[str], otherwise: str) -> str:
     return f"Write {folded[close[0]]!r} if that is what you mean" if close else otherwise
 
 
+def share_in(text: str) -> float | None:
+    """0.9 for `90%`; None for anything without that sign."""
+    percent = re.fullmatch(r"(-?(?:\d+(?:[.,]\d*)?|[.,]\d+)) ?%", text.strip())
+    return round(float(percent[1].replace(",", ".")) / 100, 12) if percent else None
+
+
 def printable(text: object) -> str:
     """With the codes that would steer a terminal spelt out."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], str(text))

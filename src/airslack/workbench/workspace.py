@@ -32,6 +32,26 @@ from airslack.workbench.question import SETTINGS, Question
 
 FORMAT = 1
 INDEX = "workspace.json"
+KEYS = {
+    "about": "This says which version of airslack wrote it.",
+    "format": "This is 1. Every later release will open it.",
+    "day": "This is the scenario's name.",
+    "started_from": "This tells the plan and the settings that the command was given from others.",
+    "question": "This is what is being asked.",
+    "baseline": "It has a `question`, and in `plan` the member that holds its plan.",
+    "answer": "This is the same for the last finished answer, if there is one.",
+    "variants": "Each has the same, and a `name`.",
+}
+QUESTION_KEYS = {
+    "events": "Each has its `number`, its `form` with the `fields` as typed, its `label`, its "
+    "`file_name`, and in `content` the member that holds that file.",
+    "now": "This is the time of a re-plan.",
+    "protect": "These flights are protected.",
+    "nobody_loses": "No flight may do worse than under slots.",
+    "share": "Published weather leaves this share of capacity.",
+    "settings": "These settings are changed, as they were typed.",
+    "drop_limits": "The limits that the baseline sets on single flights are dropped.",
+}
 MOST_UNPACKED = 1_000_000_000  # bytes; a national day's plan has 35 MB
 _EVENT_FILE = re.compile(r"\d+-[A-Za-z0-9._-]*")  # as forms.py makes them, so never a path
 _DAMAGED = zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError

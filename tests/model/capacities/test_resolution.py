@@ -3,6 +3,8 @@
 import json
 import warnings
 from dataclasses import replace
+from datetime import timedelta
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
@@ -186,6 +188,26 @@ def test_a_zone_follows_its_summer_time():
 def test_an_unclear_local_time_gets_its_reason(rows, time, message):
     with pytest.raises(InputError, match=f"row 2: from is .*{message}"):
         rows(f"location,capacity,from\nA,50%,{time}")
+
+
+@pytest.mark.slow
+def test_a_few_shares_make_a_storm_on_a_made_up_national_day(rows):
+    calm = airslack.generate(1, day="calm", flights=1500)
+    hub, sector = calm.flights[0].origin, next(r for r in calm.capacities if r.kind == "entry")
+    since, until = (calm.start + timedelta(hours=hours) for hours in (6, 15))
+    patterns = hub, f"{sector.location[:-1]}*"
+    text = "".join(f"{at},35%,{since:%F %R},{until:%F %R}\n" for at in patterns)
+    plain = [
+        replace(row, capacity=-(-35 * row.capacity // 100), since=since, until=until)
+        for row in calm.capacities
+        if any(fnmatchcase(row.location, pattern) for pattern in patterns)
+    ]
+    ours, theirs = (
+        Blocks(calm.replace(capacities=[*calm.capacities, *cut]))
+        for cut in (rows(f"location,capacity,from,until\n{text}", calm), plain)
+    )
+    assert len(plain) > 3 and not np.array_equal(theirs.capacity, Blocks(calm).capacity)
+    assert ours.series == theirs.series and np.array_equal(ours.capacity, theirs.capacity)
 
 
 @pytest.mark.slow

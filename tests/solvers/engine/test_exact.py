@@ -10,7 +10,9 @@ from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import airslack
 from airslack import Capacity, Flight, InputError, Route, Scenario, Settings
@@ -162,6 +164,7 @@ def test_the_outside_cases(shared, case, cost, width):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["ctop-0", "ctop-1", "ctop-2"])
+@pytest.mark.parametrize("referee", ["the outside judge"], indirect=True)
 def test_a_public_benchmark_is_proved_at_its_published_value(shared, referee, name):
     known = json.loads((shared / "scenarios/known.json").read_text())[name]
     scenario = airslack.read_scenario(shared / "scenarios" / name)
@@ -169,3 +172,57 @@ def test_a_public_benchmark_is_proved_at_its_published_value(shared, referee, na
     assert plan.status == "optimal"
     assert plan.delay_cost == pytest.approx(known["delay_cost"], abs=1e-3)
     referee(scenario, plan)
+
+
+def chain(sectors, minutes):
+    nodes = "A", *(f"S{k}" for k in range(sectors)), "B"
+    return [Route("A-B", [(*pair, minutes) for pair in pairwise(nodes)])]
+
+
+@pytest.mark.slow
+def test_made_up_cases_of_the_same_kinds():
+    # An aircraft that returns to its airport counts twice there, and leaves before the day's start.
+    routes = [Route("round", [("A", "X", 5), ("X", "A#2", 5)]), Route("out", [("A", "B", 7.5)])]
+    flights = [Flight("F0", "A", "A", at(-9), "round"), Flight("F1", "A", "B", at(3), "out", "F0")]
+    assert_optimal(
+        queue(1, [Capacity("A", "movement", 1, 15)]).replace(flights=flights, routes=routes)
+    )
+    # A detour that is far longer than any flight may last.
+    legs = [("A", "X", 10), ("X", "B", 10), ("A", "Y", 120), ("Y", "B", 120)]
+    assert_optimal(queue(2, [Capacity("Y", "entry", 1, 15)]).replace(routes=[Route("A-B", legs)]))
+    # Weights nine powers of ten apart.
+    day = queue(3, airborne_weight=1e6)
+    weighted = [replace(f, weight=w) for f, w in zip(day.flights, (1e-3, 1e6, 1), strict=True)]
+    assert_optimal(day.replace(flights=weighted))
+    # A route at the limit of nodes: one flight waits a block, with the narrowest windows.
+    plan = airslack.solve(queue(2).replace(routes=chain(1998, 1)))
+    assert (plan.status, plan.delay_cost, plan.total_width_min) == ("optimal", 2, 2000 * (15 + 5))
+    # The widest settings that are allowed: the two share the first quarter of an hour.
+    widest = {"max_window_min": 60, "on_time_min": 60, "max_delay_min": 1440}
+    day = queue(2, period_min=1, min_window_min=1, max_extra_duration_min=300, **widest)
+    plan = airslack.solve(day.replace(routes=chain(48, 3)))
+    assert (plan.status, plan.delay_cost) == ("optimal", 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_a_made_up_choice_of_slot_or_detour_is_proved_at_the_best_assignment(referee, seed):
+    """Each flight waits for a slot of its own in one sector, or pays to fly round it."""
+    draw, slots = random.Random(seed), np.arange(0, 240, 2)
+    own = [(draw.randrange(100), draw.uniform(1, 40), draw.uniform(5, 40)) for _ in range(120)]
+    flights = [
+        Flight(f"F{k}", "A", "B", at(t), f"R{k}", weight=w) for k, (t, w, _) in enumerate(own)
+    ]
+    legs = [("A", "X", 0), ("X", "B", 30), ("A", "B", 30)]
+    routes = [Route(f"R{k}", legs, {("A", "B"): fee}) for k, (*_, fee) in enumerate(own)]
+    minute = dict.fromkeys(("period_min", "min_window_min", "max_window_min", "on_time_min"), 1)
+    rows = [Capacity("X", "entry", int(t in slots), 1, None, at(t), at(t + 1)) for t in range(240)]
+    day = queue(1, rows, **minute, max_extra_duration_min=1, max_delay_min=60)
+    plan = airslack.solve(day := day.replace(flights=flights, routes=routes))
+    due, weight, fee = np.array(own).T
+    wait = slots - due[:, None]  # it counts at take-off and again at landing
+    waiting = np.where((wait >= 0) & (wait <= 60), 2 * wait, np.inf)
+    costs = weight[:, None] * np.hstack([waiting, np.tile(fee[:, None], len(own))])
+    assert plan.status == "optimal"
+    assert plan.delay_cost == pytest.approx(costs[linear_sum_assignment(costs)].sum())
+    referee(day, plan)

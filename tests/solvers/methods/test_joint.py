@@ -77,6 +77,7 @@ def test_the_referee_accepts_plans_under_every_rule(referee, scenario):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", range(30))
+@pytest.mark.parametrize("referee", ["the outside judge"], indirect=True)
 def test_the_benchmark_grids_are_proved_at_their_known_values(shared, referee, number):
     known = json.loads((shared / "scenarios/known.json").read_text())[f"grid-{number:02}"]
     scenario = airslack.read_scenario(shared / f"scenarios/grid-{number:02}")
@@ -85,6 +86,21 @@ def test_the_benchmark_grids_are_proved_at_their_known_values(shared, referee, n
     assert plan.delay_cost == pytest.approx(known["delay_cost"], abs=1e-5)
     assert known["total_width_min"] <= plan.total_width_min <= known["total_width_min_bound"]
     referee(scenario, plan)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_made_up_grids_are_proved_at_the_values_of_the_papers_program(referee, seed):
+    small = {"flights": 14, "capacity": 2, "horizon_min": 30, "max_distance": 4, "size": 4}
+    day = airslack.generate(seed, airports=3, hubs=1, min_distance=2, max_delay_min=90, **small)
+    plan, other = airslack.solve(day), airslack.solve(day, method="milp")
+    assert (
+        plan.status == other.status == "optimal" and plan.total_width_min == other.total_width_min
+    )
+    assert plan.delay_cost == pytest.approx(other.delay_cost) and plan.delay_cost > 0
+    referee(day, plan)
+    referee(whole := airslack.generate(100 + seed), plan := airslack.solve(whole))
+    assert plan.status == "optimal"
 
 
 @pytest.fixture(scope="module")

@@ -46,6 +46,8 @@ def cut(*properties, shapes=(), share="50%"):
             "Tornado Warning",
         ),
         ({"PHENOM": "SV", "ISSUED": "203001010600", "EXPIRED": "203001010630"}, "weather warning"),
+        ({"PHENOM": "FG", "ISSUED": "203001010600", "EXPIRED": "203001010630"}, "weather warning"),
+        ({"event": "Ashfall Warning", "onset": SINCE, "ends": UNTIL}, "Ashfall Warning"),
     ],
 )
 def test_each_service_has_its_own_names_for_times(properties, name):
@@ -91,6 +93,7 @@ def test_a_time_that_is_not_understood_is_never_all_day(odd):
         ({"cwsu": "ZAU", "hazard": "IFR"}, "no hazard"),
         ({"airSigmetType": "AIRMET", "hazard": "TURB"}, "no hazard"),
         ({"event": "Flood Warning"}, "no hazard"),
+        ({"event": "Flash Flood Warning"}, "no hazard"),  # it has "ash" in it
         ({"event": "Tornado Watch"}, "only an outlook"),
     ],
 )
@@ -187,10 +190,44 @@ REAL = {
 }
 
 
-@pytest.mark.parametrize("name", REAL)
-def test_real_files(shared, name):
-    path = shared / "data" / "weather" / name
+def storms_in(path, ends):
     storms = warned(lambda: airslack.read_capacities(path, share="50%"))[0]
     span = storms and f"{min(s.since for s in storms):%H%M}-{max(s.until for s in storms):%H%M}"
-    tops = {end: s.top for end in REAL[name][2] for s in storms if s.name.endswith(f" {end}")}
-    assert (len(storms), span or "", tops) == REAL[name]
+    tops = {end: s.top for end in ends for s in storms if s.name.endswith(f" {end}")}
+    return len(storms), span or "", tops
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_real_files(shared, name):
+    assert storms_in(shared / "data" / "weather" / name, REAL[name][2]) == REAL[name]
+
+
+CENTRE = SIGMET | {"cwsu": "ZZZ", "name": "Somewhere", "geom": "AREA", "coords": "1,2,3,4"}
+NATIONAL = SIGMET | {"airSigmetType": "SIGMET", "altitudeLow1": None, "movementDir": None}
+HEAD = "WSUS31 KKCI 010600 \nSIGE  \nCONVECTIVE SIGMET"
+
+
+@pytest.mark.parametrize(
+    ("features", "found"),
+    [
+        (
+            [
+                CENTRE | {"id": "101", "hazard": "IFR", "cwaText": "AREA OF LOW CLOUD."},
+                CENTRE | {"id": "201", "hazard": "TS", "top": 31000, "cwaText": "AREA TS."},
+            ],
+            (1, "0600-0630", {"ZZZ 201": 310}),
+        ),
+        (
+            [
+                NATIONAL | {"altitudeHi1": 41000, "rawAirSigmet": f"{HEAD} 1E \nLINE TS."},
+                NATIONAL | {"rawAirSigmet": f"{HEAD} 2E \nAREA TS. TOPS TO FL290. \nOUTLOOK"},
+            ],
+            (2, "0600-0630", {"1E": 410, "2E": 290}),
+        ),
+        ([NATIONAL | {"severity": 0, "rawAirSigmet": f"{HEAD}...NONE"}] * 3, (0, "", {})),
+    ],
+)
+def test_made_up_files_of_the_same_kinds(tmp_path, features, found):
+    shapes = ({"type": "Feature", "properties": own, "geometry": SQUARE} for own in features)
+    (tmp_path / "weather.json").write_text(collection(*shapes))
+    assert storms_in(tmp_path / "weather.json", found[2]) == found

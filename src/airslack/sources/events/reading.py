@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from airslack.files.capacity_table import rows_from, with_percent_signs
-from airslack.files.columns import COLUMNS, prepared
+from airslack.files.columns import prepared
 from airslack.files.records import json_in, parsed, read_json
+from airslack.files.scenario_columns import COLUMNS
 from airslack.files.streams import open_bytes, read_text, refuse_unpacking_past
 from airslack.files.table import BINARY, ROW, Table, read_table, table_from_frame
 from airslack.model import maxima

@@ -7,9 +7,22 @@ from typing import SupportsInt
 import polars as pl
 
 from airslack.files.table import ROW, Table
+from airslack.support.described import Described
 from airslack.support.errors import InputWarning, Problem
 
 _DROPPED = {"file": pl.String, "row": pl.Int64, "reason": pl.String, "content": pl.String}
+DESCRIBED = (
+    Described(
+        "dropped.csv",
+        "A row is one of the imported rows that was left out. It is written beside the scenario.",
+        {
+            "file": "It is in this file.",
+            "row": "This is its number there.",
+            "reason": "It was left out for this reason.",
+            "content": "These are its cells, as they were read.",
+        },
+    ),
+)
 
 
 def rows_of(table: Table, **columns: pl.Series) -> pl.DataFrame:

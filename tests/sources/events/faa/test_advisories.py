@@ -157,6 +157,28 @@ def test_a_damaged_advisory_names_its_line(pasted, old, new, line):
         pasted(f"{STOP}\n{PROGRAMME.replace(old, new)}")
 
 
+def test_made_up_samples_of_several_kinds_and_days_are_each_used_or_named(tmp_path):
+    plain = STOP.replace("FLT INCL: CARRIER ZZA ONLY\n", "")
+    texts = [
+        PROGRAMME,
+        plain.replace("009", "010").replace("BOS", "ORD"),
+        plain.replace("009", "011").replace("BOS", "DCA").replace("CDM", "CDM PROPOSED"),
+        PROGRAMME.replace("007", "013").replace("BOS", "LAS"),  # where nobody lands
+        plain.replace("009", "014").replace("BOS", "DCA").replace("01/01/2030", "01/01/2031"),
+        CANCEL.format("GS", "0615").replace("BOS", "ORD"),
+    ]
+    (tmp_path / "all.txt").write_text("\n\n".join(texts))
+    changes = airslack.changes_for(flying_to("BOS", "ORD", "DCA"), tmp_path / "all.txt")
+    used = {
+        (row.kind, row.destination or row.location)
+        for row in changes.capacities
+        if row.since.year < 2031 and (row.until or row.since) <= at(600)
+    }
+    assert used == {("arrival", "BOS"), ("departure", "ORD")}
+    told = " ".join([*changes.notes, *changes.caveats])
+    assert all(f"dvisory {number:03}" in told for number in (7, 10, 11, 13, 14, 20))
+
+
 def test_the_real_samples(shared):
     day = flying_to("BOS", "ORD", "DCA", "BNA", "LAS", "LGA")
     changes = airslack.changes_for(day, shared / "data" / "faa_advisories.txt")

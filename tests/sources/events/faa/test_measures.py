@@ -298,15 +298,39 @@ PHL stop 133 178 revised:179 20/2256 20/2300; PHL stop 133 179 - 20/2300 21/0000
 """
 
 
-def test_a_real_evening(shared):
-    lines = table_of(
-        airslack.changes_for(day(), shared / "data" / "faa_advisories_2026-05-20.txt").understood
-    )[1:]
-    measures = [
+def evening(path):
+    """The lines of the table, and those of its measures in short."""
+    lines = table_of(airslack.changes_for(day(), path).understood)[1:]
+    return lines, [
         " ".join(c.replace(" by ", ":").split(" ")[-1] or "-" for c in line[:7])
         for line in lines
         if line[1] != "none"
     ]
+
+
+def test_a_made_up_evening(tmp_path):
+    texts = [
+        stop(10, "0600", "0700", "ZMP"),
+        advisory(11, "0605", "ROUTE RQD", "NAME: WEST_1", place="DCC"),
+        stop(12, "0625", "0800"),
+        release("ZDV", 13, "0640"),
+        programme("GROUND STOP CANCELLED.", 14, "0650"),
+        programme(number=15, sent="0730", rate=60),
+    ]
+    (tmp_path / "evening.txt").write_text("Advisories\nBack to the list\n\n".join(["", *texts]))
+    lines, measures = evening(tmp_path / "evening.txt")
+    assert measures == [
+        "ORD stop 010 - revised:012 01/0600 01/0625",
+        "ORD stop 010 012 cancelled:014 01/0625 01/0650",
+        "ORD stop 010 013 cancelled:014 01/0640 01/0650",
+        "ORD programme 014 - revised:015 01/0700 01/0730",
+        "ORD programme 014 015 - 01/0730 01/1000",
+    ]
+    assert [line[2] for line in lines if line[1] == "none"] == ["011"]
+
+
+def test_a_real_evening(shared):
+    lines, measures = evening(shared / "data" / "faa_advisories_2026-05-20.txt")
     assert measures == MAY_20.strip().replace("; ", "\n").split("\n")
     idle = " ".join(line[2] for line in lines if line[1] == "none")
     assert idle == "016 016 130 138 141 146 150 151 155 162 171 175 178 181"

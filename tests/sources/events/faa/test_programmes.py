@@ -188,6 +188,26 @@ def test_other_traffic_is_stored_and_read_as_people_write_it(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("other", "minutes_apart"), [(0, 4), (0.2, 5)])
+def test_a_programme_on_a_made_up_board_gives_the_delays_of_a_plain_queue(
+    tmp_path, other, minutes_apart
+):
+    due = [5 * (k // 2) for k in range(24)]  # 24 an hour, where the programme takes 15
+    rows = (f"ZZ{k},JFK,BOS,{at(120 + minute):%FT%RZ}\n" for k, minute in enumerate(due))
+    (tmp_path / "board.csv").write_text(
+        "flight,origin,destination,scheduled_arrival\n" + "".join(rows)
+    )
+    board = airslack.import_scenario(tmp_path / "board.csv", taxi_in_min=0).scenario
+    stated = "MAXIMUM DELAY: 40\nAVERAGE DELAY: 20"
+    given = {"capacities": programme(15, more=stated), "settings": {"other_traffic": other}}
+    expected = sum(minutes_apart * k // 5 * 5 - minute for k, minute in enumerate(due)) / len(due)
+    for method in ("casa", "joint"):
+        ours = airslack.solve(board, method=method, **given).against_advisories().row(0, named=True)
+        assert (ours["flights"], ours["advised_average_delay_min"]) == (24, 20)
+        assert ours["average_delay_min"] == pytest.approx(expected, abs=0.1)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("date", "even", "with_others"), [(14, 29, 56), (17, 23, 49), (19, 20, 41)]
 )

@@ -149,6 +149,26 @@ def test_real_bts_layouts(shared, name, day, flights):
     )
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "YEAR,MONTH,DAY_OF_MONTH,ORIGIN,DEST,CRS_DEP_TIME,DEP_TIME,DEP_DELAY,CRS_ARR_TIME\n"
+        "2030,5,6,BOS,ORD,0805,0759,-6.00,0945\n",
+        "YEAR,MONTH,DAY,AIRLINE,FLIGHT_NUMBER,TAIL_NUMBER,ORIGIN_AIRPORT,DESTINATION_AIRPORT,"
+        "SCHEDULED_DEPARTURE,DEPARTURE_TIME,SCHEDULED_TIME,SCHEDULED_ARRIVAL,CANCELLED\n"
+        "2030,5,6,ZZ,1,N1,BOS,ORD,805,759,160,945,0\n2030,5,6,ZZ,2,N2,BOS,ORD,5,,160,145,1\n",
+        '"Year","Month","DayofMonth","FlightDate","Reporting_Airline","OriginAirportID","Origin",'
+        '"OriginCityName","Dest","CRSDepTime","DepTime","Cancelled","CRSElapsedTime",\n'
+        '2030,5,6,2030-05-06,"ZZ",1,"BOS","Boston, MA","ORD","0805","0759",0.00,160.00,\n',
+    ],
+    ids=["chosen columns", "renamed", "prezipped"],
+)
+def test_made_up_rows_in_the_same_layouts(tmp_path, text):
+    (tmp_path / "flights.csv").write_text(text)
+    (flight,) = airslack.import_scenario(tmp_path / "flights.csv").scenario.flights
+    assert (flight.origin, f"{flight.departure:%F %R}") == ("BOS", "2030-05-06 12:20")
+
+
 def two_legs(elapsed="120", cancelled="1"):
     return (
         f"{BTS}2024-07-01,XX,1,N1,JFK,BOS,0800,{elapsed},0,\n"
