@@ -20,8 +20,9 @@ def test_every_flag_with_a_share_takes_both_spellings():
             if flag.metavar == "SHARE" and flag.name != "share":  # the events' reader takes that
                 shares.add(flag.name)
                 spellings = "90%", "0.9", " 90 %", "90,0%"
-                assert {flag.type.convert(text, flag, None) for text in spellings} == {0.9}
-            elif flag.type.name.startswith("float"):
+                context = typer.Context(command)
+                assert {flag.process_value(context, text) for text in spellings} == {0.9}
+            elif "float" in flag.display_type(None).lower() and flag.metavar != "SHARE,...":
                 assert flag.name.endswith(("_min", "_s")) or flag.name in NUMBERS, flag.name
     assert shares == {"gap", "noise", "error", "wind", "surprise", "capacity_share", "continued"}
 

@@ -33,7 +33,7 @@ NAMED += "JFK,departure,5,15,,,Fog\n"
 # The users' own columns: those that a scenario passes on to its plan, and the keys that are varied.
 OWN = {
     ("Plan", "flights.csv"): DESCRIBED["Scenario"][0].columns,
-    ("study", "results.csv"): {"flights", "flexibility"},
+    ("study", "results.csv"): {"grid_flights", "flexibility"},
 }
 
 

@@ -213,7 +213,8 @@ HEAD = "WSUS31 KKCI 010600 \nSIGE  \nCONVECTIVE SIGMET"
         (
             [
                 CENTRE | {"id": "101", "hazard": "IFR", "cwaText": "AREA OF LOW CLOUD."},
-                CENTRE | {"id": "201", "hazard": "TS", "top": 31000, "cwaText": "AREA TS."},
+                CENTRE
+                | {"id": "201", "hazard": "TS", "top": 31000, "cwaText": "ZZZ CWA 201 \nAREA TS."},
             ],
             (1, "0600-0630", {"ZZZ 201": 310}),
         ),
