@@ -1,6 +1,8 @@
 """`solve` against brute force. As a script, it tries as many scenarios as there is time for:
 
 python tests/oracle.py FIRST_SEED COUNT [changes | promises]
+
+Brute force may take minutes on a rare seed, such as 1174 of `promises`.
 """
 
 import random

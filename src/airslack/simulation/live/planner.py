@@ -1,6 +1,7 @@
 """The live planner's interface. It learns of the day through these calls alone.
 
 Times are seconds since the scenario's start. Flights are numbered in the order of their rotations.
+The replay keeps the truth to itself, and does its own counting.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""How kernels are compiled, and kept for the next run."""
+"""How kernels are compiled, and kept for the next run.
+
+Each private name of numba or Dask that we use has a public fallback, and a test that takes the name
+away. If numba changes the internals of its cache, its own cache is used, which has no checksum.
+"""
 
 import zlib
 from collections.abc import Callable

@@ -3,6 +3,9 @@
 A flight takes the first take-off at which every block on its way has room for it, counting only
 the flights that are ahead of it in that block's order. Those that it displaces are served again,
 and a slot that is given up goes to the flights that were waiting for it.
+
+A flight goes ahead of its turn only to keep within its rotation's limits on delay. Two limits can
+order flights in opposite ways, so a flight that has moved up ten times takes only free slots.
 """
 
 import heapq

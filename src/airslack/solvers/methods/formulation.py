@@ -1,4 +1,9 @@
-"""The paper's mixed-integer program. Numbers in brackets are its equations."""
+"""The paper's mixed-integer program. Numbers in brackets are its equations.
+
+The paper's constraints (9) to (12) must read each neighbour at its own last period, and (14) needs
+the time of the onward leg. In (15) and (16), a variable is 0 before its range and keeps its last
+value after it. Where a leg skips a node, (9) to (14) take a variable for each leg.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

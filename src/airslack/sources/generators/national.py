@@ -1,4 +1,11 @@
-"""A made-up national day with hubs, banks and rotations: calm, in a storm, or short of capacity."""
+"""A made-up national day with hubs, banks and rotations: calm, in a storm, or short of capacity.
+
+A `calm` day has 90% of each place's peak as its capacity, but at least 6, and a `shortage` has 60%
+of that. Both are raised where `fpfs` would find no plan. A `storm` allows cancellation, and leaves
+35% for 9 hours in a seventh of the sectors and at airports with 7% of the departures. The country
+grows with `flights`, and a seed gives the same traffic on each kind of day. Each has a plan, unless
+`settings` make its rules stricter.
+"""
 
 import math
 import random

@@ -1,4 +1,10 @@
-"""Published routes as GeoJSON lines, and the choice of a few for each pair of airports."""
+"""Published routes as GeoJSON lines, and the choice of a few for each pair of airports.
+
+Beside a pair's shortest route, a longer one must fit `max_extra_duration_min` less
+`min_window_min`, lie 10 NM from each shorter one for a fifth of the way, and avoid a fifth of that
+one's sectors. If the shortest exceeds the great circle by 15% plus 40 NM, the great circle is
+flown.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,9 @@
-"""Floors and ceilings, in the many ways that they are named and written."""
+"""Floors and ceilings, in the many ways that they are named and written.
+
+In a file in feet, a bare number like 195, under 1,000 and no multiple of 50, is a flight level.
+Heights above ground count as above sea level, and a ceiling of FL244 under a floor at FL245 is
+raised to it.
+"""
 
 import math
 import re

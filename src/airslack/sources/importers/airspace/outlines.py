@@ -1,4 +1,8 @@
-"""Outlines on a round earth: mended on the way in, and as RFC 7946 wants them on the way out."""
+"""Outlines on a round earth: mended on the way in, and as RFC 7946 wants them on the way out.
+
+An edge of 270 degrees of longitude or more crosses the antimeridian, and one of 180 to 270 is read
+so that the outline runs the same way round as the file's others.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,16 @@
-"""From what receivers heard of each aircraft to its flights, each repair counted."""
+"""From what receivers heard of each aircraft to its flights, each repair counted.
+
+These are the faults, and their repairs.
+
+- The position jumps at over 970 kt. The fewest rows that end the jump are dropped.
+- The altitude jumps at over 6,000 ft a minute. It is interpolated, which also flattens aerobatics.
+- Ending a jump would cost over 10 minutes of track. A jump of over 200 km begins another flight,
+  and a shorter one stays.
+- A track with a jump stays under 100 kt above FL200 for 5 minutes. Those rows are dropped as
+  spoofed.
+- A position repeats away from an airfield. It is dropped as stale.
+- A ground flag or a callsign contradicts its flight. The flag is ignored, or the callsign replaced.
+"""
 
 from dataclasses import replace
 from typing import Any

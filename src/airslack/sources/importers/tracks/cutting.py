@@ -3,6 +3,14 @@
 Between two rows in flight, the time that the distance does not explain is *lost*. The aircraft
 has landed if it lost enough to go down, turn round and come up again. Otherwise it was only out
 of coverage.
+
+The evidence that it takes depends on what was heard.
+
+- With ground rows between the two, they must span 10 minutes, or it must have lost 2.
+- Without any, it must have lost 20 minutes. Ten are enough if it is within 3,000 ft of the ground,
+  or descends and then climbs.
+- If one row is on final approach or just after take-off, 20 minutes must pass.
+- If the callsign changes, the distance must leave 5 minutes unexplained, or 2 hours must pass.
 """
 
 from typing import Any, NamedTuple
