@@ -385,7 +385,8 @@ def describe(plan: Plan) -> list[tuple[str, str]]:
         limit = limit_of_row(row)
         block = f"{row['location']} {limit} {row['from']:%Y-%m-%d %H:%M}-{row['until']:%H:%M} UTC"
         block = f"{row['measure']} ({block})" if row.get("measure") else block
-        lines.append(("Overload", f"{block}: {row['load']} flights, capacity {row['capacity']}"))
+        load = counted(row["load"], "flight")
+        lines.append(("Overload", f"{block}: {load}, capacity {row['capacity']}"))
     if len(overloads) > 8:
         lines.append(("Overload", f"... and {len(overloads) - 8:,} more in overloads.csv"))
     return lines

@@ -89,3 +89,18 @@ def test_a_flight_in_a_closed_airport_is_marked_wherever_it_is_shown(cli):
     assert all(where in path.read_text() for path in Path("lists").glob("airline-*"))
     assert "This plan breaks a limit" in cli("compare", "a", "b")[1]
     assert where in airslack.Figures("day", plan).flight("F0").layout.title.text
+
+
+def test_a_flight_in_a_closed_airport_is_neither_hurried_nor_guarded():
+    day = airslack.Scenario(
+        flights=[airslack.Flight("F0", "A", "B", "2030-01-01 06:00", "A-B")],
+        routes=[airslack.Route("A-B", [("A", "B", 30)])],
+        capacities=[],
+    )
+    before = airslack.solve(day)
+    shut = airslack.Capacity("A", "movement", capacity=0, per_min=5)
+    plan = airslack.solve(day, from_plan=before, capacities=[shut])
+    flights = airslack.airline_list(day, plan, before=before)
+    assert flights["guard"].all() and flights["action"].to_list() == ["leave promptly"]
+    said = message(flights)
+    assert "OVER CAPACITY" in said and "promptly" not in said and "guard" not in said.lower()

@@ -46,7 +46,7 @@ def airline_list(
 
     Returns:
         A row for each flight, by airline and in order of departure. The manual's reference
-        describes the columns, as those of airline-*.csv.
+        describes the columns, as those of `airline-*.csv`.
 
     Raises:
         InputError: There is no such airline, or the plan does not match the scenario.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from airslack.analysis.airline_lists import IS_NEWS, NEEDS_ACTION, in_order_of_action
-from airslack.analysis.dispatch import ON_THE_WAY
+from airslack.analysis.dispatch import ON_THE_WAY, PROMPTLY
 from airslack.files.output import csv_bytes
 from airslack.support.wording import aligned, counted, printable, some
 
@@ -46,6 +46,8 @@ def parts_of(flights: pl.DataFrame, spelt: Spelling = _in_utc) -> tuple[Passage,
         return spelt(opens, closes) if opens else ""
 
     def if_late(row: ListRow) -> str:
+        if row["overloaded_at"]:
+            return ""
         until = row["harmless_until"]
         return "guard" if row["guard"] else f"ok to {spelt(until, None)}" if until else ""
 
@@ -86,7 +88,11 @@ def parts_of(flights: pl.DataFrame, spelt: Spelling = _in_utc) -> tuple[Passage,
 
 
 def _action(row: ListRow) -> str:
-    return "; ".join(filter(None, (row["overloaded_at"] and "OVER CAPACITY", row["action"])))
+    if not row["overloaded_at"]:
+        return row["action"] or ""
+    # The place may be closed, so nothing may read as a clearance to go.
+    steps = (row["action"] or "").split("; ")
+    return "; ".join(["OVER CAPACITY", *(step for step in steps if step not in ("", PROMPTLY))])
 
 
 def _to_do_in_words(flights: pl.DataFrame) -> str:

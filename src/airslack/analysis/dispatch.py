@@ -16,6 +16,7 @@ from airslack.support.wording import some
 
 LONGEST_TAXI = timedelta(hours=2)
 SECTORS_NAMED = 3
+PROMPTLY = "leave promptly"
 ON_THE_WAY = "same take-off"  # the action of a flight that only has other windows further on
 _TAILS = "tail", "tailnumber", "tailnum", "registration", "reg"
 
@@ -95,7 +96,7 @@ class Changed:
         if held:
             yield f"hold {held} min" if held > 0 else f"leave {-held} min sooner"
         elif later.last[window] < earlier.last[was]:
-            yield "leave promptly"
+            yield PROMPTLY
         if reroutes:
             yield "reroute"
         elif (slower := self._lands_later[flight] - held) > 0:
